@@ -1,0 +1,1 @@
+"""The Earth that all the Recommendations share: its sphere, its sun and its magnetic field."""

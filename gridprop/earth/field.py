@@ -1,0 +1,136 @@
+"""The Earth's magnetic field: the 1960 model that the ionospheric maps need, and the IGRF."""
+
+from dataclasses import dataclass
+from functools import cache
+from math import factorial, prod, sqrt
+
+import numpy as np
+
+from gridprop import data
+from gridprop.arrays import Array, Values, lerp
+from gridprop.earth.sphere import EARTH_RADIUS_KM, Place
+
+IGRF_RADIUS_KM = 6371.2
+WGS84_EQUATOR_KM = 6378.137
+WGS84_ECCENTRICITY_SQUARED = 6.69437999014e-3
+GYROFREQUENCY_MHZ_PER_GAUSS = 2.8
+
+
+@dataclass(frozen=True)
+class Field:
+    north_gauss: Array
+    east_gauss: Array
+    down_gauss: Array
+
+    @property
+    def dip_rad(self) -> Array:
+        """P.1239 eq. (10)."""
+        return np.arctan2(self.down_gauss, np.sqrt(self.north_gauss**2 + self.east_gauss**2))
+
+    @property
+    def declination_deg(self) -> Array:
+        return np.degrees(np.arctan2(self.east_gauss, self.north_gauss))
+
+    @property
+    def gyrofrequency_mhz(self) -> Array:
+        """P.1239 eq. (9) and (11)."""
+        strength = np.sqrt(self.north_gauss**2 + self.east_gauss**2 + self.down_gauss**2)
+        return GYROFREQUENCY_MHZ_PER_GAUSS * strength
+
+
+@cache
+def model_1960() -> Array:
+    """Gauss coefficients as [g, h][order m][degree n]."""
+    return np.stack([data.table("field_1960", "g"), data.table("field_1960", "h")])
+
+
+def model_igrf(year: float, degree: int = 13) -> Array:
+    """IGRF-14 at a decimal year, in the units, signs and normalisation of `model_1960`."""
+    years, epochs = data.coefficients("igrf_years"), data.coefficients("igrf")
+    i = int(np.clip(np.searchsorted(years, year) - 1, 0, len(years) - 2))
+    schmidt_nt = lerp(epochs[i], epochs[i + 1], (year - years[i]) / (years[i + 1] - years[i]))
+    to_gauss = np.zeros((degree + 1, degree + 1))
+    for n in range(1, degree + 1):
+        for m in range(n + 1):
+            norm = sqrt((2 if m else 1) / (factorial(n - m) * factorial(n + m)))
+            to_gauss[m, n] = -1e-5 * norm * prod(range(1, 2 * n, 2))
+    return schmidt_nt[:, : degree + 1, : degree + 1] * to_gauss
+
+
+def _sums_over_degree(model: Array, m: int, place: Place, radius_ratio: Values) -> Array:
+    """The parts of eq. (5) for one order that need no longitude, as [north, east, down][g, h]."""
+    sin, cos = place.sin_lat, place.cos_lat
+    # P/cos λ is carried in place of P, because the east component needs it and it is finite
+    # at the poles.
+    divided_by = cos if m else 1.0
+    reduced, previous = cos ** max(m - 1, 0), 0.0
+    slope, previous_slope = m * sin * reduced, 0.0
+    terms = []
+    for n in range(m, model.shape[-1]):
+        if n > m:
+            kappa = ((n - 1) ** 2 - m * m) / ((2 * n - 1) * (2 * n - 3))
+            slope, previous_slope = (
+                sin * slope - cos * divided_by * reduced - kappa * previous_slope,
+                slope,
+            )
+            reduced, previous = sin * reduced - kappa * previous, reduced
+        decay = radius_ratio ** (n + 2)
+        terms.append([-decay * slope, m * decay * reduced, (n + 1) * decay * divided_by * reduced])
+    return np.einsum("nc...,kn->ck...", np.array(terms), model[:, m, m:])
+
+
+def synthesise(
+    model: Array, place: Place, radius_ratio: Values, *, parallels: Place | None = None, row: Values = ...
+) -> Field:
+    """P.1239 eq. (5) to (7), at `radius_ratio` = reference radius / radius.
+
+    Where many places share a latitude, give the distinct `parallels` and each place's `row` in them.
+    """
+    north = east = down = np.zeros(())
+    cos, sin = np.ones(()), np.zeros(())
+    for m in range(model.shape[-1]):
+        sums = _sums_over_degree(model, m, parallels or place, radius_ratio)[:, :, row]
+        north = north + sums[0, 0] * cos + sums[0, 1] * sin
+        east = east + sums[1, 0] * sin - sums[1, 1] * cos
+        down = down + sums[2, 0] * cos + sums[2, 1] * sin
+        cos, sin = cos * place.cos_lon - sin * place.sin_lon, sin * place.cos_lon + cos * place.sin_lon
+    return Field(north, east, down)
+
+
+def field_1960(place: Place, height_km: float) -> Field:
+    """The field to which the numerical maps were fitted, P.1239 §2."""
+    place = Place(*np.broadcast_arrays(place.lat_deg, place.lon_deg))
+    return synthesise(model_1960(), place, EARTH_RADIUS_KM / (EARTH_RADIUS_KM + height_km))
+
+
+def field_igrf(place: Place, year: float) -> Field:
+    """IGRF-14 at sea level, for geodetic latitudes."""
+    lat_deg, row = np.unique(place.lat_deg, return_inverse=True)
+    lat, row = np.radians(lat_deg), row.reshape(np.shape(place.lat_deg))
+    normal_km = WGS84_EQUATOR_KM / np.sqrt(1.0 - WGS84_ECCENTRICITY_SQUARED * np.sin(lat) ** 2)
+    axial_km = normal_km * np.cos(lat)
+    polar_km = normal_km * (1.0 - WGS84_ECCENTRICITY_SQUARED) * np.sin(lat)
+    geocentric = np.arctan2(polar_km, axial_km)
+    field = synthesise(
+        model_igrf(year),
+        place,
+        IGRF_RADIUS_KM / np.hypot(axial_km, polar_km),
+        parallels=Place(np.degrees(geocentric), 0.0),
+        row=row,
+    )
+    cos, sin = np.cos(lat - geocentric)[row], np.sin(lat - geocentric)[row]
+    return Field(
+        field.north_gauss * cos + field.down_gauss * sin,
+        field.east_gauss,
+        field.down_gauss * cos - field.north_gauss * sin,
+    )
+
+
+def modified_dip_rad(place: Place, dip_rad: Values) -> Array:
+    """P.1239 eq. (4)."""
+    return np.arctan2(dip_rad, np.sqrt(place.cos_lat))
+
+
+def geomagnetic_latitude_deg(place: Place, pole: Place) -> Array:
+    """Latitude about a dipole. Each Recommendation fixes its own pole."""
+    return np.degrees(np.arcsin(place.cos_angle_to(pole)))

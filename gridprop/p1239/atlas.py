@@ -1,0 +1,84 @@
+"""foF2 and M(3000)F2 on a grid, for each whole hour: what P.533 reads (P.1239 §3.1)."""
+
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+import numpy as np
+
+from gridprop.arrays import Array, Values, cell_and_weight, lerp
+from gridprop.earth.sphere import Place
+from gridprop.p1239.numerical_map import (
+    built_in_map,
+    geographic_functions,
+    sin_modified_dip,
+    time_functions,
+)
+
+ATLAS_SHAPE = (121, 241)  # every 1.5°
+QUANTITIES = ("fof2", "m3000")
+
+# Extrapolating far in R12 can drive either quantity toward zero, where P.533's formulas fail.
+LEAST_FOF2_MHZ = 0.1
+LEAST_M3000 = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Atlas:
+    """One month. `nodes` is float32 [lat][lon][level][foF2, M(3000)F2][hour].
+
+    Nodes run evenly from 90 S to 90 N and from 180 W to 180 E. Values are linear in R12 between,
+    and beyond, the two `r12_levels`.
+    """
+
+    nodes: Array
+    r12_levels: tuple[float, float] = (0.0, 100.0)
+
+    def level(self, r12: Values) -> Array:
+        low, high = self.r12_levels
+        return (r12 - low) / (high - low)
+
+    def look_up(
+        self, place: Place, hour: Values, *, r12_fof2: Values, r12_m3000: Values, mirrored: bool = False
+    ) -> tuple[Array, Array]:
+        """Bilinear foF2 and M(3000)F2. `mirrored` repeats ITURHFProp's slip in the weights."""
+        rows, columns = self.nodes.shape[:2]
+        row, north = cell_and_weight((place.lat_deg + 90.0) * ((rows - 1) / 180.0), rows)
+        column, east = cell_and_weight((place.lon_deg + 180.0) * ((columns - 1) / 360.0), columns)
+        if mirrored:
+            north = np.where(place.lat_deg < 0.0, 1.0 - north, north)
+            east = np.where(place.lon_deg < 0.0, 1.0 - east, east)
+        flat, node = self.nodes.reshape(-1), self.nodes[0, 0].size
+        south_west = (row * columns + column) * node + hour
+
+        def plane(level: int, quantity: int) -> Array:
+            start = flat[48 * level + 24 * quantity :]
+            corners = [start[step * node :].take(south_west) for step in (0, 1, columns, columns + 1)]
+            return lerp(lerp(*corners[:2], east), lerp(*corners[2:], east), north)
+
+        fof2 = lerp(plane(0, 0), plane(1, 0), self.level(r12_fof2))
+        m3000 = lerp(plane(0, 1), plane(1, 1), self.level(r12_m3000))
+        return np.maximum(fof2, LEAST_FOF2_MHZ), np.maximum(m3000, LEAST_M3000)
+
+
+def atlas_places() -> Place:
+    """The built-in atlas's nodes, row after row."""
+    lat, lon = np.linspace(-90, 90, ATLAS_SHAPE[0]), np.linspace(-180, 180, ATLAS_SHAPE[1])
+    return Place(np.repeat(lat, len(lon)), np.tile(lon, len(lat)))
+
+
+@cache
+def _geography(powers_by_order: tuple[int, ...]) -> Array:
+    place = atlas_places()
+    return geographic_functions(powers_by_order, place, sin_modified_dip(place))
+
+
+@lru_cache(maxsize=4)
+def build_atlas(month: int) -> Atlas:
+    """The CCIR maps at every 1.5°, as the ITU tabulates them."""
+    nodes = np.empty((*ATLAS_SHAPE, 2, 2, 24), dtype=np.float32)
+    for quantity, name in enumerate(QUANTITIES):
+        numerical_map = built_in_map(name, month)
+        by_hour = numerical_map.coefficients @ time_functions(numerical_map.harmonics, np.arange(24))
+        values = _geography(numerical_map.powers_by_order).T @ by_hour
+        nodes[:, :, :, quantity] = values.transpose(1, 0, 2).reshape(*ATLAS_SHAPE, 2, 24)
+    return Atlas(nodes)

@@ -1,0 +1,60 @@
+"""Every characteristic of P.1239 at a set of places, by direct summation."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
+
+import numpy as np
+
+from gridprop.arrays import Array, Values
+from gridprop.earth.field import field_1960, modified_dip_rad
+from gridprop.earth.sphere import Place
+from gridprop.earth.sun import Sun, local_time_hours
+from gridprop.p1239.deciles import fof2_decile_factors, season
+from gridprop.p1239.layers import foe_mhz, fof1_mhz, muf4000_mhz
+from gridprop.p1239.numerical_map import (
+    MAP_FIELD_HEIGHT_KM,
+    NumericalMap,
+    built_in_map,
+    sum_series,
+)
+from gridprop.p1239.solar import R12_SATURATION
+
+
+def characteristics(
+    names: Iterable[str],
+    *,
+    lat: Values,
+    lon: Values,
+    month: int,
+    hour: Values,
+    r12: Values,
+    maps: Mapping[str, NumericalMap] | None = None,
+) -> dict[str, Array]:
+    """The named variables of the `ionosphere` product. `maps` replace or add to the built-in ones."""
+    place = Place(*np.broadcast_arrays(lat, lon))
+    field = field_1960(place, MAP_FIELD_HEIGHT_KM)
+    modip = modified_dip_rad(place, field.dip_rad)
+    level = np.minimum(r12, R12_SATURATION) / 100.0
+
+    @cache
+    def mapped(name: str) -> Array:
+        numerical_map = (maps or {}).get(name) or built_in_map(name, month)
+        return sum_series(numerical_map, place, np.sin(modip), hour=hour, level=level)
+
+    @cache
+    def deciles() -> tuple[Array, Array]:
+        time = local_time_hours(place, hour)
+        return fof2_decile_factors(lat=lat, season=season(month, place), local_time_hours=time, r12=r12)
+
+    formulas: dict[str, Callable[[], Array]] = {
+        "dip": lambda: np.degrees(field.dip_rad),
+        "modip": lambda: np.degrees(modip),
+        "gyrofrequency": lambda: field.gyrofrequency_mhz,
+        "zenith": lambda: Sun.mid_month(month).zenith_deg(place, hour),
+        "foe": lambda: foe_mhz(lat=lat, lon=lon, month=month, hour=hour, r12=r12),
+        "fof1": lambda: fof1_mhz(lat=lat, lon=lon, month=month, hour=hour, r12=r12),
+        "fof2_lower": lambda: mapped("fof2") * deciles()[0],
+        "fof2_upper": lambda: mapped("fof2") * deciles()[1],
+        "muf4000": lambda: muf4000_mhz(fof2_mhz=mapped("fof2"), m3000=mapped("m3000")),
+    }
+    return {name: formulas[name]() if name in formulas else mapped(name) for name in names}

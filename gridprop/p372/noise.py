@@ -1,0 +1,107 @@
+"""The three sources together."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gridprop.arrays import Array, Values, to_db
+from gridprop.p372.sources import (
+    BLOCK_HOURS,
+    Environment,
+    Noise,
+    atmospheric_noise,
+    galactic_noise,
+    man_made_noise,
+)
+
+DECILE_IN_SIGMAS = 1.282
+WIDE_DECILE = 10.0**1.2  # 12 dB
+
+
+def _log_normal_sum(medians: list[Array], deciles: list[Array]) -> tuple[Array, Array]:
+    """Median and decile ratio of a sum of log-normal powers, by matching its moments."""
+    spreads = [np.exp((np.log(decile) / DECILE_IN_SIGMAS) ** 2) for decile in deciles]
+    means = [median * np.sqrt(spread) for median, spread in zip(medians, spreads, strict=True)]
+    mean = sum(means)
+    variance = sum(a * a * (spread - 1.0) for a, spread in zip(means, spreads, strict=True))
+    wide = (deciles[0] > WIDE_DECILE) | (deciles[1] > WIDE_DECILE) | (deciles[2] > WIDE_DECILE)
+    log_variance = np.where(wide, 2.0 * np.log(mean / sum(medians)), np.log1p(variance / mean**2))
+    return mean * np.exp(-log_variance / 2.0), np.exp(DECILE_IN_SIGMAS * np.sqrt(log_variance))
+
+
+def total_noise(atmospheric: Noise, man_made: Noise, galactic: Noise) -> Noise:
+    """P.372's statistical total. Each side gives a median, and the lower one is reported."""
+    sources = (atmospheric, man_made, galactic)
+    medians = [source.median for source in sources]
+    from_upper, upper = _log_normal_sum(medians, [source.upper for source in sources])
+    from_lower, lower = _log_normal_sum(medians, [source.lower for source in sources])
+    return Noise(np.minimum(from_upper, from_lower), upper, lower)
+
+
+@dataclass(frozen=True)
+class NoiseAtReceiver:
+    atmospheric: Noise
+    man_made: Noise
+    galactic: Noise
+
+    @classmethod
+    def at(
+        cls,
+        *,
+        lat: Values,
+        lon: Values,
+        month: int,
+        hour: Values,
+        frequency_mhz: Values,
+        environment: Environment,
+        hours_past_first_block: Values = None,
+    ) -> "NoiseAtReceiver":
+        """Unless another clock is given, each block's values hold at its centre, in local time."""
+        if hours_past_first_block is None:
+            hours_past_first_block = hour + np.divide(lon, 15.0) - BLOCK_HOURS / 2.0
+        atmospheric = atmospheric_noise(
+            lat=lat,
+            lon=lon,
+            month=month,
+            hours_past_first_block=hours_past_first_block,
+            frequency_mhz=frequency_mhz,
+        )
+        return cls(atmospheric, man_made_noise(frequency_mhz, environment), galactic_noise(frequency_mhz))
+
+    @cached_property
+    def total(self) -> Noise:
+        return total_noise(self.atmospheric, self.man_made, self.galactic)
+
+    @cached_property
+    def power_sum(self) -> Noise:
+        """The plain sum that P.842 uses: all at their medians, then all at one decile."""
+        sources = (self.man_made, self.galactic, self.atmospheric)
+        median = sum(source.median for source in sources)
+        high = sum(source.median * source.upper for source in sources)
+        low = sum(source.median / source.lower for source in sources)
+        return Noise(np.asarray(median), high / median, median / low)
+
+    def level_db(self, name: str) -> Array:
+        """A variable such as `noise_total` or `noise_man_made_upper`."""
+        source = name.removeprefix("noise_").removesuffix("_upper").removesuffix("_lower")
+        part = name.removeprefix(f"noise_{source}").removeprefix("_") or "median"
+        return to_db(getattr(getattr(self, source), part))
+
+
+def noise_levels(
+    names: Iterable[str],
+    *,
+    lat: Values,
+    lon: Values,
+    month: int,
+    hour: Values,
+    frequency_mhz: Values,
+    environment: Environment,
+) -> dict[str, Array]:
+    """The named variables of the `noise` product. Arguments broadcast."""
+    noise = NoiseAtReceiver.at(
+        lat=lat, lon=lon, month=month, hour=hour, frequency_mhz=frequency_mhz, environment=environment
+    )
+    return {name: noise.level_db(name) for name in names}
