@@ -1,0 +1,78 @@
+"""A pattern, and an antenna: a pattern with a bearing and a gain offset."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gridprop.arrays import Array, Values, cell_and_weight, lerp
+
+ELEVATIONS = 91
+
+
+class Pattern(ABC):
+    @abstractmethod
+    def gain_dbi(self, *, frequency_mhz: Values, azimuth_deg: Values, elevation_deg: Values) -> Array:
+        """Gain at an azimuth clockwise from the beam and an elevation of 0 to 90°."""
+
+    @cached_property
+    def peak_gain_dbi(self) -> float:
+        """The highest gain along the beam, at any of 2 to 30 MHz."""
+        gains = self.gain_dbi(
+            frequency_mhz=np.arange(2.0, 31.0)[:, None], azimuth_deg=0.0, elevation_deg=np.arange(91.0)
+        )
+        return float(np.max(gains))
+
+
+@dataclass(frozen=True)
+class Isotropic(Pattern):
+    def gain_dbi(self, *, frequency_mhz: Values, azimuth_deg: Values, elevation_deg: Values) -> Array:
+        return np.zeros(())
+
+
+@dataclass(frozen=True, eq=False)
+class TabulatedPattern(Pattern):
+    """Gains as [1 to 30 MHz][azimuth 0 to 359°][elevation 0 to 90°].
+
+    The first two axes have a length of 1 where the gain does not depend on them.
+    """
+
+    gains_dbi: Array
+    title: str = ""
+
+    def gain_dbi(self, *, frequency_mhz: Values, azimuth_deg: Values, elevation_deg: Values) -> Array:
+        frequencies, azimuths, _ = self.gains_dbi.shape
+        block = np.clip(np.floor(frequency_mhz - 0.5), 0, frequencies - 1).astype(np.intp)
+        left, turn = cell_and_weight(azimuth_deg % 360.0, 361)
+        low, rise = cell_and_weight(elevation_deg, ELEVATIONS)
+        cuts = [
+            lerp(self.gains_dbi[block, side, low], self.gains_dbi[block, side, low + 1], rise)
+            for side in (left % azimuths, (left + 1) % azimuths)
+        ]
+        return lerp(*cuts, turn)
+
+    @cached_property
+    def peak_gain_dbi(self) -> float:
+        return float(self.gains_dbi.max())
+
+
+@dataclass(frozen=True)
+class Antenna:
+    """A `bearing_deg` of NaN turns the beam toward the other end of each path."""
+
+    pattern: Pattern = Isotropic()
+    bearing_deg: Values = np.nan
+    gain_offset_db: Values = 0.0
+
+    def gain_dbi(self, *, frequency_mhz: Values, azimuth_deg: Values, elevation_deg: Values) -> Array:
+        """Gain toward a true azimuth. A ray below the horizon has the horizon's gain."""
+        return self.gain_offset_db + self.pattern.gain_dbi(
+            frequency_mhz=frequency_mhz,
+            azimuth_deg=np.where(np.isnan(self.bearing_deg), 0.0, azimuth_deg - self.bearing_deg),
+            elevation_deg=np.clip(elevation_deg, 0.0, 90.0),
+        )
+
+    @property
+    def peak_gain_dbi(self) -> Array:
+        return self.gain_offset_db + self.pattern.peak_gain_dbi

@@ -1,0 +1,125 @@
+"""Wire antennas with sinusoidal currents, and their images in flat ground."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gridprop.antennas.antenna import Pattern
+from gridprop.antennas.ground import GROUNDS, Ground, reflection_coefficients
+from gridprop.arrays import Array, Values, cos_deg, sin_deg, to_db
+
+HALF_WAVE_DIRECTIVITY = 1.641
+LEAST_GAIN = 1e-3  # −30 dBi: real nulls are filled by scatter
+LIGHT_M_PER_US = 299.792458
+SCREEN_WAVELENGTHS = 0.25
+
+
+def half_wave_factor(cos_off_wire: Values) -> Array:
+    """[cos(π/2 cos ψ) / sin²ψ]², which tends to (π/4)² along the wire."""
+    along = np.abs(cos_off_wire)
+    return (np.pi / 2.0 * np.sinc((1.0 - along) / 2.0) / (1.0 + along)) ** 2
+
+
+def horizontal_dipole_power(
+    ground: Ground,
+    *,
+    height_wavelengths: Values,
+    frequency_mhz: Values,
+    azimuth_deg: Values,
+    elevation_deg: Values,
+) -> Array:
+    """Power in both polarisations, relative to the same dipole's broadside in free space."""
+    sin_elevation, sin_azimuth = sin_deg(elevation_deg), sin_deg(azimuth_deg)
+    horizontal, vertical = reflection_coefficients(
+        ground, frequency_mhz=frequency_mhz, sin_elevation=sin_elevation
+    )
+    lag = np.exp(-4j * np.pi * height_wavelengths * sin_elevation)
+    across = (1.0 - sin_azimuth**2) * np.abs(1.0 + horizontal * lag) ** 2
+    in_plane = (sin_azimuth * sin_elevation) ** 2 * np.abs(1.0 - vertical * lag) ** 2
+    return half_wave_factor(sin_azimuth * cos_deg(elevation_deg)) * (across + in_plane)
+
+
+def array_factor(count: int, cos_off_axis: Values) -> Array:
+    """Power from `count` sources in phase, half a wavelength apart."""
+    return sum(np.cos(np.pi * (k - (count - 1) / 2.0) * cos_off_axis) for k in range(count)) ** 2
+
+
+@dataclass(frozen=True)
+class Dipole(Pattern):
+    """A horizontal half-wave dipole, cut for each frequency. Its beam is broadside.
+
+    It keeps its free-space resistance, which overstates the loss below about 0.2 wavelengths.
+    """
+
+    height_m: float
+    ground: Ground = GROUNDS["average"]
+
+    def gain_dbi(self, *, frequency_mhz: Values, azimuth_deg: Values, elevation_deg: Values) -> Array:
+        power = horizontal_dipole_power(
+            self.ground,
+            height_wavelengths=self.height_m * frequency_mhz / LIGHT_M_PER_US,
+            frequency_mhz=frequency_mhz,
+            azimuth_deg=azimuth_deg,
+            elevation_deg=elevation_deg,
+        )
+        return to_db(np.maximum(HALF_WAVE_DIRECTIVITY * power, LEAST_GAIN))
+
+
+@dataclass(frozen=True)
+class Vertical(Pattern):
+    """A quarter-wave monopole on the ground, cut for each frequency, with lossless radials."""
+
+    ground: Ground = GROUNDS["average"]
+
+    def gain_dbi(self, *, frequency_mhz: Values, azimuth_deg: Values, elevation_deg: Values) -> Array:
+        sin = sin_deg(elevation_deg)
+        _, vertical = reflection_coefficients(
+            self.ground, frequency_mhz=frequency_mhz, sin_elevation=sin
+        )
+        direct = np.cos(np.pi / 2.0 * sin) + 1j * (np.sin(np.pi / 2.0 * sin) - sin)
+        power = np.abs(direct + vertical * direct.conj()) ** 2 / np.maximum(1.0 - sin**2, 1e-6)
+        return to_db(np.maximum(HALF_WAVE_DIRECTIVITY / 2.0 * power, LEAST_GAIN))
+
+
+@dataclass(frozen=True)
+class Curtain(Pattern):
+    """HR m/n/h: n rows of m half-wave dipoles, the lowest row h wavelengths up, before a screen.
+
+    It is cut for each frequency and fed evenly. The screen is perfect, a quarter wave behind.
+    """
+
+    columns: int
+    rows: int
+    height_wavelengths: float
+    ground: Ground = GROUNDS["average"]
+
+    def _power(
+        self, ground: Ground, frequency_mhz: Values, azimuth_deg: Values, elevation_deg: Values
+    ) -> Array:
+        cos_elevation = cos_deg(elevation_deg)
+        forward = np.maximum(cos_deg(azimuth_deg) * cos_elevation, 0.0)
+        centre = horizontal_dipole_power(
+            ground,
+            height_wavelengths=self.height_wavelengths + (self.rows - 1) / 4.0,
+            frequency_mhz=frequency_mhz,
+            azimuth_deg=azimuth_deg,
+            elevation_deg=elevation_deg,
+        )
+        return (
+            centre
+            * array_factor(self.columns, sin_deg(azimuth_deg) * cos_elevation)
+            * array_factor(self.rows, sin_deg(elevation_deg))
+            * np.sin(2.0 * np.pi * SCREEN_WAVELENGTHS * forward) ** 2
+        )
+
+    @cached_property
+    def gain_per_power(self) -> float:
+        """4π over the power radiated above perfect ground, which takes in all the coupling."""
+        azimuth, elevation = np.arange(-89.5, 90.0)[:, None], np.arange(0.5, 90.0)
+        power = self._power(GROUNDS["perfect"], 10.0, azimuth, elevation)
+        return float(4.0 * np.pi / (np.sum(power * cos_deg(elevation)) * np.radians(1.0) ** 2))
+
+    def gain_dbi(self, *, frequency_mhz: Values, azimuth_deg: Values, elevation_deg: Values) -> Array:
+        power = self._power(self.ground, frequency_mhz, azimuth_deg, elevation_deg)
+        return to_db(np.maximum(self.gain_per_power * power, LEAST_GAIN))

@@ -1,0 +1,31 @@
+"""Reflection from flat ground."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gridprop.arrays import Array, Values
+
+
+class Ground(NamedTuple):
+    permittivity: float
+    conductivity_s_per_m: float
+
+
+GROUNDS = {
+    "poor": Ground(4.0, 0.001),
+    "average": Ground(13.0, 0.005),
+    "good": Ground(20.0, 0.03),
+    "sea": Ground(80.0, 5.0),
+    "perfect": Ground(1.0, 1e9),
+}
+
+
+def reflection_coefficients(
+    ground: Ground, *, frequency_mhz: Values, sin_elevation: Values
+) -> tuple[Array, Array]:
+    """Fresnel's horizontal and vertical coefficients: −1 and +1 for a perfect conductor."""
+    permittivity = ground.permittivity - 1j * 17975.0 * ground.conductivity_s_per_m / frequency_mhz
+    root = np.sqrt(permittivity - 1.0 + sin_elevation**2)
+    weighted = permittivity * sin_elevation
+    return (sin_elevation - root) / (sin_elevation + root), (weighted - root) / (weighted + root)

@@ -1,0 +1,78 @@
+"""Everything that P.533 is told about a circuit."""
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from gridprop.antennas import Antenna
+from gridprop.arrays import Array, Values
+from gridprop.earth.sphere import Place
+from gridprop.p372 import ENVIRONMENTS, Environment
+from gridprop.p533.methods import DEFAULT_METHOD, Method
+from gridprop.p1239 import Atlas
+
+
+class DigitalSystem(NamedTuple):
+    """P.533 §10.2.1."""
+
+    amplitude_ratio_db: Values
+    time_window_ms: Values
+    frequency_window_hz: Values
+
+
+@dataclass(frozen=True, kw_only=True)
+class Circuit:
+    """Numbers, or arrays that broadcast to (hours, frequencies, paths).
+
+    Only `hour` and `frequency_mhz` may use the first two axes. Hours are whole, from 0 to 23.
+    """
+
+    tx: Place
+    rx: Place
+    month: int
+    hour: Values
+    r12: Values
+    frequency_mhz: Values
+    long_path: Values = False
+    power_kw: Values = 1.0
+    bandwidth_hz: Values = 3000.0
+    required_snr_db: Values = 10.0
+    percent_days: Values = 90.0
+    environment: Environment = ENVIRONMENTS["rural"]
+    tx_antenna: Antenna = field(default_factory=Antenna)
+    rx_antenna: Antenna = field(default_factory=Antenna)
+    digital: DigitalSystem | None = None
+    method: Method = DEFAULT_METHOD
+    atlas: Atlas | None = None  # the built-in one
+
+    def select(self, paths: Array) -> "Circuit":
+        """The circuit for some of its paths."""
+
+        def cut(values: Values) -> Array:
+            values = np.atleast_1d(values)
+            return values[..., paths] if values.shape[-1] > 1 else values
+
+        def cut_place(place: Place) -> Place:
+            return Place(*(np.resize(cut(a), len(paths)) for a in (place.lat_deg, place.lon_deg)))
+
+        def cut_antenna(antenna: Antenna) -> Antenna:
+            return Antenna(antenna.pattern, cut(antenna.bearing_deg), cut(antenna.gain_offset_db))
+
+        return replace(
+            self,
+            tx=cut_place(self.tx),
+            rx=cut_place(self.rx),
+            hour=cut(np.array(self.hour, dtype=np.intp, ndmin=3)),
+            frequency_mhz=cut(np.array(self.frequency_mhz, dtype=float, ndmin=3)),
+            r12=cut(self.r12),
+            long_path=cut(self.long_path),
+            power_kw=cut(self.power_kw),
+            bandwidth_hz=cut(self.bandwidth_hz),
+            required_snr_db=cut(self.required_snr_db),
+            percent_days=cut(self.percent_days),
+            environment=Environment(*map(cut, self.environment)),
+            tx_antenna=cut_antenna(self.tx_antenna),
+            rx_antenna=cut_antenna(self.rx_antenna),
+            digital=self.digital and DigitalSystem(*map(cut, self.digital)),
+        )

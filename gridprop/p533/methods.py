@@ -1,0 +1,37 @@
+"""The four methods, and all that tells them apart."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridprop.arrays import Array, Values
+from gridprop.p1239.solar import R12_SATURATION
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    other_loss_db: float  # Lz
+    composite_loss_db: float  # Ly
+    fitted_losses: bool = False  # above the MUF, the terms that ITURHFProp's authors fitted
+    edition_9: bool = False
+    program_slips: bool = False  # ITURHFProp's departures from the text; see `iturhfprop.py`
+
+    def saturated_r12(self, r12: Values) -> Array:
+        """R for M(3000)F2, foE, heights and absorption."""
+        return np.minimum(r12, np.inf if self.edition_9 else R12_SATURATION)
+
+    def fof2_r12(self, r12: Values) -> Array:
+        return np.minimum(r12, 150.0 if self.edition_9 else R12_SATURATION)
+
+
+METHODS = {
+    method.name: method
+    for method in (
+        Method("p533-14-fitted", 9.14, -0.17, fitted_losses=True),
+        Method("p533-14", 8.72, -0.14),
+        Method("p533-9", 9.9, -3.7, edition_9=True),
+        Method("iturhfprop", 9.14, -0.17, fitted_losses=True, program_slips=True),
+    )
+}
+DEFAULT_METHOD = METHODS["p533-14-fitted"]

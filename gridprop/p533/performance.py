@@ -1,0 +1,44 @@
+"""From a signal and its noise to a reliability: P.533 §7 to §10.1, with P.842."""
+
+from statistics import NormalDist
+
+import numpy as np
+
+from gridprop import data
+from gridprop.arrays import Array, Values
+
+WITHIN_HOUR_UPPER_DB = 5.0
+WITHIN_HOUR_LOWER_DB = 8.0
+HIGH_GEOMAGNETIC_LAT_DEG = 60.0
+
+
+def signal_variances_db2(*, muf_ratio: Values, high_latitude: Values) -> tuple[Array, Array]:
+    """Squared upper and lower decile deviations: day to day (P.842 table 2) and within the hour."""
+    edges = data.table("signal_deciles", "ratio_edges")
+    cell = np.searchsorted(edges, muf_ratio) + (len(edges) + 1) * high_latitude
+    return (
+        (data.table("signal_deciles", "upper") ** 2 + WITHIN_HOUR_UPPER_DB**2).take(cell),
+        (data.table("signal_deciles", "lower") ** 2 + WITHIN_HOUR_LOWER_DB**2).take(cell),
+    )
+
+
+def reliability_percent(*, margin_db: Values, upper_decile_db: Values, lower_decile_db: Values) -> Array:
+    """The share of days on which a median this far above its requirement meets it; 0 for NaN."""
+    met = margin_db >= 0.0
+    tail = 80.0 / (1.0 + np.abs(margin_db) / np.where(met, lower_decile_db, upper_decile_db))
+    return np.fmin(np.fmax(np.where(met, 130.0 - tail, tail - 30.0), 0.0), 100.0)
+
+
+def deciles_below_median(percent_days: Values) -> Array:
+    """z(q)/z(90): how many decile deviations below the median lies the value exceeded q % of days."""
+    quantile = NormalDist().inv_cdf
+    distinct, which = np.unique(percent_days, return_inverse=True)
+    return np.array([quantile(q / 100.0) / quantile(0.9) for q in distinct])[which].reshape(np.shape(percent_days))
+
+
+def exceeded_db(
+    *, median_db: Values, upper_decile_db: Values, lower_decile_db: Values, percent_days: Values
+) -> Array:
+    """§8."""
+    deciles = deciles_below_median(percent_days)
+    return median_db - deciles * np.where(deciles >= 0.0, lower_decile_db, upper_decile_db)

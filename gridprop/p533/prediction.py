@@ -1,0 +1,300 @@
+"""The whole of P.533 for paths of one range: modes, the composite mode, or a blend of the two."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, reduce
+
+import numpy as np
+
+from gridprop.arrays import Array, Values, from_db, lerp, to_db
+from gridprop.p372 import NoiseAtReceiver
+from gridprop.p533 import digital, iturhfprop, performance
+from gridprop.p533.circuit import Circuit
+from gridprop.p533.composite import CompositeMode
+from gridprop.p533.control_point import ControlPoint
+from gridprop.p533.mode_signal import MirrorHeights, ModeSignal
+from gridprop.p533.modes import MODE_NAMES, Modes
+from gridprop.p533.muf import support_fraction
+from gridprop.p533.path import COMPOSITE_FROM_KM, MIDPOINT_ONLY_KM, MODES_TO_KM, Path
+
+MISSING = np.array(np.nan)
+NO_SIGNAL_DB = -307.0  # what eq. (36) takes for a missing Es
+
+
+@dataclass(frozen=True)
+class Propagation:
+    """All that is known of the paths before a frequency is chosen."""
+
+    path: Path
+    modes: Modes | None
+    composite: CompositeMode | None
+
+    @classmethod
+    def of(cls, circuit: Circuit) -> "Propagation":
+        """The paths must all be on the same side of 7000 km, and of 9000 km."""
+        path = Path(circuit)
+        distance = path.distance_km[0]
+        return cls(
+            path,
+            Modes(path) if distance <= MODES_TO_KM else None,
+            CompositeMode(path) if distance >= COMPOSITE_FROM_KM else None,
+        )
+
+    @property
+    def basic_muf_mhz(self) -> Array:
+        return (self.modes or self.long).basic_muf_mhz
+
+    @property
+    def long(self) -> CompositeMode:
+        return self.composite or CompositeMode(self.path)
+
+    def muf_mhz(self, *, operational: bool, decile: int | None) -> Array:
+        if self.modes:
+            return self.modes.highest_muf_mhz(operational=operational, decile=decile)
+        median = self.long.upper_frequency_mhz if operational else self.long.basic_muf_mhz
+        return median if decile is None else median * self.long.decile_factors[decile]
+
+    @cached_property
+    def high_latitude(self) -> Array:
+        """Which row of P.842 table 2 applies."""
+        path = self.path
+        slips = path.circuit.method.program_slips
+        ends = path.near_ends
+        if slips and not self.modes:
+            first_km, hop_km = self.long.lower_ray.crossing_km(0), self.long.lower_ray.hop_km
+            ends = path.point(first_km), path.point(path.distance_km - hop_km + first_km)
+        lats = np.array([point.geomagnetic_lat_deg for point in (path.middle, *ends)])
+        highest = (lats if slips else np.abs(lats)).max(axis=0)
+        return (highest >= performance.HIGH_GEOMAGNETIC_LAT_DEG) & (path.distance_km > MIDPOINT_ONLY_KM)
+
+    @cached_property
+    def scatter_probability(self) -> Array:
+        """The highest over the points of table 1d, which has none beyond 9000 km."""
+        if not self.modes:
+            return np.zeros(())
+        circuit = self.path.circuit
+
+        def at(point: ControlPoint) -> Array:
+            return digital.scatter_probability(
+                dip_deg=np.degrees(point.low_field.dip_rad),
+                local_time_hours=point.local_time_hours,
+                r12=circuit.r12,
+                month=circuit.month,
+            )
+
+        always = [at(point) for point in (self.path.middle, *self.path.near_ends)]
+        return reduce(np.maximum, always + [at(p) * self.modes.far for p in self.modes.hop_middles])
+
+
+@dataclass(frozen=True)
+class Prediction:
+    propagation: Propagation
+    frequency_mhz: Array
+
+    @property
+    def path(self) -> Path:
+        return self.propagation.path
+
+    @property
+    def circuit(self) -> Circuit:
+        return self.propagation.path.circuit
+
+    @cached_property
+    def signals(self) -> list[ModeSignal]:
+        modes = self.propagation.modes
+        if not modes:
+            return []
+        heights = MirrorHeights(modes, self.frequency_mhz)
+        return [ModeSignal(modes, mode, heights) for mode in modes.all]
+
+    @cached_property
+    def _strongest_db(self) -> Array:
+        """Powers are taken relative to this, because a field can be too weak for any float."""
+        return reduce(np.maximum, (np.where(s.counts, s.field_db, -1e9) for s in self.signals))
+
+    @cached_property
+    def _field_powers(self) -> list[Array]:
+        return [
+            from_db(np.clip(signal.field_db - self._strongest_db, -300.0, 0.0)) * signal.counts
+            for signal in self.signals
+        ]
+
+    @cached_property
+    def _received_powers(self) -> Array:
+        pairs = zip(self._field_powers, self.signals, strict=True)
+        return np.array([power * from_db(signal.rx_gain_dbi) for power, signal in pairs])
+
+    def _level_db(self, power: Values) -> Array:
+        """NaN for no power."""
+        return self._strongest_db + to_db(np.where(power > 0.0, power, np.nan))
+
+    @cached_property
+    def modes_field_db(self) -> Array:
+        """Es, eq. (27)."""
+        return self._level_db(sum(self._field_powers)) if self.signals else MISSING
+
+    @cached_property
+    def composite_field_db(self) -> Array:
+        composite = self.propagation.composite
+        return composite.field_db(self.frequency_mhz) if composite else MISSING
+
+    @cached_property
+    def composite_rx_gain_dbi(self) -> Array:
+        return self.path.receiver.low_gains_dbi(self.frequency_mhz).max(axis=0)
+
+    def _blend(self, modes_db: Array, composite_db: Callable[[], Array]) -> Array:
+        """Eq. (36)."""
+        if not self.propagation.composite:
+            return modes_db
+        if not self.propagation.modes:
+            return composite_db()
+        weight = (self.path.distance_km - COMPOSITE_FROM_KM) / (MODES_TO_KM - COMPOSITE_FROM_KM)
+        per_db = np.log(10.0) / 100.0
+        short = np.exp(per_db * np.where(np.isnan(modes_db), NO_SIGNAL_DB, modes_db))
+        return np.log(short * (1.0 - weight) + np.exp(per_db * composite_db()) * weight) / per_db
+
+    @cached_property
+    def field_db(self) -> Array:
+        return self._blend(self.modes_field_db, lambda: self.composite_field_db)
+
+    @cached_property
+    def field_to_power_db(self) -> Array:
+        """Eq. (37)."""
+        return -20.0 * np.log10(self.frequency_mhz) - 107.2
+
+    def _power_dbw(self, modes_db: Array) -> Array:
+        with_gain = self._blend(modes_db, lambda: self.composite_field_db + self.composite_rx_gain_dbi)
+        return with_gain + self.field_to_power_db
+
+    @cached_property
+    def received_power_dbw(self) -> Array:
+        if self.circuit.method.program_slips and self.propagation.composite:
+            return self.field_db + self.composite_rx_gain_dbi + self.field_to_power_db
+        # (38)
+        return self._power_dbw(self._level_db(self._received_powers.sum(axis=0)) if self.signals else MISSING)
+
+    def _stack(self, value: Callable[[ModeSignal], Values]) -> Array:
+        shape = np.broadcast_shapes(
+            self.circuit.hour.shape, self.frequency_mhz.shape, self.path.distance_km.shape
+        )
+        return np.array([np.broadcast_to(value(signal), shape) for signal in self.signals])
+
+    @cached_property
+    def _dominant(self) -> Array:
+        return self._received_powers.argmax(axis=0, keepdims=True)
+
+    def of_dominant_mode(self, value: Callable[[ModeSignal], Values]) -> Array:
+        """There is none from 7000 km, where the composite mode joins in."""
+        if self.propagation.composite:
+            return MISSING
+        chosen = np.take_along_axis(self._stack(value), self._dominant, axis=0)[0]
+        return np.where(np.isnan(self.modes_field_db), np.nan, chosen)
+
+    def by_mode(self, value: Callable[[ModeSignal], Values]) -> Array:
+        """As (hours, frequencies, modes, paths); NaN for a mode that does not exist."""
+        present = {s.mode.index: np.where(s.mode.exists, value(s), np.nan) for s in self.signals}
+        every = (np.array(present.get(index, np.nan), ndmin=3) for index in range(len(MODE_NAMES)))
+        return np.stack(np.broadcast_arrays(*every), axis=2)
+
+    def mode_support_percent(self, signal: ModeSignal) -> Array:
+        return self._support_percent(signal.mode.muf_mhz, signal.modes.decile_factors(signal.mode))
+
+    def _support_percent(self, muf_mhz: Array, deciles: tuple[Values, Values]) -> Array:
+        return 100.0 * support_fraction(
+            frequency_mhz=self.frequency_mhz,
+            muf_mhz=muf_mhz,
+            lower_decile=deciles[0],
+            upper_decile=deciles[1],
+        )
+
+    @property
+    def support_percent(self) -> Array:
+        """§3.6, for the best supported mode."""
+        if self.signals:
+            return reduce(np.maximum, (self.mode_support_percent(s) * s.mode.exists for s in self.signals))
+        long = self.propagation.long
+        return self._support_percent(long.basic_muf_mhz, long.decile_factors)
+
+    @cached_property
+    def noise(self) -> NoiseAtReceiver:
+        circuit = self.circuit
+        slips = circuit.method.program_slips
+        return NoiseAtReceiver.at(
+            lat=circuit.rx.lat_deg,
+            lon=circuit.rx.lon_deg,
+            month=circuit.month,
+            hour=circuit.hour,
+            frequency_mhz=self.frequency_mhz,
+            environment=circuit.environment,
+            hours_past_first_block=iturhfprop.zone_time_hours(circuit.rx, circuit.hour) if slips else None,
+        )
+
+    @cached_property
+    def channel(self) -> digital.Channel | None:
+        if not (self.circuit.digital and self.signals):
+            return None
+        return digital.Channel(
+            self.circuit.digital,
+            self._received_powers,
+            self._stack(lambda signal: signal.delay_ms),
+            self._stack(lambda signal: not signal.mode.e_layer),
+        )
+
+    @cached_property
+    def snr_db(self) -> Array:
+        """Eq. (39). A digital system has the use of only the modes in its time window."""
+        if self.channel:
+            power = self._power_dbw(self._level_db(self.channel.signal_power))
+        else:
+            power = self.received_power_dbw
+        return power - self.noise.power_sum.median_db + (204.0 - to_db(self.circuit.bandwidth_hz))
+
+    @cached_property
+    def _signal_variances_db2(self) -> tuple[Array, Array]:
+        return performance.signal_variances_db2(
+            muf_ratio=self.frequency_mhz / self.propagation.basic_muf_mhz,
+            high_latitude=self.propagation.high_latitude,
+        )
+
+    @cached_property
+    def snr_deciles_db(self) -> tuple[Array, Array]:
+        """Upper and lower, eq. (40)."""
+        (upper, lower), noise = self._signal_variances_db2, self.noise.power_sum
+        return np.sqrt(upper + noise.lower_db**2), np.sqrt(lower + noise.upper_db**2)
+
+    def exceeded_db(self, median_db: Array, deciles_db: tuple[Array, Array] | None = None) -> Array:
+        """The level exceeded on `percent_days`; by default, of a signal without its noise."""
+        upper, lower = deciles_db or np.sqrt(self._signal_variances_db2)
+        return performance.exceeded_db(
+            median_db=median_db,
+            upper_decile_db=upper,
+            lower_decile_db=lower,
+            percent_days=self.circuit.percent_days,
+        )
+
+    @cached_property
+    def bcr_percent(self) -> Array:
+        upper, lower = self.snr_deciles_db
+        margin = self.snr_db - self.circuit.required_snr_db
+        return performance.reliability_percent(margin_db=margin, upper_decile_db=upper, lower_decile_db=lower)
+
+    @property
+    def multimode_percent(self) -> Array:
+        if self.channel:
+            return self.channel.multimode_percent
+        if self.circuit.digital:
+            spread_ms = digital.composite_spread_ms(self.path.distance_km)
+            return 100.0 * (self.circuit.digital.time_window_ms >= spread_ms)
+        return np.array(100.0)
+
+    @property
+    def scatter_percent(self) -> Array:
+        """The last bracket of eq. (42)."""
+        if not self.channel:
+            return np.array(100.0)
+        return lerp(100.0, self.channel.scatter_percent, self.propagation.scatter_probability)
+
+    @property
+    def ocr_percent(self) -> Array:
+        """Eq. (42)."""
+        return self.bcr_percent * self.multimode_percent * self.scatter_percent / 1e4
