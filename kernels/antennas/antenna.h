@@ -1,0 +1,75 @@
+// A pattern, and an antenna: a pattern with an azimuth off its beam and a gain offset.
+#pragma once
+
+#include "antennas/built_in.h"
+
+enum class PatternKind { isotropic, tabulated, dipole, vertical, curtain };
+
+// As gridprop/backends/calls.py lists it.
+struct Pattern {
+  float kind, peak_gain_dbi;
+  Ground ground;
+  float height;  // in metres for a dipole, in wavelengths for a curtain
+  float gain_per_power;
+  float columns, rows;  // of a curtain; of a table, its azimuths and frequencies
+};
+
+// Bilinear in a table of [frequency][azimuth][elevation].
+GRIDPROP_INLINE Lane tabulated_gain_dbi(const Pattern& pattern, const float* gains,
+                                        Lane frequency_mhz, Lane azimuth_deg, Lane elevation_deg) {
+  const int size = int(pattern.rows * pattern.columns) * 91;
+  const Lane block = clamp(floor(frequency_mhz - 0.5f), 0.0f, pattern.rows - 1.0f);
+  const Cell turn = cell_and_weight(azimuth_deg, 361), rise = cell_and_weight(elevation_deg, 91);
+  const auto cut = [&](Lane side) {
+    const Lane row = block * pattern.columns + wrap(side, pattern.columns);
+    return interpolate(gains, size, row * 91.0f + rise.index, rise.weight);
+  };
+  return lerp(cut(turn.index), cut(turn.index + 1.0f), turn.weight);
+}
+
+GRIDPROP_STAGE Lane pattern_gain_dbi(const Pattern& pattern, const float* gains, Lane frequency_mhz,
+                                     Lane azimuth_deg, Lane elevation_deg) {
+  const PatternKind kind = PatternKind(int(pattern.kind));
+  if (kind == PatternKind::tabulated) {
+    return tabulated_gain_dbi(pattern, gains, frequency_mhz, azimuth_deg, elevation_deg);
+  }
+  const Phasor elevation = phasor(elevation_deg);
+  if (kind == PatternKind::vertical) {
+    return to_db(max(vertical_gain(pattern.ground, frequency_mhz, elevation), kLeastGain));
+  }
+  const Phasor azimuth = phasor(azimuth_deg);
+  Lane height = pattern.height / kLightMPerUs * frequency_mhz, scale = kHalfWaveDirectivity;
+  if (kind == PatternKind::curtain) {
+    height = pattern.height + 0.25f * (pattern.rows - 1.0f);
+    scale = pattern.gain_per_power *
+            curtain_factor(int(pattern.columns), int(pattern.rows), azimuth, elevation);
+  }
+  const Lane power =
+      horizontal_dipole_power(pattern.ground, height, frequency_mhz, azimuth, elevation);
+  return to_db(max(scale * power, kLeastGain));
+}
+
+struct Antenna {
+  const Pattern* pattern;
+  const float* gains;
+  Lane off_beam_deg, gain_offset_db;
+
+  GRIDPROP_INLINE bool isotropic() const { return pattern->kind == 0.0f; }
+
+  // A ray below the horizon has the horizon's gain.
+  GRIDPROP_INLINE Lane gain_dbi(Lane frequency_mhz, Lane elevation_deg) const {
+    if (isotropic()) return gain_offset_db;
+    return gain_offset_db + pattern_gain_dbi(*pattern, gains, frequency_mhz, off_beam_deg,
+                                             clamp(elevation_deg, 0.0f, 90.0f));
+  }
+
+  // The best at 0 to 8 degrees, which the composite mode takes.
+  GRIDPROP_INLINE Lane low_gain_dbi(Lane frequency_mhz) const {
+    if (isotropic()) return gain_offset_db;
+    Lane best = -1000.0f;
+    GRIDPROP_ROLLED
+    for (int angle = 0; angle <= 8; ++angle)
+      best = max(best, gain_dbi(frequency_mhz, float(angle)));
+    return best;
+  }
+};

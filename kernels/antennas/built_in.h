@@ -1,0 +1,55 @@
+// Wire antennas with sinusoidal currents, and their images in flat ground. Gains are power ratios.
+#pragma once
+
+#include "antennas/ground.h"
+
+constexpr float kHalfWaveDirectivity = 1.641f;
+constexpr float kLeastGain = 1e-3f;
+constexpr float kLightMPerUs = 299.792458f;
+constexpr float kScreenWavelengths = 0.25f;
+
+// [cos(pi/2 cos psi) / sin^2 psi]^2, which tends to (pi/4)^2 along the wire.
+GRIDPROP_INLINE Lane half_wave_factor(Lane cos_off_wire) {
+  const Lane short_of_end = max(1.0f - abs(cos_off_wire), 1e-6f);
+  return square(sin_acute(90.0f * short_of_end) / (short_of_end * (2.0f - short_of_end)));
+}
+
+// Power in both polarisations, relative to the same dipole's broadside in free space.
+GRIDPROP_INLINE Lane horizontal_dipole_power(Ground ground, Lane height_wavelengths,
+                                             Lane frequency_mhz, Phasor azimuth, Phasor elevation) {
+  const Reflection reflection = reflection_coefficients(ground, frequency_mhz, elevation.sin);
+  const Phasor lag = phasor(-720.0f * height_wavelengths * elevation.sin);
+  const Phasor horizontal = reflection.horizontal * lag, vertical = reflection.vertical * lag;
+  const Lane across = square(azimuth.cos) * norm({1.0f + horizontal.cos, horizontal.sin});
+  const Lane in_plane =
+      square(azimuth.sin * elevation.sin) * norm({1.0f - vertical.cos, vertical.sin});
+  return half_wave_factor(azimuth.sin * elevation.cos) * (across + in_plane);
+}
+
+// Power from `count` sources in phase, half a wavelength apart.
+GRIDPROP_INLINE Lane array_factor(int count, Lane cos_off_axis) {
+  const Phasor step = phasor(180.0f * cos_off_axis);
+  Phasor sum = {1.0f, 0.0f};
+  GRIDPROP_ROLLED
+  for (int k = 1; k < count; ++k) {
+    sum = sum * step;
+    sum.cos += 1.0f;
+  }
+  return norm(sum);
+}
+
+// What a curtain's other dipoles and its screen make of the power of one at its centre.
+GRIDPROP_INLINE Lane curtain_factor(int columns, int rows, Phasor azimuth, Phasor elevation) {
+  const Lane forward = max(azimuth.cos * elevation.cos, 0.0f);
+  return array_factor(columns, azimuth.sin * elevation.cos) * array_factor(rows, elevation.sin) *
+         square(sin_deg(360.0f * kScreenWavelengths * forward));
+}
+
+GRIDPROP_INLINE Lane vertical_gain(Ground ground, Lane frequency_mhz, Phasor elevation) {
+  const Phasor along = phasor(90.0f * elevation.sin);
+  const Phasor direct = {along.cos, along.sin - elevation.sin};
+  const Phasor image = reflection_coefficients(ground, frequency_mhz, elevation.sin).vertical *
+                       Phasor{direct.cos, -direct.sin};
+  return 0.5f * kHalfWaveDirectivity * norm({direct.cos + image.cos, direct.sin + image.sin}) /
+         max(square(elevation.cos), 1e-6f);
+}

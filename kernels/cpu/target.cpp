@@ -1,0 +1,32 @@
+// The kernels for one instruction set. The build names it in GRIDPROP_TARGET.
+#include "cpu/target.h"
+
+#include <cstring>
+#include <xsimd/xsimd.hpp>
+
+// Internal linkage keeps the linker from handing one instruction set's function to another.
+namespace {
+#include "lanes/simd.h"
+
+#include "p1239/ionosphere.h"
+#include "p531/satellite.h"
+#include "p533/sweep.h"
+
+template <void (*kKernel)(const Launch&)>
+GRIDPROP_STAGE bool run_all(const Arrays& a) {
+  Launch io = {a.input_layout,  a.inputs, a.output_planes,
+               a.output_scales, a.packed, a.exact,
+               a.tables,        a.lanes,  0};
+  for (; io.lane < io.lanes; io.lane += kWidth) kKernel(io);
+  return true;
+}
+}  // namespace
+
+bool GRIDPROP_TARGET(const char* kernel, const Arrays& arrays) {
+  if (!std::strcmp(kernel, "atlas")) return run_all<atlas::run>(arrays);
+  if (!std::strcmp(kernel, "ionosphere")) return run_all<ionosphere::run>(arrays);
+  if (!std::strcmp(kernel, "noise")) return run_all<noise::run>(arrays);
+  if (!std::strcmp(kernel, "hf")) return run_all<hf::run>(arrays);
+  if (!std::strcmp(kernel, "satellite")) return run_all<satellite::run>(arrays);
+  return false;
+}

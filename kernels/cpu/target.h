@@ -1,0 +1,16 @@
+// What module.cpp knows of target.cpp, which is compiled once for each instruction set.
+#pragma once
+
+struct Arrays {
+  const int* input_layout;
+  const float* inputs;
+  const int* output_planes;
+  const float* output_scales;
+  short* packed;
+  float* exact;
+  const float* const* tables;
+  long long lanes;
+};
+
+// Runs the named kernel over all the lanes; false if there is no such kernel.
+using Target = bool(const char* kernel, const Arrays& arrays);

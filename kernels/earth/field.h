@@ -1,0 +1,71 @@
+// The Earth's magnetic field, from Gauss coefficients to degree 6: [g, h][order m][degree n].
+#pragma once
+
+#include "earth/sphere.h"
+
+constexpr int kFieldTerms = 7;
+constexpr float kGyrofrequencyMhzPerGauss = 2.8f;
+
+struct Field {
+  Lane north_gauss, east_gauss, down_gauss;
+
+  // P.1239 eq. (10).
+  GRIDPROP_INLINE Lane dip_deg() const {
+    return atan2_deg(down_gauss, hypotenuse(north_gauss, east_gauss));
+  }
+
+  // P.1239 eq. (9) and (11).
+  GRIDPROP_INLINE Lane gyrofrequency_mhz() const {
+    return kGyrofrequencyMhzPerGauss *
+           sqrt(square(north_gauss) + square(east_gauss) + square(down_gauss));
+  }
+};
+
+// P.1239 eq. (5) to (7). P / cos(lat) is carried in place of P, since it is finite at the poles.
+GRIDPROP_STAGE Field synthesise(const float* model, Phasor lat, Phasor lon, Lane radius_ratio) {
+  Field field = {0.0f, 0.0f, 0.0f};
+  Phasor wave = {1.0f, 0.0f};
+  Lane diagonal = 1.0f, first_decay = square(radius_ratio);
+  GRIDPROP_UNROLL
+  for (int m = 0; m < kFieldTerms; ++m) {
+    const Lane divided_by = m ? lat.cos : Lane(1.0f);
+    Lane reduced = diagonal, previous = 0.0f, decay = first_decay;
+    Lane slope = float(m) * lat.sin * diagonal, previous_slope = 0.0f;
+    GRIDPROP_UNROLL
+    for (int n = m; n < kFieldTerms; ++n) {
+      if (n > m) {
+        const float kappa = float((n - 1) * (n - 1) - m * m) / float((2 * n - 1) * (2 * n - 3));
+        const Lane next_slope =
+            lat.sin * slope - lat.cos * divided_by * reduced - kappa * previous_slope;
+        const Lane next = lat.sin * reduced - kappa * previous;
+        previous_slope = slope;
+        previous = reduced;
+        slope = next_slope;
+        reduced = next;
+        decay *= radius_ratio;
+      }
+      const float g = model[m * kFieldTerms + n], h = model[(kFieldTerms + m) * kFieldTerms + n];
+      const Lane in_phase = decay * (g * wave.cos + h * wave.sin);
+      field.north_gauss -= slope * in_phase;
+      field.down_gauss += float(n + 1) * divided_by * reduced * in_phase;
+      if (m) field.east_gauss += float(m) * decay * reduced * (g * wave.sin - h * wave.cos);
+    }
+    diagonal *= divided_by;
+    first_decay *= radius_ratio;
+    wave = wave * lon;
+  }
+  return field;
+}
+
+GRIDPROP_INLINE Field field_1960(const float* model, const Place& place, float height_km) {
+  return synthesise(model, place.lat, place.lon, kEarthRadiusKm / (kEarthRadiusKm + height_km));
+}
+
+// P.1239 eq. (4).
+GRIDPROP_INLINE Lane modified_dip_deg(const Place& place, Lane dip_deg) {
+  return atan2_deg(dip_deg * kRadiansPerDegree, sqrt(place.lat.cos));
+}
+
+GRIDPROP_INLINE Lane geomagnetic_latitude_deg(const Place& place, float pole_lat, float pole_lon) {
+  return 90.0f - acos_deg(dot(place.up(), place_at(pole_lat, pole_lon).up()));
+}

@@ -1,0 +1,68 @@
+// What each kernel takes and gives. gridprop/backends/interface.py reads these lists, so a name
+// and its position are stated here alone. The kernel of namespace `x` is the function `x::run`.
+#pragma once
+
+// clang-format off
+namespace atlas {
+enum class Input { lat, lon };
+enum class Table { field, fof2, m3000 };
+enum class Output { nodes };
+}  // namespace atlas
+
+namespace ionosphere {
+enum class Input { lat, lon, month, hour, r12 };
+// The maps come first, and in the same order, in both lists.
+enum class Table {
+  fof2, m3000, foes, foes_upper, foes_lower, virtual_height_f, virtual_height_f2,
+  field, fof2_deciles
+};
+enum class Output {
+  fof2, m3000, foes, foes_upper, foes_lower, virtual_height_f, virtual_height_f2,
+  fof2_lower, fof2_upper, muf4000, foe, fof1, zenith, dip, modip, gyrofrequency
+};
+}  // namespace ionosphere
+
+namespace noise {
+enum class Input { lat, lon, hour, frequency_mhz, environment };
+enum class Table { atmospheric_noise };
+enum class Output {
+  noise_atmospheric, noise_atmospheric_upper, noise_atmospheric_lower,
+  noise_man_made, noise_man_made_upper, noise_man_made_lower,
+  noise_galactic, noise_galactic_upper, noise_galactic_lower,
+  noise_total, noise_total_upper, noise_total_lower
+};
+}  // namespace noise
+
+namespace hf {
+enum class Input {
+  tx_lat, tx_lon, rx_lat, rx_lon, long_path, month, hour, r12, frequency_mhz, power_kw,
+  bandwidth_hz, required_snr_db, deciles_below_median, environment, method, atlas_shape,
+  digital, tx_pattern, tx_aim, rx_pattern, rx_aim
+};
+enum class Table {
+  field, atlas, absorption_noon, absorption_exponent, auroral_loss, fof2_deciles,
+  signal_deciles, atmospheric_noise, tx_gains, rx_gains
+};
+// The order matters: kernels ask whether anything in a range is wanted.
+enum class Output {
+  distance_km, azimuth, mid_lat, mid_lon, mid_fh300,
+  basic_muf, dmax, f_m, f_l, mid_fof2, mid_m3000, mid_foe, mid_zenith, mode_muf,
+  muf90, muf10, operational_muf, operational_muf90, operational_muf10,
+  scatter_probability, luf,
+  field_strength, received_power, snr, bcr,
+  snr90, snr_exceeded, snr_upper_decile, snr_lower_decile, ocr,
+  noise_atmospheric, noise_man_made, noise_galactic, noise_total,
+  field_strength_exceeded, received_power_exceeded, sir, multimode_reliability, e_short, e_long,
+  dominant_mode, elevation, mode_field_strength, mode_elevation, mode_delay, mode_screening,
+  support_probability, mode_support_probability
+};
+}  // namespace hf
+
+namespace satellite {
+enum class Input { lat, lon, height_km, month, hour, f107, top_km, sat_lat, sat_lon, sat_height_km };
+enum class Table { fof2, m3000, modip, field };
+enum class Output {
+  electron_density, tec, field_content, penetration_frequency, elevation, shell_secant
+};
+}  // namespace satellite
+// clang-format on

@@ -1,0 +1,205 @@
+// The whole of P.533 for one hour and one frequency: modes, the composite mode, or a blend.
+#pragma once
+
+#include "p533/composite.h"
+#include "p533/mode_signal.h"
+
+constexpr float kNoSignalDb = -307.0f;  // what eq. (36) takes for a missing Es
+
+// All that is known of the paths before a frequency is chosen.
+struct Propagation {
+  Circuit circuit;
+  Path path;
+  bool any_modes, any_composite, observes_middle;
+  ModeGeometry geometry;
+  CompositeMode composite_day;
+  AtmosphericSite noise_site;
+
+  Moment now;
+  Modes modes;
+  CompositeState composite;
+  BlockWeights noise_weights;
+  Deciles f2_deciles;
+  Lane basic_muf_mhz, inverse_basic_muf;
+};
+
+GRIDPROP_STAGE void prepare_month(const Launch& io, Propagation& p) {
+  hf::read_circuit(io, p.circuit);
+  prepare_path(p.circuit, p.path);
+  p.any_modes = any(p.path.has_modes);
+  p.any_composite = any(p.path.has_composite);
+  p.observes_middle = p.any_modes || io.wants(hf::Output::mid_fh300) ||
+                      io.wants_any(hf::Output::mid_fof2, hf::Output::mid_zenith);
+  if (p.observes_middle) prepare_f2_layer(p.circuit, p.path.middle);
+  if (p.any_modes) prepare_modes(p.path, p.geometry);
+  if (p.any_composite) prepare_composite(p.circuit, p.path, p.composite_day);
+  if (p.circuit.needs.noise) {
+    atmospheric_site(io.table(hf::Table::atmospheric_noise), p.circuit.rx, p.noise_site);
+  }
+  GRIDPROP_ROLLED
+  for (int m = 0; m < kModes; ++m) p.modes.all[m].active = false;
+  p.modes.dmax_km = p.modes.basic_muf_mhz = 1.0f;
+  p.composite = {1.0f, 1.0f, 1.0f, e_decile_factors(), 1.0f, 1.0f, 1.0f, 1.0f};
+  p.f2_deciles = e_decile_factors();
+}
+
+GRIDPROP_STAGE void prepare_hour(Lane hour, Propagation& p) {
+  const Circuit& circuit = p.circuit;
+  p.now = moment(circuit, p.path, hour);
+  if (p.observes_middle) observe_f2(circuit, p.path.middle, p.now, p.modes.points[kMiddle]);
+  if (p.any_modes) {
+    find_mufs(circuit, p.path, p.now, p.geometry, p.modes);
+    if (circuit.needs.signal) find_losses(circuit, p.now, p.geometry, p.modes);
+    if (circuit.needs.deciles) p.f2_deciles = decile_factors(circuit, p.path, p.path.middle, hour);
+  }
+  if (p.any_composite) observe_composite(circuit, p.path, p.composite_day, p.now, p.composite);
+  if (circuit.needs.noise) weigh_blocks(circuit.rx.lon_deg, hour, p.noise_weights);
+  p.basic_muf_mhz = select(p.path.has_modes, p.modes.basic_muf_mhz, p.composite.basic_muf_mhz);
+  p.inverse_basic_muf = 1.0f / p.basic_muf_mhz;
+}
+
+// What a frequency brings, whatever the hour.
+struct Wave {
+  Lane frequency_mhz, field_to_power_db, tx_low_gain_dbi, rx_low_gain_dbi;
+  NoiseSpectrum noise;
+};
+
+GRIDPROP_STAGE void prepare_wave(const Propagation& p, Lane frequency_mhz, int noise_blocks,
+                                 Wave& wave) {
+  const Circuit& circuit = p.circuit;
+  wave.frequency_mhz = frequency_mhz;
+  wave.field_to_power_db = -2.0f * to_db(frequency_mhz) - 107.2f;  // (37)
+  wave.tx_low_gain_dbi = wave.rx_low_gain_dbi = 0.0f;
+  if (p.any_composite) {
+    wave.tx_low_gain_dbi = circuit.tx_antenna.low_gain_dbi(frequency_mhz);
+    wave.rx_low_gain_dbi = circuit.rx_antenna.low_gain_dbi(frequency_mhz);
+  }
+  if (circuit.needs.noise) {
+    noise_spectrum(p.noise_site, circuit.environment, frequency_mhz, noise_blocks, wave.noise);
+  }
+}
+
+struct Prediction {
+  ModeSignals signals;
+  Channel channel;
+  Lane modes_field_db, composite_field_db, field_db, received_power_dbw;
+  Lane usable_power_dbw;  // a digital system has the use of only the modes in its time window
+};
+
+// Eq. (36), about the stronger of the two, because either can be too weak for float32.
+GRIDPROP_INLINE Lane blend(const Propagation& p, Lane modes_db, Lane composite_db) {
+  if (!p.any_composite) return modes_db;
+  const Lane weight =
+      (p.path.distance_km - kCompositeFromKm) * (1.0f / (kModesToKm - kCompositeFromKm));
+  const Lane short_db = select(is_missing(modes_db), kNoSignalDb, modes_db);
+  const Lane weaker = from_db(-0.1f * abs(short_db - composite_db));
+  const Lane share = select(short_db > composite_db, weight, 1.0f - weight);
+  const Lane blended =
+      max(short_db, composite_db) + 10.0f * to_db(fma(weaker, share, 1.0f - share));
+  return select(p.path.has_modes, select(p.path.has_composite, blended, modes_db), composite_db);
+}
+
+// Eq. (27) and (38). Powers are taken relative to the strongest field.
+GRIDPROP_STAGE void add_modes(const Propagation& p, const Wave& wave, Prediction& result) {
+  const Circuit& circuit = p.circuit;
+  const ModeSignals& signals = result.signals;
+  const Lane strongest_db =
+      find_signals(circuit, p.geometry, p.modes, wave.frequency_mhz, result.signals);
+  const auto level_db = [&](Lane power) {
+    return or_missing(strongest_db > kAbsentDb, strongest_db + to_db(power));
+  };
+  const bool flat = circuit.rx_antenna.isotropic();
+  Lane field_sum = 0.0f, received_sum = 0.0f, received[kModes];
+  GRIDPROP_ROLLED
+  for (int m = 0; m < kModes; ++m) {
+    received[m] = 0.0f;
+    if (!p.modes.all[m].active) continue;
+    const Lane power = only_if(signals.counts[m], from_db(signals.field_db[m] - strongest_db));
+    received[m] = flat ? power : power * from_db(signals.rx_gain_dbi[m]);
+    field_sum += power;
+    received_sum += received[m];
+  }
+  result.modes_field_db = level_db(field_sum);
+  result.field_db = blend(p, result.modes_field_db, result.composite_field_db);
+
+  // An isotropic antenna's gain is common to all terms, so it can wait until they are summed.
+  const Lane common_db = flat ? circuit.rx_antenna.gain_offset_db : Lane(0.0f);
+  const Lane composite_db = result.composite_field_db + (flat ? Lane(0.0f) : wave.rx_low_gain_dbi);
+  const auto power_dbw = [&](Lane modes_db) {
+    const Lane relative_db =
+        select(is_missing(modes_db) && p.path.has_composite, kNoSignalDb - common_db, modes_db);
+    return blend(p, relative_db, composite_db) + (common_db + wave.field_to_power_db);
+  };
+  result.received_power_dbw = power_dbw(flat ? result.modes_field_db : level_db(received_sum));
+  result.usable_power_dbw = result.received_power_dbw;
+  if (circuit.is_digital) {
+    find_channel(circuit.digital, received, signals.delay_ms, result.channel);
+    result.usable_power_dbw = power_dbw(level_db(result.channel.signal_power));
+  }
+}
+
+GRIDPROP_INLINE void predict(const Propagation& p, const Wave& wave, Prediction& result) {
+  result.composite_field_db = p.composite.field_db(wave.frequency_mhz) + wave.tx_low_gain_dbi;
+  if (p.any_modes) return add_modes(p, wave, result);
+  result.modes_field_db = missing();
+  result.field_db = result.composite_field_db;
+  result.usable_power_dbw = result.received_power_dbw =
+      p.circuit.rx_antenna.isotropic()
+          ? result.field_db + (wave.rx_low_gain_dbi + wave.field_to_power_db)
+          : (result.field_db + wave.rx_low_gain_dbi) + wave.field_to_power_db;
+}
+
+// Eq. (39), and the means to eq. (40).
+struct Reception {
+  PowerSum noise;
+  Lane noise_db, snr_db, decile_cell;
+
+  GRIDPROP_INLINE Lane snr_decile_db(const Circuit& circuit, Mask lower) const {
+    const Lane noise_decile_db = to_db(select(lower, noise.high, noise.low)) - noise_db;
+    return sqrt(
+        fma(noise_decile_db, noise_decile_db,
+            signal_variance_db2(circuit.table(hf::Table::signal_deciles), decile_cell, lower)));
+  }
+
+  GRIDPROP_INLINE Lane bcr_percent(const Circuit& circuit) const {
+    const Lane margin_db = snr_db - circuit.required_snr_db;
+    return reliability_percent(margin_db, snr_decile_db(circuit, margin_db >= 0.0f));
+  }
+};
+
+GRIDPROP_INLINE Lane decile_cell(const Propagation& p, const Wave& wave) {
+  return signal_decile_cell(wave.frequency_mhz * p.inverse_basic_muf, p.path.high_latitude);
+}
+
+GRIDPROP_INLINE Reception receive(const Propagation& p, const Wave& wave, Lane power_dbw) {
+  const PowerSum noise =
+      wave.noise.steady.plus(atmospheric_noise(wave.noise.blocks, p.noise_weights));
+  const Lane noise_db = to_db(noise.median);
+  return {noise, noise_db, power_dbw - noise_db + (204.0f - p.circuit.bandwidth_db_hz),
+          decile_cell(p, wave)};
+}
+
+// Section 9. Every step of the sweep shares the hour's paths and modes.
+GRIDPROP_STAGE Lane lowest_usable_frequency_mhz(const Propagation& p, Prediction& scratch) {
+  Lane luf = missing();
+  GRIDPROP_ROLLED
+  for (int tenths = 20; tenths <= 300 && any(is_missing(luf)); ++tenths) {
+    Wave wave;
+    prepare_wave(p, float(tenths) / 10.0f, p.noise_weights.wanted, wave);
+    predict(p, wave, scratch);
+    const Mask met = receive(p, wave, scratch.usable_power_dbw).snr_db >= p.circuit.required_snr_db;
+    luf = select(met && is_missing(luf), wave.frequency_mhz, luf);
+  }
+  return luf;
+}
+
+// The highest over the points of table 1d, which has none beyond 9000 km.
+GRIDPROP_INLINE Lane path_scatter_probability(const Propagation& p) {
+  Lane highest = 0.0f;
+  GRIDPROP_ROLLED
+  for (int i = 0; p.any_modes && i < (p.modes.any_far ? kControlPoints : kTxHopMiddle); ++i) {
+    const Mask used = i < kTxHopMiddle ? p.path.has_modes : p.modes.far;
+    highest = max(highest, only_if(used, p.modes.points[i].scatter_probability));
+  }
+  return highest;
+}
