@@ -1,0 +1,32 @@
+"""The vertical gain GV of one mast: our model of P.1147 figure 1, whose numbers we lack."""
+
+import numpy as np
+
+from gridprop.arrays import Array, Values, to_db
+from gridprop.p1147.losses import RADIUS_KM
+
+TALLEST_WAVELENGTHS = 0.625
+LEAST_GAIN = 1e-3
+
+
+def vertical_gain_db(
+    *, distance_km: Values, height_wavelengths: Values = 0.0, reflection_km: Values = 100.0
+) -> Array:
+    """A sinusoidal current over perfect ground, against a short monopole of the same power."""
+    angle = distance_km / (2.0 * RADIUS_KM)
+    rise = np.maximum(np.cos(angle) - RADIUS_KM / (RADIUS_KM + reflection_km), 0.0)
+    sin2 = rise**2 / (rise**2 + np.sin(angle) ** 2)
+    phase = 2.0 * np.pi * np.asarray(height_wavelengths)
+
+    def pattern(sin: Values) -> Array:
+        """[cos(G u) − cos G] / (G²/2) / (1 − u²), in a form that is 1 for a short mast."""
+        return np.sinc(phase * (1.0 + sin) / (2.0 * np.pi)) * np.sinc(
+            phase * (1.0 - sin) / (2.0 * np.pi)
+        )
+
+    nodes, weights = np.polynomial.legendre.leggauss(32)
+    radiated = (
+        sum(w * (1.0 - u * u) * pattern(u) ** 2 for u, w in zip(nodes, weights, strict=True)) / 2.0
+    )
+    gain = 2.0 * (1.0 - sin2) * pattern(np.sqrt(sin2)) ** 2 / (3.0 * radiated)
+    return to_db(np.maximum(gain, LEAST_GAIN))

@@ -1,0 +1,233 @@
+"""The whole of P.1147, term by term."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gridprop.arrays import Array, Values, to_db
+from gridprop.earth.field import field_igrf, geomagnetic_latitude_deg
+from gridprop.earth.sphere import GreatCircle, Place
+from gridprop.p1147 import losses
+from gridprop.p1147.coast import SeaMask
+from gridprop.p1147.mast import vertical_gain_db
+from gridprop.p1147.sea_gain import ideal_sea_gain_db, reaches_km, sea_gain_db
+from gridprop.p1147.time_of_day import hourly_loss_db, sun_elevation_deg
+
+SHORTEST_KM, LONGEST_KM = 50.0, 12000.0
+VERIFIED_LF_KM = 7500.0
+
+
+@dataclass(frozen=True)
+class Terminal:
+    """One end. What is not given comes from the IGRF and from the sea mask."""
+
+    place: Place
+    dip_deg: Values = None
+    declination_deg: Values = None
+    sea_km: Values = None
+    land_km: Values = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SkyWave:
+    """Arguments broadcast, with paths along the last axis. A curve is [km][dB], in two rows.
+
+    Without `day` and `hour`, it is the reference time: six hours after sunset.
+    """
+
+    tx: Terminal
+    rx: Terminal
+    frequency_khz: Values
+    r12: Values = 0.0
+    power_kw: Values = 1.0
+    cymomotive_v: Values = None
+    horizontal_gain_db: Values = 0.0
+    mast_wavelengths: Values = 0.0
+    reflection_km: Values = 100.0
+    day: Values = None
+    hour: Values = None
+    year: float = 2025.0
+    solar_factor: Values = None
+    sea_mask: SeaMask | None = None
+    land_fraction: Values = 0.5
+    sea_gain_curve: Values = None
+    vertical_gain_curve: Values = None
+
+    @cached_property
+    def _outward(self) -> GreatCircle:
+        return GreatCircle.between(self.tx.place, self.rx.place, radius_km=losses.RADIUS_KM)
+
+    @cached_property
+    def _ends(self) -> list[tuple[Terminal, GreatCircle]]:
+        back = GreatCircle.between(self.rx.place, self.tx.place, radius_km=losses.RADIUS_KM)
+        return [(self.tx, self._outward), (self.rx, back)]
+
+    @property
+    def distance_km(self) -> Array:
+        return self._outward.length_km
+
+    def within_range(self, values: Values) -> Array:
+        """NaN outside the distances that the method covers."""
+        return np.where(
+            (self.distance_km >= SHORTEST_KM) & (self.distance_km <= LONGEST_KM), values, np.nan
+        )
+
+    @property
+    def _mf(self) -> Array:
+        return np.asarray(self.frequency_khz >= losses.MF_FROM_KHZ)
+
+    @cached_property
+    def slant_km(self) -> Array:
+        """Eq. (9)."""
+        return np.sqrt(self.distance_km**2 + 4.0 * self.reflection_km**2)
+
+    @cached_property
+    def _middle(self) -> Place:
+        return self._outward.at(self.distance_km / 2.0)
+
+    @cached_property
+    def _halves(self) -> list[tuple[Place, Array]]:
+        """The middle of each half and its dipole latitude. To 3000 km, both are the midpoint."""
+        offset = np.where(self.distance_km > 3000.0, self.distance_km / 4.0, 0.0)
+        places = [self._outward.at(self.distance_km / 2.0 + side * offset) for side in (-1.0, 1.0)]
+        return [(place, geomagnetic_latitude_deg(place, losses.DIPOLE)) for place in places]
+
+    @cached_property
+    def absorption_loss_db(self) -> Array:
+        return (
+            sum(
+                losses.absorption_loss_db(dipole_lat_deg=lat, slant_km=self.slant_km)
+                for _, lat in self._halves
+            )
+            / 2.0
+        )
+
+    @cached_property
+    def solar_activity_loss_db(self) -> Array:
+        factor = self.solar_factor
+        if factor is None:
+            factor = sum(
+                losses.solar_activity_factor(dipole_lat_deg=lat, european=losses.in_europe(place))
+                / 2.0
+                for place, lat in self._halves
+            )
+        return self._mf * losses.solar_activity_loss_db(
+            factor=factor, r12=self.r12, slant_km=self.slant_km
+        )
+
+    def _coupling_loss_db(self, end: Terminal, path: GreatCircle) -> Array:
+        dip, declination = end.dip_deg, end.declination_deg
+        if dip is None or declination is None:
+            field = field_igrf(end.place, self.year)
+            dip = np.degrees(field.dip_rad) if dip is None else dip
+            declination = field.declination_deg if declination is None else declination
+        return losses.polarization_loss_db(
+            dip_deg=dip, declination_deg=declination, azimuth_deg=path.azimuth_deg
+        )
+
+    @cached_property
+    def polarization_loss_db(self) -> Array:
+        return self._mf * (
+            sum(self._coupling_loss_db(*end) for end in self._ends) if self._mf.any() else 0.0
+        )
+
+    @cached_property
+    def _ideal_sea_gain_db(self) -> Array:
+        if self.sea_gain_curve is not None:
+            return np.interp(self.distance_km, *self.sea_gain_curve)
+        return ideal_sea_gain_db(distance_km=self.distance_km, frequency_khz=self.frequency_khz)
+
+    def _terminal_sea_gain_db(self, end: Terminal, path: GreatCircle) -> Array:
+        if end.sea_km is not None:
+            sea_km, land_km = end.sea_km, np.inf if end.land_km is None else end.land_km
+        elif self.sea_mask:
+            _, reach = reaches_km(
+                ideal_db=self._ideal_sea_gain_db, frequency_khz=self.frequency_khz
+            )
+            reach = np.nan_to_num(self.within_range(reach))
+            sea_km, land_km = self.sea_mask.distances_km(
+                path, reach.reshape(-1, reach.shape[-1]).max(axis=0)
+            )
+        else:
+            return np.zeros(())
+        return sea_gain_db(
+            ideal_db=self._ideal_sea_gain_db,
+            frequency_khz=self.frequency_khz,
+            sea_km=sea_km,
+            land_km=land_km,
+            land_fraction=self.land_fraction,
+        )
+
+    @cached_property
+    def sea_gain_db(self) -> Array:
+        return np.add(*(self._terminal_sea_gain_db(*end) for end in self._ends))
+
+    @cached_property
+    def vertical_gain_db(self) -> Array:
+        """A cymomotive force that is given holds this gain already."""
+        if self.cymomotive_v is not None:
+            return np.zeros(())
+        if self.vertical_gain_curve is not None:
+            return np.interp(self.distance_km, *self.vertical_gain_curve)
+        return vertical_gain_db(
+            distance_km=self.distance_km,
+            height_wavelengths=self.mast_wavelengths,
+            reflection_km=self.reflection_km,
+        )
+
+    @property
+    def cymomotive_force_db(self) -> Array:
+        """V, in dB above 300 V, eq. (2)."""
+        power = self.power_kw if self.cymomotive_v is None else (self.cymomotive_v / 300.0) ** 2
+        return to_db(power) + self.vertical_gain_db + self.horizontal_gain_db
+
+    @property
+    def constant_db(self) -> Array:
+        """A."""
+        return np.where(
+            self._mf, np.where(losses.in_southern_region_3(self._middle), 110.0, 107.0), 110.2
+        )
+
+    @property
+    def spreading_loss_db(self) -> Array:
+        return 20.0 * np.log10(self.slant_km)
+
+    @cached_property
+    def hourly_loss_and_polar(self) -> tuple[Array, Array]:
+        """At the midpoint or, from 2000 km, 750 km from the end that has the higher sun (§2.7)."""
+        if self.hour is None:
+            return np.zeros(()), np.zeros(())
+        inset = np.where(self.distance_km < 2000.0, self.distance_km / 2.0, 750.0)
+        first, second = self._outward.at(inset), self._outward.at(self.distance_km - inset)
+        time = {"day": self.day, "hour": self.hour}
+        sunnier = np.greater_equal(
+            *(sun_elevation_deg(lat=p.lat_deg, lon=p.lon_deg, **time) for p in (first, second))
+        )
+        lat, lon = (
+            np.where(sunnier, first.lat_deg, second.lat_deg),
+            np.where(sunnier, first.lon_deg, second.lon_deg),
+        )
+        return hourly_loss_db(lat=lat, lon=lon, **time)
+
+    @cached_property
+    def field_db(self) -> Array:
+        """The annual median in dB(µV/m), eq. (1)."""
+        gains = self.cymomotive_force_db + self.sea_gain_db + self.constant_db
+        steady = self.spreading_loss_db + self.absorption_loss_db + self.solar_activity_loss_db
+        return self.within_range(
+            gains - steady - self.polarization_loss_db - self.hourly_loss_and_polar[0]
+        )
+
+    @cached_property
+    def decile_excess_db(self) -> Array:
+        """Δ(10), eq. (14) and (16). Δ(1) is 5 dB more, eq. (15) and (17)."""
+        dipole_lat = np.abs(geomagnetic_latitude_deg(self._middle, losses.DIPOLE))
+        return np.where(self._mf, np.clip(0.2 * dipole_lat - 2.0, 6.0, 10.0), 6.5)
+
+    @property
+    def outside_verified_range(self) -> Array:
+        poleward = (
+            np.maximum(*(np.abs(lat) for _, lat in self._halves)) > losses.VERIFIED_DIPOLE_LAT_DEG
+        )
+        return poleward | (~self._mf & (self.distance_km > VERIFIED_LF_KM))

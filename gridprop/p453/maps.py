@@ -1,0 +1,75 @@
+"""Look-ups in the digital maps of P.453. `gridprop.readers.refractivity_maps` reads them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gridprop.arrays import Array, Values, cell_and_weight
+
+BLOCK_POINTS = 16384  # stays in the cache
+
+
+@dataclass(frozen=True, eq=False)
+class WorldMap:
+    """Nodes from pole to pole and once round, the last column repeating the first."""
+
+    nodes: Array
+    first_lat_deg: float
+    first_lon_deg: float
+
+    @cached_property
+    def _cells(self) -> Array:
+        """Each cell's bilinear coefficients side by side, so that a look-up is one fetch."""
+        nodes = np.pad(self.nodes, ((0, 1), (0, 1)), "edge")
+        corner, across, down = nodes[:-1, :-1], np.diff(nodes, axis=1), np.diff(nodes, axis=0)
+        return np.stack(
+            [corner, across[:-1], down[:, :-1], np.diff(across, axis=0)], axis=-1
+        ).reshape(-1, 4)
+
+    def _block(self, lat: Array, lon: Array) -> Array:
+        rows, columns = self.nodes.shape
+        down = (lat - self.first_lat_deg) * ((1 - rows) / (2.0 * self.first_lat_deg))
+        across = (lon - self.first_lon_deg) * (1.0 / 360.0)
+        across -= np.floor(across)
+        across *= columns - 1
+        row, column = np.floor(down), np.floor(across)
+        down -= row
+        across -= column
+        corner, east, south, twist = self._cells.take(
+            (row * columns + column).astype(np.intp), axis=0
+        ).T
+        return corner + east * across + (south + twist * across) * down
+
+    def at(self, *, lat: Values, lon: Values) -> Array:
+        """Bilinear, for latitudes of −90 to 90. Arguments broadcast."""
+        lat, lon = np.broadcast_arrays(lat, lon)
+        values, lats, lons = np.empty(lat.size), lat.reshape(-1), lon.reshape(-1)
+        for start in range(0, lat.size, BLOCK_POINTS):
+            block = slice(start, start + BLOCK_POINTS)
+            values[block] = self._block(lats[block], lons[block])
+        return values.reshape(lat.shape)
+
+
+def at_percent(
+    levels: Sequence[float],
+    map_at: Callable[[float], WorldMap],
+    *,
+    lat: Values,
+    lon: Values,
+    percent: Values,
+) -> Array:
+    """Linear in ln p between the levels that are mapped, which must span `percent`."""
+    if len(levels) == 1:
+        return map_at(levels[0]).at(lat=lat, lon=lon) + np.zeros(np.shape(percent))
+    lower, weight = cell_and_weight(
+        np.interp(np.log(percent), np.log(levels), range(len(levels))), len(levels)
+    )
+    total = None
+    for i, level in enumerate(levels):
+        share = (lower == i) * (1.0 - weight) + (lower == i - 1) * weight
+        if share.any():
+            part = map_at(level).at(lat=lat, lon=lon) * share
+            total = part if total is None else total + part
+    return np.asarray(total)
