@@ -1,0 +1,73 @@
+"""The kernels' headers: where they are, what they declare, and their text for CUDA."""
+
+import hashlib
+import re
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+ENTRY_HEADERS = {
+    "atlas": "p1239/atlas.h",
+    "ionosphere": "p1239/ionosphere.h",
+    "noise": "p372/noise.h",
+    "hf": "p533/sweep.h",
+    "satellite": "p531/satellite.h",
+}
+
+
+class Interface(NamedTuple):
+    inputs: tuple[str, ...]
+    tables: tuple[str, ...]
+    outputs: tuple[str, ...]
+
+
+@cache
+def kernel_folder() -> Path:
+    """Inside the package in a wheel, and beside it in a clone."""
+    package = Path(__file__).parent.parent
+    return (
+        package / "kernels"
+        if (package / "kernels/interface.h").exists()
+        else package.parent / "kernels"
+    )
+
+
+def _text(header: str) -> str:
+    return (kernel_folder() / header).read_text(encoding="utf-8")
+
+
+@cache
+def interface(kernel: str) -> Interface:
+    body = _text("interface.h").split(f"namespace {kernel} {{")[1].split("}  // namespace")[0]
+    lists = dict(re.findall(r"enum class (\w+) \{([^}]*)\}", body))
+    return Interface(
+        *(tuple(re.findall(r"\w+", lists[name])) for name in ("Input", "Table", "Output"))
+    )
+
+
+@cache
+def source_digest() -> str:
+    """As CMakeLists.txt computes it."""
+    digests = sorted(
+        hashlib.sha256(h.read_bytes()).hexdigest() for h in kernel_folder().rglob("*.h")
+    )
+    return hashlib.sha256(";".join(digests).encode()).hexdigest()
+
+
+def inlined_source(*headers: str) -> str:
+    """The headers with all that they include, each once.
+
+    CuPy's disk cache does not see an edit to a header that it finds through an include path.
+    """
+    seen = set()
+
+    def expand(header: str) -> str:
+        if header in seen:
+            return ""
+        seen.add(header)
+        text = _text(header).replace("#pragma once", "")
+        return re.sub(
+            r'^#include "(.+)"$', lambda match: expand(match[1]), text, flags=re.MULTILINE
+        )
+
+    return "".join(map(expand, headers))
