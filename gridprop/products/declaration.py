@@ -1,0 +1,215 @@
+"""How a product declares its inputs and variables, once, for checks, files, help and docs."""
+
+import warnings
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gridprop.arrays import Array
+from gridprop.backends import Backend
+from gridprop.backends.launch import Outputs, pack
+from gridprop.errors import GridpropWarning, InputError, did_you_mean
+from gridprop.products.kinds import Kind, parse_named
+from gridprop.readers.text import to_key
+
+REQUIRED = "required"
+
+# What `evaluate` receives. A shared input is one object. Any other is an array whose last axis has
+# a length of 1 or of the lanes; a sweep has its entries before that. One not given is None.
+Inputs = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Input:
+    name: str
+    description: str
+    kind: Kind
+    default: Any = REQUIRED
+    axis: str | None = None  # the dimension that a list makes
+    axis_only_for_list: bool = False
+    shared: bool = False  # one value serves all the lanes of an evaluation
+    stands_for: tuple[str, ...] = ()  # other inputs that it sets
+    implies: Callable[[Any], Iterable[Any]] = iter  # their values, from its own
+    only_a_default: bool = False  # they may be given too, and then win
+    caution: tuple[Callable[[Any], Any], str] | None = None  # a test of values, and its warning
+
+
+class Derivation(NamedTuple):
+    """A variable that NumPy makes from those of the backend: `function(inputs, *sources)`."""
+
+    sources: tuple[str, ...]
+    function: Callable[..., Array]
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    unit: str
+    description: str
+    axes: tuple[
+        str, ...
+    ]  # those that it depends on, besides place; "r12" stands for any solar index
+    step: float | None = None  # when packed; None stays float32
+    labels: tuple[str, ...] = ()  # what each of its whole values means
+    derivation: Derivation | None = None
+    internal: bool = False  # only a source of others
+
+
+@dataclass(frozen=True)
+class Product:
+    name: str
+    title: str
+    inputs: Sequence[Input]
+    variables: Sequence[Variable]
+    evaluate: Callable[[Backend, Inputs, Outputs], None]
+    sweeps: tuple[str, ...]  # the axes that one evaluation covers, in order
+    cube_defaults: tuple[str, ...]
+    table_defaults: tuple[str, ...]
+    # Raises for inputs that do not go together, or that cannot give these variables.
+    check: Callable[[Inputs, Collection[str]], None] = lambda inputs, names: None
+    # What, if anything, in these inputs has no kernel.
+    numpy_only: Callable[[Inputs], str | None] = lambda inputs: None
+    fixed_axes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    places: tuple[str, ...] = ("",)  # the prefixes of lat and lon for which a grid can stand
+
+    @cached_property
+    def input_by_name(self) -> dict[str, Input]:
+        return {declared.name: declared for declared in self.inputs}
+
+    @cached_property
+    def variable_by_name(self) -> dict[str, Variable]:
+        return {variable.name: variable for variable in self.variables}
+
+    @cached_property
+    def public_variables(self) -> list[Variable]:
+        return [variable for variable in self.variables if not variable.internal]
+
+    def input_named(self, name: str) -> Input:
+        if declared := self.input_by_name.get(to_key(name)):
+            return declared
+        raise InputError(
+            f"{self.name} has no input {name!r}. {did_you_mean(name, self.input_by_name)}"
+        )
+
+    def defaults(self, names: Sequence[str], given: Collection[str]) -> list[str]:
+        """Those of the default variables that need no frequency, unless one is given."""
+        tuned = any(self.input_by_name[name].axis == "frequency" for name in given)
+        return [
+            name for name in names if tuned or "frequency" not in self.variable_by_name[name].axes
+        ]
+
+    def choose_variables(
+        self, names: str | Iterable[str] | None, default: Sequence[str]
+    ) -> list[Variable]:
+        known = {to_key(variable.name): variable for variable in self.public_variables}
+        if isinstance(names, str):
+            names = (
+                known
+                if to_key(names) == "all"
+                else [name for name in names.split(",") if name.strip()]
+            )
+        if not isinstance(names, Iterable | None):
+            raise InputError(f"variables = {names!r} is not a list of names.")
+        chosen = {}
+        for name in map(str, default if names is None else names):
+            if to_key(name) not in known:
+                hint = did_you_mean(name, (variable.name for variable in known.values()))
+                raise InputError(f"{self.name} has no variable {name!r}. {hint}")
+            chosen[to_key(name)] = known[to_key(name)]
+        if not chosen:
+            raise InputError("variables is an empty list. Name at least one, or leave it out.")
+        return list(chosen.values())
+
+    def has_stand_in(self, name: str, given: Iterable[str]) -> bool:
+        return any(name in self.input_by_name[other].stands_for for other in given)
+
+    def require(self, given: Collection[str]) -> None:
+        for declared in self.inputs:
+            name = declared.name
+            if (
+                declared.default is REQUIRED
+                and name not in given
+                and not self.has_stand_in(name, given)
+            ):
+                raise InputError(
+                    f"{self.name} needs {name} ({declared.description}): {declared.kind.allowed}."
+                )
+
+    def complete(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Parsed inputs, with those that they stand for and with the defaults."""
+        self.require(given)
+        inputs = dict(given)
+        for declared in (self.input_by_name[name] for name in given):
+            implied = declared.implies(given[declared.name]) if declared.stands_for else ()
+            for other, value in zip(declared.stands_for, implied, strict=True):
+                if other in inputs and not declared.only_a_default:
+                    raise InputError(f"Give {other} or {declared.name}, not both.")
+                inputs.setdefault(other, value)
+        for declared in self.inputs:
+            if declared.name in inputs:
+                if declared.caution and np.any(declared.caution[0](inputs[declared.name])):
+                    warnings.warn(declared.caution[1], GridpropWarning, stacklevel=2)
+            elif declared.default is None:
+                inputs[declared.name] = None
+            else:
+                value = parse_named(declared.name, declared.kind, declared.default, Path())
+                inputs[declared.name] = value if declared.shared else np.array([value]).T
+        return inputs | {
+            d.name: np.atleast_2d(inputs[d.name])
+            for d in self.inputs
+            if d.axis in self.sweeps and inputs[d.name] is not None
+        }
+
+    def sweep_shape(self, variable: Variable, inputs: Inputs) -> tuple[int, ...]:
+        """Its size along every sweep: 1 along those that it does not depend on."""
+        sizes = {axis: len(labels) for axis, labels in self.fixed_axes.items()}
+        sizes |= {
+            d.axis: len(inputs[d.name])
+            for d in self.inputs
+            if d.axis in self.sweeps and inputs[d.name] is not None
+        }
+        return tuple(sizes.get(axis, 1) if axis in variable.axes else 1 for axis in self.sweeps)
+
+    def with_sources(self, variables: Iterable[Variable]) -> list[Variable]:
+        """What the backend must compute for these."""
+        names = (
+            name for v in variables for name in (v.derivation.sources if v.derivation else [v.name])
+        )
+        return [self.variable_by_name[name] for name in dict.fromkeys(names)]
+
+    def compute(
+        self,
+        backend: Backend,
+        inputs: Inputs,
+        variables: Sequence[Variable],
+        lanes: int,
+        *,
+        packed: bool = False,
+        dtype: Any = np.float32,
+    ) -> dict[str, Array]:
+        """Each variable as (*sweeps, lanes)."""
+        sources = self.with_sources(variable for variable in variables if variable.derivation)
+        steps = {v.name: v.step for v in variables if packed and v.step}
+        shapes = {v.name: self.sweep_shape(v, inputs) for v in self.with_sources(variables)}
+        direct_steps = {
+            name: steps[name] for name in steps.keys() - {source.name for source in sources}
+        }
+        outputs = Outputs(shapes, lanes, direct_steps, dtype, backend.empty)
+        self.evaluate(backend, inputs, outputs)
+        results = {}
+        for variable in variables:
+            if derivation := variable.derivation:
+                derived = derivation.function(
+                    inputs, *(outputs.arrays[name] for name in derivation.sources)
+                )
+                values = np.empty((*self.sweep_shape(variable, inputs), lanes), dtype)
+                values[...] = derived
+            else:
+                values = outputs.arrays[variable.name]
+            unpacked = variable.name in steps and values.dtype != np.int16
+            results[variable.name] = pack(values, steps[variable.name]) if unpacked else values
+        return results

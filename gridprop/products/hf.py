@@ -1,0 +1,184 @@
+"""The `hf` product: ITU-R P.533."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from gridprop.arrays import Array
+from gridprop.backends import Backend, KernelBackend
+from gridprop.backends.calls import hf_call
+from gridprop.backends.launch import Outputs
+from gridprop.errors import InputError
+from gridprop.p533 import MODE_NAMES, DigitalSystem
+from gridprop.p533.outputs import OUTPUTS
+from gridprop.p533.sweep import predictions
+from gridprop.products.common import DB_STEP, DEGREE_STEP, MHZ_STEP, PERCENT_STEP, on_axis
+from gridprop.products.declaration import Derivation, Inputs, Product, Variable
+from gridprop.products.hf_inputs import INPUTS, circuit
+
+HOURLY = ("r12", "month", "hour")
+CELL = (*HOURLY, "frequency")
+FIELD = "dB(uV/m)"
+
+
+def _best_frequency(inputs: Inputs, reliability: Array, snr: Array) -> Array:
+    most_reliable = reliability >= reliability.max(axis=1, keepdims=True)
+    best = np.where(most_reliable & ~np.isnan(snr), snr, -np.inf).argmax(axis=1, keepdims=True)
+    frequency = np.broadcast_to(on_axis(inputs["frequency_mhz"], 1, 3), snr.shape)
+    useful = np.take_along_axis(reliability, best, axis=1) > 0.0
+    return np.where(useful, np.take_along_axis(frequency, best, axis=1), np.nan)
+
+
+def _level(name: str, unit: str, description: str, axes: tuple[str, ...] = CELL) -> Variable:
+    return Variable(name, unit, description, axes, DB_STEP)
+
+
+def _percent(name: str, description: str, axes: tuple[str, ...] = CELL) -> Variable:
+    return Variable(name, "percent", description, axes, PERCENT_STEP)
+
+
+def _frequency(name: str, description: str, axes: tuple[str, ...] = HOURLY) -> Variable:
+    return Variable(name, "MHz", description, axes, MHZ_STEP)
+
+
+def _one_mode(prefix: str, source: Variable, mode: str) -> Variable:
+    i = MODE_NAMES.index(mode)
+    derivation = Derivation((source.name,), lambda inputs, by_mode: by_mode[:, :, i : i + 1])
+    return Variable(
+        f"{prefix}_{mode}",
+        source.unit,
+        f"{source.name} of {mode}",
+        source.axes[:-1],
+        source.step,
+        derivation=derivation,
+    )
+
+
+MODE_FIELD = _level(
+    "mode_field_strength", FIELD, "field strength of each mode that counts", (*CELL, "mode")
+)
+MODE_MUF = _frequency("mode_muf", "basic MUF of each mode", (*HOURLY, "mode"))
+MODE_SCREENING = _frequency(
+    "mode_screening", "E-layer screening frequency of each F2 mode", (*CELL, "mode")
+)
+
+VARIABLES = [
+    _level("field_strength", FIELD, "median field strength"),
+    _level("field_strength_exceeded", FIELD, "field strength exceeded on percent_days"),
+    _level("received_power", "dBW", "median available power"),
+    _level("received_power_exceeded", "dBW", "available power exceeded on percent_days"),
+    _level("snr", "dB", "median signal-to-noise ratio"),
+    _level("snr90", "dB", "SNR exceeded on 90 % of days"),
+    _level("snr_exceeded", "dB", "SNR exceeded on percent_days"),
+    _level("snr_upper_decile", "dB", "upper decile deviation of the SNR"),
+    _level("snr_lower_decile", "dB", "lower decile deviation of the SNR"),
+    _percent("bcr", "basic circuit reliability"),
+    _percent("ocr", "overall circuit reliability"),
+    _percent("multimode_reliability", "days free of multimode interference"),
+    _level("sir", "dB", "signal over the late modes, less amplitude_ratio_db"),
+    _percent("scatter_probability", "days with equatorial scatter", HOURLY),
+    _percent("support_probability", "days on which the ionosphere supports the frequency"),
+    _frequency("basic_muf", "median basic MUF"),
+    _frequency("muf90", "basic MUF exceeded on 90 % of days"),
+    _frequency("muf10", "basic MUF exceeded on 10 % of days"),
+    _frequency("operational_muf", "median operational MUF"),
+    _frequency("operational_muf90", "optimum working frequency"),
+    _frequency("operational_muf10", "highest probable frequency"),
+    _frequency("luf", "lowest usable frequency"),
+    Variable(
+        "best_frequency",
+        "MHz",
+        "most reliable of the job's frequencies",
+        HOURLY,
+        0.001,
+        derivation=Derivation(("ocr", "snr"), _best_frequency),
+    ),
+    Variable("dominant_mode", "1", "mode with the most received power", CELL, 1, labels=MODE_NAMES),
+    Variable("elevation", "degree", "elevation of the dominant mode", CELL, DEGREE_STEP),
+    Variable("distance_km", "km", "length of the path", ()),
+    Variable("azimuth", "degree", "bearing of the path at the transmitter", ()),
+    _level("noise_atmospheric", "dB", "atmospheric noise above kT0b", CELL[1:]),
+    _level("noise_man_made", "dB", "man-made noise above kT0b", ("frequency",)),
+    _level("noise_galactic", "dB", "galactic noise above kT0b", ("frequency",)),
+    _level("noise_total", "dB", "total noise above kT0b", CELL[1:]),
+    MODE_FIELD,
+    MODE_MUF,
+    Variable(
+        "mode_elevation",
+        "degree",
+        "elevation of each mode that counts",
+        MODE_FIELD.axes,
+        DEGREE_STEP,
+    ),
+    Variable("mode_delay", "ms", "delay of each mode that counts", MODE_FIELD.axes, 0.002),
+    _percent("mode_support_probability", "days on which each mode is supported", MODE_FIELD.axes),
+    MODE_SCREENING,
+    _level("e_short", FIELD, "field strength of the modes, to 9000 km"),
+    _level("e_long", FIELD, "field strength of the composite mode, from 7000 km"),
+    _frequency("f_m", "upper reference frequency of the composite mode"),
+    _frequency("f_l", "lower reference frequency of the composite mode"),
+    Variable("dmax", "km", "longest F2 hop", HOURLY, 0.2),
+    Variable("mid_lat", "degree", "latitude of the midpoint", ()),
+    Variable("mid_lon", "degree", "longitude of the midpoint", ()),
+    _frequency("mid_fof2", "foF2 at the midpoint"),
+    Variable("mid_m3000", "1", "M(3000)F2 at the midpoint", HOURLY, 0.001),
+    _frequency("mid_foe", "foE at the midpoint"),
+    Variable("mid_zenith", "degree", "solar zenith angle at the midpoint", HOURLY[1:], DEGREE_STEP),
+    _frequency("mid_fh300", "gyrofrequency at 300 km over the midpoint", ()),
+    *(_one_mode("e", MODE_FIELD, mode) for mode in MODE_NAMES),
+    *(_one_mode("muf", MODE_MUF, mode) for mode in MODE_NAMES),
+    *(_one_mode("fs", MODE_SCREENING, mode) for mode in MODE_NAMES if "F2" in mode),
+]
+
+
+def check(inputs: Inputs, names: Collection[str]) -> None:
+    missing = [name for name in DigitalSystem._fields if inputs[name] is None]
+    if inputs["modulation"] and missing:
+        raise InputError(f"Digital modulation needs {' and '.join(missing)}.")
+    if inputs["atlas"]:
+        inputs["atlas"].month(int(inputs["month"]))
+
+
+def evaluate(backend: Backend, inputs: Inputs, outputs: Outputs) -> None:
+    if isinstance(backend, KernelBackend):
+        backend.launch(hf_call(backend, circuit(inputs)), outputs)
+        return
+    for block, prediction in predictions(circuit(inputs), outputs.lanes):
+        for name in outputs.arrays:
+            values = OUTPUTS[name](prediction)
+            outputs.put(name, values if values.ndim != 3 else values[:, :, None], block)
+
+
+HF = Product(
+    "hf",
+    "HF sky wave, ITU-R P.533",
+    INPUTS,
+    VARIABLES,
+    evaluate,
+    sweeps=("hour", "frequency", "mode"),
+    cube_defaults=("field_strength", "received_power", "snr", "bcr", "basic_muf", "distance_km"),
+    table_defaults=(
+        *("distance_km", "basic_muf", "muf90", "muf10", "operational_muf"),
+        *(
+            "field_strength",
+            "received_power",
+            "snr",
+            "snr90",
+            "snr_upper_decile",
+            "snr_lower_decile",
+            "bcr",
+        ),
+        *(
+            "noise_atmospheric",
+            "noise_man_made",
+            "noise_galactic",
+            "noise_total",
+            "dominant_mode",
+            "elevation",
+        ),
+    ),
+    check=check,
+    numpy_only=lambda inputs: "The method iturhfprop" if inputs["method"].program_slips else None,
+    fixed_axes={"mode": MODE_NAMES},
+    places=("rx_", "tx_"),
+)

@@ -1,0 +1,106 @@
+"""The `ionosphere` product: ITU-R P.1239."""
+
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from gridprop.backends import Backend, KernelBackend
+from gridprop.backends.calls import ionosphere_call
+from gridprop.backends.launch import Outputs
+from gridprop.errors import InputError
+from gridprop.p1239 import NumericalMap, built_in_map, characteristics
+from gridprop.products import common
+from gridprop.products.common import DEGREE_STEP, MHZ_STEP
+from gridprop.products.declaration import Input, Inputs, Product, Variable
+from gridprop.products.kinds import Custom, to_path
+from gridprop.readers.coefficients import WHERE_TO_GET, CoefficientFolder
+from gridprop.readers.text import to_key
+
+HOURLY = ("r12", "month", "hour")
+BUILT_IN = ("fof2", "m3000", "foes", "foes_upper", "foes_lower")
+HEIGHTS = ("virtual_height_f", "virtual_height_f2")
+
+
+def _coefficients(value: Any, folder: Path) -> str | CoefficientFolder:
+    name = to_key(str(value))
+    return name if name in ("ccir", "ursi") else CoefficientFolder.read(to_path(value, folder))
+
+
+def _maps(inputs: Inputs) -> dict[str, NumericalMap]:
+    source, month = inputs["coefficients"], int(inputs["month"])
+    if isinstance(source, CoefficientFolder):
+        return source.maps(month)
+    maps = {name: built_in_map(name, month) for name in BUILT_IN}
+    return maps | {"fof2": built_in_map("fof2_ursi", month)} if source == "ursi" else maps
+
+
+def check(inputs: Inputs, names: Collection[str]) -> None:
+    maps = _maps(inputs)
+    if missing := [name for name in HEIGHTS if name in names and name not in maps]:
+        raise InputError(
+            f"{missing[0]} needs the ITU's COEFFmmW.txt files: give their folder as coefficients. {WHERE_TO_GET}"
+        )
+
+
+def evaluate(backend: Backend, inputs: Inputs, outputs: Outputs) -> None:
+    month, maps = int(inputs["month"]), _maps(inputs)
+    if isinstance(backend, KernelBackend):
+        call = ionosphere_call(
+            common.place(inputs), month=month, hour=inputs["hour"], r12=inputs["r12"], maps=maps
+        )
+        backend.launch(call, outputs)
+        return
+    for block, some in common.lane_blocks(inputs, outputs):
+        arguments = {name: some[name] for name in ("lat", "lon", "hour", "r12")}
+        for name, values in characteristics(
+            outputs.arrays, month=month, maps=maps, **arguments
+        ).items():
+            outputs.put(name, values, block)
+
+
+VARIABLES = [
+    # These two are packed finely, because a cube of them can serve as an atlas.
+    Variable("fof2", "MHz", "median critical frequency of the F2 layer", HOURLY, 0.001),
+    Variable("m3000", "1", "M(3000)F2", HOURLY, 0.0002),
+    Variable("fof2_lower", "MHz", "foF2 exceeded on 90 % of days", HOURLY, MHZ_STEP),
+    Variable("fof2_upper", "MHz", "foF2 exceeded on 10 % of days", HOURLY, MHZ_STEP),
+    Variable("muf4000", "MHz", "MUF(4000)F2", HOURLY, MHZ_STEP),
+    Variable("foe", "MHz", "critical frequency of the E layer", HOURLY, MHZ_STEP),
+    Variable(
+        "fof1", "MHz", "critical frequency of the F1 layer, where there is one", HOURLY, MHZ_STEP
+    ),
+    Variable("foes", "MHz", "median critical frequency of sporadic E", HOURLY, MHZ_STEP),
+    Variable("foes_upper", "MHz", "foEs exceeded on 10 % of days", HOURLY, MHZ_STEP),
+    Variable("foes_lower", "MHz", "foEs exceeded on 90 % of days", HOURLY, MHZ_STEP),
+    Variable("dip", "degree", "magnetic dip of 1960 at 300 km", (), DEGREE_STEP),
+    Variable("modip", "degree", "modified dip", (), DEGREE_STEP),
+    Variable("gyrofrequency", "MHz", "electron gyrofrequency at 300 km", (), 0.001),
+    Variable("zenith", "degree", "solar zenith angle", HOURLY[1:], DEGREE_STEP),
+    Variable("virtual_height_f", "km", "least virtual height h'F", HOURLY, 0.1),
+    Variable("virtual_height_f2", "km", "least virtual height h'F,F2", HOURLY, 0.1),
+]
+
+IONOSPHERE = Product(
+    "ionosphere",
+    "Reference ionosphere, ITU-R P.1239",
+    [
+        *common.ONE_PLACE,
+        common.MONTH,
+        common.HOUR,
+        common.R12,
+        common.SUNSPOTS_V2,
+        Input(
+            "coefficients",
+            "source of the maps",
+            Custom("ccir, ursi, or a folder of COEFFmmW.txt", _coefficients),
+            "ccir",
+            shared=True,
+        ),
+    ],
+    VARIABLES,
+    evaluate,
+    sweeps=("hour",),
+    cube_defaults=("fof2", "m3000", "muf4000", "foe", "fof1", "foes"),
+    table_defaults=tuple(variable.name for variable in VARIABLES if variable.name not in HEIGHTS),
+    check=check,
+)

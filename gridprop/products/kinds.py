@@ -1,0 +1,164 @@
+"""The kinds of value that an input can have. Each checks and converts what the user gave."""
+
+import math
+import numbers
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gridprop.arrays import Array
+from gridprop.errors import InputError, did_you_mean
+from gridprop.readers.sites import to_angle
+from gridprop.readers.text import to_key, to_month, to_number
+
+
+class RefusedError(Exception):
+    """The rest of a sentence that begins "name = value"."""
+
+
+class Kind(ABC):
+    unit = ""
+    is_numeric = False
+
+    @property
+    @abstractmethod
+    def allowed(self) -> str:
+        """For messages and the docs."""
+
+    @abstractmethod
+    def parse(self, value: Any, folder: Path) -> Any:
+        """`folder` is where relative paths start."""
+
+    def parse_plain_numbers(self, values: Array) -> Array | None:
+        """A whole column at once, or None if any value needs a closer look."""
+        return None
+
+
+@dataclass(frozen=True)
+class Number(Kind):
+    unit: str = field()
+    low: float
+    high: float
+    whole: bool = False
+    hint: Callable[[float], str] | None = None  # for a value out of range
+    is_numeric = True
+
+    @property
+    def allowed(self) -> str:
+        return f"{self.low:,.10g} to {self.high:,.10g} {self.unit}".strip()
+
+    def from_text(self, text: str) -> float | None:
+        return to_number(text)
+
+    def finish(self, values: Any) -> Any:
+        return values
+
+    def parse(self, value: Any, folder: Path) -> Any:
+        number = self.from_text(value) if isinstance(value, str) else value
+        if not isinstance(number, numbers.Real) or isinstance(number, bool) or number != number:
+            raise RefusedError(f"is not a number. Give {self.allowed}.")
+        if number < self.low or self.high < number:
+            hint = self.hint(float(max(min(number, 1e300), -1e300))) if self.hint else ""
+            raise RefusedError(f"is outside {self.allowed}. {hint}".strip())
+        if self.whole and number != math.floor(number):
+            raise RefusedError(f"is not a whole number. Give {self.allowed}.")
+        return self.finish(float(number))
+
+    def parse_plain_numbers(self, values: Array) -> Array | None:
+        good = (
+            (values >= self.low)
+            & (values <= self.high)
+            & ((values == np.floor(values)) | (not self.whole))
+        )
+        return self.finish(values) if good.all() else None
+
+
+@dataclass(frozen=True)
+class Angle(Number):
+    sides: str = "NS"
+
+    def from_text(self, text: str) -> float | None:
+        return to_angle(text, self.sides)
+
+
+@dataclass(frozen=True)
+class Month(Number):
+    def from_text(self, text: str) -> float | None:
+        return to_month(text) or to_number(text)
+
+
+@dataclass(frozen=True)
+class Hour(Number):
+    def from_text(self, text: str) -> float | None:
+        parts = text.strip().split(":")
+        if 2 <= len(parts) <= 3 and all(part.isdecimal() and int(part) < 60 for part in parts):
+            return sum(int(part) / 60**i for i, part in enumerate(parts))
+        return to_number(text)
+
+    def finish(self, values: Any) -> Any:
+        return values % 24.0
+
+
+@dataclass(frozen=True)
+class Flag(Kind):
+    allowed = "true or false"
+
+    def parse(self, value: Any, folder: Path) -> bool:
+        word = to_key(str(value)).removesuffix(".0")
+        if word not in ("true", "yes", "1", "false", "no", "0"):
+            raise RefusedError("is neither true nor false.")
+        return word in ("true", "yes", "1")
+
+
+@dataclass(frozen=True)
+class Choice(Kind):
+    options: Mapping[str, Any]
+
+    @property
+    def allowed(self) -> str:
+        return ", ".join(self.options)
+
+    def parse(self, value: Any, folder: Path) -> Any:
+        typed = to_key(str(value)).removesuffix(".0").replace("_", "")
+        for name, option in self.options.items():
+            if typed == to_key(name).replace("_", ""):
+                return option
+        raise RefusedError(f"is not known. {did_you_mean(str(value), self.options)}")
+
+
+@dataclass(frozen=True)
+class Custom(Kind):
+    description: str
+    convert: Callable[[Any, Path], Any]
+    is_numeric: bool = False
+
+    @property
+    def allowed(self) -> str:
+        return self.description
+
+    def parse(self, value: Any, folder: Path) -> Any:
+        return self.convert(value, folder)
+
+
+def to_path(value: Any, folder: Path) -> Path:
+    if not isinstance(value, str | os.PathLike) or "\0" in str(value):
+        raise RefusedError("is not a path.")
+    return folder / Path(os.path.expanduser(str(value).strip()))  # noqa: PTH111 (Path.expanduser raises)
+
+
+def parse_named(name: str, kind: Kind, value: Any, folder: Path = Path()) -> Any:
+    """Parse, with a message that names the input and its value."""
+    try:
+        return kind.parse(value, folder)
+    except RefusedError as refusal:
+        shown = (
+            f"{value:.12g}"
+            if isinstance(value, float)
+            else repr(value.item() if isinstance(value, np.generic) else value)
+        )
+        raise InputError(f"{name} = {shown[:80]} {refusal}") from None

@@ -1,0 +1,44 @@
+"""A product's inputs and variables as Markdown tables, for `gridprop info` and the docs."""
+
+from collections.abc import Iterable, Sequence
+
+from gridprop.products.declaration import REQUIRED, Input, Product, Variable
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
+
+
+def _input_row(declared: Input) -> list[str]:
+    default = {REQUIRED: "required", None: ""}.get(declared.default, str(declared.default).lower())
+    allowed = declared.kind.allowed + ("; or a list" if declared.axis else "")
+    return [f"`{declared.name}`", declared.description, allowed, default]
+
+
+def _variable_row(product: Product, variable: Variable, siblings: int) -> list[str]:
+    name = (
+        f"`{variable.name}`"
+        + (" …" if siblings > 1 else "")
+        + (" *" if variable.name in product.cube_defaults else "")
+    )
+    description = variable.description + (", and so on for each mode" if siblings > 1 else "")
+    return [
+        name,
+        description,
+        variable.unit,
+        ", ".join(variable.axes),
+        f"{variable.step:g}" if variable.step else "",
+    ]
+
+
+def reference_tables(product: Product) -> str:
+    families: dict[str, list[Variable]] = {}
+    for variable in product.public_variables:
+        stem, _, label = variable.name.rpartition("_")
+        families.setdefault(
+            f"{stem}_" if label in product.fixed_axes.get("mode", ()) else variable.name, []
+        ).append(variable)
+    inputs = _table(["Input", "Meaning", "Values", "Default"], map(_input_row, product.inputs))
+    rows = (_variable_row(product, family[0], len(family)) for family in families.values())
+    variables = _table(["Variable", "Meaning", "Unit", "Depends on", "Packing step"], rows)
+    return f"{inputs}\n\n{variables}\n\nA cube has those marked * unless `variables` is given.\n"

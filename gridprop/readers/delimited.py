@@ -1,0 +1,168 @@
+"""CSV files as spreadsheets and people save them, read a batch of rows at a time."""
+
+import csv
+import itertools
+import re
+import warnings
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from gridprop.errors import GridpropWarning, InputError
+from gridprop.readers.text import (
+    LEGACY_ENCODING,
+    THOUSANDS_OR_DECIMAL,
+    TYPOGRAPHY,
+    check_file,
+    detect_encoding,
+    to_key,
+    to_number,
+)
+
+DELIMITERS = ",;\t|"
+HEADER_WITHIN_LINES = 30
+BATCH_CELLS = 600_000
+DECIMAL = re.compile(r"[-+]?\d*([.,])\d+([eE][-+]?\d+)?", re.ASCII)
+
+
+@dataclass
+class Batch:
+    lines: list[int]
+    columns: list[list[str]]
+
+
+@dataclass
+class DelimitedFile:
+    """`header` is as typed. In the `numeric` columns, decimal commas come out as points."""
+
+    path: Path
+    encoding: str
+    delimiter: str
+    header_line: int
+    header: list[str]
+    numeric: Collection[str]
+    _marks_seen: set[str] = field(default_factory=set)
+
+    @classmethod
+    def open(
+        cls,
+        path: Path,
+        known: Collection[str],
+        *,
+        numeric: Collection[str],
+        limit_mb: int,
+        encoding: str | None = None,
+    ) -> "DelimitedFile":
+        """The header is the early line that names most of the `known` columns."""
+        check_file(path, limit_mb)
+        detected = detect_encoding(path, encoding)
+        with path.open(encoding=detected) as file:
+            head = list(
+                itertools.islice(iter(lambda: file.readline(2**17), ""), HEADER_WITHIN_LINES)
+            )
+        score, number, delimiter, header = max(
+            (
+                (sum(to_key(cell) in known for cell in cells), -number, delimiter, cells)
+                for number, line in enumerate(head, 1)
+                for delimiter in DELIMITERS
+                for cells in csv.reader([line], delimiter=delimiter, skipinitialspace=True)
+            ),
+            key=lambda candidate: candidate[:2],
+            default=(0, 0, "", []),
+        )
+        if not score:
+            raise InputError(
+                f"{path} has no header line with columns such as {', '.join(list(known)[:6])}."
+            )
+        return cls(path, detected, delimiter, -number, [cell.strip() for cell in header], numeric)
+
+    def warn_of_guessed_encoding(self) -> None:
+        if self.encoding in (LEGACY_ENCODING, "latin-1"):
+            message = f"{self.path} is not UTF-8, so it is read as Western European. If names look wrong, give --encoding."
+            warnings.warn(message, GridpropWarning, stacklevel=2)
+
+    def where(self, line: int, column: int | None = None) -> str:
+        named = "" if column is None else f", column {column + 1} ({self.header[column]})"
+        return f"{self.path}, line {line}{named}"
+
+    def _raw_rows(self) -> Iterator[tuple[int, list[str]]]:
+        width = len(self.header)
+        with self.path.open(encoding=self.encoding, newline="") as file:
+            body = itertools.islice(file, self.header_line, None)
+            reader = csv.reader(body, delimiter=self.delimiter, skipinitialspace=True)
+            line = self.header_line + 1
+            try:
+                for cells in reader:
+                    if "".join(cells).strip(" \t\x1a\u00a0"):
+                        if len(cells) != width:
+                            cells = self._fitted(cells, line)
+                        elif reader.line_num + self.header_line > line:
+                            self._check_quotes(cells, line)
+                        yield line, cells
+                    line = self.header_line + reader.line_num + 1
+            except csv.Error as error:
+                raise InputError(f"{self.where(line)}: {error}. Is a quote left open?") from error
+
+    def _check_quotes(self, cells: list[str], line: int) -> None:
+        """A quote left open in the last column would swallow the rows after it unnoticed."""
+        for part in re.split(r"[\r\n]+", cells[-1])[1:]:
+            if part.count(self.delimiter) >= len(self.header) - 1 > 0:
+                raise InputError(f"{self.where(line, len(cells) - 1)}: a quote is left open.")
+
+    def _fitted(self, cells: list[str], line: int) -> list[str]:
+        width = len(self.header)
+        if any(cell.strip() for cell in cells[width:]):
+            raise InputError(
+                f"{self.where(line)} has {len(cells)} cells, but the header has {width}. "
+                f"Quote any value that holds a {self.delimiter!r}."
+            )
+        self._check_quotes(cells[:width], line)
+        return cells[:width] + [""] * (width - len(cells))
+
+    def _with_decimal_points(self, batch: Batch) -> None:
+        """1,234 and 1.234 could each be a thousand; the file's other numbers say which it means."""
+        plain = {
+            i: {
+                cell: cell.translate(TYPOGRAPHY).strip() for cell in dict.fromkeys(batch.columns[i])
+            }
+            for i, name in enumerate(self.header)
+            if to_key(name) in self.numeric
+        }
+        doubtful: dict[str, tuple[int, str]] = {}
+        for i, spellings in plain.items():
+            for cell, text in spellings.items():
+                if match := DECIMAL.fullmatch(text):
+                    spellings[cell] = text.replace(",", ".")
+                    if THOUSANDS_OR_DECIMAL.fullmatch(text):
+                        doubtful.setdefault(match[1], (i, cell))
+                    else:
+                        self._marks_seen.add(match[1])
+        usual = set(doubtful) if self.delimiter == ";" and len(doubtful) == 1 else {"."}
+        for mark, (i, cell) in doubtful.items():
+            if mark not in (self._marks_seen or usual):
+                line = batch.lines[batch.columns[i].index(cell)]
+                raise InputError(
+                    f"{self.where(line, i)}: the {mark!r} in {cell.strip()} may mark decimals or thousands. "
+                    "Write numbers without thousands marks, and with one kind of decimal mark."
+                )
+        for i, spellings in plain.items():
+            batch.columns[i] = [spellings[cell] for cell in batch.columns[i]]
+
+    def batches(self) -> Iterator[Batch]:
+        """Rows that are wholly empty are passed over."""
+        rows = self._raw_rows()
+        while chunk := list(itertools.islice(rows, max(BATCH_CELLS // len(self.header), 1))):
+            lines, cells = zip(*chunk, strict=True)
+            batch = Batch(list(lines), [list(column) for column in zip(*cells, strict=True)])
+            self._with_decimal_points(batch)
+            yield batch
+
+    def rows(self) -> Iterator[tuple[int, tuple[str, ...]]]:
+        """Each row, after the number of its line."""
+        for batch in self.batches():
+            yield from zip(batch.lines, zip(*batch.columns, strict=True), strict=True)
+
+    def number(self, line: int, column: int, cell: str) -> float:
+        if (value := to_number(cell)) is None:
+            raise InputError(f"{self.where(line, column)}: {cell!r} is not a number.")
+        return value

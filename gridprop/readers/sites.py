@@ -1,0 +1,56 @@
+"""Sites as people type them: `52N08 004E38`, `JO22hd`, `52.13N 4.63E` or `52.13, 4.63`."""
+
+import re
+
+from gridprop.readers.text import TYPOGRAPHY, to_number
+
+LOCATOR = re.compile(r"[A-R]{2}(\d\d([A-X]{2}(\d\d([A-X]{2})?)?)?)", re.ASCII)
+LOCATOR_DIVISIONS = (18, 10, 24, 10, 24)
+_DECIMAL = r"\d+(?:[.,]\d+)?"
+ANGLE_FORMS = (
+    re.compile(r"(?P<d>\d{1,3})(?P<side>[NSEW])(?P<m>\d\d)(?P<s>\d\d)?"),
+    re.compile(
+        rf"(?P<d>{_DECIMAL})\s*(?:°\s*(?:(?P<m>{_DECIMAL})['′’]\s*(?:(?P<s>{_DECIMAL})[\"″]\s*)?)?)?(?P<side>[NSEW])"
+    ),
+    re.compile(rf"(?P<side>[NSEW])\s*(?P<d>{_DECIMAL})°?"),
+)
+
+
+def to_angle(text: str, sides: str) -> float | None:
+    """Degrees, or None. `sides` is "NS" or "EW"."""
+    text = text.translate(TYPOGRAPHY).strip().upper()
+    for form in ANGLE_FORMS:
+        # Before any number, or 004E38 would be four times ten to the 38th.
+        if match := form.fullmatch(text):
+            degrees, minutes, seconds = (
+                float((match.groupdict().get(k) or "0").replace(",", ".")) for k in "dms"
+            )
+            if match["side"] not in sides or minutes >= 60 or seconds >= 60:
+                return None
+            return (degrees + minutes / 60 + seconds / 3600) * (
+                1 if match["side"] == sides[0] else -1
+            )
+    return to_number(text.removesuffix("°"))
+
+
+def _locator_centre(locator: str) -> tuple[float, float]:
+    east = north = 0.0
+    size = 1.0
+    for i, divisions in enumerate(LOCATOR_DIVISIONS[: len(locator) // 2]):
+        size /= divisions
+        x, y = (int(c) if c.isdigit() else ord(c) - ord("A") for c in locator[2 * i : 2 * i + 2])
+        east, north = east + x * size, north + y * size
+    return 180.0 * (north + size / 2) - 90.0, 360.0 * (east + size / 2) - 180.0
+
+
+def to_site(text: str) -> tuple[float, float] | None:
+    """Latitude and longitude, or None. A Maidenhead locator stands for its centre."""
+    text = text.strip().upper()
+    if LOCATOR.fullmatch(text):
+        return _locator_centre(text)
+    readings = set()
+    for gap in re.finditer(r"\s*[,;]\s*|\s+", text[:80]):
+        lat, lon = to_angle(text[: gap.start()], "NS"), to_angle(text[gap.end() :], "EW")
+        if lat is not None and lon is not None:
+            readings.add((lat, lon))
+    return readings.pop() if len(readings) == 1 else None

@@ -1,0 +1,81 @@
+"""Smoothed sunspot numbers, version 2, from SILSO's SN_ms_tot_V2.0 or from NOAA SWPC's JSON."""
+
+import json
+import re
+from pathlib import Path
+
+from gridprop.errors import InputError
+from gridprop.readers.text import read_lines, to_month, to_number
+
+LIMIT_MB = 16
+Series = dict[tuple[int, int], float]
+
+
+def _from_swpc(path: Path, text: str) -> Series:
+    try:
+        records = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{path}, line {error.lineno}, column {error.colno}: {error.msg}."
+        ) from error
+    series = {}
+    for number, record in enumerate(records if isinstance(records, list) else [records], 1):
+        fields = (
+            {key.lower().replace("_", "-"): v for key, v in record.items()}
+            if isinstance(record, dict)
+            else {}
+        )
+        date = re.match(r"\s*(\d{4})-(\d\d)", str(fields.get("time-tag")))
+        given = [fields[key] for key in ("smoothed-ssn", "predicted-ssn") if key in fields]
+        values = [to_number(str(value)) for value in given if value is not None]
+        if not date or not given or None in values:
+            raise InputError(
+                f"{path}, record {number}, needs a time-tag, and a number as smoothed_ssn or predicted_ssn."
+            )
+        series[int(date[1]), int(date[2])] = next(
+            (v for v in values if v is not None and v >= 0), -1.0
+        )
+    return series
+
+
+def _from_silso(path: Path, lines: list[str]) -> Series:
+    series: Series = {}
+    for number, line in enumerate(lines, 1):
+        separator = (
+            r"[;\s]+" if ";" in line or len(line.split()) >= 4 and ", " not in line else r"[,\s]+"
+        )
+        words = re.split(separator, line.replace('"', "").strip(" \t;,"))
+        if not re.fullmatch(r"\d{4}", words[0]) and (
+            not series or not words[0] or words[0][0] == "#"
+        ):
+            continue  # a title, a header, a comment or an empty row
+        year, month, decimal_year, value = (
+            to_month(w) or to_number(w.replace(",", ".")) for w in [*words, "", "", ""][:4]
+        )
+        if (
+            year is None
+            or month not in range(1, 13)
+            or decimal_year is None
+            or value is None
+            or not 0 <= decimal_year - year <= 1
+        ):
+            raise InputError(
+                f"{path}, line {number}: expected a year, a month, a decimal year and a smoothed number."
+            )
+        if series.setdefault((int(year), int(month or 0)), value) != value:
+            raise InputError(
+                f"{path}, line {number}: this month was given before, with another number."
+            )
+    return series
+
+
+def read_sunspots(path: Path) -> Series:
+    """By (year, month), without the months that the file marks as missing."""
+    lines = read_lines(path, LIMIT_MB)
+    text = "\n".join(lines)
+    series = _from_swpc(path, text) if text.lstrip()[:1] in ("[", "{") else _from_silso(path, lines)
+    if not (known := {date: value for date, value in series.items() if value >= 0}):
+        raise InputError(
+            f"{path} has no smoothed sunspot number. Give SILSO's SN_ms_tot_V2.0 or SWPC's JSON."
+        )
+    return known

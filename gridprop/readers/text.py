@@ -1,0 +1,112 @@
+"""Text as people save it: any usual encoding and line ending, and numbers as they type them."""
+
+import codecs
+import math
+import re
+from pathlib import Path
+from typing import TextIO
+
+from gridprop.errors import InputError
+
+MEGABYTE = 2**20
+MONTH_NAMES = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+LEGACY_ENCODING = "cp1252"
+
+# What word processors make of plain characters, and the end-of-file mark of DOS.
+TYPOGRAPHY = str.maketrans(
+    dict.fromkeys("\u00a0\u2007\u2009\u202f", " ")
+    | dict.fromkeys("\u2212\u2013", "-")
+    | dict.fromkeys("\u201c\u201d\u201e", '"')
+    | dict.fromkeys("\u200b\ufeff\x1a", "")
+)
+NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+THOUSANDS_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+
+
+def check_file(path: Path, limit_mb: int) -> None:
+    try:
+        if not path.is_file():
+            reason = "is not a file" if path.exists() else "does not exist"
+            raise InputError(f"{path} {reason}.")
+        size = path.stat().st_size
+        path.open("rb").close()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from error
+    if size > limit_mb * MEGABYTE:
+        raise InputError(
+            f"{path} has {size / MEGABYTE:,.1f} MB. The limit for such a file is {limit_mb} MB."
+        )
+
+
+def _decodes(path: Path, encoding: str) -> bool:
+    try:
+        with path.open(encoding=encoding) as file:
+            return not any("\0" in block for block in iter(lambda: file.read(MEGABYTE), ""))
+    except UnicodeError:
+        return False
+
+
+def detect_encoding(path: Path, stated: str | None = None) -> str:
+    with path.open("rb") as file:
+        head = file.read(4096)
+    candidates = [name for mark, name in BYTE_ORDER_MARKS if head.startswith(mark)][:1]
+    if not candidates and stated:
+        candidates = [stated]
+    elif not candidates and head.count(0) > len(head) // 4:
+        candidates = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+    for encoding in candidates or ["utf-8", LEGACY_ENCODING, "latin-1"]:
+        try:
+            if _decodes(path, encoding):
+                return encoding
+        except LookupError as error:
+            raise InputError(f"The encoding {encoding!r} is not known.") from error
+    hint = " Save a workbook as CSV first." if head.startswith((b"PK", b"\xd0\xcf")) else ""
+    raise InputError(
+        f"{path} is not a text file{f' in {stated}' if stated else ''}, or is damaged.{hint}"
+    )
+
+
+def open_text(path: Path, limit_mb: int) -> TextIO:
+    check_file(path, limit_mb)
+    return path.open(encoding=detect_encoding(path))
+
+
+def read_text(path: Path, limit_mb: int) -> str:
+    """With every line ending as a line feed."""
+    with open_text(path, limit_mb) as file:
+        return file.read()
+
+
+def read_lines(path: Path, limit_mb: int) -> list[str]:
+    """With plain spaces, minus signs and quotes."""
+    return read_text(path, limit_mb).translate(TYPOGRAPHY).split("\n")
+
+
+def to_number(text: str) -> float | None:
+    """A finite number, or None. A decimal comma passes unless it could mark thousands."""
+    text = text.translate(TYPOGRAPHY).strip()
+    if not THOUSANDS_OR_DECIMAL.fullmatch(text):
+        text = text.replace(",", ".")
+    return float(text) if NUMBER.fullmatch(text) and math.isfinite(float(text)) else None
+
+
+def to_month(text: str) -> int | None:
+    """An English month's name, or three letters or more of it."""
+    word = text.strip().lower().removesuffix(".")
+    found = [n for n, name in enumerate(MONTH_NAMES, 1) if len(word) >= 3 and name.startswith(word)]
+    return found[0] if found else None
+
+
+def to_key(text: str) -> str:
+    """A key, column or choice, whatever its case and spacing."""
+    return re.sub(r"[\s_-]+", "_", text.translate(TYPOGRAPHY).strip().lower())
