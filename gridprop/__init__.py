@@ -1,0 +1,59 @@
+"""Global maps and climatologies from the ITU-R propagation methods.
+
+`cube` runs a product over a `Grid`, `write` stores it, and `plot` and `chart` draw it. `points`
+runs a product over a table. The formulas are under p533, p1239, p372, p531, p1147 and p453.
+"""
+
+import importlib
+import pkgutil
+from typing import TYPE_CHECKING, Any
+
+from gridprop.errors import GridpropWarning, InputError, MissingExtraError
+from gridprop.version import __version__
+
+# Python started in a clone imports the clone, which has no extension. This finds the installed one.
+__path__ = pkgutil.extend_path(__path__, __name__)
+
+if TYPE_CHECKING:
+    from gridprop.drivers.cube import cube
+    from gridprop.drivers.grid import Grid
+    from gridprop.drivers.table import points
+    from gridprop.plots.charts import chart
+    from gridprop.plots.maps import plot
+    from gridprop.writers.cube import write
+
+# Imported on first use, so that the command line starts at once.
+_HOMES = {
+    "Grid": "drivers.grid",
+    "chart": "plots.charts",
+    "cube": "drivers.cube",
+    "plot": "plots.maps",
+    "points": "drivers.table",
+    "write": "writers.cube",
+}
+_PHYSICS = ("antennas", "p372", "p453", "p531", "p533", "p1147", "p1239")
+
+__all__ = [
+    "Grid",
+    "GridpropWarning",
+    "InputError",
+    "MissingExtraError",
+    "__version__",
+    "chart",
+    "cube",
+    "plot",
+    "points",
+    "write",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(importlib.import_module(f"gridprop.{_HOMES[name]}"), name)
+    if name in _PHYSICS:
+        return importlib.import_module(f"gridprop.{name}")
+    raise AttributeError(f"module 'gridprop' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_PHYSICS]

@@ -7,27 +7,34 @@ from functools import cached_property
 import numpy as np
 
 from gridprop.arrays import Array, Values, cell_and_weight, lerp
+from gridprop.errors import InputError
 
 ELEVATIONS = 91
 
 
 class Pattern(ABC):
     @abstractmethod
-    def gain_dbi(self, *, frequency_mhz: Values, azimuth_deg: Values, elevation_deg: Values) -> Array:
+    def gain_dbi(
+        self, *, frequency_mhz: Values, azimuth_deg: Values, elevation_deg: Values
+    ) -> Array:
         """Gain at an azimuth clockwise from the beam and an elevation of 0 to 90°."""
 
     @cached_property
     def peak_gain_dbi(self) -> float:
         """The highest gain along the beam, at any of 2 to 30 MHz."""
         gains = self.gain_dbi(
-            frequency_mhz=np.arange(2.0, 31.0)[:, None], azimuth_deg=0.0, elevation_deg=np.arange(91.0)
+            frequency_mhz=np.arange(2.0, 31.0)[:, None],
+            azimuth_deg=0.0,
+            elevation_deg=np.arange(91.0),
         )
         return float(np.max(gains))
 
 
 @dataclass(frozen=True)
 class Isotropic(Pattern):
-    def gain_dbi(self, *, frequency_mhz: Values, azimuth_deg: Values, elevation_deg: Values) -> Array:
+    def gain_dbi(
+        self, *, frequency_mhz: Values, azimuth_deg: Values, elevation_deg: Values
+    ) -> Array:
         return np.zeros(())
 
 
@@ -41,7 +48,21 @@ class TabulatedPattern(Pattern):
     gains_dbi: Array
     title: str = ""
 
-    def gain_dbi(self, *, frequency_mhz: Values, azimuth_deg: Values, elevation_deg: Values) -> Array:
+    def __post_init__(self) -> None:
+        gains = np.ascontiguousarray(self.gains_dbi, dtype=np.float32)
+        if (
+            gains.ndim != 3
+            or gains.shape[0] not in (1, 30)
+            or gains.shape[1:] not in ((1, 91), (360, 91))
+        ):
+            raise InputError(
+                f"A table of gains must have the shape (1 or 30, 1 or 360, 91), not {gains.shape}."
+            )
+        object.__setattr__(self, "gains_dbi", gains)
+
+    def gain_dbi(
+        self, *, frequency_mhz: Values, azimuth_deg: Values, elevation_deg: Values
+    ) -> Array:
         frequencies, azimuths, _ = self.gains_dbi.shape
         block = np.clip(np.floor(frequency_mhz - 0.5), 0, frequencies - 1).astype(np.intp)
         left, turn = cell_and_weight(azimuth_deg % 360.0, 361)
@@ -65,7 +86,9 @@ class Antenna:
     bearing_deg: Values = np.nan
     gain_offset_db: Values = 0.0
 
-    def gain_dbi(self, *, frequency_mhz: Values, azimuth_deg: Values, elevation_deg: Values) -> Array:
+    def gain_dbi(
+        self, *, frequency_mhz: Values, azimuth_deg: Values, elevation_deg: Values
+    ) -> Array:
         """Gain toward a true azimuth. A ray below the horizon has the horizon's gain."""
         return self.gain_offset_db + self.pattern.gain_dbi(
             frequency_mhz=frequency_mhz,

@@ -55,7 +55,9 @@ class Dipole(Pattern):
     height_m: float
     ground: Ground = GROUNDS["average"]
 
-    def gain_dbi(self, *, frequency_mhz: Values, azimuth_deg: Values, elevation_deg: Values) -> Array:
+    def gain_dbi(
+        self, *, frequency_mhz: Values, azimuth_deg: Values, elevation_deg: Values
+    ) -> Array:
         power = horizontal_dipole_power(
             self.ground,
             height_wavelengths=self.height_m * frequency_mhz / LIGHT_M_PER_US,
@@ -72,7 +74,9 @@ class Vertical(Pattern):
 
     ground: Ground = GROUNDS["average"]
 
-    def gain_dbi(self, *, frequency_mhz: Values, azimuth_deg: Values, elevation_deg: Values) -> Array:
+    def gain_dbi(
+        self, *, frequency_mhz: Values, azimuth_deg: Values, elevation_deg: Values
+    ) -> Array:
         sin = sin_deg(elevation_deg)
         _, vertical = reflection_coefficients(
             self.ground, frequency_mhz=frequency_mhz, sin_elevation=sin
@@ -120,6 +124,8 @@ class Curtain(Pattern):
         power = self._power(GROUNDS["perfect"], 10.0, azimuth, elevation)
         return float(4.0 * np.pi / (np.sum(power * cos_deg(elevation)) * np.radians(1.0) ** 2))
 
-    def gain_dbi(self, *, frequency_mhz: Values, azimuth_deg: Values, elevation_deg: Values) -> Array:
+    def gain_dbi(
+        self, *, frequency_mhz: Values, azimuth_deg: Values, elevation_deg: Values
+    ) -> Array:
         power = self._power(self.ground, frequency_mhz, azimuth_deg, elevation_deg)
         return to_db(np.maximum(self.gain_per_power * power, LEAST_GAIN))

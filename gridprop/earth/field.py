@@ -80,7 +80,12 @@ def _sums_over_degree(model: Array, m: int, place: Place, radius_ratio: Values) 
 
 
 def synthesise(
-    model: Array, place: Place, radius_ratio: Values, *, parallels: Place | None = None, row: Values = ...
+    model: Array,
+    place: Place,
+    radius_ratio: Values,
+    *,
+    parallels: Place | None = None,
+    row: Values = ...,
 ) -> Field:
     """P.1239 eq. (5) to (7), at `radius_ratio` = reference radius / radius.
 
@@ -93,7 +98,10 @@ def synthesise(
         north = north + sums[0, 0] * cos + sums[0, 1] * sin
         east = east + sums[1, 0] * sin - sums[1, 1] * cos
         down = down + sums[2, 0] * cos + sums[2, 1] * sin
-        cos, sin = cos * place.cos_lon - sin * place.sin_lon, sin * place.cos_lon + cos * place.sin_lon
+        cos, sin = (
+            cos * place.cos_lon - sin * place.sin_lon,
+            sin * place.cos_lon + cos * place.sin_lon,
+        )
     return Field(north, east, down)
 
 

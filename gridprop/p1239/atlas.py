@@ -38,7 +38,13 @@ class Atlas:
         return (r12 - low) / (high - low)
 
     def look_up(
-        self, place: Place, hour: Values, *, r12_fof2: Values, r12_m3000: Values, mirrored: bool = False
+        self,
+        place: Place,
+        hour: Values,
+        *,
+        r12_fof2: Values,
+        r12_m3000: Values,
+        mirrored: bool = False,
     ) -> tuple[Array, Array]:
         """Bilinear foF2 and M(3000)F2. `mirrored` repeats ITURHFProp's slip in the weights."""
         rows, columns = self.nodes.shape[:2]
@@ -52,7 +58,9 @@ class Atlas:
 
         def plane(level: int, quantity: int) -> Array:
             start = flat[48 * level + 24 * quantity :]
-            corners = [start[step * node :].take(south_west) for step in (0, 1, columns, columns + 1)]
+            corners = [
+                start[step * node :].take(south_west) for step in (0, 1, columns, columns + 1)
+            ]
             return lerp(lerp(*corners[:2], east), lerp(*corners[2:], east), north)
 
         fof2 = lerp(plane(0, 0), plane(1, 0), self.level(r12_fof2))
@@ -72,13 +80,15 @@ def _geography(powers_by_order: tuple[int, ...]) -> Array:
     return geographic_functions(powers_by_order, place, sin_modified_dip(place))
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=12)
 def build_atlas(month: int) -> Atlas:
     """The CCIR maps at every 1.5°, as the ITU tabulates them."""
     nodes = np.empty((*ATLAS_SHAPE, 2, 2, 24), dtype=np.float32)
     for quantity, name in enumerate(QUANTITIES):
         numerical_map = built_in_map(name, month)
-        by_hour = numerical_map.coefficients @ time_functions(numerical_map.harmonics, np.arange(24))
+        by_hour = numerical_map.coefficients @ time_functions(
+            numerical_map.harmonics, np.arange(24)
+        )
         values = _geography(numerical_map.powers_by_order).T @ by_hour
         nodes[:, :, :, quantity] = values.transpose(1, 0, 2).reshape(*ATLAS_SHAPE, 2, 24)
     return Atlas(nodes)

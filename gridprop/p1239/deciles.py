@@ -25,7 +25,9 @@ def fof2_decile_factors(
 
     def interpolate(table: Array) -> Array:
         rows = [
-            lerp(table[season, activity, i, hour], table[season, activity, i, (hour + 1) % 24], later)
+            lerp(
+                table[season, activity, i, hour], table[season, activity, i, (hour + 1) % 24], later
+            )
             for i in (row, row + 1)
         ]
         return lerp(*rows, poleward)

@@ -44,7 +44,9 @@ def characteristics(
     @cache
     def deciles() -> tuple[Array, Array]:
         time = local_time_hours(place, hour)
-        return fof2_decile_factors(lat=lat, season=season(month, place), local_time_hours=time, r12=r12)
+        return fof2_decile_factors(
+            lat=lat, season=season(month, place), local_time_hours=time, r12=r12
+        )
 
     formulas: dict[str, Callable[[], Array]] = {
         "dip": lambda: np.degrees(field.dip_rad),

@@ -15,6 +15,7 @@ from gridprop.p1239.solar import R12_SATURATION
 
 MAP_FIELD_HEIGHT_KM = 300.0
 MOST_HARMONICS = 8
+MOST_GEOGRAPHIC_FUNCTIONS = 128  # the kernels have room for no more
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +36,11 @@ class NumericalMap:
             raise InputError(
                 f"The index {index} must be k0 to k8, rising in even steps, and a count of harmonics."
             )
-        if not 0 <= index[9] <= MOST_HARMONICS:
-            raise InputError(f"The index {index} must end in 0 to {MOST_HARMONICS} harmonics.")
+        if not 0 <= index[9] <= MOST_HARMONICS or index[8] >= MOST_GEOGRAPHIC_FUNCTIONS:
+            raise InputError(
+                f"The index {index} must have k8 under {MOST_GEOGRAPHIC_FUNCTIONS}, "
+                f"and 0 to {MOST_HARMONICS} harmonics."
+            )
         shape = (2, index[8] + 1, 2 * index[9] + 1)
         if given.ndim != 3 or given.shape[0] != 2 or (np.array(given.shape) < shape).any():
             raise InputError(f"The index {index} needs {shape} coefficients, not {given.shape}.")

@@ -9,7 +9,7 @@ VERSION_1_PER_VERSION_2 = 0.6  # the factor k of P.1239 §3.1
 
 
 def r12_from_version_2(sunspots_v2: Values) -> Array:
-    return VERSION_1_PER_VERSION_2 * np.asarray(sunspots_v2)
+    return np.round(VERSION_1_PER_VERSION_2 * np.asarray(sunspots_v2), 9)  # so it can be selected
 
 
 def flux_from_r12(r12: Values) -> Array:

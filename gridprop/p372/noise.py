@@ -68,7 +68,9 @@ class NoiseAtReceiver:
             hours_past_first_block=hours_past_first_block,
             frequency_mhz=frequency_mhz,
         )
-        return cls(atmospheric, man_made_noise(frequency_mhz, environment), galactic_noise(frequency_mhz))
+        return cls(
+            atmospheric, man_made_noise(frequency_mhz, environment), galactic_noise(frequency_mhz)
+        )
 
     @cached_property
     def total(self) -> Noise:
@@ -102,6 +104,11 @@ def noise_levels(
 ) -> dict[str, Array]:
     """The named variables of the `noise` product. Arguments broadcast."""
     noise = NoiseAtReceiver.at(
-        lat=lat, lon=lon, month=month, hour=hour, frequency_mhz=frequency_mhz, environment=environment
+        lat=lat,
+        lon=lon,
+        month=month,
+        hour=hour,
+        frequency_mhz=frequency_mhz,
+        environment=environment,
     )
     return {name: noise.level_db(name) for name in names}

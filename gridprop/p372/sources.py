@@ -81,7 +81,9 @@ def _block_noise(at_1_mhz_db: Array, curve: Array, month: int, frequency_mhz: Va
     """Median, upper and lower power ratios of one block; `curve` picks block and hemisphere."""
     # The file lists the highest power first.
     fam = data.coefficients("noise_fam")[month - 1].astype(float).T[::-1, curve]
-    dud = data.coefficients("noise_dud")[month - 1].astype(float).transpose(0, 2, 1)[:2, ::-1, curve]
+    dud = (
+        data.coefficients("noise_dud")[month - 1].astype(float).transpose(0, 2, 1)[:2, ::-1, curve]
+    )
     offset, scale = fam[:7], fam[7:]
     u = (8.0 * 2.0 ** np.log10(frequency_mhz) - 11.0) / 4.0
     grade = at_1_mhz_db * (2.0 - polynomial(-0.75, scale)) - polynomial(-0.75, offset)
@@ -107,4 +109,6 @@ def atmospheric_noise(
     first, second = (((earlier + step) % BLOCKS) * 3 * size + cell for step in (0, 1))
     weight = position - earlier
     parts = (blocks.reshape(-1)[part * size :] for part in range(3))
-    return Noise(*(part.take(first) * (1.0 - weight) + part.take(second) * weight for part in parts))
+    return Noise(
+        *(part.take(first) * (1.0 - weight) + part.take(second) * weight for part in parts)
+    )

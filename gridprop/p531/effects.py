@@ -15,7 +15,9 @@ AURORAL_AT_20_DEG = (1.5, 0.9, 0.7, 0.6, 0.2)
 AURORAL_AT_5_DEG = (2.9, 1.7, 1.4, 1.1, 0.4)
 
 
-def faraday_rotation_deg(*, tec_tecu: Values, field_microtesla: Values, frequency_mhz: Values) -> Array:
+def faraday_rotation_deg(
+    *, tec_tecu: Values, field_microtesla: Values, frequency_mhz: Values
+) -> Array:
     """Eq. (2), with the mean field along the path."""
     return np.degrees(236.0 * field_microtesla * tec_tecu / frequency_mhz**2)
 
@@ -36,7 +38,12 @@ def range_error_m(*, tec_tecu: Values, frequency_mhz: Values) -> Array:
 
 
 def phase_advance_rad(*, tec_tecu: Values, frequency_mhz: Values) -> Array:
-    return 2e-3 * np.pi * frequency_mhz * group_delay_ns(tec_tecu=tec_tecu, frequency_mhz=frequency_mhz)
+    return (
+        2e-3
+        * np.pi
+        * frequency_mhz
+        * group_delay_ns(tec_tecu=tec_tecu, frequency_mhz=frequency_mhz)
+    )
 
 
 def dispersion_ns_per_mhz(*, tec_tecu: Values, frequency_mhz: Values) -> Array:
@@ -58,15 +65,19 @@ def absorption_db(*, vertical_30_mhz_db: Values, secant: Values, frequency_mhz: 
     return vertical_30_mhz_db * secant * np.square(30.0 / frequency_mhz)
 
 
-def auroral_absorption_db(*, percent: Values, elevation_deg: Values, frequency_mhz: Values) -> Array:
+def auroral_absorption_db(
+    *, percent: Values, elevation_deg: Values, frequency_mhz: Values
+) -> Array:
     """Exceeded for 0.1 to 50 % of the time. The interpolation of table 2 is our own."""
     if np.any((percent < AURORAL_PERCENT[0]) | (percent > AURORAL_PERCENT[-1])):
         raise InputError(f"percent = {percent} is outside the table, 0.1 to 50.")
     steep, shallow = (
-        np.interp(np.log(percent), np.log(AURORAL_PERCENT), row) for row in (AURORAL_AT_20_DEG, AURORAL_AT_5_DEG)
+        np.interp(np.log(percent), np.log(AURORAL_PERCENT), row)
+        for row in (AURORAL_AT_20_DEG, AURORAL_AT_5_DEG)
     )
     secant, at_20, at_5 = (
-        shell_secant(elevation_deg=angle, height_km=ABSORBING_SHELL_KM) for angle in (elevation_deg, 20.0, 5.0)
+        shell_secant(elevation_deg=angle, height_km=ABSORBING_SHELL_KM)
+        for angle in (elevation_deg, 20.0, 5.0)
     )
     inside = np.clip(secant, at_20, at_5)
     at_127_mhz = lerp(steep, shallow, (inside - at_20) / (at_5 - at_20)) * secant / inside

@@ -85,7 +85,9 @@ class Epoch:
 
 def _foe_mhz(place: Place, epoch: Epoch) -> Array:
     zenith = np.degrees(np.arccos(place.cos_angle_to(epoch.subsolar_place)))
-    height = mix(0.24 * np.exp(20.0 - 0.2 * zenith), 90.0 - zenith, 12.0 * (zenith - 86.23292796211615))
+    height = mix(
+        0.24 * np.exp(20.0 - 0.2 * zenith), 90.0 - zenith, 12.0 * (zenith - 86.23292796211615)
+    )
     season = 1.112 + 0.019 * SEASON_BY_MONTH[epoch.month - 1] * np.tanh(0.15 * place.lat_deg)
     return np.sqrt(season**2 * np.sqrt(epoch.flux) * sin_deg(height) ** 0.6 + 0.49)
 
@@ -112,7 +114,9 @@ class Profile:
         place = Place(*np.broadcast_arrays(place.lat_deg, place.lon_deg))
         sin_modip, level = sin_deg(modified_dip_deg(place)), epoch.r12 / 100.0
         fof2, m3000 = (
-            sum_series(built_in_map(name, epoch.month), place, sin_modip, hour=epoch.hour, level=level)
+            sum_series(
+                built_in_map(name, epoch.month), place, sin_modip, hour=epoch.hour, level=level
+            )
             for name in ("fof2", "m3000")
         )
         foe = _foe_mhz(place, epoch)
@@ -149,7 +153,13 @@ class Profile:
     @cached_property
     def topside_scale_km(self) -> Array:
         peak, thickness = self.f2_peak_km, self.f2_thickness_km
-        k = 3.22 - 0.0538 * self.fof2_mhz - 0.00664 * peak + 0.113 * peak / thickness + 0.00257 * self.r12
+        k = (
+            3.22
+            - 0.0538 * self.fof2_mhz
+            - 0.00664 * peak
+            + 0.113 * peak / thickness
+            + 0.00257 * self.r12
+        )
         return thickness * mix(k, 1.0, 2.0 * (k - 1.0))
 
     @cached_property
@@ -157,7 +167,9 @@ class Profile:
         """Each is what the other layers leave of its peak, found in exactly five passes."""
 
         def left_by_f2(peak: Array, height_km: Values) -> Array:
-            return peak - self.f2_amplitude * epstein((height_km - self.f2_peak_km) / self.f2_thickness_km)
+            return peak - self.f2_amplitude * epstein(
+                (height_km - self.f2_peak_km) / self.f2_thickness_km
+            )
 
         e_peak, f1_peak = DENSITY_PER_MHZ2 * self.foe_mhz**2, DENSITY_PER_MHZ2 * self.fof1_mhz**2
         e_room, f1_room = left_by_f2(e_peak, E_PEAK_KM), left_by_f2(f1_peak, self.f1_peak_km)
@@ -176,7 +188,9 @@ class Profile:
         steepen = np.maximum((95.0 - height_km) / 5.0, 1.0)
         fade = steepen * np.exp(10.0 / (1.0 + np.abs(height_km - self.f2_peak_km)))
         f1_thickness = self.f1_bottom_thickness_km * np.where(height_km > self.f1_peak_km, 0.6, 1.0)
-        e_thickness = np.where(height_km > E_PEAK_KM, self.e_top_thickness_km, E_BOTTOM_THICKNESS_KM)
+        e_thickness = np.where(
+            height_km > E_PEAK_KM, self.e_top_thickness_km, E_BOTTOM_THICKNESS_KM
+        )
         e, f1 = self.e_and_f1_amplitudes
         layers = [
             (self.f2_amplitude, steepen * (height_km - self.f2_peak_km) / self.f2_thickness_km),

@@ -67,12 +67,19 @@ def long_term_fade_fraction(
     The fluctuation that stands for each class is recalled and unconfirmed. The top one is the least
     certain: `top_class_db` replaces it.
     """
-    edges, reached = np.asarray(thresholds_db, dtype=float), np.asarray(fractions_reached, dtype=float)
+    edges, reached = (
+        np.asarray(thresholds_db, dtype=float),
+        np.asarray(fractions_reached, dtype=float),
+    )
     if len(edges) < 2 or len(edges) != len(reached) or (np.diff(edges, prepend=0.0) <= 0.0).any():
-        raise InputError("Give two or more positive thresholds in rising order, each with its fraction.")
+        raise InputError(
+            "Give two or more positive thresholds in rising order, each with its fraction."
+        )
     shares = -np.diff([1.0, *reached, 0.0])
     if (shares < 0.0).any():
-        raise InputError("The fractions must fall as the thresholds rise, from at most 1 to at least 0.")
+        raise InputError(
+            "The fractions must fall as the thresholds rise, from at most 1 to at least 0."
+        )
     top = (edges[-2] + 3.0 * edges[-1]) / 4.0 if top_class_db is None else top_class_db
     s4 = s4_from_peak_to_peak([edges[0] / 2.0, *(edges[:-1] + edges[1:]) / 2.0, top])
     return fade_fraction(s4=s4, depth_db=np.expand_dims(depth_db, -1)) @ shares
@@ -101,4 +108,6 @@ def gigahertz_fluctuation_db(*, at_4_ghz_db: Values, frequency_mhz: Values) -> A
 
 def gigahertz_loss_db(*, at_4_ghz_db: Values, frequency_mhz: Values) -> Array:
     """§5.8: the loss for a link budget."""
-    return gigahertz_fluctuation_db(at_4_ghz_db=at_4_ghz_db, frequency_mhz=frequency_mhz) / np.sqrt(2.0)
+    return gigahertz_fluctuation_db(at_4_ghz_db=at_4_ghz_db, frequency_mhz=frequency_mhz) / np.sqrt(
+        2.0
+    )

@@ -15,7 +15,25 @@ from gridprop.p531.nequick import E_PEAK_KM, RADIUS_KM, Epoch, Profile
 from gridprop.p1239 import muf4000_mhz
 
 TECU_PER_M3_KM = 1e-13
-SLANT_EDGES_KM = (75, 90, 120, 170, 210, 240, 270, 300, 330, 370, 420, 500, 650, 1000, 2000, 6000, 40000)
+SLANT_EDGES_KM = (
+    75,
+    90,
+    120,
+    170,
+    210,
+    240,
+    270,
+    300,
+    330,
+    370,
+    420,
+    500,
+    650,
+    1000,
+    2000,
+    6000,
+    40000,
+)
 ABSORBING_SHELL_KM = 100.0
 GREATEST_SECANT = 10.0  # a thin shell is no model of a ray that grazes it
 FARADAY_FIELD_DEGREE = 6
@@ -31,7 +49,9 @@ def _gauss_rule(count: int) -> list[tuple[float, float]]:
 def _panel(start: Array, stop: Array, count: int) -> Iterator[tuple[Array, Array]]:
     """Nodes and weights; none if the panel is empty on every path."""
     if np.any(stop > start):
-        yield from ((start + node * (stop - start), w * (stop - start)) for node, w in _gauss_rule(count))
+        yield from (
+            (start + node * (stop - start), w * (stop - start)) for node, w in _gauss_rule(count)
+        )
 
 
 @dataclass(frozen=True)
@@ -102,13 +122,21 @@ class VerticalPath(StraightPath):
         edges = map(self._clip, (75.0, 90.0, E_PEAK_KM, profile.f1_peak_km, peak - 20.0, peak))
         for (low, high), count in zip(pairwise(edges), (4, 4, 6, 6, 4), strict=True):
             for height, weight in _panel(low, high, count):
-                yield self.start, height, TECU_PER_M3_KM * weight * profile.bottomside_per_m3(height)
+                yield (
+                    self.start,
+                    height,
+                    TECU_PER_M3_KM * weight * profile.bottomside_per_m3(height),
+                )
         # The topside is one panel in τ = ln(1 + (h − hmF2)/c), in which it is smooth.
         c = 2.0 * profile.topside_scale_km
         low, high = (np.log1p(np.maximum(self._clip(h) - peak, 0.0) / c) for h in (peak, np.inf))
         for tau, weight in _panel(low, high, 8):
             height = peak + c * np.expm1(tau)
-            yield self.start, height, TECU_PER_M3_KM * weight * c * np.exp(tau) * profile.topside_per_m3(height)
+            yield (
+                self.start,
+                height,
+                TECU_PER_M3_KM * weight * c * np.exp(tau) * profile.topside_per_m3(height),
+            )
 
     @property
     def direction(self) -> tuple[Array, Array, Array]:
@@ -140,7 +168,9 @@ class SlantPath(StraightPath):
     @cached_property
     def _line(self) -> tuple[Array, Array, Array, Array]:
         """East, north and up of the direction at the start, and the length. No length is straight up."""
-        east, north, up = (part * (RADIUS_KM + self.end_km) for part in local_direction(self.start, self.end))
+        east, north, up = (
+            part * (RADIUS_KM + self.end_km) for part in local_direction(self.start, self.end)
+        )
         up = up - (RADIUS_KM + self.start_km)
         length = np.sqrt(east**2 + north**2 + up**2)
         divisor = np.maximum(length, 1e-6)
@@ -177,7 +207,9 @@ class SlantPath(StraightPath):
 
     def _place_at(self, s: Array) -> Place:
         radius, gone = RADIUS_KM + self.start_km, s - self._span_km[0]
-        return Place.toward(*(radius * up + gone * e for up, e in zip(self.start.up, self.direction, strict=True)))
+        return Place.toward(
+            *(radius * up + gone * e for up, e in zip(self.start.up, self.direction, strict=True))
+        )
 
     def _samples(self) -> Iterator[tuple[Place, Array, Array]]:
         first, last = self._span_km
@@ -186,7 +218,10 @@ class SlantPath(StraightPath):
             edges = (np.clip(self._distance_to_height_km(h), *limits) for h in SLANT_EDGES_KM)
             for low, high in pairwise(edges):
                 for s, weight in _panel(low, high, 8):
-                    place, height = self._place_at(sense * s), np.hypot(s, self._perigee_km) - RADIUS_KM
+                    place, height = (
+                        self._place_at(sense * s),
+                        np.hypot(s, self._perigee_km) - RADIUS_KM,
+                    )
                     density = Profile.at(place, self.epoch).density_per_m3(height)
                     yield place, height, TECU_PER_M3_KM * weight * density
 
@@ -194,7 +229,12 @@ class SlantPath(StraightPath):
         """|s| and sec i at a height, and whether the rising and the falling leg pass it."""
         s, (first, last) = self._distance_to_height_km(height_km), self._span_km
         secant = 1.0 / np.maximum(s / (RADIUS_KM + height_km), 1.0 / GREATEST_SECANT)
-        return s, secant, (s > 0.0) & (first < s) & (s <= last), (s > 0.0) & (first <= -s) & (-s < last)
+        return (
+            s,
+            secant,
+            (s > 0.0) & (first < s) & (s <= last),
+            (s > 0.0) & (first <= -s) & (-s < last),
+        )
 
     @property
     def shell_secant(self) -> Array:
@@ -218,7 +258,14 @@ class SlantPath(StraightPath):
 
 
 def vertical_tec_tecu(
-    *, lat: Values, lon: Values, month: int, hour: Values, f107: Values, height_km: Values = 0.0, top_km: Values = 20200.0
+    *,
+    lat: Values,
+    lon: Values,
+    month: int,
+    hour: Values,
+    f107: Values,
+    height_km: Values = 0.0,
+    top_km: Values = 20200.0,
 ) -> Array:
     """Arguments broadcast."""
     return VerticalPath(Epoch(month, hour, f107), Place(lat, lon), height_km, top_km).content()[0]

@@ -171,7 +171,10 @@ class CompositeMode:
         circuit = self.path.circuit
         ends = np.array([circuit.tx.lat_deg, circuit.rx.lat_deg])
         north = WINTER_FACTOR[(ends > 35.0).sum(axis=0), WINTER_DEPTH[circuit.month - 1]]
-        return north * WINTER_FACTOR[(ends < -35.0).sum(axis=0), WINTER_DEPTH[(circuit.month + 5) % 12]]
+        return (
+            north
+            * WINTER_FACTOR[(ends < -35.0).sum(axis=0), WINTER_DEPTH[(circuit.month + 5) % 12]]
+        )
 
     @cached_property
     def lower_frequency_mhz(self) -> Array:
@@ -182,7 +185,9 @@ class CompositeMode:
         scale = 5.3 * self._winter_factor() if self._edition_9 else 5.3
         night = np.sqrt(self.path.distance_km / 3000.0)
         day = np.maximum((scale * root - self.gyrofrequency_mhz) * self._winter_anomaly(), night)
-        day = dusk_decay(day, night, edition_9=self._edition_9, replace_first=circuit.method.program_slips)
+        day = dusk_decay(
+            day, night, edition_9=self._edition_9, replace_first=circuit.method.program_slips
+        )
         return _at_hour(day, circuit.hour)
 
     @property
@@ -194,7 +199,9 @@ class CompositeMode:
     def focusing_db(self) -> Array:
         """Gap, eq. (30)."""
         angle = self.path.distance_km / EARTH_RADIUS_KM
-        return np.minimum(to_db(angle / np.maximum(np.abs(np.sin(angle)), 1e-6)), GREATEST_FOCUSING_DB)
+        return np.minimum(
+            to_db(angle / np.maximum(np.abs(np.sin(angle)), 1e-6)), GREATEST_FOCUSING_DB
+        )
 
     def frequency_factor(self, frequency_mhz: Values) -> Array:
         """The bracket of eq. (28)."""

@@ -124,7 +124,9 @@ class ControlPoint:
             noon_month = np.asarray(month - 1)
         modip_deg = np.degrees(modified_dip_rad(place, self.low_field.dip_rad))
         exponent = absorption.diurnal_exponent(modip_deg, self.month_index)
-        at_noon = absorption.diurnal_factor(np.abs(place.lat_deg - noon_sun.declination_deg), exponent)
+        at_noon = absorption.diurnal_factor(
+            np.abs(place.lat_deg - noon_sun.declination_deg), exponent
+        )
         scale = absorption.noon_absorption(place.lat_deg, noon_month) / at_noon
         return scale * absorption.diurnal_factor(self.zenith_deg, exponent)
 

@@ -7,7 +7,11 @@ import numpy as np
 
 from gridprop.arrays import Array, Values, from_db, sin_deg, to_db
 from gridprop.p533.circuit import DigitalSystem
-from gridprop.p533.performance import WITHIN_HOUR_LOWER_DB, WITHIN_HOUR_UPPER_DB, reliability_percent
+from gridprop.p533.performance import (
+    WITHIN_HOUR_LOWER_DB,
+    WITHIN_HOUR_UPPER_DB,
+    reliability_percent,
+)
 
 INTERFERENCE_DECILE_DB = float(np.hypot(WITHIN_HOUR_UPPER_DB, WITHIN_HOUR_LOWER_DB))
 SCATTER_SHARE = 0.056
@@ -20,7 +24,9 @@ def composite_spread_ms(distance_km: Values) -> Array:
     return np.interp(distance_km, [7000.0, 20000.0], [3.0, 5.0])
 
 
-def scatter_probability(*, dip_deg: Values, local_time_hours: Values, r12: Values, month: Values) -> Array:
+def scatter_probability(
+    *, dip_deg: Values, local_time_hours: Values, r12: Values, month: Values
+) -> Array:
     """The share of days with equatorial scatter at one point, Appendix 1 §3."""
 
     def ramp(x: Values) -> Array:
@@ -55,7 +61,9 @@ class Channel:
     @cached_property
     def _slack_ms(self) -> Array:
         """Step 3: how long before the window closes each mode arrives."""
-        first = np.where(self._active_power > 0.0, self.delay_ms, self.delay_ms.max(axis=0)).min(axis=0)
+        first = np.where(self._active_power > 0.0, self.delay_ms, self.delay_ms.max(axis=0)).min(
+            axis=0
+        )
         return self.system.time_window_ms - (self.delay_ms - first)
 
     @cached_property
@@ -93,10 +101,14 @@ class Channel:
     @property
     def scatter_percent(self) -> Array:
         """RSmax, steps 7 to 9. Each component above the threshold is one interferer."""
-        late = self._in_window * self.is_f2 * np.exp(-0.5 * (self._slack_ms / SCATTER_SPREAD_MS) ** 2)
+        late = (
+            self._in_window * self.is_f2 * np.exp(-0.5 * (self._slack_ms / SCATTER_SPREAD_MS) ** 2)
+        )
         dominant = self.power.max(axis=0)
         dominant = dominant * ((self.power * self.is_f2).max(axis=0) >= dominant)
         edge_hz = self.system.frequency_window_hz / 2.0
         shifted = dominant * np.exp(-0.5 * (edge_hz / SCATTER_SPREAD_HZ) ** 2)
         scatter = SCATTER_SHARE * np.array([*late, shifted, shifted])
-        return self._survival_percent(self._ratio_db((scatter * (scatter > self._threshold)).sum(axis=0)))
+        return self._survival_percent(
+            self._ratio_db((scatter * (scatter > self._threshold)).sum(axis=0))
+        )

@@ -45,4 +45,6 @@ def auroral_loss_db(
     band = np.floor((np.abs(geomagnetic_lat_deg) - 42.5) / 5.0).astype(np.intp)
     season = AURORAL_SEASON_BY_NORTHERN_MONTH[month_index]
     long_range = np.asarray(range_km > AURORAL_RANGE_KM, dtype=np.intp)
-    return (band >= 0) * data.table("auroral_loss")[long_range, season, np.clip(band, 0, 7), time_block]
+    return (band >= 0) * data.table("auroral_loss")[
+        long_range, season, np.clip(band, 0, 7), time_block
+    ]

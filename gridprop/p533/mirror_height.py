@@ -21,7 +21,9 @@ def mirror_height_km(
 
     # (14): above foF2, with a weak E layer
     a1 = 140.0 + (h - 47.0) * polynomial(xr, [0.6, -0.7506, 0.6870, -0.09707])
-    f1 = np.where(xr <= 1.71, polynomial(xr, [-10.91, 33.50, -32.03, 12.95, -1.862]), 1.21 + 0.2 * xr)
+    f1 = np.where(
+        xr <= 1.71, polynomial(xr, [-10.91, 33.50, -32.03, 12.95, -1.862]), 1.21 + 0.2 * xr
+    )
     b1 = 150.0 + (h - 17.0) * f1 - a1
     linear = 0.0 if drop_linear_skip_term else 90.47
     g = np.where(xr <= 3.7, polynomial(xr, [-44.73, linear, -63.15, 19.50, -2.102]), 19.25)
@@ -42,7 +44,9 @@ def mirror_height_km(
         above = a1 + b1 * np.exp(-decay_per_km * np.maximum(hop_km - skip_km, 0.0))
         df = np.minimum(df_per_km * hop_km, 0.65)
         below = a2 + b2 * polynomial(df, [1.0, -0.378, -8.834, 15.75, -7.535])
-        height = np.where(ratio > 3.33, np.where(xr >= 1.0, above, below), 115.0 + h * j + u * hop_km)
+        height = np.where(
+            ratio > 3.33, np.where(xr >= 1.0, above, below), 115.0 + h * j + u * hop_km
+        )
         return np.minimum(height, GREATEST_HEIGHT_KM)
 
     return at

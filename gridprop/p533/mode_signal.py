@@ -15,7 +15,6 @@ from gridprop.p533.path import MODES_TO_KM
 from gridprop.p533.rays import E_LAYER_KM, LIGHT_KM_PER_MS, LONGEST_HOP_KM, Ray
 
 
-
 @dataclass(frozen=True)
 class MirrorHeights:
     """Eq. (14) to (16) at the points of table 1c."""
@@ -34,7 +33,9 @@ class MirrorHeights:
 
     @cached_property
     def _functions(self) -> list[Callable[[Values], Array]]:
-        return [self._at_point(point) for point in (self.modes.path.middle, *self.modes.hop_middles)]
+        return [
+            self._at_point(point) for point in (self.modes.path.middle, *self.modes.hop_middles)
+        ]
 
     def at(self, hop_km: Array) -> Array:
         middle, *ends = (height(hop_km) for height in self._functions)
@@ -71,7 +72,9 @@ class ModeSignal:
     def screening_mhz(self) -> Array:
         """Eq. (11); NaN where screening does not apply."""
         path = self.modes.path
-        applies = path.distance_km <= (MODES_TO_KM if path.circuit.method.edition_9 else LONGEST_HOP_KM)
+        applies = path.distance_km <= (
+            MODES_TO_KM if path.circuit.method.edition_9 else LONGEST_HOP_KM
+        )
         if self.mode.e_layer or not applies.any():
             return np.array(np.nan)
         foe = np.where(applies, np.maximum(*(point.foe_mhz for point in path.near_ends)), np.nan)
@@ -85,7 +88,11 @@ class ModeSignal:
             return mode.exists
         too_long = (mode.hops == modes.lowest_f2_hops) & (mode.ray.hop_km > modes.dmax_km)
         counts = mode.exists & ~too_long & ~(self.screening_mhz >= self.frequency_mhz)
-        return counts & (self.ray.elevation_rad > 0.0) if modes.path.circuit.method.edition_9 else counts
+        return (
+            counts & (self.ray.elevation_rad > 0.0)
+            if modes.path.circuit.method.edition_9
+            else counts
+        )
 
     def _absorption_db(self) -> Array:
         """Li, eq. (20)."""
@@ -94,7 +101,9 @@ class ModeSignal:
         cos_incidence = self.ray.cos_incidence(E_LAYER_KM)
         vertical = frequency * cos_incidence  # (22)
         if circuit.method.edition_9 or circuit.method.program_slips:
-            gyro = modes.mean_over_table_1d(mode, lambda point: point.longitudinal_gyrofrequency_mhz)
+            gyro = modes.mean_over_table_1d(
+                mode, lambda point: point.longitudinal_gyrofrequency_mhz
+            )
             if circuit.method.edition_9:
                 mean = modes.mean_over_table_1d(mode, lambda point: point.absorption(vertical))
             else:
@@ -102,7 +111,8 @@ class ModeSignal:
             mean = mean / (frequency + gyro) ** 2
         else:
             mean = sum(
-                point.absorption(vertical) * (frequency + point.longitudinal_gyrofrequency_mhz) ** -2
+                point.absorption(vertical)
+                * (frequency + point.longitudinal_gyrofrequency_mhz) ** -2
                 for point in modes.crossings(mode)
             ) / (2 * mode.hops)
         activity = 1.0 + 0.0067 * circuit.method.saturated_r12(circuit.r12)

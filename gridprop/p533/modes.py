@@ -55,7 +55,9 @@ class Modes:
     def lowest_e_hops(self) -> Array:
         """Infinite where there is no E mode."""
         distance = self.path.distance_km
-        return np.where(distance < LONGEST_HOP_KM, np.floor(distance / reach_km(E_LAYER_KM)) + 1, np.inf)
+        return np.where(
+            distance < LONGEST_HOP_KM, np.floor(distance / reach_km(E_LAYER_KM)) + 1, np.inf
+        )
 
     @cached_property
     def lowest_hop_km(self) -> Array:
@@ -143,12 +145,16 @@ class Modes:
         path = self.path
         eirp_dbw = path.power_db_kw + 30.0 + path.circuit.tx_antenna.peak_gain_dbi
         high_power = (eirp_dbw > HIGH_POWER_DBW) & (not path.circuit.method.program_slips)
-        return operational_factor(season=path.season, night=path.middle.is_night, high_power=high_power)
+        return operational_factor(
+            season=path.season, night=path.middle.is_night, high_power=high_power
+        )
 
     def scaled_muf_mhz(self, mode: Mode, *, operational: bool, decile: int | None) -> Array:
         """A mode's basic or operational MUF: the median, or its lower (0) or upper (1) decile."""
         factor = self.f2_operational_factor if operational and not mode.e_layer else 1.0
-        return mode.muf_mhz * factor * (1.0 if decile is None else self.decile_factors(mode)[decile])
+        return (
+            mode.muf_mhz * factor * (1.0 if decile is None else self.decile_factors(mode)[decile])
+        )
 
     def highest_muf_mhz(self, *, operational: bool, decile: int | None) -> Array:
         """§3.6 and §3.7."""
@@ -182,5 +188,7 @@ class Modes:
         key = mode.index if own_ray else mode.hops
         if key not in self._crossings:
             ray = mode.ray if own_ray else Ray(mode.ray.hop_km, NOMINAL_F2_KM)
-            self._crossings[key] = [self.path.point(ray.crossing_km(k)) for k in range(2 * mode.hops)]
+            self._crossings[key] = [
+                self.path.point(ray.crossing_km(k)) for k in range(2 * mode.hops)
+            ]
         return self._crossings[key]

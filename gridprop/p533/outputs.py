@@ -1,4 +1,4 @@
-"""The name of each result of a prediction. `kernels/p533/interface.h` has the same names."""
+"""The name of each result of a prediction. `kernels/interface.h` has the same names."""
 
 from collections.abc import Callable
 

@@ -22,7 +22,9 @@ def signal_variances_db2(*, muf_ratio: Values, high_latitude: Values) -> tuple[A
     )
 
 
-def reliability_percent(*, margin_db: Values, upper_decile_db: Values, lower_decile_db: Values) -> Array:
+def reliability_percent(
+    *, margin_db: Values, upper_decile_db: Values, lower_decile_db: Values
+) -> Array:
     """The share of days on which a median this far above its requirement meets it; 0 for NaN."""
     met = margin_db >= 0.0
     tail = 80.0 / (1.0 + np.abs(margin_db) / np.where(met, lower_decile_db, upper_decile_db))
@@ -33,7 +35,9 @@ def deciles_below_median(percent_days: Values) -> Array:
     """z(q)/z(90): how many decile deviations below the median lies the value exceeded q % of days."""
     quantile = NormalDist().inv_cdf
     distinct, which = np.unique(percent_days, return_inverse=True)
-    return np.array([quantile(q / 100.0) / quantile(0.9) for q in distinct])[which].reshape(np.shape(percent_days))
+    return np.array([quantile(q / 100.0) / quantile(0.9) for q in distinct])[which].reshape(
+        np.shape(percent_days)
+    )
 
 
 def exceeded_db(

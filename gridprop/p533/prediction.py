@@ -65,7 +65,9 @@ class Propagation:
             ends = path.point(first_km), path.point(path.distance_km - hop_km + first_km)
         lats = np.array([point.geomagnetic_lat_deg for point in (path.middle, *ends)])
         highest = (lats if slips else np.abs(lats)).max(axis=0)
-        return (highest >= performance.HIGH_GEOMAGNETIC_LAT_DEG) & (path.distance_km > MIDPOINT_ONLY_KM)
+        return (highest >= performance.HIGH_GEOMAGNETIC_LAT_DEG) & (
+            path.distance_km > MIDPOINT_ONLY_KM
+        )
 
     @cached_property
     def scatter_probability(self) -> Array:
@@ -163,7 +165,9 @@ class Prediction:
         return -20.0 * np.log10(self.frequency_mhz) - 107.2
 
     def _power_dbw(self, modes_db: Array) -> Array:
-        with_gain = self._blend(modes_db, lambda: self.composite_field_db + self.composite_rx_gain_dbi)
+        with_gain = self._blend(
+            modes_db, lambda: self.composite_field_db + self.composite_rx_gain_dbi
+        )
         return with_gain + self.field_to_power_db
 
     @cached_property
@@ -171,7 +175,9 @@ class Prediction:
         if self.circuit.method.program_slips and self.propagation.composite:
             return self.field_db + self.composite_rx_gain_dbi + self.field_to_power_db
         # (38)
-        return self._power_dbw(self._level_db(self._received_powers.sum(axis=0)) if self.signals else MISSING)
+        return self._power_dbw(
+            self._level_db(self._received_powers.sum(axis=0)) if self.signals else MISSING
+        )
 
     def _stack(self, value: Callable[[ModeSignal], Values]) -> Array:
         shape = np.broadcast_shapes(
@@ -211,7 +217,9 @@ class Prediction:
     def support_percent(self) -> Array:
         """§3.6, for the best supported mode."""
         if self.signals:
-            return reduce(np.maximum, (self.mode_support_percent(s) * s.mode.exists for s in self.signals))
+            return reduce(
+                np.maximum, (self.mode_support_percent(s) * s.mode.exists for s in self.signals)
+            )
         long = self.propagation.long
         return self._support_percent(long.basic_muf_mhz, long.decile_factors)
 
@@ -226,7 +234,9 @@ class Prediction:
             hour=circuit.hour,
             frequency_mhz=self.frequency_mhz,
             environment=circuit.environment,
-            hours_past_first_block=iturhfprop.zone_time_hours(circuit.rx, circuit.hour) if slips else None,
+            hours_past_first_block=iturhfprop.zone_time_hours(circuit.rx, circuit.hour)
+            if slips
+            else None,
         )
 
     @cached_property
@@ -276,7 +286,9 @@ class Prediction:
     def bcr_percent(self) -> Array:
         upper, lower = self.snr_deciles_db
         margin = self.snr_db - self.circuit.required_snr_db
-        return performance.reliability_percent(margin_db=margin, upper_decile_db=upper, lower_decile_db=lower)
+        return performance.reliability_percent(
+            margin_db=margin, upper_decile_db=upper, lower_decile_db=lower
+        )
 
     @property
     def multimode_percent(self) -> Array:

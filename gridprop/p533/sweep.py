@@ -31,7 +31,9 @@ def _count_paths(circuit: Circuit) -> int:
 
 
 def _sweep_shape(circuit: Circuit) -> tuple[int, ...]:
-    return np.broadcast_shapes((1, 1, 1), np.shape(circuit.hour), np.shape(circuit.frequency_mhz))[:2]
+    return np.broadcast_shapes((1, 1, 1), np.shape(circuit.hour), np.shape(circuit.frequency_mhz))[
+        :2
+    ]
 
 
 def predictions(circuit: Circuit, paths: int | None = None) -> Iterator[tuple[Array, Prediction]]:
@@ -57,7 +59,9 @@ def predict(circuit: Circuit, variables: Iterable[str]) -> dict[str, Array]:
     """
     sweep, paths = _sweep_shape(circuit), _count_paths(circuit)
     results = {
-        name: np.empty((*sweep, len(MODE_NAMES), paths) if name.startswith("mode_") else (*sweep, paths))
+        name: np.empty(
+            (*sweep, len(MODE_NAMES), paths) if name.startswith("mode_") else (*sweep, paths)
+        )
         for name in variables
     }
     for block, prediction in predictions(circuit):

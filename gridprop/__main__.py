@@ -1,0 +1,3 @@
+from gridprop.cli import main
+
+raise SystemExit(main())

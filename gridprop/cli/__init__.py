@@ -1,0 +1,52 @@
+"""The command line. A command's module is imported only when it is run."""
+
+import importlib
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from gridprop.cli.parser import build_parser
+from gridprop.errors import GridpropWarning, InputError
+
+MISTAKE, FAILURE, INTERRUPTED = 2, 1, 130
+
+
+def _show_warnings_plainly() -> None:
+    shown, show = set(), warnings.showwarning
+
+    def plainly(
+        message: Warning | str, category: type[Warning], *rest: Any, **options: Any
+    ) -> None:
+        if not issubclass(category, GridpropWarning):
+            show(message, category, *rest, **options)
+        elif str(message) not in shown:
+            shown.add(str(message))
+            print(f"gridprop: warning: {message}", file=sys.stderr)
+
+    warnings.simplefilter("always", GridpropWarning)
+    warnings.showwarning = plainly
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # Tiles are the unit of parallel work; threads inside BLAS would only spin.
+    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    try:
+        arguments = build_parser().parse_args(argv)
+        with warnings.catch_warnings():
+            _show_warnings_plainly()
+            importlib.import_module(f"gridprop.cli.{arguments.command}").main(arguments)
+    except InputError as error:
+        print(f"gridprop: error: {error}", file=sys.stderr)
+        return MISTAKE
+    except BrokenPipeError:  # the reader, `head` perhaps, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (OSError, MemoryError) as error:
+        print(f"gridprop: error: {str(error) or 'out of memory'}", file=sys.stderr)
+        return FAILURE
+    except KeyboardInterrupt:
+        print("gridprop: interrupted.", file=sys.stderr)
+        return INTERRUPTED
+    return 0

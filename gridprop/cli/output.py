@@ -1,0 +1,29 @@
+"""Text results, to a file or to standard output."""
+
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from gridprop.writers.staging import whole_or_nothing
+
+
+@contextmanager
+def text_output(path: Path | None, *, overwrite: bool, inputs: Iterable[Path]) -> Iterator[Any]:
+    """Either way, nothing appears unless all of it does."""
+    if path is None or str(path) in ("-", "/dev/stdout"):
+        with tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as spool:
+            yield spool
+            spool.seek(0)
+            sys.stdout.flush()
+            shutil.copyfileobj(spool.buffer, sys.stdout.buffer)
+            sys.stdout.buffer.flush()
+    else:
+        with (
+            whole_or_nothing(path, overwrite=overwrite, inputs=inputs) as made,
+            made.open("w", encoding="utf-8", newline="") as file,
+        ):
+            yield file

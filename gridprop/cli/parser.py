@@ -1,0 +1,148 @@
+"""The commands and their flags. This imports nothing heavy, so `--help` answers at once."""
+
+import argparse
+from pathlib import Path
+from typing import Any, NoReturn
+
+from gridprop.errors import InputError
+from gridprop.version import __version__
+
+METHODS = "p533-14-fitted, p533-14, p533-9 or iturhfprop"
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See {self.prog} --help.")
+
+
+def _add_output(command: argparse.ArgumentParser, description: str, **options: Any) -> None:
+    command.add_argument("-o", "--output", type=Path, help=description, **options)
+    _add_overwrite(command)
+
+
+def _add_overwrite(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--overwrite", action="store_true", help="replace the output if it exists")
+
+
+def _add_backend(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--backend", default="auto", help="auto (the default), cuda, cpu or numpy")
+
+
+def _run(command: argparse.ArgumentParser) -> None:
+    command.add_argument("job", type=Path, metavar="JOB.toml")
+    _add_output(command, "OUT.nc or OUT.zarr; by default JOB.nc, here")
+    _add_backend(command)
+    command.add_argument("--workers", type=int, help="threads; by default one for each core")
+    command.add_argument("--scheduler", metavar="ADDRESS", help="run on a dask.distributed cluster")
+    command.add_argument("--dry-run", action="store_true", help="check the job and print its size")
+    command.add_argument(
+        "-q", "--quiet", action="store_true", help="print only warnings and errors"
+    )
+
+
+def _points(command: argparse.ArgumentParser) -> None:
+    command.add_argument("product")
+    command.add_argument("table", type=Path, metavar="IN.csv")
+    _add_output(command, "OUT.csv; by default standard output")
+    command.add_argument("--variables", metavar="A,B", help="the results to add, or all")
+    command.add_argument("--method", help=f"for hf: {METHODS}")
+    command.add_argument(
+        "--set", action="append", default=[], metavar="INPUT=VALUE", help="an input for every row"
+    )
+    command.add_argument("--encoding", help="of IN.csv, if it is not Unicode or Western European")
+    _add_backend(command)
+
+
+def _plot(command: argparse.ArgumentParser) -> None:
+    command.add_argument("cube", type=Path, metavar="CUBE.nc")
+    command.add_argument("variable")
+    _add_output(command, "MAP.png, .svg or .pdf; MAP.gif animates the hours", required=True)
+    command.add_argument("--hour", help="one hour; several, as 0,6,12,18 or all, make a panel")
+    for name in ("month", "date", "frequency", "r12", "f107", "height", "percent", "mode"):
+        command.add_argument(f"--{name}", help=f"which {name}, if the cube has several")
+    command.add_argument(
+        "--projection",
+        default="plate-carree",
+        help="plate-carree, or azimuthal about the fixed end",
+    )
+    command.add_argument(
+        "--range", nargs=2, type=float, metavar=("LOW", "HIGH"), help="ends of the colour scale"
+    )
+    command.add_argument(
+        "--at", metavar="SITE", help="draw the hour-by-frequency chart of one place instead"
+    )
+
+
+def _iturhfprop(command: argparse.ArgumentParser) -> None:
+    command.add_argument("deck", type=Path, metavar="DECK.in")
+    command.add_argument(
+        "report",
+        type=Path,
+        nargs="?",
+        metavar="REPORT",
+        help="by default a dated name in RptFilePath",
+    )
+    command.add_argument(
+        "-s", dest="silent", action="store_true", help="print only warnings and errors"
+    )
+    command.add_argument("-c", dest="csv", action="store_true", help="write CSV")
+    command.add_argument(
+        "-t", dest="bare", action="store_true", help="write the rows alone, with no header"
+    )
+    command.add_argument("--method", default="iturhfprop", help=f"{METHODS} (the default)")
+    command.add_argument(
+        "--to-job", type=Path, metavar="JOB.toml", help="convert the deck to a job file instead"
+    )
+    _add_overwrite(command)
+
+
+def _validate(command: argparse.ArgumentParser) -> None:
+    command.add_argument("bank", choices=["d1"], help="CCIR data bank D1")
+    command.add_argument("file", type=Path, metavar="dbank_d1.txt")
+    command.add_argument("--method", default="p533-14-fitted", help=METHODS)
+    _add_backend(command)
+
+
+def _ducts(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "sounding", type=Path, metavar="SOUNDING", help="a University of Wyoming listing, or CSV"
+    )
+    _add_output(command, "OUT.csv; by default standard output")
+    command.add_argument("--edition", default="14", help="of P.453: 10 or 14 (the default)")
+    command.add_argument(
+        "--min-strength",
+        default="0",
+        metavar="M",
+        help="leave out ducts weaker than this many M-units",
+    )
+
+
+def _info(command: argparse.ArgumentParser) -> None:
+    command.add_argument("subject", nargs="?", metavar="PRODUCT or CUBE")
+
+
+COMMANDS = {
+    "run": (_run, "compute a job into a cube; the same command resumes it"),
+    "points": (_points, "compute a product for each row of a table"),
+    "plot": (_plot, "draw a map, or the chart of one circuit"),
+    "iturhfprop": (_iturhfprop, "read an ITURHFProp deck and write its report"),
+    "validate": (_validate, "score an HF method against measurements"),
+    "ducts": (_ducts, "list the ducts in a sounding"),
+    "info": (_info, "show the backends, a product's inputs and variables, or a cube's job"),
+}
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = Parser(
+        prog="gridprop",
+        description="Global maps and climatologies from the ITU-R propagation methods.",
+    )
+    parser.add_argument("--version", action="version", version=f"gridprop {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, (add_arguments, summary) in COMMANDS.items():
+        add_arguments(
+            commands.add_parser(
+                name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
+            )
+        )
+    return parser

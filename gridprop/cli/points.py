@@ -1,0 +1,30 @@
+"""gridprop points"""
+
+from argparse import Namespace
+
+from gridprop.cli.output import text_output
+from gridprop.errors import InputError
+from gridprop.jobs.table_file import compute_csv
+from gridprop.products import product_named
+
+
+def main(arguments: Namespace) -> None:
+    constants = {"method": arguments.method}
+    for setting in arguments.set:
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set {setting} must have the form INPUT=VALUE.")
+        constants[name] = value
+    product = product_named(arguments.product)
+    with text_output(
+        arguments.output, overwrite=arguments.overwrite, inputs=[arguments.table]
+    ) as output:
+        compute_csv(
+            product,
+            arguments.table,
+            output,
+            constants=constants,
+            variables=arguments.variables,
+            backend=arguments.backend,
+            encoding=arguments.encoding,
+        )

@@ -1,0 +1,1 @@
+"""The two drivers: any product over a grid, or over the rows of a table."""

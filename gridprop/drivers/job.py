@@ -1,0 +1,259 @@
+"""A product on a grid, checked whole before any work is done."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tomli_w
+
+from gridprop.drivers.axes import Axis, axis_values, date_axis, is_list
+from gridprop.drivers.grid import Grid
+from gridprop.errors import InputError
+from gridprop.p1239.solar import VERSION_1_PER_VERSION_2
+from gridprop.products import product_named
+from gridprop.products.declaration import Input, Product, Variable
+from gridprop.products.kinds import Choice, Custom, parse_named, to_path
+from gridprop.readers.text import to_key
+from gridprop.version import FORMAT_VERSION
+
+PRECISION = Choice({"packed": "packed", "float32": "float32"})
+MOST_CELLS = 10**12
+MOST_VALUES_A_POINT = 2_000_000  # in one month, so that the smallest tile fits in memory
+DATE_KEYS = ("date", "sunspot_file")
+
+
+@dataclass(frozen=True)
+class Job:
+    """A tile covers one step of each `outer` axis, and the whole of each sweep."""
+
+    product_name: str
+    variable_names: tuple[str, ...]
+    precision: str
+    grid: Grid
+    moving: str  # the prefix of the lat and lon that the grid supplies
+    inputs: dict[str, Any]
+    outer: tuple[Axis, ...]
+    sweeps: tuple[Axis, ...]
+    given: dict[str, Any]  # the inputs as the user wrote them
+
+    @property
+    def product(self) -> Product:
+        return product_named(self.product_name)
+
+    @cached_property
+    def numpy_only(self) -> str | None:
+        return self.product.numpy_only(self.inputs)
+
+    @property
+    def variables(self) -> list[Variable]:
+        return [self.product.variable_by_name[name] for name in self.variable_names]
+
+    def axes_of(self, variable: Variable) -> list[Axis]:
+        return [
+            axis for axis in (*self.outer, *self.sweeps) if set(axis.covers) & set(variable.axes)
+        ]
+
+    def dimensions(self, variable: Variable) -> tuple[str, ...]:
+        return (*(axis.dimension for axis in self.axes_of(variable)), "lat", "lon")
+
+    def shape(self, variable: Variable) -> tuple[int, ...]:
+        return (*map(len, self.axes_of(variable)), *self.grid.shape)
+
+    def step(self, variable: Variable) -> float | None:
+        return variable.step if self.precision == "packed" else None
+
+    @property
+    def cells(self) -> int:
+        """Of the largest variable, counting all modes as one."""
+        sizes = ([len(a) for a in self.axes_of(v) if a.dimension != "mode"] for v in self.variables)
+        return max(map(math.prod, sizes)) * math.prod(self.grid.shape)
+
+    def inputs_at(self, steps: tuple[int, ...]) -> dict[str, Any]:
+        inputs = dict(self.inputs)
+        for axis, step in zip(self.outer, steps, strict=True):
+            for name, values in axis.inputs.items():
+                if declared := self.product.input_by_name.get(name):
+                    inputs[name] = (
+                        values[step].item() if declared.shared else values[step : step + 1]
+                    )
+        return inputs
+
+    @property
+    def text(self) -> str:
+        """A job file that makes this cube."""
+        header = {
+            "format_version": FORMAT_VERSION,
+            "product": self.product_name,
+            "variables": self.variable_names,
+            "precision": self.precision,
+        }
+        one_place = f"{self.moving}lat" in self.given or _site_name(self.moving) in self.given
+        grid = (
+            {}
+            if one_place
+            else {"grid": {"step": self.grid.step, "lat": self.grid.lat, "lon": self.grid.lon}}
+        )
+        return tomli_w.dumps(
+            header | grid | {"inputs": {name: _plain(v) for name, v in self.given.items()}}
+        )
+
+
+def _plain(value: Any) -> Any:
+    if is_list(value):
+        return [_plain(each) for each in value]
+    if isinstance(value, np.generic | np.ndarray):
+        return value.item()
+    return value if isinstance(value, bool | int | float | str) else str(value)
+
+
+def _site_name(prefix: str) -> str:
+    return prefix.removesuffix("_") or "site"
+
+
+def _moving_end(product: Product, given: Mapping[str, Any], grid: Grid | None) -> str | None:
+    """The prefix of the one place that is not given, if there is one."""
+    free = [p for p in product.places if not {f"{p}lat", f"{p}lon", _site_name(p)} & given.keys()]
+    if len(free) > 1:
+        raise InputError(
+            f"{product.name} needs one fixed end: tx_lat and tx_lon for a grid of receivers, "
+            "or rx_lat and rx_lon for a grid of transmitters."
+        )
+    if not free and grid is not None:
+        prefix = product.places[0]
+        raise InputError(
+            f"The grid supplies {prefix}lat and {prefix}lon. Leave out those, or the grid."
+        )
+    return free[0] if free else None
+
+
+def _parsed(declared: Input, value: Any, folder: Path) -> Any:
+    if declared.axis:
+        return axis_values(declared, value)
+    if is_list(value) and not (declared.shared and isinstance(declared.kind, Custom)):
+        raise InputError(f"{declared.name} takes one value, not a list: {declared.kind.allowed}.")
+    parsed = parse_named(declared.name, declared.kind, value, folder)
+    return parsed if declared.shared else np.array([parsed]).T
+
+
+def _dated(product: Product, given: Mapping[str, Any], folder: Path) -> Axis:
+    if missing := [key for key in DATE_KEYS if key not in given]:
+        raise InputError(f"date and sunspot_file go together: give {missing[0]} too.")
+    if clash := [name for name in ("month", "r12", "sunspots_v2", "f107") if name in given]:
+        raise InputError(f"Give date or {clash[0]}, not both.")
+    with_year = "year" in product.input_by_name and "year" not in given
+    return date_axis(
+        given["date"],
+        parse_named("sunspot_file", Custom("", to_path), given["sunspot_file"], folder),
+        with_year=with_year,
+    )
+
+
+def _axes(
+    product: Product, given: Mapping[str, Any], parsed: Mapping[str, Any], inputs: Mapping[str, Any]
+) -> list[Axis]:
+    """In the order of a cube's dimensions."""
+    axes = {}
+    for declared in product.inputs:
+        name, kind = declared.name, declared.axis
+        if kind is None or (
+            name not in given and (inputs[name] is None or kind in ("r12", "month"))
+        ):
+            continue
+        if declared.axis_only_for_list and not is_list(given.get(name)):
+            continue
+        values = np.ravel(parsed.get(name, inputs[name]))
+        if name in ("r12", "sunspots_v2"):
+            version_2 = values if name == "sunspots_v2" else values / VERSION_1_PER_VERSION_2
+            both = {"r12": inputs["r12"], "sunspots_v2": version_2}
+            axes[kind] = Axis("r12", "r12", inputs["r12"], (kind,), both)
+        else:
+            axes[kind] = Axis(
+                name if kind == "r12" else kind, name, values, (kind,), {name: values}
+            )
+    axes |= {
+        name: Axis(name, name, np.array(labels), (name,))
+        for name, labels in product.fixed_axes.items()
+    }
+    return [axes[kind] for kind in ("r12", "month", *product.sweeps) if kind in axes]
+
+
+def make_job(
+    product_name: str,
+    grid: Grid | None,
+    given: Mapping[str, Any],
+    *,
+    variables: str | Iterable[str] | None = None,
+    precision: str = "packed",
+    folder: Path = Path(),
+) -> Job:
+    """With every place given and no grid, the grid is that one place."""
+    product = product_named(product_name)
+    if not isinstance(grid, Grid | None):
+        raise InputError(f"grid = {grid!r} is not a gridprop.Grid.")
+    dated = "month" in product.input_by_name
+    given = {
+        to_key(name)
+        if dated and to_key(name) in DATE_KEYS
+        else product.input_named(name).name: value
+        for name, value in given.items()
+        if value is not None
+    }
+    moving = _moving_end(product, given, grid)
+    parsed = {
+        n: _parsed(product.input_by_name[n], v, folder)
+        for n, v in given.items()
+        if n not in DATE_KEYS
+    }
+    dates = [_dated(product, given, folder)] if given.keys() & set(DATE_KEYS) else []
+    stand_ins = {name: axis.inputs[name] for axis in dates for name in ("month", "r12")}
+    if moving is not None:
+        stand_ins |= {f"{moving}lat": np.zeros(1), f"{moving}lon": np.zeros(1)}
+    sweeps = {
+        n: v[:, None].astype(float)
+        for n, v in parsed.items()
+        if product.input_by_name[n].axis in product.sweeps
+    }
+    inputs = product.complete(parsed | sweeps | stand_ins)
+    if moving is None:
+        moving = product.places[0]
+        grid = Grid(1.0, *(np.repeat(inputs[moving + name], 2).tolist() for name in ("lat", "lon")))
+
+    chosen = product.choose_variables(variables, product.defaults(product.cube_defaults, parsed))
+    axes = dates + _axes(product, given, parsed, inputs)
+    job = Job(
+        product.name,
+        tuple(variable.name for variable in chosen),
+        parse_named("precision", PRECISION, precision),
+        grid or Grid(),
+        moving,
+        inputs,
+        tuple(axis for axis in axes if axis.dimension not in product.sweeps),
+        tuple(axis for axis in axes if axis.dimension in product.sweeps),
+        given,
+    )
+    _check(job)
+    return job
+
+
+def _check(job: Job) -> None:
+    if job.cells > MOST_CELLS:
+        raise InputError(f"The job has {job.cells:,} cells. The limit is {MOST_CELLS:,}.")
+    product = job.product
+    values = sum(
+        math.prod(product.sweep_shape(v, job.inputs))
+        for v in product.with_sources(job.variables) + job.variables
+    )
+    if values > MOST_VALUES_A_POINT:
+        raise InputError(
+            f"The job has {values:,} values for each place and month. The limit is {MOST_VALUES_A_POINT:,}."
+        )
+    # Months come last among the outer axes, and each may need a file of its own.
+    leading = (0,) * (len(job.outer) - 1)
+    for steps in (
+        [(*leading, step) for step in range(min(len(job.outer[-1]), 12))] if job.outer else [()]
+    ):
+        product.check(job.inputs_at(steps), job.variable_names)

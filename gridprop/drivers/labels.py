@@ -1,0 +1,99 @@
+"""A cube's coordinates and CF attributes."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gridprop.drivers.axes import ATTRIBUTES
+from gridprop.drivers.job import Job
+from gridprop.p1239.solar import VERSION_1_PER_VERSION_2
+from gridprop.products.declaration import Variable
+from gridprop.version import FORMAT_VERSION, __version__
+
+if TYPE_CHECKING:
+    from xarray import Dataset
+
+METHODS = {"ionosphere": "p1239-4", "noise": "p372", "satellite": "p531-14", "lfmf": "p1147-4"}
+
+
+def variable_attributes(variable: Variable) -> dict[str, Any]:
+    attributes: dict[str, Any] = {"long_name": variable.description, "units": variable.unit}
+    if variable.labels:
+        attributes["flag_values"] = np.arange(len(variable.labels), dtype=np.float32)
+        attributes["flag_meanings"] = " ".join(variable.labels)
+    return attributes
+
+
+def provenance(
+    *, title: str, product: str, method: str, backend: str, job_text: str
+) -> dict[str, Any]:
+    """No time is recorded, so that the same job gives the same cube."""
+    return {
+        "Conventions": "CF-1.11",
+        "title": title,
+        "history": f"Made by gridprop {__version__} from the attribute job.",
+        "product": product,
+        "method": method,
+        "backend": backend,
+        "gridprop_version": __version__,
+        "format_version": np.int32(FORMAT_VERSION),
+        "job": job_text,
+    }
+
+
+def _method(job: Job) -> str:
+    if "method" in job.inputs:
+        return job.inputs["method"].name
+    return METHODS.get(job.product_name) or f"p453-{job.inputs['edition']}"
+
+
+def _coordinates(job: Job) -> dict[str, tuple[Any, ...]]:
+    used = {dimension for variable in job.variables for dimension in job.dimensions(variable)}
+    coordinates: dict[str, tuple[Any, ...]] = {}
+    for axis in (*job.outer, *job.sweeps):
+        if axis.dimension in used:
+            coordinates[axis.dimension] = (axis.dimension, axis.values, ATTRIBUTES[axis.source])
+            others = {name: values for name, values in axis.inputs.items() if name != axis.source}
+            coordinates |= {
+                name: (axis.dimension, values, ATTRIBUTES[name]) for name, values in others.items()
+            }
+    coordinates["lat"] = ("lat", job.grid.latitudes, ATTRIBUTES["lat"])
+    coordinates["lon"] = ("lon", job.grid.longitudes, ATTRIBUTES["lon"])
+
+    # Both sunspot scales are recorded, whichever was given.
+    single = {
+        name: job.inputs[name][0] for name in ("r12", "f107") if job.inputs.get(name) is not None
+    }
+    if "r12" in single:
+        single["sunspots_v2"] = round(single["r12"] / VERSION_1_PER_VERSION_2, 9)
+    if not any("r12" in axis.covers for axis in job.outer):
+        coordinates |= {name: ((), value, ATTRIBUTES[name]) for name, value in single.items()}
+    return coordinates
+
+
+def empty_cube(job: Job, backend_name: str) -> "Dataset":
+    """All but the variables."""
+    import xarray as xr
+
+    attributes = provenance(
+        title=job.product.title,
+        product=job.product_name,
+        method=_method(job),
+        backend=backend_name,
+        job_text=job.text,
+    )
+    for end in ("tx", "rx", "sat"):
+        if f"{end}_" != job.moving and job.inputs.get(f"{end}_lat") is not None:
+            attributes |= {
+                f"{end}_{name}": float(job.inputs[f"{end}_{name}"][0]) for name in ("lat", "lon")
+            }
+    cube = xr.Dataset(coords=_coordinates(job), attrs=attributes)
+    for name, coordinate in cube.coords.items():
+        coordinate.encoding["_FillValue"] = None  # CF allows none on a coordinate
+        if name == "time":
+            coordinate.encoding |= {
+                "units": "days since 1970-01-01",
+                "calendar": "standard",
+                "dtype": "int32",
+            }
+    return cube

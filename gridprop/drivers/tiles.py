@@ -1,0 +1,142 @@
+"""How a job is cut into tiles, so that memory depends on the tile and not on the job."""
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from gridprop.arrays import Array
+from gridprop.backends import Backend
+from gridprop.drivers.job import Job
+from gridprop.products.declaration import Variable
+from gridprop.products.kinds import Number, parse_named
+
+MOST_CHUNK_POINTS = 2**16  # a whole 1° map
+TILE_POINTS = Number("points", 1, 2**22, whole=True)
+
+# A job of few months is cut finer, so that several workers have something to do.
+FEWEST_TILES = 8
+SMALLEST_SHARED_TILE_POINTS = 4096
+SMALLEST_SHARED_JOB_CELLS = 200_000
+
+
+class Tile(NamedTuple):
+    steps: tuple[int, ...]  # along the outer axes
+    rows: range
+    columns: range
+
+
+def _even_part(length: int, most: int) -> int:
+    return math.ceil(length / math.ceil(length / max(most, 1)))
+
+
+def bytes_per_point(job: Job, *, packed: bool) -> int:
+    product = job.product
+    sources = product.with_sources(variable for variable in job.variables if variable.derivation)
+
+    def size(variable: Variable) -> int:
+        return math.prod(product.sweep_shape(variable, job.inputs))
+
+    direct = sum(
+        size(v) * (2 if packed and job.step(v) and not v.derivation else 4) for v in job.variables
+    )
+    return direct + 8 * sum(map(size, sources))  # deriving makes temporaries of their size
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A tile is one chunk wide, and a whole number of chunks high."""
+
+    job: Job
+    chunk_rows: int
+    tile_rows: int
+    columns: int
+
+    @classmethod
+    def of(
+        cls, job: Job, backend: Backend, *, packed: bool, tile_points: int | None = None
+    ) -> "Layout":
+        (rows, columns), point_bytes = job.grid.shape, bytes_per_point(job, packed=packed)
+        points = min(Backend.tile_bytes // point_bytes, MOST_CHUNK_POINTS)
+        if tile_points is not None:
+            points = int(parse_named("tile_points", TILE_POINTS, tile_points))
+        elif job.cells >= SMALLEST_SHARED_JOB_CELLS:
+            bands = math.ceil(FEWEST_TILES / math.prod(map(len, job.outer)))
+            points = min(
+                points, max(math.ceil(rows / bands) * columns, SMALLEST_SHARED_TILE_POINTS)
+            )
+        chunk_rows, columns = _even_part(rows, points // columns), _even_part(columns, points)
+        roomy = backend.tile_bytes > Backend.tile_bytes and tile_points is None
+        chunks = (
+            min(backend.tile_bytes // point_bytes, int(TILE_POINTS.high)) // (chunk_rows * columns)
+            if roomy
+            else 1
+        )
+        return cls(job, chunk_rows, chunk_rows * max(chunks, 1), columns)
+
+    @property
+    def bands(self) -> tuple[list[range], list[range]]:
+        """The rows of each band of tiles, and the columns of each."""
+        rows, columns = (
+            [range(start, min(start + size, length)) for start in range(0, length, size)]
+            for length, size in zip(
+                self.job.grid.shape, (self.tile_rows, self.columns), strict=True
+            )
+        )
+        return rows, columns
+
+    @property
+    def count(self) -> int:
+        return math.prod(map(len, (*self.job.outer, *self.bands)))
+
+    def tiles(self) -> list[Tile]:
+        steps = itertools.product(*(range(len(axis)) for axis in self.job.outer))
+        return list(itertools.starmap(Tile, itertools.product(steps, *self.bands)))
+
+    def chunk_shape(self, variable: Variable, least_values: int) -> tuple[int, ...]:
+        """One map, or if that would be tiny, whole sweeps of them from the innermost out."""
+        shape = [self.chunk_rows, self.columns]
+        for axis in reversed(self.job.axes_of(variable)):
+            grow = axis.dimension in self.job.product.sweeps and math.prod(shape) < least_values
+            shape.insert(0, len(axis) if grow else 1)
+        return tuple(shape)
+
+
+def variables_in(job: Job, tile: Tile, variables: Iterable[Variable]) -> list[Variable]:
+    """A variable that does not depend on an outer axis belongs to the first tile along it."""
+    moved = {axis.dimension for axis, step in zip(job.outer, tile.steps, strict=True) if step}
+    return [variable for variable in variables if moved <= set(job.dimensions(variable))]
+
+
+def region(job: Job, tile: Tile, variable: Variable) -> tuple[range, ...]:
+    """Where the tile lies in the variable."""
+    steps = {
+        axis.dimension: range(step, step + 1)
+        for axis, step in zip(job.outer, tile.steps, strict=True)
+    }
+    return (
+        *(steps.get(axis.dimension, range(len(axis))) for axis in job.axes_of(variable)),
+        tile.rows,
+        tile.columns,
+    )
+
+
+def compute_tile(
+    job: Job, tile: Tile, variables: Sequence[Variable], backend: Backend, *, packed: bool
+) -> dict[str, Array]:
+    """Each variable in the shape of its region."""
+    if not variables:
+        return {}
+    lat, lon = job.grid.latitudes[tile.rows], job.grid.longitudes[tile.columns]
+    inputs = job.inputs_at(tile.steps) | {
+        f"{job.moving}lat": np.repeat(lat, len(lon)),
+        f"{job.moving}lon": np.tile(lon, len(lat)),
+    }
+    results = job.product.compute(backend, inputs, variables, len(lat) * len(lon), packed=packed)
+    return {
+        v.name: results[v.name].reshape([len(part) for part in region(job, tile, v)])
+        for v in variables
+    }
