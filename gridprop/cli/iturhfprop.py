@@ -1,0 +1,36 @@
+"""gridprop iturhfprop"""
+
+import sys
+import time
+from argparse import Namespace
+from pathlib import Path
+
+from gridprop.cli.output import text_output
+from gridprop.decks.conversion import job_text
+from gridprop.decks.deck import read_deck
+from gridprop.decks.report import write_report
+from gridprop.errors import InputError
+from gridprop.p533 import METHODS
+from gridprop.products.kinds import Choice, parse_named
+
+
+def main(arguments: Namespace) -> None:
+    if arguments.to_job and arguments.report:
+        raise InputError("Give REPORT or --to-job, not both.")
+    deck = read_deck(arguments.deck, parse_named("--method", Choice(METHODS), arguments.method))
+    stem = "PDD" if "RPT_DUMPPATH" in deck.options else "RPT"
+    path = (
+        arguments.to_job
+        or arguments.report
+        or Path(deck.report_folder, time.strftime(f"{stem}%d%m%y-%H%M%S.txt"))
+    )
+    # Programs that drive ITURHFProp often make an empty file for it first.
+    overwrite = arguments.overwrite or (path.is_file() and not path.stat().st_size)
+    sources = [file for file in (deck.path, deck.tx.file, deck.rx.file) if file]
+    with text_output(path, overwrite=overwrite, inputs=sources) as output:
+        if arguments.to_job:
+            output.write(job_text(deck, path.parent))
+        else:
+            write_report(deck, output, csv=arguments.csv, bare=arguments.bare)
+    if not arguments.silent:
+        print(f"Wrote {path}.", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""A drop-in for ITURHFProp: its input decks and its reports."""

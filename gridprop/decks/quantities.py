@@ -1,0 +1,113 @@
+"""What ITURHFProp reports beyond the `hf` variables, and its placeholders for what does not exist."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from gridprop.arrays import Array, Values, to_db
+from gridprop.p533.composite import CompositeMode
+from gridprop.p533.digital import INTERFERENCE_DECILE_DB
+from gridprop.p533.mode_signal import ModeSignal
+from gridprop.p533.modes import MOST_E_HOPS
+from gridprop.p533.outputs import OUTPUTS
+from gridprop.p533.prediction import MISSING, NO_SIGNAL_DB, Prediction, Propagation
+from gridprop.p533.rays import LONGEST_HOP_KM
+
+
+@dataclass(frozen=True)
+class Quantities:
+    """Each is NaN where it does not exist. The column puts in the placeholder."""
+
+    prediction: Prediction
+    required_spreads: tuple[float, float]
+
+    def __getitem__(self, name: str) -> Array:
+        return OUTPUTS[name](self.prediction)
+
+    def of_composite(self, value: Callable[[CompositeMode], Values]) -> Array:
+        composite = self.prediction.propagation.composite
+        return value(composite) if composite else MISSING
+
+    def dominant(self, value: Callable[[ModeSignal], Values]) -> Array:
+        return self.prediction.of_dominant_mode(value)
+
+    def lowest_mode(self, *, e_layer: bool) -> Array:
+        """As an index into `MODE_NAMES`."""
+        if not (modes := self.prediction.propagation.modes):
+            return MISSING
+        if e_layer:
+            return np.where(np.isfinite(modes.lowest_e_hops), modes.lowest_e_hops - 1, np.nan)
+        return modes.lowest_f2_hops - 1 + MOST_E_HOPS
+
+    @property
+    def slant_km(self) -> Array:
+        """The program keeps that of the last mode that it works out."""
+        slant = MISSING
+        for signal in self.prediction.signals:
+            slant = np.where(signal.counts, signal.mode.hops * signal.ray.slant_km, slant)
+        return (
+            self.of_composite(lambda c: c.slant_km)
+            if self.prediction.propagation.composite
+            else slant
+        )
+
+    @property
+    def elevation_deg(self) -> Array:
+        """From 7000 km, that of the best receiving gain."""
+        p = self.prediction
+        if p.propagation.composite:
+            return p.path.receiver.low_gains_dbi(p.frequency_mhz).argmax(axis=0)
+        return self["elevation"]
+
+    @property
+    def rx_gain_dbi(self) -> Array:
+        p = self.prediction
+        return (
+            p.composite_rx_gain_dbi
+            if p.propagation.composite
+            else self.dominant(lambda s: s.rx_gain_dbi)
+        )
+
+    def with_no_signal(self, name: str) -> Array:
+        """With no mode, the program carries its placeholder through eq. (39)."""
+        p = self.prediction
+        snr = NO_SIGNAL_DB - p.noise.power_sum.median_db + 204.0 - to_db(p.circuit.bandwidth_hz)
+        return np.where(
+            np.isnan(p.snr_db),
+            snr if name == "snr" else p.exceeded_db(snr, p.snr_deciles_db),
+            self[name],
+        )
+
+    def basic_loss_db(self, signal: ModeSignal) -> Array:
+        return signal.loss_db + 20.0 * np.log10(signal.frequency_mhz)
+
+    def mode_power_dbw(self, signal: ModeSignal) -> Array:
+        return signal.field_db + signal.rx_gain_dbi + self.prediction.field_to_power_db
+
+    def mode_height_km(self, signal: ModeSignal) -> Array:
+        """The program finds it only where it tests for screening."""
+        return np.where(
+            self.prediction.path.distance_km <= LONGEST_HOP_KM,
+            signal.mirrored_ray.height_km,
+            np.nan,
+        )
+
+    def if_digital(self, value: Callable[[], Values]) -> Array:
+        return value() if self.prediction.circuit.digital else MISSING
+
+    @property
+    def interference_decile_db(self) -> Array:
+        return np.where(np.isnan(self["sir"]), np.nan, INTERFERENCE_DECILE_DB)
+
+    @cached_property
+    def at_required_spreads(self) -> Prediction:
+        """With T0 and F0 as the windows."""
+        circuit, (time_ms, frequency_hz) = self.prediction.circuit, self.required_spreads
+        system = circuit.digital and circuit.digital._replace(
+            time_window_ms=time_ms, frequency_window_hz=frequency_hz
+        )
+        return Prediction(
+            Propagation.of(replace(circuit, digital=system)), self.prediction.frequency_mhz
+        )

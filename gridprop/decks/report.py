@@ -1,0 +1,100 @@
+"""Compute a deck and write its report."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import Any, TextIO
+
+import numpy as np
+
+from gridprop.decks.columns import MODE, Column, columns_for
+from gridprop.decks.deck import Deck
+from gridprop.decks.dump import dump_columns
+from gridprop.decks.header import FOOTER, header
+from gridprop.decks.quantities import Quantities
+from gridprop.errors import InputError
+from gridprop.p533 import MODE_NAMES
+from gridprop.p533.sweep import predictions
+
+VALUES_AT_ONCE = 20_000_000
+ROWS_AT_ONCE = 8192
+MOST_DUMPED_CASES = 100_000
+MODE_WORDS = np.array([*MODE_NAMES, "NONE"], dtype=object)
+
+
+def _batches(deck: Deck, values_per_map: int) -> Iterator[tuple[int, list[int], list[float]]]:
+    """In the order of the rows, and as much at a time as memory allows."""
+    maps = max(VALUES_AT_ONCE // values_per_map, 1)
+    hours = max(maps // len(deck.frequencies_mhz), 1)
+    for month in deck.months:
+        for h, f in itertools.product(
+            range(0, len(deck.hours), hours), range(0, len(deck.frequencies_mhz), maps)
+        ):
+            yield month, deck.hours[h : h + hours], deck.frequencies_mhz[f : f + maps]
+
+
+def rows(deck: Deck, columns: Sequence[Column]) -> Iterator[tuple[Any, ...]]:
+    """Month, hour, frequency, then the columns. Receivers change fastest."""
+    receivers = len(deck.latitudes) * len(deck.longitudes)
+    for month, hours, frequencies in _batches(deck, receivers * (len(columns) + 3)):
+        circuit = deck.circuit(month, hours, frequencies)
+        table = np.empty((3 + len(columns), len(hours), len(frequencies), receivers))
+        table[0], table[1], table[2] = month, np.reshape(hours, (-1, 1, 1)), circuit.frequency_mhz
+        for block, prediction in predictions(circuit):
+            quantities = Quantities(prediction, deck.required_spreads)
+            for i, column in enumerate(columns, 3):
+                values = column.values(quantities)
+                # The program lists both 180 W and 180 E, which the physics takes as one.
+                table[i][..., block] = (
+                    circuit.rx.lon_deg[block] if column.name == "rxlng" else values
+                )
+        flat = table.reshape(len(table), -1)
+        modes = [False] * 3 + [column.format == MODE for column in columns]
+        for start in range(0, flat.shape[1], ROWS_AT_ONCE):
+            parts = zip(flat[:, start : start + ROWS_AT_ONCE], modes, strict=True)
+            yield from zip(
+                *((MODE_WORDS[v.astype(int)] if is_mode else v).tolist() for v, is_mode in parts),
+                strict=True,
+            )
+
+
+def _write_dump(deck: Deck, file: TextIO, *, bare: bool) -> None:
+    sizes = (deck.latitudes, deck.longitudes, deck.months, deck.hours, deck.frequencies_mhz)
+    if (cases := int(np.prod([len(size) for size in sizes]))) > MOST_DUMPED_CASES:
+        raise InputError(
+            f"RPT_DUMPPATH would list {cases:,} cases. The limit is {MOST_DUMPED_CASES:,}."
+        )
+    columns = dump_columns()
+    file.write("" if bare else header(deck, []))
+    for month, hour, frequency, *values in rows(deck, columns):
+        file.write(f"{'=' * 80}\nMonth {month:g}, hour {hour:g} UTC, {frequency:.3f} MHz\n")
+        present = ((c, v) for c, v in zip(columns, values, strict=True) if v == v)
+        for section, lines in itertools.groupby(present, lambda pair: pair[0].option):
+            file.write(f"\n{section}\n")
+            for column, value in lines:
+                shown = value if isinstance(value, str) else f"{value:.3f}"
+                file.write(f"\t{column.label.format(percent=deck.percent_days):68} = {shown:>10}\n")
+        file.write("\n")
+
+
+def write_report(deck: Deck, file: TextIO, *, csv: bool, bare: bool) -> None:
+    """`bare` leaves out all but the rows."""
+    if "RPT_DUMPPATH" in deck.options:
+        _write_dump(deck, file, bare=bare)
+        return
+    columns = columns_for(deck.options)
+    if csv:
+        formats = [
+            "%d,%d,%.2f",
+            *("%s" if c.format == MODE else f"%.{c.format[-2:]}" for c in columns),
+        ]
+        head, foot = ",".join(["month,hour,frequency", *(c.name for c in columns)]) + "\n", ""
+    else:
+        formats = [
+            "%02d, %02d,%9.3f",
+            *("%5s " if c.format == MODE else f"%{c.format}" for c in columns),
+        ]
+        head, foot = header(deck, columns), FOOTER
+    template = ",".join(formats) + "\n"
+    file.write("" if bare else head)
+    file.writelines(template % row for row in rows(deck, columns))
+    file.write("" if bare else foot)
