@@ -8,6 +8,7 @@ from gridprop.errors import InputError
 from gridprop.version import __version__
 
 METHODS = "p533-14-fitted, p533-14, p533-9 or iturhfprop"
+PLOT_CHOICES = ("month", "date", "frequency", "r12", "f107", "height", "percent", "mode")
 
 
 class Parser(argparse.ArgumentParser):
@@ -58,7 +59,7 @@ def _plot(command: argparse.ArgumentParser) -> None:
     command.add_argument("variable")
     _add_output(command, "MAP.png, .svg or .pdf; MAP.gif animates the hours", required=True)
     command.add_argument("--hour", help="one hour; several, as 0,6,12,18 or all, make a panel")
-    for name in ("month", "date", "frequency", "r12", "f107", "height", "percent", "mode"):
+    for name in PLOT_CHOICES:
         command.add_argument(f"--{name}", help=f"which {name}, if the cube has several")
     command.add_argument(
         "--projection",

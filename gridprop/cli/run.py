@@ -5,10 +5,13 @@ import time
 from argparse import Namespace
 from pathlib import Path
 
+from gridprop.backends import check_backend_name
+from gridprop.drivers.cluster import connected
 from gridprop.errors import InputError
+from gridprop.products.kinds import parse_named
 from gridprop.jobs.job_file import JobFile
 from gridprop.writers.progress import progress_bar
-from gridprop.writers.run import Run, describe_bytes
+from gridprop.writers.run import WORKERS, Run, describe_bytes
 from gridprop.writers.staging import check_output
 
 
@@ -26,18 +29,40 @@ def _plan(run: Run) -> list[str]:
     ]
 
 
+def _run_reanalysis(file: JobFile, output: Path, arguments: Namespace) -> None:
+    import dask
+
+    from gridprop.jobs.reanalysis import climatology
+    from gridprop.writers.cube import write_through_xarray
+
+    check_backend_name(arguments.backend, "A reanalysis job")
+    result, source = climatology(file)
+    check_output(
+        output, overwrite=arguments.overwrite or arguments.dry_run, inputs=[file.path, source]
+    )
+    sizes = " × ".join(f"{size} {name}" for name, size in result.sizes.items())
+    if arguments.dry_run:
+        print(f"refractivity: {sizes}, at most {describe_bytes(result.nbytes)}")
+        return
+    workers = arguments.workers and int(parse_named("workers", WORKERS, arguments.workers))
+    with (
+        connected(arguments.scheduler) as client,
+        dask.config.set(scheduler=client or "threads", num_workers=workers),
+    ):
+        write_through_xarray(
+            result, output, overwrite=arguments.overwrite, packed=False, compress=file.compress
+        )
+    if not arguments.quiet:
+        print(f"Wrote {output}: {sizes}.", file=sys.stderr)
+
+
 def main(arguments: Namespace) -> None:
     started = time.monotonic()
     file = JobFile.read(arguments.job)
     output = arguments.output or Path(f"{arguments.job.stem}.nc")
     overwrite = arguments.overwrite or arguments.dry_run
     if "reanalysis" in file.settings:
-        from gridprop.jobs.reanalysis import run_reanalysis
-
-        print(
-            run_reanalysis(file, output, arguments),
-            file=sys.stdout if arguments.dry_run else sys.stderr,
-        )
+        _run_reanalysis(file, output, arguments)
         return
     if arguments.scheduler and arguments.workers:
         raise InputError("Give --workers or --scheduler, not both: a cluster has its own workers.")

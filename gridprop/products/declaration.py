@@ -37,6 +37,10 @@ class Input:
     only_a_default: bool = False  # they may be given too, and then win
     caution: tuple[Callable[[Any], Any], str] | None = None  # a test of values, and its warning
 
+    def warn_if_needed(self, values: Any) -> None:
+        if self.caution and np.any(self.caution[0](values)):
+            warnings.warn(self.caution[1], GridpropWarning, stacklevel=2)
+
 
 class Derivation(NamedTuple):
     """A variable that NumPy makes from those of the backend: `function(inputs, *sources)`."""
@@ -151,8 +155,7 @@ class Product:
                 inputs.setdefault(other, value)
         for declared in self.inputs:
             if declared.name in inputs:
-                if declared.caution and np.any(declared.caution[0](inputs[declared.name])):
-                    warnings.warn(declared.caution[1], GridpropWarning, stacklevel=2)
+                declared.warn_if_needed(inputs[declared.name])
             elif declared.default is None:
                 inputs[declared.name] = None
             else:

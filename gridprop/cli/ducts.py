@@ -1,0 +1,41 @@
+"""gridprop ducts"""
+
+import sys
+from argparse import Namespace
+
+from gridprop.cli.output import text_output
+from gridprop.jobs.ducts import ducts_in_file
+from gridprop.products.kinds import Number, parse_named
+from gridprop.products.refractivity import EDITION
+from gridprop.writers.csv import write_columns
+
+HEADER = (
+    "sounding",
+    "type",
+    "base_m",
+    "max_M_height_m",
+    "top_m",
+    "thickness_m",
+    "strength",
+    "cut_off",
+)
+
+
+def main(arguments: Namespace) -> None:
+    ducts = ducts_in_file(
+        arguments.sounding,
+        edition=parse_named("--edition", EDITION.kind, arguments.edition),
+        least_strength=parse_named(
+            "--min-strength", Number("M-units", 0, 1000), arguments.min_strength
+        ),
+    )
+    rows = [
+        (name, duct.type, *(f"{size:.4f}" for size in duct[1:-1]), str(int(duct.cut_off)))
+        for name, duct in ducts
+    ]
+    with text_output(
+        arguments.output, overwrite=arguments.overwrite, inputs=[arguments.sounding]
+    ) as output:
+        write_columns(output, zip(HEADER, *rows, strict=True))
+    if not ducts:
+        print("No ducts.", file=sys.stderr)

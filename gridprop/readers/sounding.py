@@ -1,0 +1,141 @@
+"""Radiosonde ascents: a University of Wyoming listing, or CSV."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from gridprop.errors import InputError
+from gridprop.p453.refractivity import ZERO_CELSIUS_K
+from gridprop.readers.delimited import DelimitedFile
+from gridprop.readers.text import read_lines, to_key, to_number
+
+LIMIT_MB = 64
+WYOMING_HEADER = re.compile(r"\s*PRES\s+HGHT\s+TEMP\s+DWPT\b", re.IGNORECASE)
+MISSING_MARKS = ("", "m", "na", "nan", "null", "-9999", "-9999.0", "-999", "-999.0")
+
+# For each quantity, the columns that can give it and what to add to them.
+SPELLINGS = {
+    "height_m": dict.fromkeys(("height_m", "hght", "height", "h_m", "geopotential_height_m"), 0.0),
+    "pressure_hpa": dict.fromkeys(("pressure_hpa", "p_hpa", "pres", "pressure"), 0.0),
+    "temperature_k": dict.fromkeys(("temperature_c", "t_c", "temp", "temperature"), ZERO_CELSIUS_K)
+    | dict.fromkeys(("temperature_k", "t_k"), 0.0),
+    "dew_point_k": dict.fromkeys(
+        ("dew_point_c", "dewpoint_c", "td_c", "dwpt", "dewpoint", "dew_point_temperature_c"),
+        ZERO_CELSIUS_K,
+    )
+    | dict.fromkeys(("dew_point_k", "td_k"), 0.0),
+    "relative_humidity_percent": dict.fromkeys(
+        ("relative_humidity_percent", "relative_humidity_%", "relh", "rh"), 0.0
+    ),
+    "modified_n": dict.fromkeys(("m", "modified_refractivity"), 0.0),
+}
+AIR = ("height_m", "pressure_hpa", "temperature_k")
+PROFILES = ((*AIR, "dew_point_k"), (*AIR, "relative_humidity_percent"), ("height_m", "modified_n"))
+
+
+class Level(NamedTuple):
+    sounding: str
+    line: int
+    values: dict[str, float]
+
+
+def _columns(path: Path, header: list[str]) -> dict[str, tuple[int, float]]:
+    keys = [to_key(name) for name in header]
+    found = {
+        q: (keys.index(k), offset)
+        for q, names in SPELLINGS.items()
+        for k, offset in names.items()
+        if k in keys
+    }
+    for profile in PROFILES:
+        if found.keys() >= set(profile):
+            return {quantity: found[quantity] for quantity in profile}
+    raise InputError(
+        f"{path} needs the columns height_m, pressure_hpa, temperature_c, and dew_point_c or "
+        "relative_humidity_percent; or else height_m and M."
+    )
+
+
+def _level(
+    where: str, cells: list[str], columns: dict[str, tuple[int, float]]
+) -> dict[str, float] | None:
+    """None for a level that lacks a value."""
+    values = {}
+    for quantity, (column, offset) in columns.items():
+        if (cell := cells[column].strip()).lower() not in MISSING_MARKS:
+            if (number := to_number(cell)) is None:
+                raise InputError(f"{where}, column {column + 1}: {cell!r} is not a number.")
+            values[quantity] = number + offset
+    return values if len(values) == len(columns) else None
+
+
+def _wyoming_cells(where: str, line: str, edges: list[int]) -> list[str]:
+    """Cells may be blank, so a short row must be read by position."""
+    words = list(re.finditer(r"\S+", line))
+    if len(words) == len(edges):
+        return [word[0] for word in words]
+    cells = dict.fromkeys(edges, "")
+    for word in words:
+        if word.end() not in cells:
+            raise InputError(
+                f"{where}, column {word.start() + 1}: {word[0]!r} does not line up under a heading."
+            )
+        cells[word.end()] = word[0]
+    return list(cells.values())
+
+
+def _from_wyoming(path: Path, lines: list[str]) -> Iterator[Level]:
+    several = sum(bool(WYOMING_HEADER.match(line)) for line in lines) > 1
+    name, edges, columns, count = path.stem, [], {}, 0
+    for number, line in enumerate(lines, 1):
+        if WYOMING_HEADER.match(line):
+            count += 1
+            name = f"{path.stem} {count}" if several else path.stem
+            edges, columns = (
+                [word.end() for word in re.finditer(r"\S+", line)],
+                _columns(path, line.split()),
+            )
+        elif re.search(r"observations at|station information", line, re.IGNORECASE):
+            edges = []
+        elif edges and re.match(r"\s*[-+]?[.,]?\d", line):
+            where = f"{path}, line {number}"
+            if values := _level(where, _wyoming_cells(where, line, edges), columns):
+                yield Level(name, number, values)
+
+
+def _from_csv(path: Path) -> Iterator[Level]:
+    known = [name for names in SPELLINGS.values() for name in names]
+    file = DelimitedFile.open(path, known, numeric=known, limit_mb=LIMIT_MB)
+    columns = _columns(path, file.header)
+    naming = [i for i, name in enumerate(file.header) if to_key(name) in ("station", "sounding")]
+    for line, cells in file.rows():
+        if values := _level(file.where(line), list(cells), columns):
+            yield Level(" ".join(cells[i].strip() for i in naming) or path.stem, line, values)
+
+
+def read_soundings(path: Path) -> dict[str, list[Level]]:
+    """Each from the ground up, without levels that lack a value or are not above the one before."""
+    lines = [
+        re.sub(r"<[^<>]{0,200}>", "", line).expandtabs() for line in read_lines(path, LIMIT_MB)
+    ]
+    soundings: dict[str, list[Level]] = {}
+    for level in (
+        _from_wyoming(path, lines) if any(map(WYOMING_HEADER.match, lines)) else _from_csv(path)
+    ):
+        soundings.setdefault(level.sounding, []).append(level)
+    for name, levels in soundings.items():
+        heights = [level.values["height_m"] for level in levels]
+        if heights == sorted(heights, reverse=True):  # a dropsonde, or a model's levels
+            levels.reverse()
+        kept = soundings[name] = levels[:1]
+        for level in levels[1:]:
+            if level.values["height_m"] > kept[-1].values["height_m"]:
+                kept.append(level)
+        if len(kept) < 0.5 * len(levels):
+            raise InputError(
+                f"{path}: most heights of {name} do not rise. Sort them, or name each ascent in a column `sounding`."
+            )
+    if not soundings or min(map(len, soundings.values())) < 2:
+        raise InputError(f"{path} needs at least two complete levels in each sounding.")
+    return soundings
