@@ -1,5 +1,7 @@
 """The kernels as CuPy elementwise kernels, one thread to a lane."""
 
+import ctypes
+import importlib.util
 import itertools
 import sys
 import threading
@@ -66,6 +68,11 @@ class CudaBackend(KernelBackend):
 
     @classmethod
     def start(cls) -> "CudaBackend":
+        if sys.platform == "linux" and importlib.util.find_spec("cupy"):
+            try:
+                ctypes.CDLL("libcuda.so.1")  # importing CuPy would take a third of a second to say so
+            except OSError as error:
+                raise UnavailableError("there is no NVIDIA driver. It needs a GPU and its driver.") from error
         try:
             import cupy
             import cupyx

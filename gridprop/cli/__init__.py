@@ -1,5 +1,7 @@
 """The command line. A command's module is imported only when it is run."""
 
+import atexit
+import gc
 import importlib
 import os
 import sys
@@ -29,10 +31,20 @@ def _show_warnings_plainly() -> None:
     warnings.showwarning = plainly
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def _tune_process() -> None:
     # Tiles are the unit of parallel work; threads inside BLAS would only spin.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # Imports and tables make many objects and hardly any garbage.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    # A worker takes the GIL back after each chunk, and should not wait 5 ms for it.
+    sys.setswitchinterval(2e-4)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:  # else the process is the caller's
+        _tune_process()
     try:
         arguments = build_parser().parse_args(argv)
         with warnings.catch_warnings():

@@ -8,8 +8,8 @@ from pathlib import Path
 from gridprop.backends import check_backend_name
 from gridprop.drivers.cluster import connected
 from gridprop.errors import InputError
-from gridprop.products.kinds import parse_named
 from gridprop.jobs.job_file import JobFile
+from gridprop.products.kinds import parse_named
 from gridprop.writers.progress import progress_bar
 from gridprop.writers.run import WORKERS, Run, describe_bytes
 from gridprop.writers.staging import check_output

@@ -99,7 +99,7 @@ class Painter:
         )
         axes.add_collection(
             LineCollection(
-                list(self._coastlines), colors="white", linewidths=2.4 * line_width, alpha=0.45
+                list(self._coastlines), colors="white", linewidths=2.4 * line_width, alpha=0.7
             )
         )
         axes.add_collection(

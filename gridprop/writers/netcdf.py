@@ -17,6 +17,7 @@ from gridprop.writers.store import Labels, Store
 
 LEAST_CHUNK_VALUES = 8192
 DEFLATE_LEVEL = 1
+HDF5_BLOCK_BYTES = 2048  # what it reserves at a time for small things
 
 
 def _shuffled(values: Array) -> Array:
@@ -36,7 +37,12 @@ def _checksum(chunks: list[bytes]) -> int:
     return total
 
 
+def _find(chunk: bytes, window: bytes) -> int:
+    return len(window) - len(chunk) if window.endswith(chunk) else window.find(chunk)
+
+
 class NetcdfStore(Store):
+    encodes_before_creation = True
     _file: Any = None
 
     def __getstate__(self) -> dict[str, Any]:
@@ -45,10 +51,12 @@ class NetcdfStore(Store):
     def create(self, labels: Labels) -> None:
         import h5py
         import netCDF4
+        from xarray.backends import NetCDF4DataStore
 
         job = self.layout.job
-        labels.cube.reset_coords().to_netcdf(self.path, engine="netcdf4")
-        with netCDF4.Dataset(self.path, "a") as file:
+        with netCDF4.Dataset(self.path, "w") as file:
+            # Not to_netcdf, which takes half a second to import distributed and choose a lock.
+            labels.cube.reset_coords().dump_to_store(NetCDF4DataStore(file, mode="w", lock=False))
             for variable in job.variables:
                 fill, attributes = self.stored_as(variable, labels)
                 file.createVariable(
@@ -103,25 +111,34 @@ class NetcdfStore(Store):
         return chunks
 
     def add(self, tile: Tile, encoded: list[bytes]) -> dict[str, Any]:
-        """The receipt has the chunks' places in the file, so that resuming never parses a broken one."""
-        chunks, spans = iter(encoded), []
-        for variable, _, _, starts in self._chunks(tile):
-            dataset = self._file[variable.name].id
-            for start in starts:
-                dataset.write_direct_chunk(start, next(chunks))
-                stored = dataset.get_chunk_info_by_coord(start)
-                spans.append((stored.byte_offset, stored.size))
-        self._file.flush()
-        if hasattr(os, "posix_fadvise"):  # start the disk now, not in one long wait at the end
-            os.posix_fadvise(self._file.id.get_vfd_handle(), 0, 0, os.POSIX_FADV_DONTNEED)
-        return {"spans": spans, "checksum": _checksum(encoded)}
+        """The receipt has the chunks' places in the file, so that resuming never parses a broken one.
+
+        HDF5 takes time in proportion to the file to say where a chunk is. So each is sought near the
+        end, and the rare small one that has filled an older gap goes into the receipt itself.
+        """
+        chunks, places, end = iter(encoded), [], self._file.id.get_filesize()
+        with self.path.open("rb", buffering=0) as raw:
+            for variable, _, _, starts in self._chunks(tile):
+                dataset = self._file[variable.name].id
+                for start in starts:
+                    dataset.write_direct_chunk(start, chunk := next(chunks))
+                    first, end = raw.seek(max(end - HDF5_BLOCK_BYTES, 0)), self._file.id.get_filesize()
+                    found = _find(chunk, raw.read(end - first))
+                    places.append(chunk.hex() if found < 0 else (first + found, len(chunk)))
+            self._file.flush()
+            if hasattr(os, "posix_fadvise"):  # start the disk now, not in one long wait at the end
+                os.posix_fadvise(raw.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+        return {"places": places, "checksum": _checksum(encoded)}
 
     def recover(self, old_path: Path, tile: Tile, receipt: dict[str, Any]) -> list[bytes] | None:
         chunks = []
         with suppress(OSError), old_path.open("rb") as file:
-            for offset, size in receipt["spans"]:
-                file.seek(offset)
-                chunks.append(file.read(size))
+            for place in receipt["places"]:
+                if isinstance(place, str):
+                    chunks.append(bytes.fromhex(place))
+                else:
+                    file.seek(place[0])
+                    chunks.append(file.read(place[1]))
         return chunks if _checksum(chunks) == receipt["checksum"] else None
 
     def finish(self, backend: str) -> None:

@@ -2,22 +2,22 @@
 
 import math
 import shutil
-import threading
 import uuid
-from dataclasses import dataclass, field
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 from gridprop.backends import Backend, check_backend_name, choose_backend
-from gridprop.drivers.cluster import connected, run_on_cluster, run_on_threads
+from gridprop.drivers.cluster import connected
 from gridprop.drivers.job import Job
 from gridprop.drivers.labels import empty_cube, variable_attributes
-from gridprop.drivers.tiles import Layout, Tile, bytes_per_point, compute_tile, variables_in
+from gridprop.drivers.tiles import Layout, bytes_per_point
 from gridprop.errors import InputError, require_extra
 from gridprop.products.kinds import Number, parse_named
 from gridprop.writers import staging
-from gridprop.writers.journal import append_entry, fingerprint, read_entries
+from gridprop.writers.attempt import Attempt, Work
+from gridprop.writers.journal import fingerprint
 from gridprop.writers.netcdf import NetcdfStore
 from gridprop.writers.progress import Progress
 from gridprop.writers.store import Labels, Store
@@ -32,21 +32,6 @@ BASE_MEMORY_BYTES = 350 * 2**20  # the libraries, and an atlas for each month
 def describe_bytes(count: float) -> str:
     power = min(int(math.log(max(count, 1), 1000)), 4)
     return f"{count / 1000**power:,.1f} {('B', 'kB', 'MB', 'GB', 'TB')[power]}"
-
-
-@dataclass(frozen=True)
-class Work:
-    """All that a worker needs. It loads the built-in tables, and chooses its backend, itself."""
-
-    store: Store
-    backend_name: str
-
-    def __call__(self, tile: Tile) -> tuple[str, Any]:
-        job = self.store.layout.job
-        backend = choose_backend(self.backend_name, job.numpy_only)
-        variables = variables_in(job, tile, job.variables)
-        arrays = compute_tile(job, tile, variables, backend, packed=job.precision == "packed")
-        return backend.name, self.store.encode(tile, arrays)
 
 
 @dataclass
@@ -141,10 +126,16 @@ class Run:
             store = self._new_store((folder / f"{stem}-{uuid.uuid4().hex[:8]}.cube").resolve())
             attempt = Attempt(store, sorted(folder.glob(f"{stem}-*.journal")))
             try:
-                store.create(labels or self._labels())
-                attempt.recover()
-                staging.clear(folder, keep=folder.glob(f"{store.path.stem}.*"))
-                attempt.compute(Work(store, self.backend_name), client, self.threads, progress)
+                with ThreadPoolExecutor(1) as aside:
+                    import dask.threaded  # noqa: F401 (two threads must not both begin to import dask)
+
+                    created = aside.submit(lambda: store.create(labels or self._labels()))
+                    # Importing xarray takes as long as a tile, so where it can, the work starts first.
+                    if attempt.old_journals or client or self.threads == 1 or not store.encodes_before_creation:
+                        created.result()
+                    attempt.recover()
+                    staging.clear(folder, keep=[store.path, attempt.journal])
+                    attempt.compute(Work(store, self.backend_name), created, client, self.threads, progress)
                 store.finish(", ".join(sorted(set(attempt.done.values()))))
             except BaseException:
                 store.abandon()
@@ -155,49 +146,3 @@ class Run:
             staging.clear(folder)
 
 
-@dataclass
-class Attempt:
-    """One run's own file and journal. Earlier ones are only read, so a second kill loses nothing."""
-
-    store: Store
-    old_journals: list[Path]
-    done: dict[int, str] = field(default_factory=dict)  # the backend of each finished tile
-    _lock: threading.Lock = field(default_factory=threading.Lock)
-
-    @cached_property
-    def tiles(self) -> list[Tile]:
-        return self.store.layout.tiles()
-
-    def _add(self, number: int, backend: str, encoded: Any) -> None:
-        receipt = self.store.add(self.tiles[number], encoded)
-        append_entry(
-            self.store.path.with_suffix(".journal"),
-            {"tile": number, "backend": backend, "receipt": receipt},
-        )
-        self.done[number] = backend
-
-    def recover(self) -> None:
-        for journal in self.old_journals:
-            for entry in read_entries(journal):
-                if (number := entry["tile"]) not in self.done:
-                    encoded = self.store.recover(
-                        journal.with_suffix(".cube"), self.tiles[number], entry["receipt"]
-                    )
-                    if encoded is not None:
-                        self._add(number, entry["backend"], encoded)
-
-    def compute(self, work: Work, client: Any, threads: int, progress: Progress | None) -> None:
-        missing = {
-            tile: number for number, tile in enumerate(self.tiles) if number not in self.done
-        }
-        advance = progress(len(self.tiles), len(self.done)) if progress else lambda: None
-
-        def finish(tile: Tile, result: tuple[str, Any]) -> None:
-            with self._lock:
-                self._add(missing[tile], *result)
-                advance()
-
-        if client:
-            run_on_cluster(work, list(missing), finish, client)
-        else:
-            run_on_threads(work, list(missing), finish, threads)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -30,6 +30,7 @@ class Store(ABC):
     path: Path
     layout: Layout
     compress: bool
+    encodes_before_creation: ClassVar[bool] = False
 
     @abstractmethod
     def create(self, labels: Labels) -> None:

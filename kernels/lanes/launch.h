@@ -51,14 +51,27 @@ struct Launch {
     return false;
   }
 
-  // Packing saturates, and turns NaN into the fill value.
+  // Puts values[i] in plane + i. Packing saturates, and turns NaN into the fill value.
+  template <class Output>
+  GRIDPROP_INLINE void put_run(Output output, int plane, const Lane* values, int count) const {
+    if (!wants(output)) return;
+    const long long stride = lanes, at = (output_planes[int(output)] + plane) * stride + lane;
+    const float scale = output_scales[int(output)];
+    if (scale == 0.0f) {
+      GRIDPROP_ROLLED
+      for (int i = 0; i < count; ++i) store(exact + at + i * stride, values[i]);
+      return;
+    }
+    short* to = packed + at;
+    GRIDPROP_ROLLED
+    for (int i = 0; i < count; ++i, to += stride) {
+      const Lane steps = clamp(values[i] * scale, -32767.0f, 32767.0f);
+      store(to, select(is_missing(values[i]), -32768.0f, steps));
+    }
+  }
+
   template <class Output>
   GRIDPROP_INLINE void put(Output output, int plane, Lane value) const {
-    if (!wants(output)) return;
-    const long long at = (output_planes[int(output)] + plane) * lanes + lane;
-    const float scale = output_scales[int(output)];
-    if (scale == 0.0f) return store(exact + at, value);
-    store(packed + at,
-          select(is_missing(value), -32768.0f, clamp(value * scale, -32767.0f, 32767.0f)));
+    put_run(output, plane, &value, 1);
   }
 };

@@ -55,10 +55,11 @@ GRIDPROP_INLINE Lane penetration_below_foe(Lane v) {
 }
 
 // How much of figure 2 a set of rays needs. Each piece gives a lane the same value in any set.
-enum class Reach { far_above_foe, above_foe, everywhere };
+enum class Reach { far_above_foe, above_foe, below_foe, everywhere };
 
 template <Reach kReach>
 GRIDPROP_INLINE Lane penetration_factor(Lane v) {
+  if (kReach == Reach::below_foe) return penetration_below_foe(v);
   Lane factor = penetration_far_above_foe(v);
   if (kReach != Reach::far_above_foe) factor = select(v <= 2.2f, penetration_above_foe(v), factor);
   if (kReach == Reach::everywhere) factor = select(v <= 1.0f, penetration_below_foe(v), factor);
@@ -88,14 +89,22 @@ GRIDPROP_INLINE Lane sum_absorbers(const Absorber* points, int count, Lane frequ
   return sum;
 }
 
-// The sum of eq. (20). `least_v` is the least f cos i / foE among the points.
+struct Span {
+  Lane least, greatest;
+};
+
+// The sum of eq. (20), given the span of 1 / foE among the points.
 GRIDPROP_INLINE Lane absorption_sum(const Absorber* points, int count, Lane frequency_mhz,
-                                    Lane vertical_mhz, Lane least_v) {
+                                    Lane vertical_mhz, const Span& inverse_foe) {
+  const Lane least_v = vertical_mhz * inverse_foe.least;
   if (all(least_v > 2.2f)) {
     return sum_absorbers<Reach::far_above_foe>(points, count, frequency_mhz, vertical_mhz);
   }
   if (all(least_v > 1.0f)) {
     return sum_absorbers<Reach::above_foe>(points, count, frequency_mhz, vertical_mhz);
+  }
+  if (all(vertical_mhz * inverse_foe.greatest <= 1.0f)) {
+    return sum_absorbers<Reach::below_foe>(points, count, frequency_mhz, vertical_mhz);
   }
   return sum_absorbers<Reach::everywhere>(points, count, frequency_mhz, vertical_mhz);
 }

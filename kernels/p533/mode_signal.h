@@ -57,7 +57,7 @@ GRIDPROP_INLINE Lane absorption_db(const Modes& modes, int hops, const RayTerms&
   const Lane vertical_mhz = frequency_mhz * ray.cos_incidence;  // (22)
   return 0.5f * ray.absorption_scale *
          absorption_sum(modes.absorbers + first_crossing(hops), 2 * hops, frequency_mhz,
-                        vertical_mhz, vertical_mhz * modes.least_inverse_foe[hops - 1]);
+                        vertical_mhz, modes.inverse_foe[hops - 1]);
 }
 
 // Eq. (17) and (18) for every mode. Returns the strongest field.

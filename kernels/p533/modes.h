@@ -56,7 +56,7 @@ struct Modes {
   PointState points[kControlPoints];
   Mode all[kModes];
   MirrorLayer mirrors[3];  // the points of table 1c
-  Lane least_inverse_foe[kMostF2Hops];
+  Span inverse_foe[kMostF2Hops];
   Absorber absorbers[kCrossings];
 
   template <class Value>
@@ -210,13 +210,14 @@ GRIDPROP_STAGE void observe_crossings(const ModeGeometry& geometry, const Moment
   }
   GRIDPROP_ROLLED
   for (int n = fewest_hops; n <= kMostF2Hops; ++n) {
-    Lane least = 1000.0f;
+    Span span = {1000.0f, 0.0f};
     GRIDPROP_ROLLED
     for (int k = first_crossing(n); k < first_crossing(n + 1); ++k) {
       absorbers[k].inverse_foe = exp2(-absorbers[k].inverse_foe);
-      least = min(least, absorbers[k].inverse_foe);
+      span = {min(span.least, absorbers[k].inverse_foe),
+              max(span.greatest, absorbers[k].inverse_foe)};
     }
-    modes.least_inverse_foe[n - 1] = least;
+    modes.inverse_foe[n - 1] = span;
   }
 }
 

@@ -133,8 +133,7 @@ GRIDPROP_STAGE void put_signal_details(const Launch& io, const Propagation& p, c
                                        const Prediction& result, int cell) {
   // Section 8.
   const Lane deciles = io.get(Input::deciles_below_median);
-  const Lane drop_db = deciles * sqrt(signal_variance_db2(io.table(Table::signal_deciles),
-                                                          decile_cell(p, wave), deciles >= 0.0f));
+  const Lane drop_db = deciles * sqrt(signal_variance_db2(p, wave, deciles >= 0.0f));
   io.put(Output::field_strength_exceeded, cell, result.field_db - drop_db);
   io.put(Output::received_power_exceeded, cell, result.received_power_dbw - drop_db);
   io.put(Output::e_short, cell, result.modes_field_db);
@@ -148,23 +147,27 @@ GRIDPROP_STAGE void put_noise_details(const Launch& io, const Propagation& p, co
                                       const Prediction& result, int h, int f) {
   const Circuit& circuit = p.circuit;
   const int cell = h * io.count(Input::frequency_mhz) + f;
-  const Reception reception = receive(p, wave, result.usable_power_dbw);
-  const Lane upper_db = reception.snr_decile_db(circuit, Mask(false));
-  const Lane lower_db = reception.snr_decile_db(circuit, Mask(true));
+  const PowerSum noise = noise_sum(p, wave);
+  const Lane noise_db = to_db(noise.median);
+  const Lane snr_db = signal_to_noise_db(circuit, result.usable_power_dbw, noise_db);
+  const auto decile_db = [&](Mask lower) {
+    return sqrt(signal_variance_db2(p, wave, lower) + noise_variance_db2(noise, noise_db, lower));
+  };
+  const Lane upper_db = decile_db(Mask(false)), lower_db = decile_db(Mask(true));
   const Lane deciles = io.get(Input::deciles_below_median);
   io.put(Output::snr_upper_decile, cell, upper_db);
   io.put(Output::snr_lower_decile, cell, lower_db);
-  io.put(Output::snr90, cell, reception.snr_db - lower_db);
+  io.put(Output::snr90, cell, snr_db - lower_db);
   io.put(Output::snr_exceeded, cell,
-         reception.snr_db - deciles * select(deciles >= 0.0f, lower_db, upper_db));
+         snr_db - deciles * select(deciles >= 0.0f, lower_db, upper_db));
   if (io.wants(Output::ocr)) {
     Lane scatter = 1.0f;
     if (circuit.is_digital && p.any_modes) {
       scatter = lerp(1.0f, result.channel.scatter_percent / 100.0f, path_scatter_probability(p));
     }
-    io.put(Output::ocr, cell,
-           reception.bcr_percent(circuit) * (multimode_percent(p, result) / 100.0f) *
-               scatter);  // (42)
+    const Lane margin_db = snr_db - circuit.required_snr_db;
+    const Lane bcr = reliability_percent(margin_db, select(margin_db >= 0.0f, lower_db, upper_db));
+    io.put(Output::ocr, cell, bcr * (multimode_percent(p, result) / 100.0f) * scatter);  // (42)
   }
   if (h == 0) {
     io.put(Output::noise_man_made, f, to_db(wave.noise.man_made.median));

@@ -69,7 +69,8 @@ GRIDPROP_STAGE void prepare_wave(const Propagation& p, Lane frequency_mhz, int n
   const Circuit& circuit = p.circuit;
   wave.frequency_mhz = frequency_mhz;
   wave.field_to_power_db = -2.0f * to_db(frequency_mhz) - 107.2f;  // (37)
-  wave.tx_low_gain_dbi = wave.rx_low_gain_dbi = 0.0f;
+  wave.tx_low_gain_dbi = 0.0f;
+  wave.rx_low_gain_dbi = circuit.rx_antenna.gain_offset_db;
   if (p.any_composite) {
     wave.tx_low_gain_dbi = circuit.tx_antenna.low_gain_dbi(frequency_mhz);
     wave.rx_low_gain_dbi = circuit.rx_antenna.low_gain_dbi(frequency_mhz);
@@ -99,84 +100,78 @@ GRIDPROP_INLINE Lane blend(const Propagation& p, Lane modes_db, Lane composite_d
   return select(p.path.has_modes, select(p.path.has_composite, blended, modes_db), composite_db);
 }
 
-// Eq. (27) and (38). Powers are taken relative to the strongest field.
-GRIDPROP_STAGE void add_modes(const Propagation& p, const Wave& wave, Prediction& result) {
-  const Circuit& circuit = p.circuit;
+// Powers are taken relative to the strongest field, which itself can be too weak for float32.
+GRIDPROP_INLINE Lane relative_power(const ModeSignals& signals, int m, Lane strongest_db) {
+  return only_if(signals.counts[m], from_db(signals.field_db[m] - strongest_db));
+}
+
+GRIDPROP_INLINE Lane level_db(Lane relative_power, Lane strongest_db) {
+  return or_missing(strongest_db > kAbsentDb, strongest_db + to_db(relative_power));
+}
+
+// Eq. (38), and the part of it that a digital system can use.
+GRIDPROP_STAGE void add_received_powers(const Propagation& p, const Wave& wave, Lane strongest_db,
+                                        Prediction& result) {
   const ModeSignals& signals = result.signals;
-  const Lane strongest_db =
-      find_signals(circuit, p.geometry, p.modes, wave.frequency_mhz, result.signals);
-  const auto level_db = [&](Lane power) {
-    return or_missing(strongest_db > kAbsentDb, strongest_db + to_db(power));
-  };
-  const bool flat = circuit.rx_antenna.isotropic();
-  Lane field_sum = 0.0f, received_sum = 0.0f, received[kModes];
+  Lane sum = 0.0f, received[kModes];
   GRIDPROP_ROLLED
   for (int m = 0; m < kModes; ++m) {
     received[m] = 0.0f;
     if (!p.modes.all[m].active) continue;
-    const Lane power = only_if(signals.counts[m], from_db(signals.field_db[m] - strongest_db));
-    received[m] = flat ? power : power * from_db(signals.rx_gain_dbi[m]);
-    field_sum += power;
-    received_sum += received[m];
+    sum += received[m] = relative_power(signals, m, strongest_db) * from_db(signals.rx_gain_dbi[m]);
   }
-  result.modes_field_db = level_db(field_sum);
-  result.field_db = blend(p, result.modes_field_db, result.composite_field_db);
-
-  // An isotropic antenna's gain is common to all terms, so it can wait until they are summed.
-  const Lane common_db = flat ? circuit.rx_antenna.gain_offset_db : Lane(0.0f);
-  const Lane composite_db = result.composite_field_db + (flat ? Lane(0.0f) : wave.rx_low_gain_dbi);
-  const auto power_dbw = [&](Lane modes_db) {
-    const Lane relative_db =
-        select(is_missing(modes_db) && p.path.has_composite, kNoSignalDb - common_db, modes_db);
-    return blend(p, relative_db, composite_db) + (common_db + wave.field_to_power_db);
+  if (p.circuit.is_digital)
+    find_channel(p.circuit.digital, received, signals.delay_ms, result.channel);
+  const auto power_dbw = [&](Lane power) {
+    const Lane composite_db = result.composite_field_db + wave.rx_low_gain_dbi;
+    return blend(p, level_db(power, strongest_db), composite_db) + wave.field_to_power_db;
   };
-  result.received_power_dbw = power_dbw(flat ? result.modes_field_db : level_db(received_sum));
-  result.usable_power_dbw = result.received_power_dbw;
-  if (circuit.is_digital) {
-    find_channel(circuit.digital, received, signals.delay_ms, result.channel);
-    result.usable_power_dbw = power_dbw(level_db(result.channel.signal_power));
+  result.usable_power_dbw = result.received_power_dbw = power_dbw(sum);
+  if (p.circuit.is_digital) result.usable_power_dbw = power_dbw(result.channel.signal_power);
+}
+
+// Eq. (27).
+GRIDPROP_STAGE void add_modes(const Propagation& p, const Wave& wave, Prediction& result) {
+  const Lane strongest_db =
+      find_signals(p.circuit, p.geometry, p.modes, wave.frequency_mhz, result.signals);
+  Lane sum = 0.0f;
+  GRIDPROP_ROLLED
+  for (int m = 0; m < kModes; ++m) {
+    if (p.modes.all[m].active) sum += relative_power(result.signals, m, strongest_db);
   }
+  result.modes_field_db = level_db(sum, strongest_db);
+  result.field_db = blend(p, result.modes_field_db, result.composite_field_db);
+  if (p.circuit.needs.mode_powers) add_received_powers(p, wave, strongest_db, result);
 }
 
 GRIDPROP_INLINE void predict(const Propagation& p, const Wave& wave, Prediction& result) {
   result.composite_field_db = p.composite.field_db(wave.frequency_mhz) + wave.tx_low_gain_dbi;
-  if (p.any_modes) return add_modes(p, wave, result);
   result.modes_field_db = missing();
   result.field_db = result.composite_field_db;
+  if (p.any_modes) add_modes(p, wave, result);
+  if (p.any_modes && p.circuit.needs.mode_powers) return;
   result.usable_power_dbw = result.received_power_dbw =
-      p.circuit.rx_antenna.isotropic()
-          ? result.field_db + (wave.rx_low_gain_dbi + wave.field_to_power_db)
-          : (result.field_db + wave.rx_low_gain_dbi) + wave.field_to_power_db;
+      (result.field_db + wave.rx_low_gain_dbi) + wave.field_to_power_db;
 }
 
-// Eq. (39), and the means to eq. (40).
-struct Reception {
-  PowerSum noise;
-  Lane noise_db, snr_db, decile_cell;
-
-  GRIDPROP_INLINE Lane snr_decile_db(const Circuit& circuit, Mask lower) const {
-    const Lane noise_decile_db = to_db(select(lower, noise.high, noise.low)) - noise_db;
-    return sqrt(
-        fma(noise_decile_db, noise_decile_db,
-            signal_variance_db2(circuit.table(hf::Table::signal_deciles), decile_cell, lower)));
-  }
-
-  GRIDPROP_INLINE Lane bcr_percent(const Circuit& circuit) const {
-    const Lane margin_db = snr_db - circuit.required_snr_db;
-    return reliability_percent(margin_db, snr_decile_db(circuit, margin_db >= 0.0f));
-  }
-};
-
-GRIDPROP_INLINE Lane decile_cell(const Propagation& p, const Wave& wave) {
-  return signal_decile_cell(wave.frequency_mhz * p.inverse_basic_muf, p.path.high_latitude);
+GRIDPROP_INLINE PowerSum noise_sum(const Propagation& p, const Wave& wave) {
+  return wave.noise.steady.plus(atmospheric_noise(wave.noise.blocks, p.noise_weights));
 }
 
-GRIDPROP_INLINE Reception receive(const Propagation& p, const Wave& wave, Lane power_dbw) {
-  const PowerSum noise =
-      wave.noise.steady.plus(atmospheric_noise(wave.noise.blocks, p.noise_weights));
-  const Lane noise_db = to_db(noise.median);
-  return {noise, noise_db, power_dbw - noise_db + (204.0f - p.circuit.bandwidth_db_hz),
-          decile_cell(p, wave)};
+// Eq. (39).
+GRIDPROP_INLINE Lane signal_to_noise_db(const Circuit& circuit, Lane power_dbw, Lane noise_db) {
+  return power_dbw - noise_db + (204.0f - circuit.bandwidth_db_hz);
+}
+
+// The two squared terms of eq. (40), for the SNR's lower decile or else its upper.
+GRIDPROP_INLINE Lane signal_variance_db2(const Propagation& p, const Wave& wave, Mask lower) {
+  const Lane cell =
+      signal_decile_cell(wave.frequency_mhz * p.inverse_basic_muf, p.path.high_latitude);
+  return signal_variance_db2(p.circuit.table(hf::Table::signal_deciles), cell, lower);
+}
+
+GRIDPROP_INLINE Lane noise_variance_db2(const PowerSum& noise, Lane noise_db, Mask lower) {
+  return square(to_db(select(lower, noise.high, noise.low)) - noise_db);
 }
 
 // Section 9. Every step of the sweep shares the hour's paths and modes.
@@ -187,7 +182,9 @@ GRIDPROP_STAGE Lane lowest_usable_frequency_mhz(const Propagation& p, Prediction
     Wave wave;
     prepare_wave(p, float(tenths) / 10.0f, p.noise_weights.wanted, wave);
     predict(p, wave, scratch);
-    const Mask met = receive(p, wave, scratch.usable_power_dbw).snr_db >= p.circuit.required_snr_db;
+    const Lane noise_db = to_db(noise_sum(p, wave).median);
+    const Mask met = signal_to_noise_db(p.circuit, scratch.usable_power_dbw, noise_db) >=
+                     p.circuit.required_snr_db;
     luf = select(met && is_missing(luf), wave.frequency_mhz, luf);
   }
   return luf;

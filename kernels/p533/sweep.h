@@ -13,32 +13,68 @@ struct Extras {
   bool muf_deciles, noise_details, signal_details, support;
 };
 
-GRIDPROP_STAGE void put_frequencies(const Launch& io, const Propagation& p, Extras extras,
-                                    const Wave* waves, int h, int first, int count,
-                                    Prediction& result) {
+// Each step is a long chain of dependent operations. In short loops of their own, the processor
+// can work on several frequencies at once.
+GRIDPROP_STAGE void put_reliability(const Launch& io, const Propagation& p, const Wave* waves,
+                                    const Lane* power_dbw, int first_cell, int count) {
   const Circuit& circuit = p.circuit;
-  const int first_cell = h * io.count(Input::frequency_mhz) + first;
-  Lane usable_power_dbw[kWaves];
+  PowerSum noise[kWaves];
+  Lane noise_db[kWaves], snr_db[kWaves], spread_db2[kWaves], bcr[kWaves];
+  GRIDPROP_ROLLED
+  for (int i = 0; i < count; ++i) noise[i] = noise_sum(p, waves[i]);
   GRIDPROP_ROLLED
   for (int i = 0; i < count; ++i) {
-    const int cell = first_cell + i;
-    if (extras.support) put_support(io, p, waves[i].frequency_mhz, cell);
-    if (!circuit.needs.signal) continue;
-    predict(p, waves[i], result);
-    usable_power_dbw[i] = result.usable_power_dbw;
-    io.put(Output::field_strength, cell, result.field_db);
-    io.put(Output::received_power, cell, result.received_power_dbw);
-    if (extras.noise_details) put_noise_details(io, p, waves[i], result, h, first + i);
-    if (extras.signal_details) put_signal_details(io, p, waves[i], result, cell);
-    if (circuit.needs.mode_details) put_modes(io, p, result.signals, cell);
+    noise_db[i] = to_db(noise[i].median);
+    snr_db[i] = signal_to_noise_db(circuit, power_dbw[i], noise_db[i]);
   }
-  // A loop of its own is short enough for the processor to overlap several frequencies.
+  io.put_run(Output::snr, first_cell, snr_db, count);
+  if (!io.wants(Output::bcr)) return;
   GRIDPROP_ROLLED
-  for (int i = 0; circuit.needs.noise && i < count; ++i) {
-    const Reception reception = receive(p, waves[i], usable_power_dbw[i]);
-    io.put(Output::snr, first_cell + i, reception.snr_db);
-    if (io.wants(Output::bcr)) io.put(Output::bcr, first_cell + i, reception.bcr_percent(circuit));
+  for (int i = 0; i < count; ++i) {
+    spread_db2[i] = signal_variance_db2(p, waves[i], snr_db[i] >= circuit.required_snr_db);
   }
+  GRIDPROP_ROLLED
+  for (int i = 0; i < count; ++i) {
+    spread_db2[i] +=
+        noise_variance_db2(noise[i], noise_db[i], snr_db[i] >= circuit.required_snr_db);
+  }
+  GRIDPROP_ROLLED
+  for (int i = 0; i < count; ++i) {
+    bcr[i] = reliability_percent(snr_db[i] - circuit.required_snr_db, sqrt(spread_db2[i]));
+  }
+  io.put_run(Output::bcr, first_cell, bcr, count);
+}
+
+GRIDPROP_STAGE void put_details(const Launch& io, const Propagation& p, const Extras& extras,
+                                const Wave& wave, const Prediction& result, int h, int f) {
+  const int cell = h * io.count(Input::frequency_mhz) + f;
+  if (extras.noise_details) put_noise_details(io, p, wave, result, h, f);
+  if (extras.signal_details) put_signal_details(io, p, wave, result, cell);
+  if (p.circuit.needs.mode_details) put_modes(io, p, result.signals, cell);
+}
+
+GRIDPROP_STAGE void put_frequencies(const Launch& io, const Propagation& p, const Extras& extras,
+                                    const Wave* waves, int h, int first, int count,
+                                    Prediction& result) {
+  const int first_cell = h * io.count(Input::frequency_mhz) + first;
+  GRIDPROP_ROLLED
+  for (int i = 0; extras.support && i < count; ++i)
+    put_support(io, p, waves[i].frequency_mhz, first_cell + i);
+  if (!p.circuit.needs.signal) return;
+  const bool details =
+      extras.noise_details || extras.signal_details || p.circuit.needs.mode_details;
+  Lane field_db[kWaves], received_dbw[kWaves], usable_dbw[kWaves];
+  GRIDPROP_ROLLED
+  for (int i = 0; i < count; ++i) {
+    predict(p, waves[i], result);
+    field_db[i] = result.field_db;
+    received_dbw[i] = result.received_power_dbw;
+    usable_dbw[i] = result.usable_power_dbw;
+    if (details) put_details(io, p, extras, waves[i], result, h, first + i);
+  }
+  io.put_run(Output::field_strength, first_cell, field_db, count);
+  io.put_run(Output::received_power, first_cell, received_dbw, count);
+  if (p.circuit.needs.noise) put_reliability(io, p, waves, usable_dbw, first_cell, count);
 }
 
 GRIDPROP_INLINE void run(const Launch& io) {
