@@ -20,6 +20,8 @@ import numpy as np
 from cupy._core import _kernel, core
 from cupy.cuda import compiler
 
+from gridprop.backends import cuda
+
 ARRAY, INDEXER = 1, 2
 THREADS_PER_BLOCK = 32
 
@@ -68,21 +70,29 @@ def generated_source(kernel):
     ]
     indexer = _kernel._ArgInfo(INDEXER, cupy._core._carray.Indexer, None, 1, True, True)
     return _kernel._get_elementwise_kernel_code(
-        (*arrays, indexer), _kernel._TypeMap(()), kernel.params, kernel.operation, kernel.name, kernel.preamble
+        (*arrays, indexer),
+        _kernel._TypeMap(()),
+        kernel.params,
+        kernel.operation,
+        kernel.name,
+        kernel.preamble,
+        **kernel.kwargs,
     )
 
 
 @functools.cache
 def _as_cupy_compiles(kernel):
     with mock.patch.object(compiler, "_compile_module_with_cache", return_value=None) as compile_:
-        core.compile_with_cache(generated_source(kernel), kernel.kwargs["options"])
+        core.compile_with_cache(generated_source(kernel), kernel.kwargs.get("options", ()))
     source, options = compile_.call_args.args[:2]
     return source, (*options, "-ftz=true", "--device-as-default-execution-space")
 
 
 def ptx(kernel, architecture):
     source, options = _as_cupy_compiles(kernel)
-    text, _ = compiler._NVRTCProgram(source, method="ptx").compile((*options, f"-arch=compute_{architecture}"))
+    text, _ = compiler._NVRTCProgram(source, method="ptx").compile(
+        (*options, f"-arch=compute_{architecture}")
+    )
     return text.decode() if isinstance(text, bytes) else text
 
 
@@ -111,10 +121,37 @@ def _host_library(kernel):
     include = Path(cupy.__file__).parent / "_core/include"
     with tempfile.TemporaryDirectory() as folder:
         source, library = Path(folder, "kernel.cpp"), Path(folder, "kernel.so")
-        source.write_text(HOST_SHIM + generated_source(kernel) + HOST_LAUNCHER.replace("KERNEL", kernel.name))
-        flags = ["-std=c++17", "-O1", "-fno-strict-aliasing", "-shared", "-fPIC", "-w", f"-I{include}"]
+        source.write_text(
+            HOST_SHIM + generated_source(kernel) + HOST_LAUNCHER.replace("KERNEL", kernel.name)
+        )
+        flags = [
+            "-std=c++17",
+            "-O1",
+            "-fno-strict-aliasing",
+            "-shared",
+            "-fPIC",
+            "-w",
+            f"-I{include}",
+        ]
         subprocess.run(["c++", *flags, source, "-o", library], check=True)
         return ctypes.CDLL(str(library))
+
+
+_launch = threading.local()
+real_kernel = cuda.elementwise_kernel
+
+
+def _noting_size(name):
+    """CuPy keeps `size` from the array that takes over a call, so it is noted on the way."""
+
+    def call(*arguments, size):
+        _launch.size = size
+        real_kernel(name)(*arguments, size=size)
+
+    return call
+
+
+cuda.elementwise_kernel = _noting_size
 
 
 class DeviceArray:
@@ -128,7 +165,8 @@ class DeviceArray:
         assert (out.shape, out.dtype) == (self.values.shape, self.values.dtype)
         out[...] = self.values
 
-    def __cupy_override_elementwise_kernel__(self, kernel, *arguments, size):
+    def __cupy_override_elementwise_kernel__(self, kernel, *arguments):
+        size = _launch.size
         structs = []
         for parameter, argument in zip(kernel.params[:-1], arguments, strict=True):
             values = argument.values
@@ -138,7 +176,9 @@ class DeviceArray:
             assert values.ndim == 1
             assert values.size
             assert argument.device == self.device
-            structs.append(np.array([values.ctypes.data, values.size, values.size, values.itemsize]))
+            structs.append(
+                np.array([values.ctypes.data, values.size, values.size, values.itemsize])
+            )
         structs.append(np.array([size, size, 0]))
         pointers = (ctypes.c_void_p * len(structs))(*(struct.ctypes.data for struct in structs))
         _host_library(kernel).launch(pointers, -(-size // THREADS_PER_BLOCK), THREADS_PER_BLOCK)
@@ -148,7 +188,7 @@ class PretendCupy:
     """As much of cupy and cupyx as the backend uses. It keeps a list of its uploads."""
 
     def __init__(self, devices=1, memory_bytes=8 * 2**30):
-        self.uploads, self.streams = [], 0
+        self.uploads, self.streams, self.launches = [], 0, 0
         self._current = threading.local()
         pretend = self
 
@@ -180,6 +220,7 @@ class PretendCupy:
         return DeviceArray(self._current.device, values.copy())
 
     def empty(self, shape, dtype):
+        self.launches += dtype == np.int16  # each has one array of packed results
         # Not zeros, so that a value which no thread stores will show.
         return DeviceArray(self._current.device, np.full(shape, 12345, dtype))
 

@@ -32,13 +32,15 @@ def elementwise_kernel(kernel: str) -> Any:
         "raw int32 input_layout, raw float32 inputs, raw int32 output_planes, raw float32 output_scales, "
         + ", ".join(f"raw float32 {table}" for table in tables),
         "raw int16 packed, raw float32 exact",
-        f"""
-        const float* const tables[] = {{{", ".join(f"&{table}[0]" for table in tables)}}};
-        gridprop::{kernel}::run({{&input_layout[0], &inputs[0], &output_planes[0], &output_scales[0],
-                                  &packed[0], &exact[0], tables, _ind.size(), i}});
-        """,
+        f"io.lane = i; gridprop::{kernel}::run(io);",
         f"gridprop_{kernel}",
         preamble=f"namespace gridprop {{\n{inlined_source('lanes/cuda.h', ENTRY_HEADERS[kernel])}}}\n",
+        # Before the loop, so that these addresses are not held in registers all through it.
+        loop_prep=f"""
+        const float* const tables[] = {{{", ".join(f"&{table}[0]" for table in tables)}}};
+        gridprop::Launch io = {{&input_layout[0], &inputs[0], &output_planes[0], &output_scales[0],
+                               &packed[0], &exact[0], tables, _ind.size(), 0}};
+        """,
         options=COMPILER_OPTIONS,
     )
 
@@ -70,9 +72,13 @@ class CudaBackend(KernelBackend):
     def start(cls) -> "CudaBackend":
         if sys.platform == "linux" and importlib.util.find_spec("cupy"):
             try:
-                ctypes.CDLL("libcuda.so.1")  # importing CuPy would take a third of a second to say so
+                ctypes.CDLL(
+                    "libcuda.so.1"
+                )  # importing CuPy would take a third of a second to say so
             except OSError as error:
-                raise UnavailableError("there is no NVIDIA driver. It needs a GPU and its driver.") from error
+                raise UnavailableError(
+                    "there is no NVIDIA driver. It needs a GPU and its driver."
+                ) from error
         try:
             import cupy
             import cupyx

@@ -12,7 +12,8 @@ from gridprop.p533.digital import INTERFERENCE_DECILE_DB
 from gridprop.p533.mode_signal import ModeSignal
 from gridprop.p533.modes import MOST_E_HOPS
 from gridprop.p533.outputs import OUTPUTS
-from gridprop.p533.prediction import MISSING, NO_SIGNAL_DB, Prediction, Propagation
+from gridprop.p533.prediction import MISSING, NO_SIGNAL_DB, Prediction
+from gridprop.p533.propagation import Propagation
 from gridprop.p533.rays import LONGEST_HOP_KM
 
 

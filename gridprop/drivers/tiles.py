@@ -60,7 +60,7 @@ class Layout:
         cls, job: Job, backend: Backend, *, packed: bool, tile_points: int | None = None
     ) -> "Layout":
         (rows, columns), point_bytes = job.grid.shape, bytes_per_point(job, packed=packed)
-        points = min(Backend.tile_bytes // point_bytes, MOST_CHUNK_POINTS)
+        points = min(min(backend.tile_bytes, Backend.tile_bytes) // point_bytes, MOST_CHUNK_POINTS)
         if tile_points is not None:
             points = int(parse_named("tile_points", TILE_POINTS, tile_points))
         elif job.cells >= SMALLEST_SHARED_JOB_CELLS:

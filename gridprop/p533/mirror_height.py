@@ -8,6 +8,7 @@ from gridprop.arrays import Array, Values, polynomial
 from gridprop.p533.muf import F2Layer
 
 GREATEST_HEIGHT_KM = 800.0
+LEAST_HEIGHT_KM = 50.0  # ours: far outside their range, the fits put the mirror under the ground
 
 
 def mirror_height_km(
@@ -47,6 +48,6 @@ def mirror_height_km(
         height = np.where(
             ratio > 3.33, np.where(xr >= 1.0, above, below), 115.0 + h * j + u * hop_km
         )
-        return np.minimum(height, GREATEST_HEIGHT_KM)
+        return np.clip(height, LEAST_HEIGHT_KM, GREATEST_HEIGHT_KM)
 
     return at

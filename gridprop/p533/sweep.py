@@ -11,7 +11,8 @@ from gridprop.p533.circuit import Circuit
 from gridprop.p533.modes import MODE_NAMES
 from gridprop.p533.outputs import OUTPUTS
 from gridprop.p533.path import COMPOSITE_FROM_KM, MODES_TO_KM
-from gridprop.p533.prediction import Prediction, Propagation
+from gridprop.p533.prediction import Prediction
+from gridprop.p533.propagation import Propagation
 
 BLOCK_CELLS = 100_000
 BLOCK_PATH_HOURS = 16_000

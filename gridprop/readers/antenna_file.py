@@ -15,8 +15,8 @@ GAIN_RANGE_DB = (-1000.0, 60.0)
 # For each type: its blocks, and the numbers that stand before each block's 91 gains.
 LAYOUTS = {11: (1, 0), 13: (360, 1), 14: (30, 2)}
 PARAMETER = re.compile(r"\s*(\S+?)[\s;]*\[\s*(\d{1,2})\s*\]")
-# Fields are seven wide and may touch, as in -99.999-15.670.
-FIELD = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[^\s;]", re.ASCII)
+# Fields are seven wide and may touch, as in -99.999-15.670; but only a sign can part two.
+FIELD = re.compile(r"[-+]?[\d.]+(?:[eE][-+]?\d+)?|[^\s;]", re.ASCII)
 
 
 def _header(path: Path, lines: list[str]) -> tuple[str, dict[int, float | None], int]:
@@ -51,7 +51,7 @@ def read_antenna_file(path: Path) -> TabulatedPattern:
                 numbers.append(float(match[0]))
             except ValueError:
                 where = f"{path}, line {number}, column {match.start() + 1}"
-                raise InputError(f"{where}: expected a gain, not {match[0]!r}.") from None
+                raise InputError(f"{where}: expected a gain, not {match[0][:20]!r}.") from None
             line_numbers.append(number)
     if len(numbers) != blocks * (labels + 91):
         raise InputError(

@@ -109,4 +109,4 @@ def to_month(text: str) -> int | None:
 
 def to_key(text: str) -> str:
     """A key, column or choice, whatever its case and spacing."""
-    return re.sub(r"[\s_-]+", "_", text.translate(TYPOGRAPHY).strip().lower())
+    return re.sub(r"[\s_()-]+", "_", text.translate(TYPOGRAPHY).strip().lower().removesuffix(")"))

@@ -65,7 +65,14 @@ class Attempt:
                     if encoded is not None:
                         self._add(number, entry["backend"], encoded)
 
-    def compute(self, work: Work, created: Future[None], client: Any, threads: int, progress: Progress | None) -> None:
+    def compute(
+        self,
+        work: Work,
+        created: Future[None],
+        client: Any,
+        threads: int,
+        progress: Progress | None,
+    ) -> None:
         missing = {
             tile: number for number, tile in enumerate(self.tiles) if number not in self.done
         }

@@ -122,7 +122,10 @@ class NetcdfStore(Store):
                 dataset = self._file[variable.name].id
                 for start in starts:
                     dataset.write_direct_chunk(start, chunk := next(chunks))
-                    first, end = raw.seek(max(end - HDF5_BLOCK_BYTES, 0)), self._file.id.get_filesize()
+                    first, end = (
+                        raw.seek(max(end - HDF5_BLOCK_BYTES, 0)),
+                        self._file.id.get_filesize(),
+                    )
                     found = _find(chunk, raw.read(end - first))
                     places.append(chunk.hex() if found < 0 else (first + found, len(chunk)))
             self._file.flush()

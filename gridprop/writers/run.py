@@ -123,7 +123,7 @@ class Run:
             computed_by = self.backend_name if self.on_cluster else self.backend.description
             stem = f"gridprop-{fingerprint(self.layout, self.compress, computed_by)}"
             staging.clear(folder, keep=folder.glob(f"{stem}-*"))
-            store = self._new_store((folder / f"{stem}-{uuid.uuid4().hex[:8]}.cube").resolve())
+            store = self._new_store(folder / f"{stem}-{uuid.uuid4().hex[:8]}.cube")
             attempt = Attempt(store, sorted(folder.glob(f"{stem}-*.journal")))
             try:
                 with ThreadPoolExecutor(1) as aside:
@@ -131,11 +131,18 @@ class Run:
 
                     created = aside.submit(lambda: store.create(labels or self._labels()))
                     # Importing xarray takes as long as a tile, so where it can, the work starts first.
-                    if attempt.old_journals or client or self.threads == 1 or not store.encodes_before_creation:
+                    if (
+                        attempt.old_journals
+                        or client
+                        or self.threads == 1
+                        or not store.encodes_before_creation
+                    ):
                         created.result()
                     attempt.recover()
                     staging.clear(folder, keep=[store.path, attempt.journal])
-                    attempt.compute(Work(store, self.backend_name), created, client, self.threads, progress)
+                    attempt.compute(
+                        Work(store, self.backend_name), created, client, self.threads, progress
+                    )
                 store.finish(", ".join(sorted(set(attempt.done.values()))))
             except BaseException:
                 store.abandon()
@@ -144,5 +151,3 @@ class Run:
                 raise
             staging.publish(store.path, self.path, overwrite=self.overwrite)
             staging.clear(folder)
-
-

@@ -74,7 +74,7 @@ def staging_folder(path: Path) -> Iterator[Path]:
     """`PATH.partial`, held against other runs. It stays afterwards only if something is left in it."""
     from filelock import FileLock, Timeout
 
-    folder = path.with_name(f"{path.name}.partial")
+    folder = path.absolute().with_name(f"{path.name}.partial")  # workers start in other folders
     lock = FileLock(folder / LOCK_NAME, timeout=0)
     try:
         if folder.is_dir() and any(folder.iterdir()) and not any(folder.glob("gridprop*")):

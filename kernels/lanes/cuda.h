@@ -3,6 +3,7 @@
 
 #define GRIDPROP_INLINE __device__ __forceinline__
 #define GRIDPROP_STAGE __device__ __noinline__
+#define GRIDPROP_GPU_STAGE __device__ __noinline__
 #define GRIDPROP_TABLE __device__ const
 #define GRIDPROP_UNROLL _Pragma("unroll")
 #define GRIDPROP_ROLLED _Pragma("unroll 1")  // unrolled, the loop would need too many registers

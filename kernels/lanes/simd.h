@@ -1,8 +1,11 @@
 // On the CPU, a Lane is a vector of independent cases. cpu/target.cpp has included xsimd.
 #pragma once
 
+// A stage is a function that is not inlined: that keeps compiling quick and, on a GPU, registers
+// few.
 #define GRIDPROP_INLINE inline __attribute__((always_inline))
 #define GRIDPROP_STAGE __attribute__((noinline))
+#define GRIDPROP_GPU_STAGE GRIDPROP_INLINE
 #define GRIDPROP_TABLE constexpr
 #define GRIDPROP_UNROLL _Pragma("GCC unroll 16")
 #define GRIDPROP_ROLLED
@@ -65,6 +68,8 @@ GRIDPROP_INLINE void store(float* to, Lane value) { value.store_unaligned(to); }
 GRIDPROP_INLINE void store(short* to, Lane value) {
   typedef int Wide __attribute__((vector_size(4 * kWidth)));
   typedef short Narrow __attribute__((vector_size(2 * kWidth)));
-  const Narrow narrow = __builtin_convertvector(Wide(xsimd::nearbyint_as_int(value).data), Narrow);
+  Wide wide;
+  xsimd::nearbyint_as_int(value).store_unaligned(reinterpret_cast<int*>(&wide));
+  const Narrow narrow = __builtin_convertvector(wide, Narrow);
   __builtin_memcpy(to, &narrow, sizeof narrow);
 }

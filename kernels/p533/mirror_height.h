@@ -3,7 +3,7 @@
 
 #include "p533/muf.h"
 
-constexpr float kGreatestHeightKm = 800.0f;
+constexpr float kLeastHeightKm = 50.0f, kGreatestHeightKm = 800.0f;
 
 // What the height needs of one point at one hour.
 struct MirrorLayer {
@@ -34,7 +34,7 @@ struct MirrorHeight {
           polynomial(min(rate_per_km * hop_km, 0.65f), 1.0f, -0.378f, -8.834f, 15.75f, -7.535f);
       height = select(layer.weak_e, fma(b, select(above_fof2, above, below), a), height);
     }
-    return min(height, kGreatestHeightKm);
+    return clamp(height, kLeastHeightKm, kGreatestHeightKm);
   }
 };
 

@@ -14,7 +14,7 @@ GRIDPROP_INLINE int first_crossing(int hops) { return hops * (hops - 1); }
 
 // What holds all month. Each array is by hops - 1, and is filled when an hour first needs it.
 struct ModeGeometry {
-  int has_hop_middles, has_crossings;  // a bit for each number of hops
+  int has_hop_middles, has_crossings;  // a bit for each point, and for each number of hops
   Lane distance_km;                    // held to 9000 km, so that every lane stays finite
   Lane lowest_e_hops;
   Hop hops[kMostF2Hops];
@@ -52,8 +52,9 @@ enum { kMiddle, kNearTx, kNearRx, kTxHopMiddle, kRxHopMiddle, kControlPoints };
 struct Modes {
   Mask far;
   bool any_far;
+  int fewest_hops;
   Lane dmax_km, lowest_f2_hops, basic_muf_mhz, screening_foe_mhz;
-  PointState points[kControlPoints];
+  PointState points[kControlPoints], candidate;
   Mode all[kModes];
   MirrorLayer mirrors[3];  // the points of table 1c
   Span inverse_foe[kMostF2Hops];
@@ -75,33 +76,18 @@ GRIDPROP_INLINE RayTerms ray_terms(const Circuit& circuit, const Ray& ray, int h
           circuit.needs.elevations ? ray.elevation_deg() : Lane(0.0f)};
 }
 
+GRIDPROP_INLINE Mask far_with_lowest(const Modes& modes, int hops) {
+  return modes.far && modes.lowest_f2_hops == float(hops);
+}
+
 // Lanes differ in n0, so each takes its state from its own pair of points.
-GRIDPROP_STAGE void observe_hop_middles(const Circuit& circuit, const Moment& now,
-                                        ModeGeometry& geometry, Modes& modes) {
-  bool first = true;
+GRIDPROP_STAGE void merge_hop_middle(int hops, int end, bool first, Modes& modes) {
+  const Mask these = far_with_lowest(modes, hops);
+  const Lane* from = reinterpret_cast<const Lane*>(&modes.candidate);
+  Lane* to = reinterpret_cast<Lane*>(&modes.points[kTxHopMiddle + end]);
   GRIDPROP_ROLLED
-  for (int n = 1; n <= kMostF2Hops; ++n) {
-    const Mask these = modes.far && modes.lowest_f2_hops == float(n);
-    if (!any(these)) continue;
-    GRIDPROP_ROLLED
-    for (int end = 0; end < 2; ++end) {
-      F2Point& point = geometry.hop_middles[n - 1][end];
-      if (!(geometry.has_hop_middles >> n & 1)) {
-        const Lane inset_km = 0.5f * geometry.hops[n - 1].length_km;
-        prepare_f2_point(circuit, end ? geometry.distance_km - inset_km : inset_km, point);
-      }
-      PointState state, &kept = modes.points[kTxHopMiddle + end];
-      observe_f2(circuit, point, now, first ? kept : state);
-      if (first) continue;
-      const Lane* from = reinterpret_cast<const Lane*>(&state);
-      Lane* to = reinterpret_cast<Lane*>(&kept);
-      GRIDPROP_ROLLED
-      for (unsigned i = 0; i < sizeof state / sizeof(Lane); ++i)
-        to[i] = select(these, from[i], to[i]);
-    }
-    geometry.has_hop_middles |= 1 << n;
-    first = false;
-  }
+  for (unsigned i = 0; i < sizeof(PointState) / sizeof(Lane); ++i)
+    to[i] = first ? from[i] : select(these, from[i], to[i]);
 }
 
 // Eq. (7) and (8), for the lanes that are far.
@@ -132,11 +118,8 @@ GRIDPROP_STAGE void find_far_mufs(const Circuit& circuit, const ModeGeometry& ge
   }
 }
 
-// Section 3. The state of the midpoint is already in `modes`.
-GRIDPROP_STAGE void find_mufs(const Circuit& circuit, const Path& path, const Moment& now,
-                              ModeGeometry& geometry, Modes& modes) {
-  observe(circuit, path.near_ends[0], now, modes.points[kNearTx]);
-  observe(circuit, path.near_ends[1], now, modes.points[kNearRx]);
+// Section 3.5, as if no path were far. The state of the midpoint is already in `modes`.
+GRIDPROP_STAGE void find_f2_mufs(const Path& path, const ModeGeometry& geometry, Modes& modes) {
   const F2Layer& middle = modes.points[kMiddle].layer;
   const Lane distance = geometry.distance_km;
   modes.dmax_km = middle.dmax_km();
@@ -156,11 +139,11 @@ GRIDPROP_STAGE void find_mufs(const Circuit& circuit, const Path& path, const Mo
     mode.within_dmax = mode.exists && (modes.lowest_f2_hops < float(n) || hop_km <= modes.dmax_km);
     mode.muf_mhz = curve.muf_mhz(hop_km);
   }
-  if (modes.any_far) {
-    observe_hop_middles(circuit, now, geometry, modes);
-    find_far_mufs(circuit, geometry, modes);
-  }
+}
 
+// Section 3.3, and the basic MUF of the path.
+GRIDPROP_STAGE void find_e_mufs(const Circuit& circuit, const ModeGeometry& geometry,
+                                Modes& modes) {
   const Lane foe_mhz = min(modes.points[kNearTx].foe_mhz, modes.points[kNearRx].foe_mhz);
   GRIDPROP_ROLLED
   for (int n = 1; n <= kMostEHops; ++n) {
@@ -193,8 +176,8 @@ GRIDPROP_STAGE void prepare_crossings(const Circuit& circuit, int hops, ModeGeom
 
 // Short passes over all the crossings let the processor work on several at once.
 GRIDPROP_STAGE void observe_crossings(const ModeGeometry& geometry, const Moment& now,
-                                      int fewest_hops, Modes& modes) {
-  const int first = first_crossing(fewest_hops);
+                                      Modes& modes) {
+  const int first = first_crossing(modes.fewest_hops);
   const Crossing* crossings = geometry.crossings;
   Absorber* absorbers = modes.absorbers;
   Lane zenith_deg[kCrossings];
@@ -209,7 +192,7 @@ GRIDPROP_STAGE void observe_crossings(const ModeGeometry& geometry, const Moment
     absorbers[k].inverse_foe = crossings[k].e_layer.log2_foe(zenith_deg[k], now.hour);
   }
   GRIDPROP_ROLLED
-  for (int n = fewest_hops; n <= kMostF2Hops; ++n) {
+  for (int n = modes.fewest_hops; n <= kMostF2Hops; ++n) {
     Span span = {1000.0f, 0.0f};
     GRIDPROP_ROLLED
     for (int k = first_crossing(n); k < first_crossing(n + 1); ++k) {
@@ -234,17 +217,17 @@ GRIDPROP_INLINE Lane f2_height_km(const Modes& modes) {
 }
 
 // All of sections 4 and 5.2 that needs no frequency.
-GRIDPROP_STAGE void find_losses(const Circuit& circuit, const Moment& now, ModeGeometry& geometry,
+GRIDPROP_STAGE void find_losses(const Circuit& circuit, const ModeGeometry& geometry,
                                 Modes& modes) {
   const Lane height_km = f2_height_km(modes);
   const Lane budget_db = (136.6f - 32.45f - circuit.method.other_loss_db) + circuit.power_db_kw;
-  int fewest_hops = kMostF2Hops;
+  modes.fewest_hops = kMostF2Hops;
   GRIDPROP_ROLLED
   for (int m = 0; m < kModes; ++m) {
     Mode& mode = modes.all[m];
     if (!mode.active) continue;
     const int n = hops_of(m);
-    if (n < fewest_hops) fewest_hops = n;
+    if (n < modes.fewest_hops) modes.fewest_hops = n;
     if (!is_e_mode(m)) mode.ray = ray_terms(circuit, ray_of(geometry.hops[n - 1], height_km), n);
     const Lane auroral_db = modes.mean_over_table_1d(
         is_e_mode(m), [](const PointState& point) { return point.auroral_loss_db; });
@@ -263,11 +246,4 @@ GRIDPROP_STAGE void find_losses(const Circuit& circuit, const Moment& now, ModeG
       modes.mirrors[i] = mirror_layer(layer, circuit.saturated_r12);
     }
   }
-
-  if (circuit.method.edition_9) return;
-  GRIDPROP_ROLLED
-  for (int n = fewest_hops; n <= kMostF2Hops; ++n) {
-    if (!(geometry.has_crossings >> n & 1)) prepare_crossings(circuit, n, geometry, modes);
-  }
-  observe_crossings(geometry, now, fewest_hops, modes);
 }

@@ -1,62 +1,10 @@
 // The whole of P.533 for one hour and one frequency: modes, the composite mode, or a blend.
 #pragma once
 
-#include "p533/composite.h"
 #include "p533/mode_signal.h"
+#include "p533/propagation.h"
 
 constexpr float kNoSignalDb = -307.0f;  // what eq. (36) takes for a missing Es
-
-// All that is known of the paths before a frequency is chosen.
-struct Propagation {
-  Circuit circuit;
-  Path path;
-  bool any_modes, any_composite, observes_middle;
-  ModeGeometry geometry;
-  CompositeMode composite_day;
-  AtmosphericSite noise_site;
-
-  Moment now;
-  Modes modes;
-  CompositeState composite;
-  BlockWeights noise_weights;
-  Deciles f2_deciles;
-  Lane basic_muf_mhz, inverse_basic_muf;
-};
-
-GRIDPROP_STAGE void prepare_month(const Launch& io, Propagation& p) {
-  hf::read_circuit(io, p.circuit);
-  prepare_path(p.circuit, p.path);
-  p.any_modes = any(p.path.has_modes);
-  p.any_composite = any(p.path.has_composite);
-  p.observes_middle = p.any_modes || io.wants(hf::Output::mid_fh300) ||
-                      io.wants_any(hf::Output::mid_fof2, hf::Output::mid_zenith);
-  if (p.observes_middle) prepare_f2_layer(p.circuit, p.path.middle);
-  if (p.any_modes) prepare_modes(p.path, p.geometry);
-  if (p.any_composite) prepare_composite(p.circuit, p.path, p.composite_day);
-  if (p.circuit.needs.noise) {
-    atmospheric_site(io.table(hf::Table::atmospheric_noise), p.circuit.rx, p.noise_site);
-  }
-  GRIDPROP_ROLLED
-  for (int m = 0; m < kModes; ++m) p.modes.all[m].active = false;
-  p.modes.dmax_km = p.modes.basic_muf_mhz = 1.0f;
-  p.composite = {1.0f, 1.0f, 1.0f, e_decile_factors(), 1.0f, 1.0f, 1.0f, 1.0f};
-  p.f2_deciles = e_decile_factors();
-}
-
-GRIDPROP_STAGE void prepare_hour(Lane hour, Propagation& p) {
-  const Circuit& circuit = p.circuit;
-  p.now = moment(circuit, p.path, hour);
-  if (p.observes_middle) observe_f2(circuit, p.path.middle, p.now, p.modes.points[kMiddle]);
-  if (p.any_modes) {
-    find_mufs(circuit, p.path, p.now, p.geometry, p.modes);
-    if (circuit.needs.signal) find_losses(circuit, p.now, p.geometry, p.modes);
-    if (circuit.needs.deciles) p.f2_deciles = decile_factors(circuit, p.path, p.path.middle, hour);
-  }
-  if (p.any_composite) observe_composite(circuit, p.path, p.composite_day, p.now, p.composite);
-  if (circuit.needs.noise) weigh_blocks(circuit.rx.lon_deg, hour, p.noise_weights);
-  p.basic_muf_mhz = select(p.path.has_modes, p.modes.basic_muf_mhz, p.composite.basic_muf_mhz);
-  p.inverse_basic_muf = 1.0f / p.basic_muf_mhz;
-}
 
 // What a frequency brings, whatever the hour.
 struct Wave {

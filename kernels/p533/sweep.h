@@ -8,9 +8,19 @@ namespace hf {
 // The waves kept at once. A job with more frequencies goes through its hours again.
 constexpr int kWaves = 16;
 
-// Which of the rarer groups of outputs are wanted.
-struct Extras {
-  bool muf_deciles, noise_details, signal_details, support;
+// All the state of a lane. The loops below pass it alone: on a GPU, each other address that they
+// held across a call would cost two registers.
+struct Sweep {
+  Propagation p;
+  Prediction result;
+  Wave waves[kWaves];
+  Lane field_db[kWaves], received_dbw[kWaves], usable_dbw[kWaves];
+  int hours, frequencies;
+  int h, first, count;  // the hour, and the frequencies that have a wave
+  bool muf_deciles, noise_details, signal_details, support, any_details;
+
+  GRIDPROP_INLINE const Launch& io() const { return *p.circuit.io; }
+  GRIDPROP_INLINE int cell(int i) const { return h * frequencies + first + i; }
 };
 
 // Each step is a long chain of dependent operations. In short loops of their own, the processor
@@ -45,70 +55,75 @@ GRIDPROP_STAGE void put_reliability(const Launch& io, const Propagation& p, cons
   io.put_run(Output::bcr, first_cell, bcr, count);
 }
 
-GRIDPROP_STAGE void put_details(const Launch& io, const Propagation& p, const Extras& extras,
-                                const Wave& wave, const Prediction& result, int h, int f) {
-  const int cell = h * io.count(Input::frequency_mhz) + f;
-  if (extras.noise_details) put_noise_details(io, p, wave, result, h, f);
-  if (extras.signal_details) put_signal_details(io, p, wave, result, cell);
-  if (p.circuit.needs.mode_details) put_modes(io, p, result.signals, cell);
+GRIDPROP_STAGE void start_month(const Launch& io, Sweep& s) {
+  s.muf_deciles = io.wants_any(Output::muf90, Output::operational_muf10);
+  s.noise_details = io.wants_any(Output::snr90, Output::noise_total);
+  s.signal_details = io.wants_any(Output::field_strength_exceeded, Output::e_long);
+  s.support = io.wants_any(Output::support_probability, Output::mode_support_probability);
+  s.any_details = io.wants_any(Output::snr90, Output::mode_support_probability);
+  s.hours = io.count(Input::hour);
+  const bool by_frequency = io.wants_any(Output::field_strength, Output::mode_support_probability);
+  s.frequencies = by_frequency ? io.count(Input::frequency_mhz) : 0;
+  GRIDPROP_ROLLED
+  for (int m = 0; m < kModes; ++m) s.result.signals.delay_ms[m] = 0.0f;
+  prepare_month(io, s.p);
+  put_path(io, s.p);
 }
 
-GRIDPROP_STAGE void put_frequencies(const Launch& io, const Propagation& p, const Extras& extras,
-                                    const Wave* waves, int h, int first, int count,
-                                    Prediction& result) {
-  const int first_cell = h * io.count(Input::frequency_mhz) + first;
+GRIDPROP_STAGE void start_waves(Sweep& s) {
+  s.count = s.frequencies - s.first < kWaves ? s.frequencies - s.first : kWaves;
   GRIDPROP_ROLLED
-  for (int i = 0; extras.support && i < count; ++i)
-    put_support(io, p, waves[i].frequency_mhz, first_cell + i);
-  if (!p.circuit.needs.signal) return;
-  const bool details =
-      extras.noise_details || extras.signal_details || p.circuit.needs.mode_details;
-  Lane field_db[kWaves], received_dbw[kWaves], usable_dbw[kWaves];
-  GRIDPROP_ROLLED
-  for (int i = 0; i < count; ++i) {
-    predict(p, waves[i], result);
-    field_db[i] = result.field_db;
-    received_dbw[i] = result.received_power_dbw;
-    usable_dbw[i] = result.usable_power_dbw;
-    if (details) put_details(io, p, extras, waves[i], result, h, first + i);
+  for (int i = 0; i < s.count; ++i) {
+    prepare_wave(s.p, s.io().get(Input::frequency_mhz, s.first + i), kAllBlocks, s.waves[i]);
   }
-  io.put_run(Output::field_strength, first_cell, field_db, count);
-  io.put_run(Output::received_power, first_cell, received_dbw, count);
-  if (p.circuit.needs.noise) put_reliability(io, p, waves, usable_dbw, first_cell, count);
+}
+
+GRIDPROP_STAGE void put_hourly(Sweep& s) {
+  put_hour(s.io(), s.p, s.h);
+  if (s.muf_deciles) put_muf_deciles(s.io(), s.p, s.h);
+  if (s.io().wants(Output::luf)) {
+    const Lane luf = lowest_usable_frequency_mhz(s.p, s.result);
+    s.io().put(Output::luf, s.h, luf);
+  }
+}
+
+GRIDPROP_STAGE void put_details(Sweep& s, int i) {
+  if (s.support) put_support(s.io(), s.p, s.waves[i].frequency_mhz, s.cell(i));
+  if (s.noise_details) put_noise_details(s.io(), s.p, s.waves[i], s.result, s.h, s.first + i);
+  if (s.signal_details) put_signal_details(s.io(), s.p, s.waves[i], s.result, s.cell(i));
+  if (s.p.circuit.needs.mode_details) put_modes(s.io(), s.p, s.result.signals, s.cell(i));
+}
+
+GRIDPROP_GPU_STAGE void predict_wave(Sweep& s, int i) {
+  predict(s.p, s.waves[i], s.result);
+  s.field_db[i] = s.result.field_db;
+  s.received_dbw[i] = s.result.received_power_dbw;
+  s.usable_dbw[i] = s.result.usable_power_dbw;
+}
+
+GRIDPROP_STAGE void put_signals(Sweep& s) {
+  s.io().put_run(Output::field_strength, s.cell(0), s.field_db, s.count);
+  s.io().put_run(Output::received_power, s.cell(0), s.received_dbw, s.count);
+  if (s.p.circuit.needs.noise)
+    put_reliability(s.io(), s.p, s.waves, s.usable_dbw, s.cell(0), s.count);
 }
 
 GRIDPROP_INLINE void run(const Launch& io) {
-  const Extras extras = {
-      io.wants_any(Output::muf90, Output::operational_muf10),
-      io.wants_any(Output::snr90, Output::noise_total),
-      io.wants_any(Output::field_strength_exceeded, Output::e_long),
-      io.wants_any(Output::support_probability, Output::mode_support_probability)};
-  const int frequencies = io.wants_any(Output::field_strength, Output::mode_support_probability)
-                              ? io.count(Input::frequency_mhz)
-                              : 0;
-  Propagation p;
-  Prediction result;
-  Wave waves[kWaves];
+  Sweep s;
+  start_month(io, s);
   GRIDPROP_ROLLED
-  for (int m = 0; m < kModes; ++m) result.signals.delay_ms[m] = 0.0f;
-  prepare_month(io, p);
-  put_path(io, p);
-  GRIDPROP_ROLLED
-  for (int first = 0; first == 0 || first < frequencies; first += kWaves) {
-    const int count = frequencies - first < kWaves ? frequencies - first : kWaves;
+  for (s.first = 0; s.first == 0 || s.first < s.frequencies; s.first += kWaves) {
+    start_waves(s);
     GRIDPROP_ROLLED
-    for (int i = 0; i < count; ++i) {
-      prepare_wave(p, io.get(Input::frequency_mhz, first + i), kAllBlocks, waves[i]);
-    }
-    GRIDPROP_ROLLED
-    for (int h = 0; h < io.count(Input::hour); ++h) {
-      prepare_hour(io.get(Input::hour, h), p);
-      if (first == 0) {
-        put_hour(io, p, h);
-        if (extras.muf_deciles) put_muf_deciles(io, p, h);
-        if (io.wants(Output::luf)) io.put(Output::luf, h, lowest_usable_frequency_mhz(p, result));
+    for (s.h = 0; s.h < s.hours; ++s.h) {
+      prepare_hour(s.io().get(Input::hour, s.h), s.p);
+      if (s.first == 0) put_hourly(s);
+      GRIDPROP_ROLLED
+      for (int i = 0; i < s.count; ++i) {
+        if (s.p.circuit.needs.signal) predict_wave(s, i);
+        if (s.any_details) put_details(s, i);
       }
-      put_frequencies(io, p, extras, waves, h, first, count, result);
+      if (s.p.circuit.needs.signal) put_signals(s);
     }
   }
 }

@@ -1,0 +1,108 @@
+"""Inputs and comparisons that several test files share."""
+
+import time
+
+import numpy as np
+import pandas as pd
+import tomli_w
+
+from gridprop.writers import journal
+
+SITE = {"tx_lat": 52.0, "tx_lon": -1.0}
+CIRCUIT = SITE | {
+    "rx_lat": 40.0,
+    "rx_lon": 20.0,
+    "month": 6,
+    "hour": 12,
+    "r12": 100,
+    "frequency_mhz": 14.1,
+}
+SMALL_INPUTS = SITE | {"month": [1, 7], "hour": [0, 12], "r12": 100, "frequency_mhz": [7.1, 14.1]}
+SLOW_INPUTS = {"month": "all", "hour": "all", "frequency_mhz": [4, 7, 10, 14, 21, 28]}
+TYPE_11 = (
+    "Test whip\n 3     3 parameters\n  2.00  [ 1] Max Gain dBi..:\n  11    [ 2] Antenna Type..:\n  0.0   [ 3] Efficiency\n"
+    + "".join(
+        f"{-99.999 if e == 0 else -10 - e / 10:7.3f}" + "\n" * (e % 10 == 9 or e == 90)
+        for e in range(91)
+    )
+)
+
+
+def write_job(folder, name="job.toml", *, step=30, inputs=None, **settings):
+    """`None` leaves an input out."""
+    merged = {k: v for k, v in (SMALL_INPUTS | (inputs or {})).items() if v is not None}
+    job = {"product": "hf", "grid": {"step": step}, "inputs": merged} | settings
+    (folder / name).write_text(tomli_w.dumps(job))
+    return folder / name
+
+
+def random_places(rng, count):
+    return np.degrees(np.arcsin(rng.uniform(-1, 1, count))), rng.uniform(-180, 180, count)
+
+
+def random_circuits(seed, count, spread_deg=None):
+    """Over the globe, or with the receiver within `spread_deg` of the transmitter."""
+    rng = np.random.default_rng(seed)
+    tx, rx = random_places(rng, count), random_places(rng, count)
+    if spread_deg:
+        lat, lon = tx + rng.uniform(-spread_deg, spread_deg, (2, count))
+        rx = np.clip(lat, -90, 90), lon % 360
+    return pd.DataFrame(
+        dict(zip(("tx_lat", "tx_lon", "rx_lat", "rx_lon"), (*tx, *rx), strict=True))
+        | {
+            "month": rng.choice([1, 4, 7], count),
+            "hour": rng.integers(0, 24, count),
+            "r12": rng.uniform(0, 200, count),
+            "frequency_mhz": rng.uniform(2, 25, count),
+        }
+    )
+
+
+def agrees(got, expected, absolute, relative=0.0):
+    """Cell by cell. A missing value agrees only with a missing value."""
+    if got.dtype.kind not in "fiu":
+        return np.asarray(got.fillna("") == expected.fillna(""))
+    got, expected = np.asarray(got, dtype=float), np.asarray(expected, dtype=float)
+    close = np.abs(got - expected) <= np.maximum(absolute, relative * np.abs(expected))
+    return close | (np.isnan(got) & np.isnan(expected))
+
+
+def assert_rows_agree(got, expected, tolerances, share):
+    """At least this share of the rows agree in every column."""
+    columns = {
+        name: agrees(got[name], expected[name], *tolerance)
+        for name, tolerance in tolerances.items()
+    }
+    faults = {name: int((~good).sum()) for name, good in columns.items() if not good.all()}
+    assert np.all(list(columns.values()), axis=0).mean() >= share, faults
+
+
+def slow_job(folder):
+    """About a second of work, in 96 tiles."""
+    return write_job(
+        folder,
+        step=3,
+        inputs=SLOW_INPUTS,
+        variables=["snr", "bcr", "basic_muf", "distance_km"],
+        tile_points=1000,
+    )
+
+
+def finished_tiles(folder):
+    return {
+        entry["tile"]
+        for file in folder.glob("*.partial/*.journal")
+        for entry in journal.read_entries(file)
+    }
+
+
+def wait_until(condition, process):
+    deadline = time.monotonic() + 120
+    while process.poll() is None:
+        try:
+            if condition():
+                return
+        except FileNotFoundError:
+            pass  # the run has just cleared an old journal
+        assert time.monotonic() < deadline
+        time.sleep(0.003)

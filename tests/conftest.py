@@ -1,0 +1,157 @@
+import functools
+import os
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import hypothesis
+import pytest
+
+from gridprop import backends
+from gridprop.backends.cpu import CpuBackend
+from gridprop.cli import main
+
+ROOT = Path(__file__).parent.parent
+SHARED = ROOT.parent / "shared"
+REAL_PROBE = backends.probe
+
+hypothesis.settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=30,
+    suppress_health_check=[
+        hypothesis.HealthCheck.function_scoped_fixture,
+        hypothesis.HealthCheck.too_slow,
+    ],
+)
+hypothesis.settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """In CI, only a missing GPU is a reason to skip."""
+    report = yield
+    if (
+        report.skipped
+        and os.environ.get("GRIDPROP_NO_SKIPS")
+        and not item.get_closest_marker("gpu")
+    ):
+        report.outcome = "failed"
+    return report
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Reference vectors and other people's files, which are not ours to publish."""
+    if not SHARED.is_dir():
+        pytest.skip("the folder of reference data is absent")
+    return SHARED
+
+
+@functools.cache
+def cuda_on_host():
+    pytest.importorskip("cupy")
+    from cuda_without_gpu import PretendCupy
+
+    from gridprop.backends.cuda import CudaBackend
+
+    pretend = PretendCupy()
+    return CudaBackend(pretend, pretend)
+
+
+def instruction_sets():
+    cpu = REAL_PROBE("cpu")
+    return ["missing"] if isinstance(cpu, str) else cpu.extension.instruction_sets()
+
+
+def use_backend(name, monkeypatch):
+    """Makes a variant of a backend the one that its plain name stands for."""
+    plain, _, variant = name.partition("-")
+    chosen = cuda_on_host() if variant == "host" else REAL_PROBE(plain)
+    if isinstance(chosen, str):
+        pytest.skip(chosen)
+    if plain == "cpu" and variant:
+        chosen = CpuBackend(chosen.extension, variant)
+    monkeypatch.setattr(
+        backends, "probe", lambda asked: chosen if asked == plain else REAL_PROBE(asked)
+    )
+    return plain
+
+
+KERNEL_BACKENDS = [
+    *(f"cpu-{name}" for name in instruction_sets()),
+    "cuda-host",
+    pytest.param("cuda", marks=pytest.mark.gpu),
+]
+
+
+@pytest.fixture(params=["numpy", *KERNEL_BACKENDS])
+def backend(request, monkeypatch):
+    return use_backend(request.param, monkeypatch)
+
+
+@pytest.fixture(params=KERNEL_BACKENDS)
+def kernel_backend(request, monkeypatch):
+    return use_backend(request.param, monkeypatch)
+
+
+@pytest.fixture
+def cli(capfd, tmp_path, monkeypatch):
+    """Runs a command in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        out, err = capfd.readouterr()
+        return SimpleNamespace(status=status, out=out, err=err)
+
+    return run
+
+
+@pytest.fixture
+def refused(cli, tmp_path):
+    """Runs a command that must fail with one message and leave no trace. Returns the message."""
+
+    def run(*arguments):
+        before = {path: path.is_file() and path.read_bytes() for path in tmp_path.rglob("*")}
+        result = cli(*arguments)
+        messages = [
+            line for line in result.err.splitlines() if not line.startswith("gridprop: warning")
+        ]
+        assert (result.status, result.out, len(messages)) == (2, "", 1), result.err
+        assert {
+            path: path.is_file() and path.read_bytes() for path in tmp_path.rglob("*")
+        } == before
+        return messages[0]
+
+    return run
+
+
+@pytest.fixture
+def spawn(tmp_path):
+    """Starts the command line in a process of its own."""
+    started = []
+
+    def start(*arguments, **options):
+        command = [sys.executable, "-m", "gridprop", *map(str, arguments)]
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
+        started.append(subprocess.Popen(command, cwd=tmp_path, **options))
+        return started[-1]
+
+    yield start
+    for process in started:
+        process.kill()
+        process.communicate()
+
+
+def pytest_terminal_summary(terminalreporter):
+    reports = terminalreporter.getreports("passed") + terminalreporter.getreports("failed")
+    lines = sorted(
+        text for report in reports for name, text in report.user_properties if name == "cuda"
+    )
+    if lines:
+        terminalreporter.section("CUDA kernels")
+        terminalreporter.write_line("\n".join(lines))

@@ -1,0 +1,320 @@
+import importlib.util
+import io
+
+import dask
+import dask.array as da
+import numpy as np
+import pandas as pd
+import pytest
+import tomli_w
+import xarray as xr
+from hypothesis import given
+from hypothesis import strategies as st
+
+import gridprop
+from gridprop import p453
+
+AIR = {"temperature_k": 288.15, "pressure_hpa": 1000.0}
+
+
+def vectors(shared, name):
+    return pd.read_csv(shared / f"reference/p453/{name}.csv")
+
+
+def test_formulas(shared):
+    for phase, cases in vectors(shared, "formulas").groupby("phase"):
+        air = {
+            "temperature_k": cases.t_C + 273.15,
+            "pressure_hpa": cases.P_hPa,
+            "over_ice": phase == "ice",
+        }
+        pairs = [
+            (p453.saturation_pressure_hpa(**air), cases.es),
+            (
+                p453.saturation_pressure_hpa(**air, as_printed_in_edition_10=True),
+                cases.es_ed10_printed,
+            ),
+            (p453.vapour_pressure_hpa(**air, relative_humidity_percent=cases.H_pct), cases.e),
+            (p453.refractivity(**air, relative_humidity_percent=cases.H_pct), cases.N),
+            (
+                p453.dry_term(**air, vapour_pressure_hpa=cases.e)
+                + p453.wet_term(**air, vapour_pressure_hpa=cases.e),
+                cases.N,
+            ),
+            (p453.refractivity(**air, vapour_pressure_hpa=cases.e, edition=10), cases.N_ed10),
+        ]
+        for got, expected in pairs:
+            np.testing.assert_allclose(got, expected, rtol=1e-8)
+
+
+@pytest.mark.parametrize("edition", [10, 14])
+def test_a_real_ascent(shared, edition):
+    cases = vectors(shared, "igra_refractivity")
+    got = p453.refractivity(
+        temperature_k=cases.T_K,
+        pressure_hpa=cases.P_hPa,
+        vapour_pressure_hpa=cases.e_hPa,
+        edition=edition,
+    )
+    np.testing.assert_allclose(got, cases.N, atol=0.6)
+
+
+def test_terms_and_profiles_by_hand():
+    assert p453.wet_term(**AIR, vapour_pressure_hpa=10) == pytest.approx(47.66, abs=0.01)
+    assert p453.wet_term(**AIR, vapour_pressure_hpa=10, edition=10) == pytest.approx(
+        44.95, abs=0.01
+    )
+    assert p453.dry_term(**AIR, vapour_pressure_hpa=10, edition=10) == pytest.approx(
+        269.30, abs=0.01
+    )
+    assert p453.vapour_pressure_hpa(**AIR, vapour_density_g_per_m3=7.5) == pytest.approx(
+        9.973, abs=1e-3
+    )
+    assert p453.vapour_pressure_hpa(**AIR, specific_humidity=0.01) == pytest.approx(15.98, abs=0.01)
+    assert 315 - p453.refractivity_at_height(height_km=1) == pytest.approx(40.07, abs=0.01)
+    assert p453.modified_refractivity(refractivity_n=300, height_km=0.1) == pytest.approx(315.7)
+
+
+@pytest.mark.parametrize(
+    ("wrong", "message"),
+    [
+        ({"temperature_k": 15}, "°C"),
+        ({"pressure_hpa": 101325}, "in Pa"),
+        ({"edition": 13}, "10 or 14"),
+        ({"dew_point_k": 280}, "exactly one"),
+    ],
+)
+def test_wrong_units_are_refused(wrong, message):
+    with pytest.raises(gridprop.InputError, match=message):
+        p453.refractivity(**AIR | {"vapour_pressure_hpa": 10} | wrong)
+
+
+def test_dask_stays_lazy_and_is_checked_when_computed():
+    def never(*_, **__):
+        raise AssertionError("it computed")
+
+    warm = da.full((4, 3), 288.15, chunks=2)
+    with dask.config.set(scheduler=never):
+        labelled = p453.wet_term(
+            **AIR | {"temperature_k": xr.DataArray(warm, dims=("x", "y"))}, vapour_pressure_hpa=10
+        )
+        bare = p453.wet_term(**AIR | {"temperature_k": warm}, vapour_pressure_hpa=np.full(3, 10))
+        celsius = p453.wet_term(**AIR | {"temperature_k": warm - 273.15}, vapour_pressure_hpa=10)
+    assert labelled.dims == ("x", "y")
+    np.testing.assert_allclose([labelled.values, bare.compute()], 47.66, atol=0.01)
+    with pytest.raises(gridprop.InputError, match="°C"):
+        celsius.compute()
+    with pytest.raises(gridprop.InputError, match="labelled 'Pa'"):
+        p453.wet_term(
+            **AIR | {"pressure_hpa": xr.DataArray([900.0], attrs={"units": "Pa"})},
+            vapour_pressure_hpa=10,
+        )
+
+
+def test_gradient_distribution(shared):
+    cases = vectors(shared, "gradient_cdf")
+    known = cases.dropna(subset="Dn0")
+    np.testing.assert_allclose(
+        p453.gradient_median(gradient=known.Dn0, probability=known.P0), known.Med, atol=1e-6
+    )
+    np.testing.assert_allclose(
+        p453.gradient_probability(gradient=cases.Dn, median=cases.Med, surface_n=cases.Ns),
+        cases.P,
+        atol=1e-6,
+    )
+
+
+@given(st.floats(-110, -10), st.floats(260, 470), st.floats(0.001, 0.999))
+def test_a_gradient_quantile_has_its_probability(median, surface_n, probability):
+    air = {"median": median, "surface_n": surface_n}
+    curve = p453.gradient_probability(gradient=np.linspace(-299.999, 49.999, 200), **air)
+    assert (np.diff(curve) >= 0).all()
+    quantile = p453.gradient_quantile(probability=probability, **air)
+    if curve[0] < probability < curve[-1]:
+        assert p453.gradient_probability(gradient=quantile, **air) == pytest.approx(
+            probability, abs=1e-6
+        )
+    elif not curve[0] - 1e-5 < probability < curve[-1] + 1e-5:
+        assert np.isnan(quantile)
+
+
+def test_maps(shared):
+    cases = vectors(shared, "maps_itur")
+    place = cases[["lat", "lon"]]
+    np.testing.assert_allclose(
+        gridprop.points("refractivity", place.assign(percent=cases.p_nwet), variables="nwet").nwet,
+        cases.Nwet,
+        rtol=0,
+        atol=1e-6,
+    )
+    got = gridprop.points(
+        "refractivity", place.assign(percent=cases.p_grad), variables="gradient_65m,gradient_1km"
+    )
+    np.testing.assert_allclose(
+        got[["gradient_65m", "gradient_1km"]], cases[["dN65", "dN1km"]], rtol=0, atol=1e-6
+    )
+    np.testing.assert_allclose(
+        gridprop.points("refractivity", place, variables="nwet", edition=10).nwet,
+        cases.Nwet_ed10,
+        rtol=0,
+        atol=1e-6,
+    )
+    itu = vectors(shared, "itu_validation_nwet")
+    got = gridprop.points(
+        "refractivity",
+        itu[["lat", "lon"]].assign(percent=itu.p, edition=itu["map"].str[2:]),
+        variables="nwet",
+    )
+    np.testing.assert_allclose(got.nwet, itu.Nwet, rtol=0, atol=1e-5)
+
+
+def test_a_users_own_maps(tmp_path):
+    rows, columns = np.mgrid[:121, :241]
+    np.savetxt(tmp_path / "S_OCCURRENCE.TXT", rows / 2 + columns / 10)
+    for level in (1, 10, 50, 90, 99):
+        np.savetxt(tmp_path / f"dndz_{level:02}.txt", np.full((121, 241), level))
+    inputs = {"maps": tmp_path, "edition": 10, "percent": np.sqrt(10)}
+    row = gridprop.points(
+        "refractivity",
+        [{"lat": 59.25, "lon": -15}],
+        variables="surface_duct_occurrence,gradient_65m",
+        **inputs,
+    ).iloc[0]
+    assert (row.surface_duct_occurrence, row.gradient_65m) == pytest.approx((20.5 / 2 + 23, 5.5))
+    with pytest.raises(gridprop.InputError, match=r"E_BASE\.TXT"):
+        gridprop.cube("refractivity", variables="elevated_duct_base", maps=tmp_path)
+    with pytest.raises(gridprop.InputError, match=r"mapped from 0\.1 to 99"):
+        gridprop.cube("refractivity", percent=99.5)
+
+
+@pytest.mark.parametrize(
+    ("package", "extra", "job"),
+    [
+        ("itur", "maps", {"product": "refractivity"}),
+        (
+            "global_land_mask",
+            "sea",
+            {"product": "lfmf", "inputs": {"tx": "JO22", "frequency_khz": 900, "sea_gain": True}},
+        ),
+    ],
+)
+def test_a_missing_extra_says_how_to_install_it(
+    refused, tmp_path, monkeypatch, package, extra, job
+):
+    find_spec = importlib.util.find_spec
+    monkeypatch.setattr(
+        importlib.util,
+        "find_spec",
+        lambda name, *rest: None if name == package else find_spec(name, *rest),
+    )
+    (tmp_path / "job.toml").write_text(tomli_w.dumps(job))
+    assert f'pip install ".[{extra}]"' in refused("run", "job.toml")
+
+
+SIZES = ["base_m", "max_M_height_m", "top_m", "thickness_m", "strength"]
+
+
+def test_synthetic_ducts(shared):
+    for case in vectors(shared, "ducts_synthetic").fillna("").to_dict("records"):
+        lists = {name: str(value).split() for name, value in case.items()}
+        ducts = p453.find_ducts(height_m=lists["h_m"], modified_n=lists["M"])
+        assert [duct.type for duct in ducts] == lists["type"]
+        np.testing.assert_allclose(
+            np.reshape([d[1:6] for d in ducts], (-1, 5)),
+            np.array([lists[n] for n in SIZES], float).T,
+            atol=1e-3,
+        )
+
+
+def test_real_soundings(shared, cli):
+    got = pd.concat(
+        [
+            pd.read_csv(io.StringIO(cli("ducts", file).out))
+            for file in sorted((shared / "data/soundings").iterdir())
+        ]
+    )
+    expected = vectors(shared, "ducts_soundings")
+    assert (
+        got[["sounding", "type"]].values.tolist() == expected[["sounding", "type"]].values.tolist()
+    )
+    np.testing.assert_allclose(got[SIZES].astype(float), expected[SIZES], atol=1e-3)
+
+
+def test_a_typed_profile(cli, refused, tmp_path):
+    (tmp_path / "m.csv").write_text(
+        "Profile\nHeight (m);M\n0;330,5\n50;320,5\n\n100;340\n150;339\n", encoding="utf-16"
+    )
+    assert cli("ducts", "m.csv").out.splitlines()[1:] == [
+        "m,surface,0.0000,0.0000,50.0000,50.0000,10.0000,0",
+        "m,elevated,97.4359,100.0000,150.0000,52.5641,1.0000,1",
+    ]
+    assert len(cli("ducts", "m.csv", "--min-strength", 2).out.splitlines()) == 2
+    (tmp_path / "pa.csv").write_text(
+        "height_m,pressure_hpa,temperature_c,dew_point_c\n0,1000,15,10\n90,99000,14,9\n"
+    )
+    assert "line 3: pressure_hpa = 99000" in refused("ducts", "pa.csv")
+    (tmp_path / "k.csv").write_text(
+        "height_m,pressure_hpa,temperature_c,dew_point_c\n0,1000,288,283\n90,990,287,282\n"
+    )
+    assert "Check that column's unit" in refused("ducts", "k.csv")
+
+
+def reanalysis_job(folder, pressure_unit="Pa", temperature=15.0, **table):
+    coordinates = {
+        "valid_time": pd.date_range("2020-01-30", periods=8, freq="12h"),
+        "latitude": [10.0, 0],
+        "longitude": [0.0, 10],
+    }
+
+    def field(values, unit):
+        return xr.DataArray(
+            np.broadcast_to(np.reshape(values, (-1, 1, 1)), (8, 2, 2)),
+            coordinates,
+            attrs={"units": unit},
+        )
+
+    fields = {
+        "t2m": field(temperature, "degC"),
+        "sp": field(1e5, pressure_unit),
+        "e": field([8, 12, 8, 12, 20, 20, 20, 20], "hPa"),
+    }
+    xr.Dataset(fields).to_netcdf(folder / "era.nc")
+    table = {
+        "file": "era.nc",
+        "temperature": "t2m",
+        "pressure": "sp",
+        "vapour_pressure": "e",
+    } | table
+    (folder / "job.toml").write_text(
+        tomli_w.dumps({"product": "refractivity", "reanalysis": table})
+    )
+
+
+def test_a_reanalysis_becomes_a_climatology(cli, tmp_path):
+    reanalysis_job(tmp_path)
+    assert cli("run", "job.toml").status == 0
+    result = xr.load_dataset("job.nc")
+    np.testing.assert_allclose(
+        result.nwet.sel(latitude=0, longitude=0), [47.66, 2 * 47.66], atol=0.02
+    )
+    np.testing.assert_allclose(result.n, result.ndry + result.nwet, rtol=1e-6)
+    assert cli("plot", "job.nc", "n", "--month", "feb", "-o", "n.png").status == 0
+    reanalysis_job(tmp_path, average="month_and_hour")
+    assert cli("run", "job.toml", "--overwrite").status == 0
+    assert xr.load_dataset("job.nc").nwet.sel(
+        month=1, hour=12, latitude=0, longitude=0
+    ) == pytest.approx(1.2 * 47.66, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"pressure_unit": "hPa"}, "Is it in Pa"),
+        ({"pressure_unit": "furlongs"}, "has the units 'furlongs'"),
+        ({"temperature": [15] * 7 + [288]}, "temperature_k = 561.15"),
+        ({"pressure": "ps"}, "no variable 'ps'"),
+    ],
+)
+def test_a_reanalysis_with_wrong_units_is_refused(refused, tmp_path, change, message):
+    reanalysis_job(tmp_path, **change)
+    assert message in refused("run", "job.toml")
