@@ -1,6 +1,6 @@
 """Array types and the few numerical helpers that every Recommendation uses."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,11 +12,16 @@ Values: TypeAlias = Any  # a number or an array of numbers; arguments of this ty
 
 def polynomial(x: Values, coefficients: Sequence[Values] | Array) -> Array:
     """Horner's rule, with the coefficients listed from power 0."""
-    total = coefficients[-1] * x + coefficients[-2]
+    result = coefficients[-1] * x + coefficients[-2]
     for coefficient in coefficients[-3::-1]:
-        total *= x
-        total += coefficient
-    return total
+        result *= x
+        result += coefficient
+    return result
+
+
+def add_up(terms: Iterable[Values]) -> Array:
+    """The built-in sum, which a type checker takes to give a number."""
+    return np.asarray(sum(terms))
 
 
 def to_db(power_ratio: Values) -> Array:

@@ -26,7 +26,9 @@ ARRAY, INDEXER = 1, 2
 THREADS_PER_BLOCK = 32
 
 HOST_SHIM = """
+#include <assert.h>
 #include <math.h>
+#include <stddef.h>
 #include <string.h>
 #define __device__
 #define __host__

@@ -59,6 +59,7 @@ def test_a_cube_equals_points_at_its_cells(product, backend):
     inputs = EVERY_PRODUCT[product]
     rows = (
         gridprop.cube(product, gridprop.Grid(36), variables=names, backend=backend, **inputs)
+        .compute()
         .to_dataframe()
         .reset_index()
     )
@@ -234,6 +235,26 @@ def test_a_cube_records_the_job_that_remakes_it(cli, tmp_path):
     assert "p533-14" in cli("info", "job.nc").out
 
 
+@pytest.mark.parametrize("suffix", [".nc", ".zarr"])
+def test_the_command_writes_what_xarray_lays_out(cli, tmp_path, suffix):
+    (tmp_path / "sn.txt").write_text("2025 12 2025.958 100.0\n2026 01 2026.042 90.0\n")
+    dated = SITE | {
+        "date": ["2025-12", "2026-01"],
+        "sunspot_file": "sn.txt",
+        "hour": 1,
+        "frequency_mhz": 9,
+    }
+    for name, inputs in {"dated": dated, "plain": SMALL_INPUTS}.items():
+        cube = gridprop.cube(
+            "hf", gridprop.Grid(60), variables=["mode_muf", "dominant_mode"], **inputs
+        )
+        (tmp_path / "job.toml").write_text(cube.attrs["job"])
+        assert cli("run", "job.toml", "-o", name + suffix).status == 0
+        paths = name + suffix, gridprop.write(cube, f"{name}-xarray{suffix}")
+        xr.testing.assert_identical(*(xr.load_dataset(path, decode_cf=False) for path in paths))
+        assert xr.load_dataset(paths[0]).mode_muf.sel(mode="2F2").notnull().any()
+
+
 def test_format_1_still_opens_and_its_job_still_runs(cli):
     """Never remake these two files: they stand for what users have stored."""
     stored = xr.load_dataset(FIXTURES / "format-1.nc")
@@ -268,13 +289,23 @@ def test_cubes_follow_cf(product, tmp_path):
         )
     else:
         cube = small_cube(product)
+        # The checker is slow, and the variables of each mode differ only in name.
+        cube = cube.drop_vars([name for name in cube if name.endswith(("E", "F2"))])
     suite = CheckSuite()
     suite.load_all_available_checkers()
     with suite.load_dataset(str(gridprop.write(cube, tmp_path / "cube.nc"))) as dataset:
         results, errors = suite.run_all(dataset, ["cf:1.11"], skip_checks=[])["cf:1.11"]
     assert len(results) > 5
     assert not errors
-    assert [message for result in results for message in result.msgs if '"dB' not in message] == []
+    failed = [
+        r
+        for r in results
+        if r.value is False or (isinstance(r.value, tuple) and r.value[0] < r.value[1])
+    ]
+    assert [message for result in failed for message in result.msgs if '"dB' not in message] == []
+    assert bool(failed) == (
+        product not in ("ionosphere", "refractivity", "dated")
+    )  # those have no dB
 
 
 def test_other_readers_need_no_plug_in(tmp_path):

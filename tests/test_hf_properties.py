@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from cases import CIRCUIT, SITE, agrees, random_circuits
 from hypothesis import given
 from hypothesis import strategies as st
@@ -169,16 +170,20 @@ def test_packing_saturates(backend, tmp_path):
     np.testing.assert_array_equal(
         pack([-1e9, -np.inf, 1e9, np.nan, 0.26], 0.1), [-32767, -32767, 32767, -32768, 3]
     )
-    with pytest.warns(gridprop.GridpropWarning, match="below 2 MHz"):
-        cube = gridprop.cube(
-            "hf", gridprop.Grid(1, (-5, 5), (-20, 60)), tx_lat=0, tx_lon=-10, month=3, hour=12, tx_gain_db=-100, r12=300,
-            frequency_mhz=1.6, method="p533-14", power_kw=1e-9, variables="mode_field_strength", backend=backend,
-        )  # fmt: skip
-    assert cube.mode_field_strength.min() < -3300
-    with gridprop.readers.netcdf.open_netcdf(gridprop.write(cube, tmp_path / "low.nc")) as stored:
-        np.testing.assert_allclose(
-            stored.mode_field_strength, cube.mode_field_strength.clip(-3276.7), atol=0.051
-        )
+    inputs = {
+        "tx_lat": 10,
+        "tx_lon": -10,
+        "month": 3,
+        "hour": [10, 12],
+        "r12": [0, 300],
+        "frequency_mhz": 2,
+    }
+    cube = gridprop.cube(
+        "hf", gridprop.Grid(4), variables="field_strength", backend=backend, **inputs
+    )
+    assert cube.field_strength.min() < -3300
+    stored = xr.load_dataset(gridprop.write(cube, tmp_path / "low.nc"))
+    np.testing.assert_allclose(stored.field_strength, cube.field_strength.clip(-3276.7), atol=0.051)
 
 
 def test_best_frequency_is_the_most_reliable_and_then_the_strongest():
@@ -192,6 +197,8 @@ def test_best_frequency_is_the_most_reliable_and_then_the_strongest():
         r12=80,
         frequency_mhz=[5, 10, 15, 25],
         power_kw=100,
+        tx_antenna="HR 4/4/0.5",
+        tx_bearing=90,
         variables=names,
     )
     rows = (

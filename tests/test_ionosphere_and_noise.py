@@ -107,7 +107,7 @@ def test_heights_say_where_to_get_the_files():
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda text: text[:9000], "xf2 has"),
+        (lambda text: text[: text.index("\n", 9000)], "xf2 has"),
         (lambda text: text.replace("0.52396593E+01", "0.52#96593E+01"), "line 6"),
         (lambda text: "", "lacks"),
     ],

@@ -219,7 +219,7 @@ def test_dates(cli, refused, tmp_path, content):
         [120, 100],
     )
     expected = gridprop.cube("hf", gridprop.Grid(30), **SMALL_INPUTS | {"month": 12, "r12": 60})
-    np.testing.assert_array_equal(cube.snr.sel(time="2025-12"), expected.snr)
+    np.testing.assert_array_equal(cube.snr.sel(date=["2025-12"]), expected.snr)
     assert cli("plot", "job.nc", "snr", "--date", "2025-12", "-o", "map.png").status == 0
     assert (
         cli("plot", "job.nc", "snr", "--month", "11", "--at", "JO22", "-o", "chart.png").status == 0

@@ -218,7 +218,7 @@ def test_synthetic_ducts(shared):
     for case in vectors(shared, "ducts_synthetic").fillna("").to_dict("records"):
         lists = {name: str(value).split() for name, value in case.items()}
         ducts = p453.find_ducts(height_m=lists["h_m"], modified_n=lists["M"])
-        assert [duct.type for duct in ducts] == lists["type"]
+        assert ([duct.type for duct in ducts] or ["none"]) == lists["type"]
         np.testing.assert_allclose(
             np.reshape([d[1:6] for d in ducts], (-1, 5)),
             np.array([lists[n] for n in SIZES], float).T,

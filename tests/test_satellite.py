@@ -61,10 +61,12 @@ def test_the_itu_validation_ray():
 def test_kernels_give_every_effect_as_numpy_does(kernel_backend, path):
     inputs = TIME | path | {"hour": [2, 13.5], "frequency_mhz": [400, 1575], "variables": "all"}
     got, expected = (
-        gridprop.cube("satellite", gridprop.Grid(22.5), backend=b, **inputs).to_dataframe()
+        gridprop.cube("satellite", gridprop.Grid(22.5), backend=b, **inputs)
+        .compute()
+        .to_dataframe()
         for b in (kernel_backend, "numpy")
     )
-    limits = {name: (1e-9, 1e-3) for name in expected} | {
+    limits = dict.fromkeys(expected, (1e-09, 0.001)) | {
         "faraday_rotation": (0.02, 1e-3),
         "xpd": (0.5,),
         "elevation": (1e-3,),

@@ -71,7 +71,7 @@ class TabulatedPattern(Pattern):
             lerp(self.gains_dbi[block, side, low], self.gains_dbi[block, side, low + 1], rise)
             for side in (left % azimuths, (left + 1) % azimuths)
         ]
-        return lerp(*cuts, turn)
+        return lerp(cuts[0], cuts[1], turn)
 
     @cached_property
     def peak_gain_dbi(self) -> float:

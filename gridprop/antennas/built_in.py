@@ -7,7 +7,7 @@ import numpy as np
 
 from gridprop.antennas.antenna import Pattern
 from gridprop.antennas.ground import GROUNDS, Ground, reflection_coefficients
-from gridprop.arrays import Array, Values, cos_deg, sin_deg, to_db
+from gridprop.arrays import Array, Values, add_up, cos_deg, sin_deg, to_db
 
 HALF_WAVE_DIRECTIVITY = 1.641
 LEAST_GAIN = 1e-3  # −30 dBi: real nulls are filled by scatter
@@ -42,7 +42,7 @@ def horizontal_dipole_power(
 
 def array_factor(count: int, cos_off_axis: Values) -> Array:
     """Power from `count` sources in phase, half a wavelength apart."""
-    return sum(np.cos(np.pi * (k - (count - 1) / 2.0) * cos_off_axis) for k in range(count)) ** 2
+    return add_up(np.cos(np.pi * (k - (count - 1) / 2.0) * cos_off_axis) for k in range(count)) ** 2
 
 
 @dataclass(frozen=True)

@@ -98,4 +98,5 @@ def satellite_call(path: SlantPath | VerticalPath, year: float) -> Call:
     else:
         inputs |= {"top_km": path.top_km}
     own = {"modip": tables.modip_table(), "field": tables.igrf_table(year)}
-    return Call("satellite", inputs, tables.f2_map_tables(epoch.month) | own)
+    only_hour = epoch.hour.item() if epoch.hour.size == 1 else None
+    return Call("satellite", inputs, tables.f2_map_tables(epoch.month, only_hour) | own)

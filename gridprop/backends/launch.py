@@ -69,7 +69,7 @@ class Call(NamedTuple):
         layout, parts, start = [], [], 0
         for name in declared.inputs:
             given = self.inputs.get(name)
-            values = (
+            values: Array = (
                 np.empty((0, 1)) if given is None else np.array(given, dtype=np.float32, ndmin=2)
             )
             lanes_differ = values.shape[1] > 1

@@ -75,8 +75,14 @@ def map_table(numerical_map: NumericalMap) -> Array:
     return _joined(rows.shape[2], len(rows), numerical_map.powers_by_order, *blocks, MAP_PADDING)
 
 
-def f2_map_tables(month: int) -> dict[str, Array]:
-    return {name: map_table(built_in_map(name, month)) for name in QUANTITIES}
+@lru_cache(maxsize=32)
+def f2_map_tables(month: int, only_hour: float | None = None) -> dict[str, Array]:
+    """For a single hour, the series is cut to a tenth of its terms."""
+    maps = {name: built_in_map(name, month) for name in QUANTITIES}
+    return {
+        name: map_table(m if only_hour is None else m.frozen_at(only_hour))
+        for name, m in maps.items()
+    }
 
 
 @lru_cache(maxsize=12)

@@ -26,8 +26,8 @@ def _describe_installation() -> None:
 
 def _describe_cube(path: Path) -> None:
     with open_netcdf(path) as cube:
-        for name in ("product", "method", "backend", "gridprop_version", "format_version"):
-            print(f"{name}: {cube.attrs.get(name, 'not recorded')}")
+        for key in ("product", "method", "backend", "gridprop_version", "format_version"):
+            print(f"{key}: {cube.attrs.get(key, 'not recorded')}")
         for name, variable in cube.data_vars.items():
             print(
                 f"{name}({', '.join(f'{dimension}={size}' for dimension, size in variable.sizes.items())})"

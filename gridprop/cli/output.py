@@ -1,6 +1,5 @@
 """Text results, to a file or to standard output."""
 
-import shutil
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -19,7 +18,7 @@ def text_output(path: Path | None, *, overwrite: bool, inputs: Iterable[Path]) -
             yield spool
             spool.seek(0)
             sys.stdout.flush()
-            shutil.copyfileobj(spool.buffer, sys.stdout.buffer)
+            sys.stdout.buffer.writelines(spool.buffer)  # as UTF-8, whatever the terminal's encoding
             sys.stdout.buffer.flush()
     else:
         with (

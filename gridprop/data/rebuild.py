@@ -123,7 +123,7 @@ def coastlines(pyogrio: zipfile.ZipFile) -> dict[str, Array]:
             edges.update(tuple(sorted(edge)) for edge in pairwise(points[start:stop]))
         offset += 8 + 2 * struct.unpack_from(">i", shapes, offset + 4)[0]
     segments = np.array([edge for edge, owners in edges.items() if owners == 1], dtype=np.int16)
-    on_map_edge = (np.abs(segments) >= [17999, 8999]).all(axis=1).any(axis=1)
+    on_map_edge = np.any(np.all(np.abs(segments) >= [17999, 8999], axis=1), axis=1)
     return {"coastlines": segments[~on_map_edge]}
 
 

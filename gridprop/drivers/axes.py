@@ -36,9 +36,9 @@ ATTRIBUTES: dict[str, dict[str, str]] = {
     "time": {
         "standard_name": "time",
         "long_name": "middle of the month",
-        "axis": "T",
         "units_metadata": "leap_seconds: none",
     },
+    "date": {"long_name": "year and month"},
     "month": {"long_name": "month of the year", "units": "1"},
     "year": {"long_name": "epoch of the magnetic field", "units": "1"},
     "hour": {"long_name": "hour UT", "units": "h"},
@@ -56,7 +56,7 @@ ATTRIBUTES: dict[str, dict[str, str]] = {
         "units": "kHz",
     },
     "height_km": {
-        "standard_name": "altitude",
+        "standard_name": "height",
         "long_name": "height",
         "units": "km",
         "positive": "up",
@@ -128,5 +128,8 @@ def date_axis(date: Any, sunspot_file: Path, *, with_year: bool) -> Axis:
     inputs = {"month": month, "r12": r12_from_version_2(version_2), "sunspots_v2": version_2}
     if with_year:
         inputs["year"] = np.clip(year + (month - 0.5) / 12.0, 1900.0, 2030.0)
-    middles = (months.astype("datetime64[D]") + 14).astype("datetime64[s]")
-    return Axis("time", "time", middles, ("month", "r12", "year"), inputs)
+    inputs["time"] = (months.astype("datetime64[D]") + 14).astype("datetime64[s]")
+    # Labels and not times, because CF would have a time axis stand after the hour and the frequency.
+    return Axis(
+        "date", "date", np.array([str(month) for month in months]), ("month", "r12", "year"), inputs
+    )

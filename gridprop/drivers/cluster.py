@@ -1,11 +1,11 @@
 """Running tasks on threads, or on the workers of a dask.distributed cluster."""
 
+import collections
 import itertools
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import partial
 from typing import Any, TypeVar
 
 from gridprop.errors import InputError, require_extra
@@ -51,13 +51,14 @@ def run_on_threads(
     """`finish` runs on the thread that did the work. On an error, running tasks are let finish."""
     from dask.threaded import get
 
-    def whole(number: int) -> None:
-        finish(tasks[number], work(tasks[number]))
+    waiting = collections.deque(tasks)
 
-    # dask starts the greatest key first; in this order, tiles of one month share its atlas.
-    graph = {
-        ("tile", len(tasks) - number): (partial(whole, number),) for number in range(len(tasks))
-    }
+    def do_next() -> None:
+        # Whichever key dask starts, the tiles keep their order, so a month's share its atlas.
+        task = waiting.popleft()
+        finish(task, work(task))
+
+    graph = {("tile", number): (do_next,) for number in range(len(tasks))}
     with ThreadPoolExecutor(workers) as pool:
         get(graph, list(graph), pool=pool, chunksize=1)
 
@@ -71,7 +72,8 @@ def run_on_cluster(
     """`finish` runs here. Few tasks are out at a time, so results cannot pile up on the workers."""
     from distributed import KilledWorker, as_completed
 
-    waiting, running, pending = iter(tasks), {}, as_completed(loop=client.loop)
+    waiting, pending = iter(tasks), as_completed(loop=client.loop)
+    running: dict[Any, Task] = {}
 
     def top_up() -> None:
         room = TASKS_PER_THREAD * max(sum(client.nthreads().values()), 1) - len(running)

@@ -13,6 +13,7 @@ from gridprop.version import FORMAT_VERSION, __version__
 if TYPE_CHECKING:
     from xarray import Dataset
 
+TIME_ENCODING = {"units": "days since 1970-01-01", "calendar": "standard"}
 METHODS = {"ionosphere": "p1239-4", "noise": "p372", "satellite": "p531-14", "lfmf": "p1147-4"}
 
 
@@ -47,18 +48,20 @@ def _method(job: Job) -> str:
     return METHODS.get(job.product_name) or f"p453-{job.inputs['edition']}"
 
 
-def _coordinates(job: Job) -> dict[str, tuple[Any, ...]]:
+def coordinates_of(job: Job) -> dict[str, tuple[Any, ...]]:
+    """The dimensions, values and attributes of each."""
     used = {dimension for variable in job.variables for dimension in job.dimensions(variable)}
     coordinates: dict[str, tuple[Any, ...]] = {}
     for axis in (*job.outer, *job.sweeps):
         if axis.dimension in used:
-            coordinates[axis.dimension] = (axis.dimension, axis.values, ATTRIBUTES[axis.source])
+            coordinates[axis.dimension] = ((axis.dimension,), axis.values, ATTRIBUTES[axis.source])
             others = {name: values for name, values in axis.inputs.items() if name != axis.source}
             coordinates |= {
-                name: (axis.dimension, values, ATTRIBUTES[name]) for name, values in others.items()
+                name: ((axis.dimension,), values, ATTRIBUTES[name])
+                for name, values in others.items()
             }
-    coordinates["lat"] = ("lat", job.grid.latitudes, ATTRIBUTES["lat"])
-    coordinates["lon"] = ("lon", job.grid.longitudes, ATTRIBUTES["lon"])
+    coordinates["lat"] = (("lat",), job.grid.latitudes, ATTRIBUTES["lat"])
+    coordinates["lon"] = (("lon",), job.grid.longitudes, ATTRIBUTES["lon"])
 
     # Both sunspot scales are recorded, whichever was given.
     single = {
@@ -71,10 +74,7 @@ def _coordinates(job: Job) -> dict[str, tuple[Any, ...]]:
     return coordinates
 
 
-def empty_cube(job: Job, backend_name: str) -> "Dataset":
-    """All but the variables."""
-    import xarray as xr
-
+def cube_attributes(job: Job, backend_name: str) -> dict[str, Any]:
     attributes = provenance(
         title=job.product.title,
         product=job.product_name,
@@ -87,13 +87,18 @@ def empty_cube(job: Job, backend_name: str) -> "Dataset":
             attributes |= {
                 f"{end}_{name}": float(job.inputs[f"{end}_{name}"][0]) for name in ("lat", "lon")
             }
-    cube = xr.Dataset(coords=_coordinates(job), attrs=attributes)
+    return attributes
+
+
+def empty_cube(job: Job, backend_name: str) -> "Dataset":
+    """All but the variables."""
+    import xarray as xr
+
+    cube = xr.Dataset(coords=coordinates_of(job), attrs=cube_attributes(job, backend_name))
     for name, coordinate in cube.coords.items():
         coordinate.encoding["_FillValue"] = None  # CF allows none on a coordinate
+        if coordinate.dtype.kind == "U":
+            coordinate.encoding["dtype"] = "S1"  # CF takes labels as arrays of characters
         if name == "time":
-            coordinate.encoding |= {
-                "units": "days since 1970-01-01",
-                "calendar": "standard",
-                "dtype": "int32",
-            }
+            coordinate.encoding |= TIME_ENCODING | {"dtype": "int32"}
     return cube

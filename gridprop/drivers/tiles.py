@@ -90,7 +90,7 @@ class Layout:
 
     @property
     def count(self) -> int:
-        return math.prod(map(len, (*self.job.outer, *self.bands)))
+        return math.prod(map(len, self.job.outer)) * math.prod(map(len, self.bands))
 
     def tiles(self) -> list[Tile]:
         steps = itertools.product(*(range(len(axis)) for axis in self.job.outer))

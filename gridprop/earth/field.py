@@ -1,7 +1,7 @@
 """The Earth's magnetic field: the 1960 model that the ionospheric maps need, and the IGRF."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from math import factorial, prod, sqrt
 
 import numpy as np
@@ -44,6 +44,7 @@ def model_1960() -> Array:
     return np.stack([data.table("field_1960", "g"), data.table("field_1960", "h")])
 
 
+@lru_cache(maxsize=16)
 def model_igrf(year: float, degree: int = 13) -> Array:
     """IGRF-14 at a decimal year, in the units, signs and normalisation of `model_1960`."""
     years, epochs = data.coefficients("igrf_years"), data.coefficients("igrf")
@@ -79,24 +80,14 @@ def _sums_over_degree(model: Array, m: int, place: Place, radius_ratio: Values) 
     return np.einsum("nc...,kn->ck...", np.array(terms), model[:, m, m:])
 
 
-def synthesise(
-    model: Array,
-    place: Place,
-    radius_ratio: Values,
-    *,
-    parallels: Place | None = None,
-    row: Values = ...,
-) -> Field:
-    """P.1239 eq. (5) to (7), at `radius_ratio` = reference radius / radius.
-
-    Where many places share a latitude, give the distinct `parallels` and each place's `row` in them.
-    """
+def synthesise(model: Array, place: Place, radius_ratio: Values) -> Field:
+    """P.1239 eq. (5) to (7), at `radius_ratio` = reference radius / radius."""
     north = east = down = np.zeros(())
     cos, sin = np.ones(()), np.zeros(())
     for m in range(model.shape[-1]):
-        sums = _sums_over_degree(model, m, parallels or place, radius_ratio)[:, :, row]
+        sums = _sums_over_degree(model, m, place, radius_ratio)
         north = north + sums[0, 0] * cos + sums[0, 1] * sin
-        east = east + sums[1, 0] * sin - sums[1, 1] * cos
+        east = east - sums[1, 0] * sin + sums[1, 1] * cos  # eq. (5b) itself points west
         down = down + sums[2, 0] * cos + sums[2, 1] * sin
         cos, sin = (
             cos * place.cos_lon - sin * place.sin_lon,
@@ -111,27 +102,39 @@ def field_1960(place: Place, height_km: float) -> Field:
     return synthesise(model_1960(), place, EARTH_RADIUS_KM / (EARTH_RADIUS_KM + height_km))
 
 
-def field_igrf(place: Place, year: float) -> Field:
-    """IGRF-14 at sea level, for geodetic latitudes."""
-    lat_deg, row = np.unique(place.lat_deg, return_inverse=True)
-    lat, row = np.radians(lat_deg), row.reshape(np.shape(place.lat_deg))
+def _igrf_components(lat_deg: Array, lon_deg: Array, year: float) -> Array:
+    """North, east and down, turned from the geocentric frame to the geodetic."""
+    lat = np.radians(lat_deg)
     normal_km = WGS84_EQUATOR_KM / np.sqrt(1.0 - WGS84_ECCENTRICITY_SQUARED * np.sin(lat) ** 2)
     axial_km = normal_km * np.cos(lat)
     polar_km = normal_km * (1.0 - WGS84_ECCENTRICITY_SQUARED) * np.sin(lat)
     geocentric = np.arctan2(polar_km, axial_km)
     field = synthesise(
         model_igrf(year),
-        place,
+        Place(np.degrees(geocentric), lon_deg),
         IGRF_RADIUS_KM / np.hypot(axial_km, polar_km),
-        parallels=Place(np.degrees(geocentric), 0.0),
-        row=row,
     )
-    cos, sin = np.cos(lat - geocentric)[row], np.sin(lat - geocentric)[row]
-    return Field(
-        field.north_gauss * cos + field.down_gauss * sin,
-        field.east_gauss,
-        field.down_gauss * cos - field.north_gauss * sin,
-    )
+    cos, sin = np.cos(lat - geocentric), np.sin(lat - geocentric)
+    north, down = field.north_gauss, field.down_gauss
+    return np.array([north * cos + down * sin, field.east_gauss, down * cos - north * sin])
+
+
+@lru_cache(maxsize=16)
+def _igrf_at_one_place(lat_deg: float, lon_deg: float, year: float) -> Field:
+    return Field(*_igrf_components(np.array(lat_deg), np.array(lon_deg), year))
+
+
+def field_igrf(place: Place, year: float) -> Field:
+    """IGRF-14 at sea level, for geodetic latitudes."""
+    lat, lon = np.broadcast_arrays(place.lat_deg, place.lon_deg)
+    if lat.size == 1:
+        return _igrf_at_one_place(lat.item(), lon.item(), year)
+    (parallels, row), (meridians, column) = (np.unique(a, return_inverse=True) for a in (lat, lon))
+    if parallels.size * meridians.size > 2 * lat.size:
+        return Field(*_igrf_components(lat, lon, year))
+    # On a grid, the sums over degree are made once for each parallel.
+    grid = _igrf_components(parallels[:, None], meridians, year).reshape(3, -1)
+    return Field(*grid.take((row * meridians.size + column).reshape(lat.shape), axis=1))
 
 
 def modified_dip_rad(place: Place, dip_rad: Values) -> Array:

@@ -10,8 +10,20 @@ from gridprop.earth.sphere import GreatCircle, Place
 from gridprop.p1147.losses import RADIUS_KM
 
 BEARING_STEP_DEG = 0.05  # 0.4 km at the farthest reach, so one site needs at most 7200 rays
-BLOCK_BYTES = 5
-MOST_CLEAR_BLOCKS = 12
+BLOCK_PIXELS = 16
+BLOCK_SCALES = (1, 3, 9, 27)
+
+
+def _grown(blocks: Array) -> Array:
+    """A world map of flags, spread by one block's height in every direction."""
+    rows = len(blocks)
+    padded = np.pad(blocks, ((1, 1), (0, 0)))
+    grown = padded[:-2] | blocks | padded[2:]
+    poleward_deg = np.minimum((np.abs(np.arange(rows) + 0.5 - rows / 2) + 1.5) * 180.0 / rows, 90.0)
+    for row, width in enumerate(np.minimum(np.ceil(1.0 / cos_deg(poleward_deg)), rows).astype(int)):
+        counts = np.concatenate([[0], grown[row, -width:], grown[row], grown[row, :width]]).cumsum()
+        grown[row] = counts[2 * width + 1 :] > counts[: 2 * rows]
+    return grown
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,35 +39,21 @@ class SeaMask:
 
     @cached_property
     def _clear_km(self) -> Array:
-        """For each block of pixels, a distance within which there is certainly no coast."""
-        side = 8 * BLOCK_BYTES
-        rows = len(self.bits) // side
-        strips = self.bits.reshape(rows, side, -1)
-        some_sea = strips.max(axis=1).reshape(rows, -1, BLOCK_BYTES).max(axis=2) > 0
-        some_land = strips.min(axis=1).reshape(rows, -1, BLOCK_BYTES).min(axis=2) < 255
-        poleward_deg = np.minimum(
-            (np.abs(np.arange(rows) + 0.5 - rows / 2) + 1.5) * 180.0 / rows, 90.0
-        )
-        widths = np.minimum(np.ceil(1.0 / cos_deg(poleward_deg)), rows).astype(np.intp)[:, None]
-        centres = np.arange(rows, 3 * rows)[None, :]
-
-        def grow(blocks: Array) -> Array:
-            """By one block's height in every direction."""
-            padded = np.pad(blocks, ((1, 1), (0, 0)))
-            tall = padded[:-2] | blocks | padded[2:]
-            counts = np.pad(
-                np.pad(tall, ((0, 0), (rows, rows)), "wrap").cumsum(axis=1, dtype=np.int16),
-                ((0, 0), (1, 0)),
+        """For each block of pixels, whole kilometres within which there is certainly no coast."""
+        rows = len(self.bits) // BLOCK_PIXELS
+        strips = self.bits.view(np.uint16).reshape(rows, BLOCK_PIXELS, -1)
+        some_sea, some_land = strips.max(axis=1) > 0, strips.min(axis=1) < 0xFFFF
+        clear = np.zeros(some_sea.shape, dtype=np.uint16)
+        for scale in BLOCK_SCALES:
+            sea, land = (
+                b.reshape(rows // scale, scale, -1, scale).any(axis=(1, 3))
+                for b in (some_sea, some_land)
             )
-            return np.take_along_axis(counts, centres + widths + 1, 1) > np.take_along_axis(
-                counts, centres - widths, 1
+            uniform = ~(_grown(sea) & _grown(land))
+            clear[uniform.repeat(scale, axis=0).repeat(scale, axis=1)] = int(
+                np.pi * RADIUS_KM * scale / rows
             )
-
-        clear = np.zeros(some_sea.shape, dtype=np.float32)
-        for _ in range(MOST_CLEAR_BLOCKS):
-            some_sea, some_land = grow(some_sea), grow(some_land)
-            clear += ~(some_sea & some_land)
-        return clear * (np.pi * RADIUS_KM / rows)
+        return clear
 
     def _march(
         self, lat: Array, lon: Array, bearing_deg: Array, reach_km: Array
@@ -63,28 +61,28 @@ class SeaMask:
         """Look at every whole kilometre, but for those that cannot be at a coast."""
         start = Place(lat, lon)
         frame = np.array(
-            [start.up, start.vector(east=sin_deg(bearing_deg), north=cos_deg(bearing_deg))]
+            [*start.up, *start.vector(east=sin_deg(bearing_deg), north=cos_deg(bearing_deg))]
         )
+        angles = np.arange(int(reach_km.max()) + 1) / RADIUS_KM
+        cos, sin = np.cos(angles), np.sin(angles)
         sea_km, land_km = np.full((2, len(lat)), np.inf)
-        rays, gone_km = np.arange(len(lat)), np.zeros(len(lat))
+        rays, gone_km, was_at_sea = (
+            np.arange(len(lat)),
+            np.zeros(len(lat), np.intp),
+            np.zeros(len(lat), bool),
+        )
         while len(rays):
-            angle = gone_km / RADIUS_KM
             row, column = self._pixel(
-                Place.toward(
-                    *(frame[0][:, rays] * np.cos(angle) + frame[1][:, rays] * np.sin(angle))
-                )
+                Place.toward(*(frame[:3] * cos[gone_km] + frame[3:] * sin[gone_km]))
             )
             at_sea = (self.bits[row, column >> 3] << (column & 7).astype(np.uint8)) >= 128
-            was_at_sea = np.isfinite(sea_km[rays])
-            launched, landed = at_sea & ~was_at_sea, ~at_sea & was_at_sea
+            launched, landed = at_sea & ~was_at_sea, was_at_sea & ~at_sea
             sea_km[rays[launched]], land_km[rays[landed]] = gone_km[launched], gone_km[landed]
-            gone_km = (
-                gone_km
-                + np.floor(self._clear_km[row // (8 * BLOCK_BYTES), column // (8 * BLOCK_BYTES)])
-                + 1.0
+            gone_km = gone_km + self._clear_km[row // BLOCK_PIXELS, column // BLOCK_PIXELS] + 1
+            going = np.flatnonzero(~landed & (gone_km <= reach_km))
+            rays, gone_km, was_at_sea, reach_km, frame = (
+                a.take(going, axis=-1) for a in (rays, gone_km, at_sea, reach_km, frame)
             )
-            going = ~landed & (gone_km <= reach_km[rays])
-            rays, gone_km = rays[going], gone_km[going]
         return sea_km, land_km
 
     def distances_km(self, path: GreatCircle, reach_km: Values) -> tuple[Array, Array]:

@@ -7,6 +7,7 @@ from gridprop.p1147.losses import RADIUS_KM
 
 TALLEST_WAVELENGTHS = 0.625
 LEAST_GAIN = 1e-3
+GAUSS_RULE = np.polynomial.legendre.leggauss(32)
 
 
 def vertical_gain_db(
@@ -24,9 +25,8 @@ def vertical_gain_db(
             phase * (1.0 - sin) / (2.0 * np.pi)
         )
 
-    nodes, weights = np.polynomial.legendre.leggauss(32)
-    radiated = (
-        sum(w * (1.0 - u * u) * pattern(u) ** 2 for u, w in zip(nodes, weights, strict=True)) / 2.0
-    )
+    nodes, weights = GAUSS_RULE
+    u = nodes.reshape(-1, *(1,) * phase.ndim)
+    radiated = np.tensordot(weights / 2.0, (1.0 - u * u) * pattern(u) ** 2, axes=1)
     gain = 2.0 * (1.0 - sin2) * pattern(np.sqrt(sin2)) ** 2 / (3.0 * radiated)
     return to_db(np.maximum(gain, LEAST_GAIN))

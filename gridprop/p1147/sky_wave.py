@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gridprop.arrays import Array, Values, to_db
+from gridprop.arrays import Array, Values, add_up, to_db
 from gridprop.earth.field import field_igrf, geomagnetic_latitude_deg
 from gridprop.earth.sphere import GreatCircle, Place
 from gridprop.p1147 import losses
@@ -67,11 +67,13 @@ class SkyWave:
     def distance_km(self) -> Array:
         return self._outward.length_km
 
+    @cached_property
+    def in_range(self) -> Array:
+        return (self.distance_km >= SHORTEST_KM) & (self.distance_km <= LONGEST_KM)
+
     def within_range(self, values: Values) -> Array:
         """NaN outside the distances that the method covers."""
-        return np.where(
-            (self.distance_km >= SHORTEST_KM) & (self.distance_km <= LONGEST_KM), values, np.nan
-        )
+        return np.where(self.in_range, values, np.nan)
 
     @property
     def _mf(self) -> Array:
@@ -96,7 +98,7 @@ class SkyWave:
     @cached_property
     def absorption_loss_db(self) -> Array:
         return (
-            sum(
+            add_up(
                 losses.absorption_loss_db(dipole_lat_deg=lat, slant_km=self.slant_km)
                 for _, lat in self._halves
             )
@@ -107,7 +109,7 @@ class SkyWave:
     def solar_activity_loss_db(self) -> Array:
         factor = self.solar_factor
         if factor is None:
-            factor = sum(
+            factor = add_up(
                 losses.solar_activity_factor(dipole_lat_deg=lat, european=losses.in_europe(place))
                 / 2.0
                 for place, lat in self._halves
@@ -129,7 +131,7 @@ class SkyWave:
     @cached_property
     def polarization_loss_db(self) -> Array:
         return self._mf * (
-            sum(self._coupling_loss_db(*end) for end in self._ends) if self._mf.any() else 0.0
+            add_up(self._coupling_loss_db(*end) for end in self._ends) if self._mf.any() else 0.0
         )
 
     @cached_property

@@ -58,10 +58,10 @@ class Atlas:
 
         def plane(level: int, quantity: int) -> Array:
             start = flat[48 * level + 24 * quantity :]
-            corners = [
+            sw, se, nw, ne = [
                 start[step * node :].take(south_west) for step in (0, 1, columns, columns + 1)
             ]
-            return lerp(lerp(*corners[:2], east), lerp(*corners[2:], east), north)
+            return lerp(lerp(sw, se, east), lerp(nw, ne, east), north)
 
         fof2 = lerp(plane(0, 0), plane(1, 0), self.level(r12_fof2))
         m3000 = lerp(plane(0, 1), plane(1, 1), self.level(r12_m3000))

@@ -30,7 +30,7 @@ def fof2_decile_factors(
             )
             for i in (row, row + 1)
         ]
-        return lerp(*rows, poleward)
+        return lerp(rows[0], rows[1], poleward)
 
     lower, upper = data.table("fof2_deciles")
     return interpolate(lower), interpolate(upper)

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from gridprop import data
-from gridprop.arrays import Array, Values, lerp
+from gridprop.arrays import Array, Values, add_up, lerp
 from gridprop.earth.field import field_1960, modified_dip_rad
 from gridprop.earth.sphere import Place
 from gridprop.errors import InputError
@@ -57,6 +57,11 @@ class NumericalMap:
         """How many powers of the sine of the modified dip each order in longitude has."""
         return (self.index[0] + 1, *((b - a) // 2 for a, b in pairwise(self.index[:9])))
 
+    def frozen_at(self, hour: float) -> "NumericalMap":
+        """The map of one hour, with its sum over time already made."""
+        amplitudes = self.coefficients @ time_functions(self.harmonics, hour)
+        return NumericalMap((*self.index[:9], 0), amplitudes[..., None])
+
 
 @cache
 def built_in_map(name: str, month: int) -> NumericalMap:
@@ -97,7 +102,7 @@ def sum_series(
     geography = geographic_functions(numerical_map.powers_by_order, place, sin_modip)
     low, high = np.tensordot(numerical_map.coefficients, geography, axes=(1, 0))
     waves = time_functions(numerical_map.harmonics, hour)
-    return sum(lerp(*terms, level) * wave for *terms, wave in zip(low, high, waves, strict=True))
+    return add_up(lerp(a, b, level) * wave for a, b, wave in zip(low, high, waves, strict=True))
 
 
 def series(

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gridprop.arrays import Array, Values, to_db
+from gridprop.arrays import Array, Values, add_up, to_db
 from gridprop.p372.sources import (
     BLOCK_HOURS,
     Environment,
@@ -24,10 +24,12 @@ def _log_normal_sum(medians: list[Array], deciles: list[Array]) -> tuple[Array, 
     """Median and decile ratio of a sum of log-normal powers, by matching its moments."""
     spreads = [np.exp((np.log(decile) / DECILE_IN_SIGMAS) ** 2) for decile in deciles]
     means = [median * np.sqrt(spread) for median, spread in zip(medians, spreads, strict=True)]
-    mean = sum(means)
-    variance = sum(a * a * (spread - 1.0) for a, spread in zip(means, spreads, strict=True))
+    mean = add_up(means)
+    variance = add_up(a * a * (spread - 1.0) for a, spread in zip(means, spreads, strict=True))
     wide = (deciles[0] > WIDE_DECILE) | (deciles[1] > WIDE_DECILE) | (deciles[2] > WIDE_DECILE)
-    log_variance = np.where(wide, 2.0 * np.log(mean / sum(medians)), np.log1p(variance / mean**2))
+    log_variance = np.where(
+        wide, 2.0 * np.log(mean / add_up(medians)), np.log1p(variance / mean**2)
+    )
     return mean * np.exp(-log_variance / 2.0), np.exp(DECILE_IN_SIGMAS * np.sqrt(log_variance))
 
 
@@ -80,10 +82,10 @@ class NoiseAtReceiver:
     def power_sum(self) -> Noise:
         """The plain sum that P.842 uses: all at their medians, then all at one decile."""
         sources = (self.man_made, self.galactic, self.atmospheric)
-        median = sum(source.median for source in sources)
-        high = sum(source.median * source.upper for source in sources)
-        low = sum(source.median / source.lower for source in sources)
-        return Noise(np.asarray(median), high / median, median / low)
+        median = add_up(source.median for source in sources)
+        high = add_up(source.median * source.upper for source in sources)
+        low = add_up(source.median / source.lower for source in sources)
+        return Noise(median, high / median, median / low)
 
     def level_db(self, name: str) -> Array:
         """A variable such as `noise_total` or `noise_man_made_upper`."""

@@ -6,7 +6,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from gridprop import data
-from gridprop.arrays import Array, Values, cell_and_weight, sin_deg
+from gridprop.arrays import Array, Values, add_up, cell_and_weight, sin_deg
 from gridprop.earth.sphere import Place, wrap_longitude_deg
 from gridprop.p1239.numerical_map import built_in_map, sum_series
 from gridprop.p1239.solar import r12_from_flux
@@ -53,8 +53,8 @@ def modified_dip_deg(place: Place) -> Array:
     row, north = cell_and_weight(place.lat_deg + 90.0, 181)
     column, east = cell_and_weight((wrap_longitude_deg(place.lon_deg) + 180.0) / 2.0, 181)
     table, across = padded_modip_table(), weights(east)
-    return sum(
-        up * sum(weight * table[row + i, column + j] for j, weight in enumerate(across))
+    return add_up(
+        up * add_up(weight * table[row + i, column + j] for j, weight in enumerate(across))
         for i, up in enumerate(weights(north))
     )
 
@@ -197,7 +197,9 @@ class Profile:
             (f1, fade * (height_km - self.f1_peak_km) / f1_thickness),
             (e, fade * (height_km - E_PEAK_KM) / e_thickness),
         ]
-        return 1e11 * sum(amplitude * epstein(x) * (np.abs(x) <= 25.0) for amplitude, x in layers)
+        return 1e11 * add_up(
+            amplitude * epstein(x) * (np.abs(x) <= 25.0) for amplitude, x in layers
+        )
 
     def topside_per_m3(self, height_km: Values) -> Array:
         above, scale = np.maximum(height_km - self.f2_peak_km, 0.0), self.topside_scale_km

@@ -45,7 +45,7 @@ def dusk_decay(day_mhz: Array, night_mhz: Array, *, edition_9: bool, replace_fir
     """Slow the fall of fL after the first hour at which it passes 2 fLN, eq. (35)."""
     threshold, paths = 2.0 * night_mhz, np.arange(day_mhz.shape[-1])
     passes = (np.roll(day_mhz, 1, axis=0) >= threshold) & (day_mhz <= threshold)
-    found, hour = passes.any(axis=0)[0], passes.argmax(axis=0)[0]
+    found, hour = np.any(passes[:, 0], axis=0), np.argmax(passes[:, 0], axis=0)
     before, after = _at_hour(day_mhz, hour - 1), _at_hour(day_mhz, hour)
     late = np.where(found, threshold - after, 0.0) / np.maximum(before - after, 1e-9)
     if edition_9:
@@ -91,7 +91,7 @@ class CompositeMode:
 
     @cached_property
     def gyrofrequency_mhz(self) -> Array:
-        return lerp(*(point.high_field.gyrofrequency_mhz for point in self.ends), 0.5)
+        return np.add(*(point.high_field.gyrofrequency_mhz for point in self.ends)) / 2.0
 
     def _muf_through_day_mhz(self, point: ControlPoint) -> Array:
         """fg."""

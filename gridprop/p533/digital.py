@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gridprop.arrays import Array, Values, from_db, sin_deg, to_db
+from gridprop.arrays import Array, Values, from_db, lerp, sin_deg, to_db
 from gridprop.p533.circuit import DigitalSystem
 from gridprop.p533.performance import (
     WITHIN_HOUR_LOWER_DB,
@@ -21,7 +21,7 @@ SCATTER_SPREAD_HZ = 3.0
 
 def composite_spread_ms(distance_km: Values) -> Array:
     """§10.2.3: 3 ms at 7000 km and 5 ms at 20 000 km. That it then stays at 5 is our choice."""
-    return np.interp(distance_km, [7000.0, 20000.0], [3.0, 5.0])
+    return np.clip(lerp(3.0, 5.0, (distance_km - 7000.0) / 13000.0), 3.0, 5.0)
 
 
 def scatter_probability(

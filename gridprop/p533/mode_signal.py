@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gridprop.arrays import Array, Values
+from gridprop.arrays import Array, Values, add_up
 from gridprop.p533.control_point import ControlPoint
 from gridprop.p533.losses import above_muf_loss_db
 from gridprop.p533.mirror_height import mirror_height_km
@@ -39,7 +39,7 @@ class MirrorHeights:
 
     def at(self, hop_km: Array) -> Array:
         middle, *ends = (height(hop_km) for height in self._functions)
-        return np.where(self.modes.far, (middle + sum(ends)) / 3.0, middle) if ends else middle
+        return np.where(self.modes.far, (middle + add_up(ends)) / 3.0, middle) if ends else middle
 
 
 @dataclass(frozen=True)
@@ -107,10 +107,12 @@ class ModeSignal:
             if circuit.method.edition_9:
                 mean = modes.mean_over_table_1d(mode, lambda point: point.absorption(vertical))
             else:
-                mean = sum(p.absorption(vertical) for p in modes.crossings(mode)) / (2 * mode.hops)
+                mean = add_up(p.absorption(vertical) for p in modes.crossings(mode)) / (
+                    2 * mode.hops
+                )
             mean = mean / (frequency + gyro) ** 2
         else:
-            mean = sum(
+            mean = add_up(
                 point.absorption(vertical)
                 * (frequency + point.longitudinal_gyrofrequency_mhz) ** -2
                 for point in modes.crossings(mode)

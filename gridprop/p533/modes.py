@@ -6,7 +6,7 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from gridprop.arrays import Array, Values
+from gridprop.arrays import Array, Values, add_up
 from gridprop.p533.control_point import ControlPoint
 from gridprop.p533.losses import auroral_loss_db
 from gridprop.p533.muf import E_DECILE_FACTORS, HIGH_POWER_DBW, operational_factor
@@ -165,10 +165,10 @@ class Modes:
         return reduce(np.maximum, scaled)
 
     def mean_over_table_1d(self, mode: Mode, value: Callable[[ControlPoint], Array]) -> Array:
-        three = sum(value(point) for point in (self.path.middle, *self.path.near_ends))
+        three = add_up(value(point) for point in (self.path.middle, *self.path.near_ends))
         if mode.e_layer or not self.hop_middles:
             return three / 3.0
-        return np.where(self.far, (three + sum(map(value, self.hop_middles))) / 5.0, three / 3.0)
+        return np.where(self.far, (three + add_up(map(value, self.hop_middles))) / 5.0, three / 3.0)
 
     def auroral_loss_db(self, mode: Mode) -> Array:
         by_hop = self.path.circuit.method.program_slips

@@ -32,8 +32,6 @@ def variable_of(source: Source, name: str) -> tuple[xr.Dataset, xr.DataArray]:
 
 def _labels(coordinate: xr.DataArray) -> list[str]:
     values = np.atleast_1d(coordinate.values)
-    if values.dtype.kind == "M":
-        return [str(value) for value in values.astype("datetime64[M]")]
     return [f"{value:g}" if values.dtype.kind in "iuf" else str(value) for value in values]
 
 
@@ -59,19 +57,17 @@ def select(
     values: xr.DataArray, cube: xr.Dataset, choices: Mapping[str, Any], keep: Collection[str]
 ) -> xr.DataArray:
     """Without any dimension but those in `keep`. Where none is chosen, the first value is taken."""
-    for key, wanted in choices.items():
-        name = "time" if key == "date" else key
+    for name, wanted in choices.items():
         if wanted is None:
             continue
         if name not in cube.coords:
-            raise InputError(f"The cube has no {key} to choose.")
+            raise InputError(f"The cube has no {name} to choose.")
         if name in values.coords:  # else this variable is the same for all of them
             i = position(values[name], wanted)
             values = values.isel({values[name].dims[0]: i}) if values[name].ndim else values
     for dimension in [d for d in values.dims if d not in keep]:
         if values.sizes[dimension] > 1:
-            key = "date" if dimension == "time" else dimension
-            message = f"Drawing {key} = {_labels(values[dimension])[0]}, the first of {values.sizes[dimension]}. Choose with --{key}."
+            message = f"Drawing {dimension} = {_labels(values[dimension])[0]}, the first of {values.sizes[dimension]}. Choose with --{dimension}."
             warnings.warn(message, GridpropWarning, stacklevel=2)
         values = values.isel({dimension: 0})
     return values
@@ -86,7 +82,7 @@ def describe(values: xr.DataArray) -> str:
     single = {str(name): c for name, c in values.coords.items() if not c.ndim}
     parts = []
     if "month" in single:
-        year = f" {single['time'].dt.year.item()}" if "time" in single else ""
+        year = f" {single['date'].item()[:4]}" if "date" in single else ""
         parts.append(MONTH_NAMES[int(single["month"]) - 1].capitalize() + year)
     if "hour" in single:
         parts.append(hour_text(float(single["hour"])))

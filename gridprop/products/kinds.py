@@ -1,7 +1,6 @@
 """The kinds of value that an input can have. Each checks and converts what the user gave."""
 
 import math
-import numbers
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
@@ -59,11 +58,15 @@ class Number(Kind):
         return values
 
     def parse(self, value: Any, folder: Path) -> Any:
-        number = self.from_text(value) if isinstance(value, str) else value
-        if not isinstance(number, numbers.Real) or isinstance(number, bool) or number != number:
+        number: Any = self.from_text(value) if isinstance(value, str) else value
+        if (
+            not isinstance(number, int | float | np.integer | np.floating)
+            or isinstance(number, bool)
+            or number != number
+        ):
             raise RefusedError(f"is not a number. Give {self.allowed}.")
         if number < self.low or self.high < number:
-            hint = self.hint(float(max(min(number, 1e300), -1e300))) if self.hint else ""
+            hint = self.hint(float(number)) if self.hint and 0 < number < 1e12 else ""
             raise RefusedError(f"is outside {self.allowed}. {hint}".strip())
         if self.whole and number != math.floor(number):
             raise RefusedError(f"is not a whole number. Give {self.allowed}.")

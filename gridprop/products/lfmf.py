@@ -239,12 +239,11 @@ def evaluate(backend: Backend, inputs: Inputs, outputs: Outputs) -> None:
         wave = _sky_wave(some)
         for variable, term in TERMS.items():
             if variable.name in outputs.arrays:
-                values = term(wave)
-                outputs.put(
-                    variable.name,
-                    values if variable.name == "distance_km" else wave.within_range(values),
-                    block,
-                )
+                if variable.name == "distance_km":
+                    values = term(wave)
+                else:
+                    values = wave.within_range(term(wave) if wave.in_range.any() else 0.0)
+                outputs.put(variable.name, values, block)
 
 
 LFMF = Product(

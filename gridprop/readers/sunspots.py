@@ -42,7 +42,7 @@ def _from_silso(path: Path, lines: list[str]) -> Series:
     series: Series = {}
     for number, line in enumerate(lines, 1):
         separator = (
-            r"[;\s]+" if ";" in line or len(line.split()) >= 4 and ", " not in line else r"[,\s]+"
+            r"[;\s]+" if ";" in line or (len(line.split()) >= 4 and ", " not in line) else r"[,\s]+"
         )
         words = re.split(separator, line.replace('"', "").strip(" \t;,"))
         if not re.fullmatch(r"\d{4}", words[0]) and (

@@ -1,7 +1,6 @@
 """One attempt at a run: recover the tiles of earlier ones, and compute the rest."""
 
 import threading
-from concurrent.futures import Future
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -68,7 +67,6 @@ class Attempt:
     def compute(
         self,
         work: Work,
-        created: Future[None],
         client: Any,
         threads: int,
         progress: Progress | None,
@@ -79,7 +77,6 @@ class Attempt:
         advance = progress(len(self.tiles), len(self.done)) if progress else lambda: None
 
         def finish(tile: Tile, result: tuple[str, Any]) -> None:
-            created.result()
             with self._lock:
                 self._add(missing[tile], *result)
                 advance()

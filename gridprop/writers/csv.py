@@ -34,7 +34,8 @@ def write_columns(
         formatted(values) for values in results
     ]
     # The writer quotes a lone carriage return only if its line ending has one.
-    quoting = (
-        csv.QUOTE_ALL if any("\r" in "".join(column) for column in columns) else csv.QUOTE_MINIMAL
+    quote_all = any("\r" in "".join(column) for column in columns)
+    writer = csv.writer(
+        file, lineterminator="\n", quoting=csv.QUOTE_ALL if quote_all else csv.QUOTE_MINIMAL
     )
-    csv.writer(file, lineterminator="\n", quoting=quoting).writerows(zip(*columns, strict=True))
+    writer.writerows(zip(*columns, strict=True))

@@ -16,9 +16,9 @@ from gridprop.errors import require_extra
 from gridprop.products import PRODUCTS
 from gridprop.products.kinds import parse_named
 from gridprop.writers import staging
+from gridprop.writers.netcdf import failures_as_os_errors
 from gridprop.writers.progress import progress_bar
 from gridprop.writers.run import Run
-from gridprop.writers.store import Labels
 
 
 def write_through_xarray(
@@ -47,11 +47,14 @@ def write_through_xarray(
     with staging.whole_or_nothing(path, overwrite=overwrite) as made, warnings.catch_warnings():
         warnings.filterwarnings("ignore", message=".*Zarr (format 3|V3) specification")
         if zarr:
-            cube.chunk(
+            from gridprop.writers.zarr import with_plain_labels
+
+            with_plain_labels(cube).chunk(
                 {name: max(sizes) for name, sizes in cube.unify_chunks().chunks.items()}
             ).to_zarr(made)
         else:
-            cube.to_netcdf(made, engine="netcdf4")
+            with failures_as_os_errors():
+                cube.to_netcdf(made, engine="netcdf4")
 
 
 def write(
@@ -79,16 +82,12 @@ def write(
         )
         return path
     job = replace(recipe.job, precision=precision or recipe.job.precision)
-    bare = dataset.drop_vars(list(dataset.data_vars))
-    if "job" in bare.attrs:
-        bare = bare.assign_attrs(job=job.text)
-    labels = Labels(
-        bare, {str(name): dict(variable.attrs) for name, variable in dataset.data_vars.items()}
-    )
+    if "job" in dataset.attrs:
+        dataset = dataset.assign_attrs(job=job.text)
     on_cluster = bool(scheduler or active_client())
     run = Run(
         job, path, recipe.backend, workers, on_cluster, compress, overwrite, recipe.tile_points
     )
     with progress_bar(progress) as bar:
-        run.execute(scheduler=scheduler, labels=labels, progress=bar)
+        run.execute(scheduler=scheduler, cube=dataset, progress=bar)
     return path

@@ -3,20 +3,25 @@
 import itertools
 import os
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Final
 
 import numpy as np
 from isal import isal_zlib
 
 from gridprop.arrays import Array
+from gridprop.drivers.job import Job
+from gridprop.drivers.labels import TIME_ENCODING, coordinates_of, cube_attributes
 from gridprop.drivers.tiles import Tile, region, variables_in
 from gridprop.products.declaration import Variable
-from gridprop.writers.store import Labels, Store
+from gridprop.writers.store import Store, without_variables
+
+if TYPE_CHECKING:
+    from xarray import Dataset
 
 LEAST_CHUNK_VALUES = 8192
-DEFLATE_LEVEL = 1
+DEFLATE_LEVEL: Final = 1
 HDF5_BLOCK_BYTES = 2048  # what it reserves at a time for small things
 
 
@@ -37,28 +42,62 @@ def _checksum(chunks: list[bytes]) -> int:
     return total
 
 
+@contextmanager
+def failures_as_os_errors() -> Iterator[None]:
+    """Both libraries report a full disk as a RuntimeError, often with no cause."""
+    try:
+        yield
+    except RuntimeError as error:
+        raise OSError("HDF5 failed to write; the disk may be full") from error
+
+
 def _find(chunk: bytes, window: bytes) -> int:
     return len(window) - len(chunk) if window.endswith(chunk) else window.find(chunk)
 
 
+def _write_labels(file: Any, job: Job) -> None:
+    """What xarray would write of `empty_cube`. Importing it takes longer than a small job."""
+    file.setncatts(cube_attributes(job, ""))
+    for name, (dimensions, given, attributes) in coordinates_of(job).items():
+        values = np.asarray(given)
+        if values.dtype.kind == "M":
+            values, attributes = (
+                values.astype("datetime64[D]").astype(np.int32),
+                attributes | TIME_ENCODING,
+            )
+        if values.dtype.kind == "U":
+            values = values.astype("S")[:, None].view("S1")
+            dimensions, attributes = (
+                (*dimensions, f"string{values.shape[1]}"),
+                attributes | {"_Encoding": "utf-8"},
+            )
+        for dimension, size in zip(dimensions, values.shape, strict=True):
+            if dimension not in file.dimensions:
+                file.createDimension(dimension, size)
+        coordinate = file.createVariable(name, values.dtype, dimensions)
+        coordinate[...] = values
+        coordinate.setncatts(attributes)
+
+
 class NetcdfStore(Store):
-    encodes_before_creation = True
     _file: Any = None
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_file": None}
 
-    def create(self, labels: Labels) -> None:
+    @failures_as_os_errors()
+    def create(self, cube: "Dataset | None") -> None:
         import h5py
         import netCDF4
-        from xarray.backends import NetCDF4DataStore
 
         job = self.layout.job
-        with netCDF4.Dataset(self.path, "w") as file:
-            # Not to_netcdf, which takes half a second to import distributed and choose a lock.
-            labels.cube.reset_coords().dump_to_store(NetCDF4DataStore(file, mode="w", lock=False))
+        if cube is not None:
+            without_variables(cube).to_netcdf(self.path, engine="netcdf4")
+        with netCDF4.Dataset(self.path, "w" if cube is None else "a") as file:
+            if cube is None:
+                _write_labels(file, job)
             for variable in job.variables:
-                fill, attributes = self.stored_as(variable, labels)
+                fill, attributes = self.stored_as(variable, cube)
                 file.createVariable(
                     variable.name,
                     fill.dtype.newbyteorder("<"),
@@ -110,6 +149,7 @@ class NetcdfStore(Store):
                 )
         return chunks
 
+    @failures_as_os_errors()
     def add(self, tile: Tile, encoded: list[bytes]) -> dict[str, Any]:
         """The receipt has the chunks' places in the file, so that resuming never parses a broken one.
 
@@ -144,6 +184,7 @@ class NetcdfStore(Store):
                     chunks.append(file.read(place[1]))
         return chunks if _checksum(chunks) == receipt["checksum"] else None
 
+    @failures_as_os_errors()
     def finish(self, backend: str) -> None:
         self._file.attrs["backend"] = np.bytes_(backend)
         self._file.close()

@@ -1,17 +1,17 @@
 """Compute a job tile by tile into a file, resuming an earlier run of it if there is one."""
 
 import math
+import os
 import shutil
 import uuid
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from gridprop.backends import Backend, check_backend_name, choose_backend
 from gridprop.drivers.cluster import connected
 from gridprop.drivers.job import Job
-from gridprop.drivers.labels import empty_cube, variable_attributes
 from gridprop.drivers.tiles import Layout, bytes_per_point
 from gridprop.errors import InputError, require_extra
 from gridprop.products.kinds import Number, parse_named
@@ -20,7 +20,10 @@ from gridprop.writers.attempt import Attempt, Work
 from gridprop.writers.journal import fingerprint
 from gridprop.writers.netcdf import NetcdfStore
 from gridprop.writers.progress import Progress
-from gridprop.writers.store import Labels, Store
+from gridprop.writers.store import Store
+
+if TYPE_CHECKING:
+    from xarray import Dataset
 
 WORKERS = Number("", 1, 1024, whole=True)
 MOST_TILES = 1_000_000
@@ -32,6 +35,16 @@ BASE_MEMORY_BYTES = 350 * 2**20  # the libraries, and an atlas for each month
 def describe_bytes(count: float) -> str:
     power = min(int(math.log(max(count, 1), 1000)), 4)
     return f"{count / 1000**power:,.1f} {('B', 'kB', 'MB', 'GB', 'TB')[power]}"
+
+
+def _failure(path: Path, error: OSError, tiles_kept: int) -> str:
+    cause = os.strerror(error.errno) if error.errno and error.errno > 0 else str(error)
+    kept = (
+        f" The same command resumes after the {tiles_kept} tiles that are done."
+        if tiles_kept
+        else ""
+    )
+    return f"{path} could not be finished: {cause}.{kept}"
 
 
 @dataclass
@@ -102,17 +115,11 @@ class Run:
             return ZarrStore(path, self.layout, self.compress)
         return NetcdfStore(path, self.layout, self.compress)
 
-    def _labels(self) -> Labels:
-        return Labels(
-            empty_cube(self.job, self.backend_name),
-            {v.name: variable_attributes(v) for v in self.job.variables},
-        )
-
     def execute(
         self,
         *,
         scheduler: str | None = None,
-        labels: Labels | None = None,
+        cube: "Dataset | None" = None,
         progress: Progress | None = None,
     ) -> None:
         self.check()
@@ -122,32 +129,22 @@ class Run:
             )  # another run may have just ended
             computed_by = self.backend_name if self.on_cluster else self.backend.description
             stem = f"gridprop-{fingerprint(self.layout, self.compress, computed_by)}"
-            staging.clear(folder, keep=folder.glob(f"{stem}-*"))
+            earlier = sorted(folder.glob(f"{stem}-*"))
+            staging.clear(folder, keep=earlier)
             store = self._new_store(folder / f"{stem}-{uuid.uuid4().hex[:8]}.cube")
-            attempt = Attempt(store, sorted(folder.glob(f"{stem}-*.journal")))
+            attempt = Attempt(store, [path for path in earlier if path.suffix == ".journal"])
             try:
-                with ThreadPoolExecutor(1) as aside:
-                    import dask.threaded  # noqa: F401 (two threads must not both begin to import dask)
-
-                    created = aside.submit(lambda: store.create(labels or self._labels()))
-                    # Importing xarray takes as long as a tile, so where it can, the work starts first.
-                    if (
-                        attempt.old_journals
-                        or client
-                        or self.threads == 1
-                        or not store.encodes_before_creation
-                    ):
-                        created.result()
-                    attempt.recover()
-                    staging.clear(folder, keep=[store.path, attempt.journal])
-                    attempt.compute(
-                        Work(store, self.backend_name), created, client, self.threads, progress
-                    )
+                store.create(cube)
+                attempt.recover()
+                staging.clear(folder, keep=[store.path, attempt.journal])
+                attempt.compute(Work(store, self.backend_name), client, self.threads, progress)
                 store.finish(", ".join(sorted(set(attempt.done.values()))))
-            except BaseException:
+            except BaseException as error:
                 store.abandon()
                 if not attempt.done:
-                    staging.remove(store.path)
+                    staging.clear(folder, keep=earlier)
+                if isinstance(error, OSError):
+                    raise OSError(_failure(self.path, error, len(attempt.done))) from error
                 raise
             staging.publish(store.path, self.path, overwrite=self.overwrite)
             staging.clear(folder)

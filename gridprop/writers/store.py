@@ -3,24 +3,18 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from gridprop.arrays import Array
 from gridprop.backends.launch import PACKED_FILL
+from gridprop.drivers.labels import coordinates_of, variable_attributes
 from gridprop.drivers.tiles import Layout, Tile
 from gridprop.products.declaration import Variable
 
 if TYPE_CHECKING:
     from xarray import Dataset
-
-
-class Labels(NamedTuple):
-    """A cube without its variables, and the attributes of each."""
-
-    cube: "Dataset"
-    attributes: dict[str, dict[str, Any]]
 
 
 @dataclass
@@ -30,11 +24,10 @@ class Store(ABC):
     path: Path
     layout: Layout
     compress: bool
-    encodes_before_creation: ClassVar[bool] = False
 
     @abstractmethod
-    def create(self, labels: Labels) -> None:
-        """Lay out coordinates, attributes and empty variables."""
+    def create(self, cube: "Dataset | None") -> None:
+        """Lay out coordinates, attributes and empty variables: the cube's, or else the job's."""
 
     @abstractmethod
     def encode(self, tile: Tile, arrays: dict[str, Array]) -> Any:
@@ -54,19 +47,29 @@ class Store(ABC):
     @abstractmethod
     def abandon(self) -> None: ...
 
-    def stored_as(self, variable: Variable, labels: Labels) -> tuple[np.generic, dict[str, Any]]:
+    def stored_as(self, variable: Variable, cube: "Dataset | None") -> tuple[Any, dict[str, Any]]:
         """The fill value, in the stored type, and the attributes."""
         job = self.layout.job
+        if cube is None:
+            attributes = variable_attributes(variable)
+            coordinates = {name: entry[0] for name, entry in coordinates_of(job).items()}
+        else:
+            attributes = dict(cube[variable.name].attrs)
+            coordinates = {str(name): coordinate.dims for name, coordinate in cube.coords.items()}
         step, dimensions = job.step(variable), set(job.dimensions(variable))
         fill = np.int16(PACKED_FILL) if step else np.float32(np.nan)
-        attributes = dict(labels.attributes[variable.name])
         if step and step != 1:
             attributes["scale_factor"] = np.float32(step)
         if "flag_values" in attributes:
             attributes["flag_values"] = np.asarray(attributes["flag_values"], dtype=fill.dtype)
         extra = [
-            str(n)
-            for n, c in labels.cube.coords.items()
-            if n not in labels.cube.dims and set(c.dims) <= dimensions
+            name
+            for name, along in coordinates.items()
+            if along != (name,) and set(along) <= dimensions
         ]
         return fill, attributes | ({"coordinates": " ".join(extra)} if extra else {})
+
+
+def without_variables(cube: "Dataset") -> "Dataset":
+    """With each coordinate that is not an index as a plain variable, which `stored_as` then names."""
+    return cube.drop_vars(list(cube.data_vars)).reset_coords()

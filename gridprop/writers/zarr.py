@@ -6,12 +6,15 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import xarray as xr
 import zarr
+from zarr.codecs import BloscCodec
 
 from gridprop.arrays import Array
+from gridprop.drivers.labels import empty_cube
 from gridprop.drivers.tiles import Tile, region, variables_in
 from gridprop.errors import InputError
-from gridprop.writers.store import Labels, Store
+from gridprop.writers.store import Store, without_variables
 
 LEAST_CHUNK_VALUES = 250_000  # each chunk is a file
 
@@ -23,20 +26,26 @@ def _checksum(arrays: dict[str, Array]) -> int:
     return total
 
 
-def quietly_consolidate(path: Path) -> None:
+def with_plain_labels(cube: xr.Dataset) -> xr.Dataset:
+    """Text of a fixed width has no type in the specification."""
+    labels = {name: c for name, c in cube.coords.items() if c.dtype.kind in "UO"}
+    return cube.assign_coords(
+        {name: (c.dims, c.values.astype(object), c.attrs) for name, c in labels.items()}
+    )
+
+
+def _consolidate(path: Path) -> None:
     with warnings.catch_warnings(action="ignore"):  # that it is not yet in the specification
         zarr.consolidate_metadata(path)
 
 
 class ZarrStore(Store):
-    def create(self, labels: Labels) -> None:
+    def create(self, cube: xr.Dataset | None) -> None:
         job = self.layout.job
-        cube = labels.cube.reset_coords()
-        if "mode" in cube.coords:  # text of a fixed width has no type in the specification
-            cube = cube.assign_coords(mode=cube["mode"].astype(object))
-        cube.to_zarr(self.path, zarr_format=3, consolidated=False)
+        labels = without_variables(empty_cube(job, "") if cube is None else cube)
+        with_plain_labels(labels).to_zarr(self.path, zarr_format=3, consolidated=False)
         for variable in job.variables:
-            fill, attributes = self.stored_as(variable, labels)
+            fill, attributes = self.stored_as(variable, cube)
             attributes |= {"_FillValue": fill} if job.step(variable) else {}
             zarr.create_array(
                 self.path,
@@ -45,9 +54,7 @@ class ZarrStore(Store):
                 chunks=self.layout.chunk_shape(variable, LEAST_CHUNK_VALUES),
                 dtype=fill.dtype,
                 fill_value=fill,
-                compressors=zarr.codecs.BloscCodec(cname="lz4", shuffle="shuffle")
-                if self.compress
-                else None,
+                compressors=BloscCodec(cname="lz4", shuffle="shuffle") if self.compress else None,
                 dimension_names=job.dimensions(variable),
                 attributes={name: np.asarray(value).tolist() for name, value in attributes.items()},
             )
@@ -87,7 +94,7 @@ class ZarrStore(Store):
         for leftover in self.path.rglob("*.partial"):  # of a worker that was killed in mid-write
             leftover.unlink()
         zarr.open_group(self.path, mode="r+").attrs["backend"] = backend
-        quietly_consolidate(self.path)
+        _consolidate(self.path)
 
     def abandon(self) -> None:
         """Nothing is held open."""

@@ -48,7 +48,7 @@ GRIDPROP_STAGE Field synthesise(const float* model, Phasor lat, Phasor lon, Lane
       const Lane in_phase = decay * (g * wave.cos + h * wave.sin);
       field.north_gauss -= slope * in_phase;
       field.down_gauss += float(n + 1) * divided_by * reduced * in_phase;
-      if (m) field.east_gauss += float(m) * decay * reduced * (g * wave.sin - h * wave.cos);
+      if (m) field.east_gauss += float(m) * decay * reduced * (h * wave.cos - g * wave.sin);
     }
     diagonal *= divided_by;
     first_decay *= radius_ratio;

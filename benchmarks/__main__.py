@@ -1,0 +1,73 @@
+"""Time gridprop on this machine, and print the tables in Markdown."""
+
+import argparse
+import os
+import platform
+import re
+from pathlib import Path
+
+# Per core, for the peers too. This must come before NumPy is imported.
+os.environ.update(
+    dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+)
+
+import numpy as np
+
+import gridprop
+from benchmarks import baseline, hf, products, scale
+
+SECTIONS = {
+    section.__name__: section
+    for section in (
+        *(hf.backends, hf.stages, hf.shapes, scale.latency, scale.workers, scale.memory),
+        *(products.ionosphere, products.satellite, products.lfmf, products.refractivity),
+    )
+}
+
+
+def hardware() -> str:
+    described = Path("/proc/cpuinfo").read_text() if platform.system() == "Linux" else ""
+    model = re.search(r"model name\s*: (.*)", described)
+    parts = [f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores"]
+    if any(backend.name == "cuda" for backend in hf.present_backends()):
+        import cupy
+
+        parts.append(cupy.cuda.runtime.getDeviceProperties(0)["name"].decode())
+    versions = f"Python {platform.python_version()}, NumPy {np.__version__}, gridprop {gridprop.__version__}"
+    return "; ".join([*parts, versions])
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; by default all")
+    parser.add_argument(
+        "--iturhfprop", type=Path, metavar="PATH", help="your ITURHFProp, to time beside gridprop"
+    )
+    parser.add_argument(
+        "--data", type=Path, metavar="FOLDER", help="its data files; by default Data beside it"
+    )
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(SECTIONS):
+        parser.error(f"there is no section {unknown.pop()}")
+    if program := arguments.iturhfprop:
+        data = arguments.data or program.parent / "Data"
+        if not (program.is_file() and data.is_dir()):
+            parser.error(f"{program} must be a program, and {data} its data folder")
+        reference = baseline.timed(program, data)
+    else:
+        reference = baseline.estimated()
+    print(
+        f"{hardware()}\n\nITURHFProp: {reference.cells_per_second:,.0f} cells a second, {reference.source}."
+    )
+
+    missed = False
+    for name in arguments.sections or SECTIONS:
+        print(f"\n| {name} | Result | Target | |\n| --- | --- | --- | --- |")
+        for row in SECTIONS[name](reference):
+            verdict = "" if row.met is None else "met" if row.met else "missed"
+            missed |= verdict == "missed"
+            print(f"| {row.what} | {row.result} | {row.target} | {verdict} |", flush=True)
+    return int(missed)
+
+
+raise SystemExit(main())

@@ -1,0 +1,171 @@
+"""The world job on every backend, its stages, and other shapes of job."""
+
+import tempfile
+import time
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from benchmarks.baseline import Baseline
+from benchmarks.measure import Row, cpu_seconds, median_of, run_job, settings_of
+from gridprop.arrays import Array
+from gridprop.backends import Backend, KernelBackend, choose_backend, probe, tables
+from gridprop.backends.cpu import INSTRUCTION_SET_VARIABLE, CpuBackend
+from gridprop.drivers.job import Job
+from gridprop.drivers.tiles import Layout, Tile, compute_tile
+from gridprop.jobs.job_file import JobFile
+from gridprop.writers.netcdf import NetcdfStore
+
+MONTH = 3
+TARGETS = {"cpu (avx512)": 10_000, "cpu (avx2)": 6_000, "numpy": 500}
+AGREEING_SHARE = 0.995
+SHAPES: dict[str, dict[str, Any]] = {
+    "from 35 S": {"tx_lat": -35.3, "tx_lon": 149.1},
+    "from the equator": {"tx_lat": -1.3, "tx_lon": 36.8},
+    "short paths only": {"grid": {"step": 0.125, "lat": [37, 67], "lon": [-18, 16]}},
+    "one frequency": {"frequency_mhz": 14.1},
+}
+
+
+def _job(settings: dict[str, Any]) -> Job:
+    return JobFile(Path("job.toml"), settings).job()
+
+
+def _whole(job: Job, backend: Backend) -> dict[str, Array]:
+    """A job of one month as one tile, packed."""
+    tile = Tile((0,), *map(range, job.grid.shape))
+    return compute_tile(job, tile, job.variables, backend, packed=True)
+
+
+def _agreement(name: str, got: dict[str, Array], expected: dict[str, Array]) -> Row:
+    share = min(np.mean(np.abs(got[v].astype(np.int32) - expected[v]) <= 1) for v in expected)
+    return Row(
+        f"{name}: cells within one packing step of NumPy",
+        f"{share:.4%}",
+        f"{AGREEING_SHARE:.1%}",
+        bool(share >= AGREEING_SHARE),
+    )
+
+
+def present_backends() -> list[Backend]:
+    cuda, cpu = probe("cuda"), probe("cpu")
+    found: list[Backend] = [] if isinstance(cuda, str) else [cuda]
+    if isinstance(cpu, CpuBackend):
+        found += [CpuBackend(cpu.extension, name) for name in cpu.extension.instruction_sets()]
+    return [*found, Backend()]
+
+
+@cache
+def _numpy_month() -> tuple[dict[str, Array], float]:
+    start = time.process_time()
+    return _whole(_job(settings_of("world", month=MONTH)), Backend()), time.process_time() - start
+
+
+def _backend_rows(backend: Backend, baseline: Baseline) -> Iterator[Row]:
+    name, (expected, seconds) = backend.description, _numpy_month()
+    month, compiled = _job(settings_of("world", month=MONTH)), isinstance(backend, KernelBackend)
+    if compiled:
+        yield _agreement(name, _whole(month, backend), expected)
+        seconds = cpu_seconds(
+            lambda: _whole(month, backend),
+            5,
+            time.perf_counter if backend.name == "cuda" else time.process_time,
+        )
+    yield Row(
+        f"{name}: kernels alone{', wall' if backend.name == 'cuda' else ''}",
+        f"{1e9 * seconds / month.cells:.1f} ns a cell",
+    )
+
+    settings, stored = settings_of("world") if compiled else settings_of("world", month=MONTH), {}
+
+    def keep_month(path: Path) -> None:
+        with xr.open_dataset(path, mask_and_scale=False) as cube:
+            stored.update({v: cube[v].sel(month=[MONTH]).values for v in expected})
+
+    flags = ("--backend", backend.name, *(() if compiled else ("--workers", 1)))
+    environment = {INSTRUCTION_SET_VARIABLE: getattr(backend, "instruction_set", "")}
+    usage = median_of(
+        3 if compiled and name in TARGETS else 1,
+        lambda: run_job(settings, *flags, inspect=keep_month, **environment),
+    )
+    yield _agreement(f"{name}, as written", stored, expected)
+    job = "the world job" if compiled else "one month of it, one worker"
+    memory = f"{usage.cpu_s:.1f} s, {usage.wall_s:.1f} s wall, {usage.peak_mib:.0f} MiB"
+    yield Row(
+        f"{name}: {job}",
+        memory,
+        *(() if backend.name == "cuda" else ("1024 MiB", usage.peak_mib < 1024)),
+    )
+    ratio, target = (
+        _job(settings).cells / usage.cpu_s / baseline.cells_per_second,
+        TARGETS.get(name),
+    )
+    yield Row(
+        f"{name}: times ITURHFProp, per core",
+        f"{ratio:,.0f}",
+        f"{target:,}" if target else "",
+        target and ratio >= target,
+    )
+
+
+def backends(baseline: Baseline) -> Iterator[Row]:
+    for backend in present_backends():
+        yield from _backend_rows(backend, baseline)
+
+
+def stages(baseline: Baseline) -> Iterator[Row]:
+    """One month of each, times twelve."""
+    backend, job = choose_backend(), _job(settings_of("world", month=MONTH))
+    start = median_of(
+        3, lambda: run_job(settings_of("world", month=MONTH, grid={"step": 180}))
+    ).cpu_s
+    yield Row("start-up, and laying out the file", f"{start:.2f} s")
+    if isinstance(backend, KernelBackend):
+        yield Row(
+            "atlases",
+            f"{12 * cpu_seconds(lambda: tables.build_atlas.__wrapped__(backend, MONTH)):.2f} s",
+        )
+    arrays = _whole(job, backend)
+    yield Row(
+        f"kernels on {backend.description}",
+        f"{12 * cpu_seconds(lambda: _whole(job, backend)):.2f} s",
+    )
+    layout = Layout.of(job, Backend(), packed=True, tile_points=2**16)
+    (tile,) = layout.tiles()
+    for compress in (True, False):
+        with tempfile.TemporaryDirectory(dir=".", prefix="benchmark-") as folder:
+            store = NetcdfStore(Path(folder, "cube.nc"), layout, compress)
+            store.create(None)
+            chunks = store.encode(tile, arrays)
+            encoding = 12 * cpu_seconds(lambda store=store: store.encode(tile, arrays))
+            adding = 12 * cpu_seconds(lambda store=store, chunks=chunks: store.add(tile, chunks), 1)
+            store.abandon()
+        if compress:
+            yield Row(
+                "shuffle and deflate",
+                f"{encoding:.2f} s, to {12 * sum(map(len, chunks)) / 1e6:.0f} MB",
+            )
+            yield Row("copying into the file", f"{adding:.2f} s")
+        floor = start + encoding + adding
+        ratio = 12 * job.cells / floor / baseline.cells_per_second
+        yield Row(
+            f"the floor with no kernels{'' if compress else ', and compress = false'}",
+            f"{floor:.2f} s, or {ratio:,.0f} times ITURHFProp",
+        )
+
+
+def shapes(baseline: Baseline) -> Iterator[Row]:
+    backend = choose_backend()
+    for name, changes in SHAPES.items():
+        settings = settings_of("world", **changes)
+        yield Row(
+            name,
+            f"{1e9 * run_job(settings).cpu_s / _job(settings).cells:.0f} ns a cell, whole process",
+        )
+        coarse = settings["grid"] | {"step": 5 * settings["grid"]["step"]}
+        sample = _job(settings_of("world", **changes | {"grid": coarse, "month": MONTH}))
+        yield _agreement(name, _whole(sample, backend), _whole(sample, Backend()))

@@ -1,0 +1,142 @@
+"""The other products, some against a peer from the extra `peers`. Each says what either side does."""
+
+import datetime
+import sys
+from collections.abc import Callable, Iterator
+from functools import wraps
+from importlib.util import find_spec
+
+import numpy as np
+
+import gridprop
+from benchmarks.baseline import Baseline
+from benchmarks.measure import Row, cpu_seconds, median_of, process, run_job, settings_of
+from gridprop.readers.refractivity_maps import RefractivityMaps
+
+Section = Callable[[Baseline], Iterator[Row]]
+
+
+def needing(package: str) -> Callable[[Section], Section]:
+    def decorate(section: Section) -> Section:
+        @wraps(section)
+        def run(baseline: Baseline) -> Iterator[Row]:
+            if find_spec(package):
+                yield from section(baseline)
+            else:
+                yield Row(
+                    section.__name__, f'not run: it needs {package}, from pip install ".[peers]"'
+                )
+
+        return run
+
+    return decorate
+
+
+@needing("PyIRI")
+def ionosphere(baseline: Baseline) -> Iterator[Row]:
+    import PyIRI
+    from PyIRI.main_library import IRI_monthly_mean_par
+
+    lon, lat = (
+        axis.ravel() for axis in np.meshgrid(np.arange(-180.0, 180, 2), np.arange(-90.0, 91, 2))
+    )
+    theirs = (
+        24
+        * lon.size
+        / cpu_seconds(
+            lambda: IRI_monthly_mean_par(2020, 3, np.arange(24.0), lon, lat, PyIRI.coeff_dir)
+        )
+    )
+    ours = 12 * 24 * 181 * 360 / median_of(3, lambda: run_job(settings_of("ionosphere"))).cpu_s
+    yield Row(
+        "PyIRI: one call for a month at 2°; every layer's peak and thickness, at two solar levels",
+        f"{theirs:,.0f} point-hours a second",
+    )
+    yield Row(
+        "gridprop: whole process, five variables for a year at 1°, written to NetCDF",
+        f"{ours:,.0f} point-hours a second",
+    )
+    yield Row("times PyIRI", f"{ours / theirs:.0f}", "100", ours >= 100 * theirs)
+
+
+@needing("nequick")
+def satellite(baseline: Baseline) -> Iterator[Row]:
+    import nequick
+
+    model, when = nequick.NeQuick(150.0, 0.0, 0.0), datetime.datetime(2020, 3, 15, 12)
+    time = {"month": 3, "hour": 12, "f107": 150, "variables": "tec"}
+    # Every place of the slant grid sees the satellite, so no path is cut short.
+    cases = {
+        "vertical": (gridprop.Grid(0.25), {}, model.compute_vtec, 50),
+        "slant": (
+            gridprop.Grid(0.5, (-50, 50), (-50, 50)),
+            {"sat_lat": 0, "sat_lon": 0, "sat_height_km": 20200},
+            lambda when, lon, lat: model.compute_stec(when, lon, lat, 0.0, 0.0, 0.0, 20200e3),
+            10,
+        ),
+    }
+    for name, (grid, path, peer, target) in cases.items():
+        rng = np.random.default_rng(0)
+        sample = np.array(
+            [rng.choice(axis, 5000) for axis in (grid.longitudes, grid.latitudes)]
+        ).T.tolist()
+        theirs = len(sample) / cpu_seconds(
+            lambda peer=peer, sample=sample: [peer(when, *place) for place in sample]
+        )
+        cube = gridprop.cube("satellite", grid, **time, **path)
+        ours = cube.tec.size / cpu_seconds(cube.compute)
+        yield Row(
+            f"{name} TEC, nequick: NeQuick-G, adaptive, one call a path", f"{theirs:,.0f} a second"
+        )
+        yield Row(
+            f"{name} TEC, gridprop: NeQuick 2, fixed rule, one map in memory",
+            f"{ours:,.0f} a second",
+        )
+        yield Row(
+            f"{name} TEC, times nequick",
+            f"{ours / theirs:.0f}",
+            str(target),
+            ours >= target * theirs,
+        )
+
+
+@needing("global_land_mask")
+def lfmf(baseline: Baseline) -> Iterator[Row]:
+    plain = median_of(3, lambda: run_job(settings_of("lfmf"))).cpu_s
+    yield Row("a 0.25° map, whole process", f"{plain:.1f} s", "3 s", plain < 3)
+    for frequency in (1000, 153):  # the sea matters farthest at the lowest frequency
+        seconds = run_job(settings_of("lfmf", sea_gain=True, frequency_khz=frequency)).cpu_s
+        yield Row(f"with sea gain, at {frequency} kHz", f"{seconds:.1f} s", "20 s", seconds < 20)
+    imports = "from gridprop.readers.sea_mask import read_sea_mask as read"
+    idle, loaded = (
+        process([sys.executable, "-c", code]).peak_mib
+        for code in (imports, f"{imports}; read()._clear_km")
+    )
+    megabytes = (loaded - idle) * 2**20 / 1e6
+    yield Row("memory to load the sea mask", f"{megabytes:.0f} MB", "200 MB", megabytes < 200)
+
+
+@needing("itur")
+def refractivity(baseline: Baseline) -> Iterator[Row]:
+    from itur.models import itu453
+
+    lon, lat = np.meshgrid(np.arange(-180.0, 180, 0.25), np.arange(-90.0, 90.1, 0.25))
+    maps = RefractivityMaps()
+    for name, percent, peer in (
+        ("nwet", 50, itu453.map_wet_term_radio_refractivity),
+        ("nwet", 15, itu453.map_wet_term_radio_refractivity),
+        ("gradient_65m", 1, itu453.DN65),
+    ):
+        theirs = cpu_seconds(lambda peer=peer, percent=percent: peer(lat, lon, percent), 7)
+        ours = cpu_seconds(
+            lambda name=name, percent=percent: maps.look_up(
+                name, lat=lat, lon=lon, percent=percent
+            ),
+            7,
+        )
+        yield Row(
+            f"{name} at {percent} %, a million places, maps loaded",
+            f"{1e3 * ours:.0f} ms",
+            f"itur: {1e3 * theirs:.0f} ms",
+            ours <= theirs,
+        )

@@ -1,0 +1,73 @@
+"""Very small jobs and very large ones."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.baseline import Baseline
+from benchmarks.measure import GRIDPROP, Row, median_of, process, run_job, settings_of
+
+
+def latency(baseline: Baseline) -> Iterator[Row]:
+    helped = median_of(5, lambda: process([*GRIDPROP, "--help"])).wall_s
+    yield Row("gridprop --help", f"{helped:.2f} s wall", "0.3 s", helped < 0.3)
+    small = median_of(5, lambda: run_job(settings_of("small"))).wall_s
+    yield Row("the small job, start to file", f"{small:.2f} s wall", "2 s", small < 2.0)
+
+
+def workers(baseline: Baseline) -> Iterator[Row]:
+    pairs = [
+        [run_job(settings_of("world"), "--workers", count).wall_s for count in (1, 2)]
+        for _ in range(3)
+    ]
+    gain = float(np.median([one / two for one, two in pairs]))
+    yield Row("two workers against one, wall speed", f"{gain:.2f} times", "1.8", gain >= 1.8)
+
+
+def memory(baseline: Baseline) -> Iterator[Row]:
+    before = run_job(settings_of("world")).cpu_s
+    fine = run_job(settings_of("world", grid={"step": 0.3}))
+    ratio = (
+        fine.cpu_s
+        / (601 * 1200)
+        / ((before + run_job(settings_of("world")).cpu_s) / 2 / (181 * 360))
+    )
+    yield Row(
+        "the world job at 0.3°",
+        f"{fine.cpu_s:.0f} s, {fine.peak_mib:.0f} MiB",
+        "1024 MiB",
+        fine.peak_mib < 1024,
+    )
+    yield Row("its time a cell, against 1°", f"{ratio:.2f}", "1.15", ratio <= 1.15)
+    one = run_job(settings_of("world", grid={"step": 0.05}, month=3, hour=12, frequency_mhz=14.1))
+    yield Row(
+        "one map at 0.05°",
+        f"{one.cpu_s:.0f} s, {one.peak_mib:.0f} MiB",
+        "1024 MiB",
+        one.peak_mib < 1024,
+    )
+
+    rng, rows = np.random.default_rng(0), 1_000_000
+    spans = {
+        "tx_lat": (-90, 90),
+        "tx_lon": (-180, 180),
+        "rx_lat": (-90, 90),
+        "rx_lon": (-180, 180),
+        "r12": (0, 200),
+        "frequency_mhz": (2, 30),
+    }
+    table = pd.DataFrame({name: rng.uniform(*span, rows).round(2) for name, span in spans.items()})
+    with tempfile.TemporaryDirectory() as folder:
+        table.assign(month=rng.integers(1, 13, rows), hour=rng.integers(0, 24, rows)).to_csv(
+            Path(folder, "in.csv"), index_label="name"
+        )
+        usage = process([*GRIDPROP, "points", "hf", "in.csv", "-o", "out.csv"], Path(folder))
+    yield Row(
+        "a table of a million rows",
+        f"{usage.cpu_s:.0f} s, {usage.peak_mib:.0f} MiB",
+        "1024 MiB",
+        usage.peak_mib < 1024,
+    )
