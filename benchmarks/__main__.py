@@ -33,7 +33,10 @@ def hardware() -> str:
         import cupy
 
         parts.append(cupy.cuda.runtime.getDeviceProperties(0)["name"].decode())
-    versions = f"Python {platform.python_version()}, NumPy {np.__version__}, gridprop {gridprop.__version__}"
+    versions = (
+        f"Python {platform.python_version()}, NumPy {np.__version__}, gridprop "
+        f"{gridprop.__version__}"
+    )
     return "; ".join([*parts, versions])
 
 
@@ -57,7 +60,8 @@ def main() -> int:
     else:
         reference = baseline.estimated()
     print(
-        f"{hardware()}\n\nITURHFProp: {reference.cells_per_second:,.0f} cells a second, {reference.source}."
+        f"{hardware()}\n\nITURHFProp: "
+        f"{reference.cells_per_second:,.0f} cells a second, {reference.source}."
     )
 
     missed = False

@@ -1,4 +1,4 @@
-"""The other products, some against a peer from the extra `peers`. Each says what either side does."""
+"""The other products, some against a peer. Each row says what work its side does."""
 
 import datetime
 import sys

@@ -20,7 +20,8 @@ CIRCUIT = SITE | {
 SMALL_INPUTS = SITE | {"month": [1, 7], "hour": [0, 12], "r12": 100, "frequency_mhz": [7.1, 14.1]}
 SLOW_INPUTS = {"month": "all", "hour": "all", "frequency_mhz": [4, 7, 10, 14, 21, 28]}
 TYPE_11 = (
-    "Test whip\n 3     3 parameters\n  2.00  [ 1] Max Gain dBi..:\n  11    [ 2] Antenna Type..:\n  0.0   [ 3] Efficiency\n"
+    "Test whip\n 3     3 parameters\n  2.00  [ 1] Max Gain dBi..:\n"
+    "  11    [ 2] Antenna Type..:\n  0.0   [ 3] Efficiency\n"
     + "".join(
         f"{-99.999 if e == 0 else -10 - e / 10:7.3f}" + "\n" * (e % 10 == 9 or e == 90)
         for e in range(91)

@@ -27,7 +27,8 @@ def test_kernel_compiles_within_its_budget(name, architecture, record_property):
     used = host.resources(kernel, architecture)
     record_property(
         "cuda",
-        f"{name} sm_{architecture}: {used.registers} registers, {used.spilled_bytes} B spilled, {used.stack_bytes} B of stack",
+        f"{name} sm_{architecture}: {used.registers} registers, {used.spilled_bytes} B "
+        f"spilled, {used.stack_bytes} B of stack",
     )
     assert used.registers <= REGISTERS
     assert used.spilled_bytes <= SPILLED_BYTES.get(name, 0)

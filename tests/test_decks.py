@@ -105,14 +105,28 @@ def test_published_dumps(shared, cli, name):
         (shared / f"data/decks/{name}.out").read_text(),
     )
     labels = {
-        "D - Path": "distance", "ptick": "slant range", "BMUF": "basic MUF", "MUF10": "10% MUF", "MUF50": "50% MUF",
-        "MUF90": "90% MUF", "OPMUF -": "Operational MUF", "OPMUF90": "90% OPMUF", "Pr -": "Median Rx power",
-        "ele -": "Rx Elevation angle", "Long Path": "Field Strength (D > 9000 km)", "Focusing": "Increased Long",
-        "Upper Reference": "Upper Reference", "Lower Reference": "Lower Reference", "Scale factor": "Scale factor",
-        "Correction Factor at T": "Correction Factor at T", "Max Antenna Gain G_tl": "Max Antenna Gain G_tl",
-        "FamT": "Total noise =", "SNR -": "Monthly median resultant", "SNRXXp": "Signal-to-noise exceeded",
+        "D - Path": "distance",
+        "ptick": "slant range",
+        "BMUF": "basic MUF",
+        "MUF10": "10% MUF",
+        "MUF50": "50% MUF",
+        "MUF90": "90% MUF",
+        "OPMUF -": "Operational MUF",
+        "OPMUF90": "90% OPMUF",
+        "Pr -": "Median Rx power",
+        "ele -": "Rx Elevation angle",
+        "Long Path": "Field Strength (D > 9000 km)",
+        "Focusing": "Increased Long",
+        "Upper Reference": "Upper Reference",
+        "Lower Reference": "Lower Reference",
+        "Scale factor": "Scale factor",
+        "Correction Factor at T": "Correction Factor at T",
+        "Max Antenna Gain G_tl": "Max Antenna Gain G_tl",
+        "FamT": "Total noise =",
+        "SNR -": "Monthly median resultant",
+        "SNRXXp": "Signal-to-noise exceeded",
         "BCR": "Basic Circuit Reliability",
-    }  # fmt: skip
+    }
 
     def first(case, label):
         line = next(
@@ -202,13 +216,15 @@ def test_tx2rx_aims_once(shared, report):
         (
             "7.1,14.1",
             "7100",
-            "line 10, column 16: Path.frequency = '7100' is outside 1.6 to 30 MHz. If that is in kHz",
+            "line 10, column 16: Path.frequency = '7100' is outside 1.6 to 30 MHz. "
+            "If that is in kHz",
         ),
         ("Path.month 4\n", "", "needs a line for Path.month"),
         ("RPT_SNR", "RPT_SRN", "Did you mean 'RPT_SNR'"),
         ("Path.BW 3000", 'TXAntFilePath "gone.13"', "gone.13 does not exist"),
         (
-            "12.5\nPath.year 2026\nPath.month 4\nPath.hour 12,24\nPath.SSN 70\nPath.frequency 7.1,14.1",
+            "12.5\nPath.year 2026\nPath.month 4\nPath.hour 12,24\nPath.SSN 70\n"
+            "Path.frequency 7.1,14.1",
             "12,5\nPath.month 4\nPath.hour 1\nPath.frequency 7,10",
             "ambiguous",
         ),

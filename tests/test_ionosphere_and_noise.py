@@ -150,8 +150,18 @@ def test_our_own_cube_as_an_atlas_gives_the_built_in_result(atlas_cube, tmp_path
 def test_a_users_ionosphere_is_what_counts(atlas_cube, tmp_path, backend):
     coarse = atlas_cube.isel(r12=0, lat=slice(None, None, -4), lon=slice(None, None, 4))
     own = coarse.assign(fof2=coarse.fof2 * 0 + 6).assign_coords(lon=coarse.lon % 360)
-    cube = gridprop.cube("hf", gridprop.Grid(30), **SITE, month=4, hour=3, r12=77, frequency_mhz=9, variables="mid_fof2",
-                         atlas=gridprop.write(own, tmp_path / "own.nc"), backend=backend)  # fmt: skip
+    cube = gridprop.cube(
+        "hf",
+        gridprop.Grid(30),
+        **SITE,
+        month=4,
+        hour=3,
+        r12=77,
+        frequency_mhz=9,
+        variables="mid_fof2",
+        atlas=gridprop.write(own, tmp_path / "own.nc"),
+        backend=backend,
+    )
     np.testing.assert_allclose(cube.mid_fof2, 6, rtol=1e-6)
 
 

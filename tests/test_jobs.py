@@ -183,7 +183,10 @@ def test_longitudes_to_360():
     xr.testing.assert_equal(west, east)
 
 
-SILSO = "2025 11 2025.873  120.0  9.1  900\n2025 12 2025.958  100.0 9.0 901 *\n2026 01 2026.042   -1.0 -1.0 -1 *\n"
+SILSO = (
+    "2025 11 2025.873  120.0  9.1  900\n2025 12 2025.958  100.0 9.0 901 *\n"
+    "2026 01 2026.042   -1.0 -1.0 -1 *\n"
+)
 SWPC = [
     {"time-tag": "2025-11", "ssn": 3, "smoothed_ssn": 120.0},
     {"time-tag": "2025-12", "smoothed_ssn": -1, "predicted_ssn": 100},
@@ -242,7 +245,10 @@ def test_a_bad_row_of_sunspots_is_named(tmp_path):
 
 
 def test_help_imports_nothing_heavy():
-    script = "import sys, gridprop.cli as c; c.build_parser().format_help(); print({'numpy', 'xarray', 'dask'} & set(sys.modules))"
+    script = (
+        "import sys, gridprop.cli as c; c.build_parser().format_help(); "
+        "print({'numpy', 'xarray', 'dask'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
 
 

@@ -18,8 +18,15 @@ def vectors(shared, name):
 
 def test_worked_cases(shared):
     cases = vectors(shared, "worked_cases")
-    renamed = {"f_khz": "frequency_khz", "GH": "tx_gain_db", "h_lambda": "mast_height_wavelengths", "R12": "r12", "doy": "day_of_year",
-               "utc_h": "hour", "alpha": "land_fraction"}  # fmt: skip
+    renamed = {
+        "f_khz": "frequency_khz",
+        "GH": "tx_gain_db",
+        "h_lambda": "mast_height_wavelengths",
+        "R12": "r12",
+        "doy": "day_of_year",
+        "utc_h": "hour",
+        "alpha": "land_fraction",
+    }
     for end in ("tx", "rx"):
         renamed |= {
             f"dip_{end}": f"{end}_dip",
@@ -34,12 +41,23 @@ def test_worked_cases(shared):
     )
     got = gridprop.points("lfmf", inputs)
     expected = {
-        "distance_km": cases.d_km, "field_strength": cases.E, "field_strength_10": cases.E + cases.delta10,
-        "field_strength_1": cases.E + cases.delta1, "cymomotive_force": cases.V, "vertical_gain": cases.GV, "field_constant": cases.A,
-        "sea_gain_db": cases.GS_tx + cases.GS_rx, "spreading_loss": 20 * np.log10(cases.p_km), "absorption_loss": cases.La,
-        "solar_activity_loss": cases.Lr, "polarization_loss": cases.Lp_tx + cases.Lp_rx, "hourly_loss": cases.Lt, "polar": cases.polar,
-        "outside_verified_range": (cases[["phi_1", "phi_2"]].abs().max(axis=1) > 60) | ((cases.f_khz < 300) & (cases.d_km > 7500)),
-    }  # fmt: skip
+        "distance_km": cases.d_km,
+        "field_strength": cases.E,
+        "field_strength_10": cases.E + cases.delta10,
+        "field_strength_1": cases.E + cases.delta1,
+        "cymomotive_force": cases.V,
+        "vertical_gain": cases.GV,
+        "field_constant": cases.A,
+        "sea_gain_db": cases.GS_tx + cases.GS_rx,
+        "spreading_loss": 20 * np.log10(cases.p_km),
+        "absorption_loss": cases.La,
+        "solar_activity_loss": cases.Lr,
+        "polarization_loss": cases.Lp_tx + cases.Lp_rx,
+        "hourly_loss": cases.Lt,
+        "polar": cases.polar,
+        "outside_verified_range": (cases[["phi_1", "phi_2"]].abs().max(axis=1) > 60)
+        | ((cases.f_khz < 300) & (cases.d_km > 7500)),
+    }
     for name, values in expected.items():
         np.testing.assert_allclose(got[name], values.astype(float), rtol=0, atol=1e-5, err_msg=name)
     at_night = gridprop.points("lfmf", inputs.drop(columns=["hour", "day_of_year"]))

@@ -6,8 +6,17 @@ from cases import agrees, assert_rows_agree
 import gridprop
 from gridprop import p531
 
-NAMES = {"ut_h": "hour", "lat_deg": "lat", "lon_deg": "lon", "h_km": "height_km", "h1_km": "height_km", "lat1_deg": "lat",
-         "lon1_deg": "lon", "lat2_deg": "sat_lat", "lon2_deg": "sat_lon"}  # fmt: skip
+NAMES = {
+    "ut_h": "hour",
+    "lat_deg": "lat",
+    "lon_deg": "lon",
+    "h_km": "height_km",
+    "h1_km": "height_km",
+    "lat1_deg": "lat",
+    "lon1_deg": "lon",
+    "lat2_deg": "sat_lat",
+    "lon2_deg": "sat_lon",
+}
 TIME = {"month": 3, "hour": 13.5, "f107": 150}
 GEO = {"sat_lat": 0, "sat_lon": 0, "sat_height_km": 35786}
 

@@ -35,7 +35,8 @@ class CpuBackend(KernelBackend):
         wanted = os.environ.get(INSTRUCTION_SET_VARIABLE, "").lower() or available[0]
         if wanted not in available:
             raise UnavailableError(
-                f"{INSTRUCTION_SET_VARIABLE} is {wanted}, but this processor has {', '.join(available)}."
+                f"{INSTRUCTION_SET_VARIABLE} is {wanted}, but this processor has "
+                f"{', '.join(available)}."
             )
         return cls(extension, wanted)
 

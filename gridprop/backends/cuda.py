@@ -27,14 +27,15 @@ GREATEST_TILE_BYTES = 2**30  # the host holds it too, pinned
 def elementwise_kernel(kernel: str) -> Any:
     import cupy
 
+    source = inlined_source("lanes/cuda.h", ENTRY_HEADERS[kernel])
     tables = [f"table_{name}" for name in interface(kernel).tables]
     return cupy.ElementwiseKernel(
-        "raw int32 input_layout, raw float32 inputs, raw int32 output_planes, raw float32 output_scales, "
-        + ", ".join(f"raw float32 {table}" for table in tables),
+        "raw int32 input_layout, raw float32 inputs, raw int32 output_planes, raw float32 "
+        "output_scales, " + ", ".join(f"raw float32 {table}" for table in tables),
         "raw int16 packed, raw float32 exact",
         f"io.lane = i; gridprop::{kernel}::run(io);",
         f"gridprop_{kernel}",
-        preamble=f"namespace gridprop {{\n{inlined_source('lanes/cuda.h', ENTRY_HEADERS[kernel])}}}\n",
+        preamble=f"namespace gridprop {{\n{source}}}\n",
         # Before the loop, so that these addresses are not held in registers all through it.
         loop_prep=f"""
         const float* const tables[] = {{{", ".join(f"&{table}[0]" for table in tables)}}};

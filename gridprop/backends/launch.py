@@ -57,7 +57,10 @@ class Outputs:
 
 
 class Call(NamedTuple):
-    """An input is a number, (lanes,), or (entries, 1 or lanes). Tables are float32 and contiguous."""
+    """An input is a number, (lanes,), or (entries, 1 or lanes).
+
+    Tables are float32 and contiguous.
+    """
 
     kernel: str
     inputs: Mapping[str, Values]

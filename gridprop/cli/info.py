@@ -29,9 +29,8 @@ def _describe_cube(path: Path) -> None:
         for key in ("product", "method", "backend", "gridprop_version", "format_version"):
             print(f"{key}: {cube.attrs.get(key, 'not recorded')}")
         for name, variable in cube.data_vars.items():
-            print(
-                f"{name}({', '.join(f'{dimension}={size}' for dimension, size in variable.sizes.items())})"
-            )
+            sizes = (f"{dimension}={size}" for dimension, size in variable.sizes.items())
+            print(f"{name}({', '.join(sizes)})")
         print(f"\n{cube.attrs.get('job', '')}")
 
 

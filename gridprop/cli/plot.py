@@ -20,7 +20,8 @@ def main(arguments: Namespace) -> None:
         plot(*where, hour=arguments.hour, projection=arguments.projection, **options)
     elif arguments.hour or arguments.frequency:
         raise InputError(
-            "The chart of one place shows every hour and frequency. Leave out --hour and --frequency."
+            "The chart of one place shows every hour and frequency. "
+            "Leave out --hour and --frequency."
         )
     else:
         chart(*where, at=arguments.at, **options)

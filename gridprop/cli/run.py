@@ -25,7 +25,8 @@ def _plan(run: Run) -> list[str]:
     return [
         f"{job.product_name}: {job.cells:,} cells of {', '.join(job.variable_names)}",
         f"{run.layout.count:,} tiles on {where}",
-        f"estimated size {describe_bytes(run.estimated_file_bytes)}, memory {describe_bytes(run.estimated_memory_bytes)}",
+        f"estimated size {describe_bytes(run.estimated_file_bytes)}, memory "
+        f"{describe_bytes(run.estimated_memory_bytes)}",
     ]
 
 

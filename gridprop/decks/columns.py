@@ -1,4 +1,4 @@
-"""The columns of a report, in ITURHFProp's order, and with the names and widths that parsers expect."""
+"""The columns of a report, with ITURHFProp's order, names and widths, which parsers expect."""
 
 from collections.abc import Callable, Collection
 from typing import NamedTuple
@@ -28,7 +28,10 @@ class Column(NamedTuple):
 
 def _noise_deciles(option: str, letter: str, source: str) -> list[Column]:
     def side(initial: str, part: str) -> Column:
-        label = f"D{initial}{letter} - {part.capitalize()} decile deviation of {source.replace('_', '-')} noise (dB)"
+        label = (
+            f"D{initial}{letter} - {part.capitalize()} decile deviation of "
+            f"{source.replace('_', '-')} noise (dB)"
+        )
         return Column(
             option,
             f"D{initial}{letter}",

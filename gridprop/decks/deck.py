@@ -108,7 +108,8 @@ def _area(
         }
         if len(values) > 1:
             raise InputError(
-                f"{settings.where(f'{corners[1]}.{part}')}: the corners {' and '.join(corners)} must have the same {part}."
+                f"{settings.where(f'{corners[1]}.{part}')}: "
+                f"the corners {' and '.join(corners)} must have the same {part}."
             )
         ends.append(values)
     if not any(ends):
@@ -145,7 +146,8 @@ def _end(settings: Settings, end: str, place: Place, aim_deg: float | None, meth
     if file and offset and method.program_slips:
         settings.warn(
             f"{end}GOS",
-            f"as in ITURHFProp, {end}GOS is not added to a pattern from a file. Other methods add it.",
+            f"as in ITURHFProp, {end}GOS is not added to a pattern from a file. "
+            "Other methods add it.",
         )
     bearing = settings.one(
         f"{end}Bearing", Number("degrees", -360, 360), 0, warn=bool(file) and aim_deg is None
@@ -187,7 +189,8 @@ def _noise(settings: Settings) -> str | float:
     if not MEASURED_NOISE.low <= level <= MEASURED_NOISE.high:
         settings.warn(
             key,
-            f"{key} = {level:g} is outside {MEASURED_NOISE.allowed}. It is taken as −{abs(level):g} dBW/Hz.",
+            f"{key} = {level:g} is outside {MEASURED_NOISE.allowed}. "
+            f"It is taken as −{abs(level):g} dBW/Hz.",
         )
     return abs(level)
 
@@ -205,7 +208,8 @@ def _power(settings: Settings) -> float:
     if power >= SUSPECT_POWER_DB_KW:
         settings.warn(
             "Path.txpower",
-            f"Path.txpower is in dB(kW), so this is {from_db(power):,.1f} kW. For {power:g} dBW, write {power - 30:g}.",
+            f"Path.txpower is in dB(kW), so this is {from_db(power):,.1f} kW. "
+            f"For {power:g} dBW, write {power - 30:g}.",
         )
     return power
 
@@ -215,7 +219,8 @@ def _options(settings: Settings) -> set[str]:
     for word in words:
         if word not in OPTIONS:
             raise InputError(
-                f"{settings.where('RptFileFormat')}: {word[:40]!r} is not a report option. {did_you_mean(word, OPTIONS)}"
+                f"{settings.where('RptFileFormat')}: {word[:40]!r} is not a report option. "
+                f"{did_you_mean(word, OPTIONS)}"
             )
     if not words:
         settings.warn("RptFileFormat", "there is no RptFileFormat, so it is taken as RPT_ALL.")
@@ -247,7 +252,8 @@ def read_deck(path: Path, method: Method) -> Deck:
         or receivers * len(months) * len(hours) * len(frequencies) > MOST_ROWS
     ):
         raise InputError(
-            f"{path} has more than {MOST_RECEIVERS:,} receivers or {MOST_ROWS:,} rows. Run it as a job."
+            f"{path} has more than {MOST_RECEIVERS:,} receivers or {MOST_ROWS:,} rows. "
+            "Run it as a job."
         )
     HF.input_by_name["frequency_mhz"].warn_if_needed(np.array(frequencies))
     aimed, long_path = (

@@ -37,7 +37,8 @@ def _circuit(deck: Deck) -> list[str]:
         f"Month         : {MONTH_NAMES[deck.months[0] - 1].capitalize()}",
         f"Hour          : {deck.hours[0]} (hour UTC)",
         f"SSN (R12)     : {deck.r12:g}",
-        f"Distance      : {GreatCircle.between(deck.tx.place, rx, deck.long_path).length_km:f} (km)",
+        "Distance      : "
+        f"{GreatCircle.between(deck.tx.place, rx, deck.long_path).length_km:f} (km)",
         f"Tx power      : {deck.power_db_kw:f}",
         f"Tx Location     {deck.tx.name}",
         *_position("Tx", deck.tx.place, 14),
@@ -50,7 +51,8 @@ def _circuit(deck: Deck) -> list[str]:
         f"Required % of month signal-to-noise ratio : {deck.percent_days:3g}",
         f"Required signal-to-interference ratio : {deck.required_sir_db:f}",
         f"Man-made noise : {str(deck.noise).upper().replace('_', '')}",
-        f"Antenna configuration : {'Beams aimed at each other' if deck.aimed else 'Bearings as given'}",
+        "Antenna configuration : "
+        f"{'Beams aimed at each other' if deck.aimed else 'Bearings as given'}",
         f"Path Direction : {'LONGPATH' if deck.long_path else 'SHORTPATH'}",
         *_antenna("Transmit", deck.tx),
         *_antenna("Receive", deck.rx),

@@ -1,4 +1,4 @@
-"""What ITURHFProp reports beyond the `hf` variables, and its placeholders for what does not exist."""
+"""What ITURHFProp reports beyond the variables of `hf`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

@@ -107,7 +107,8 @@ def _months_of(date: Any) -> Array:
     months = [np.datetime64(f"{match[1]}-{int(match[2]):02}") for match in found if match]
     if len(months) != len(ends) or len(ends) not in (1, 2) or months[-1] < months[0]:
         raise InputError(
-            f'date = {date!r} must be a month, "2026-06", or a first and a last: ["2026-01", "2026-12"].'
+            f'date = {date!r} must be a month, "2026-06", or a first and a last: '
+            '["2026-01", "2026-12"].'
         )
     return np.arange(months[0], months[-1] + 1)
 
@@ -129,7 +130,8 @@ def date_axis(date: Any, sunspot_file: Path, *, with_year: bool) -> Axis:
     if with_year:
         inputs["year"] = np.clip(year + (month - 0.5) / 12.0, 1900.0, 2030.0)
     inputs["time"] = (months.astype("datetime64[D]") + 14).astype("datetime64[s]")
-    # Labels and not times, because CF would have a time axis stand after the hour and the frequency.
+    # Labels and not times, because CF would have a time axis stand after the hour and the
+    # frequency.
     return Axis(
         "date", "date", np.array([str(month) for month in months]), ("month", "r12", "year"), inputs
     )

@@ -249,7 +249,8 @@ def _check(job: Job) -> None:
     )
     if values > MOST_VALUES_A_POINT:
         raise InputError(
-            f"The job has {values:,} values for each place and month. The limit is {MOST_VALUES_A_POINT:,}."
+            f"The job has {values:,} values for each place and month. "
+            f"The limit is {MOST_VALUES_A_POINT:,}."
         )
     # Months come last among the outer axes, and each may need a file of its own.
     leading = (0,) * (len(job.outer) - 1)

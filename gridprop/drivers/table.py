@@ -81,7 +81,8 @@ class Table:
         for i, name in enumerate(map(to_key, header)):
             if name in columns or name in parsed:
                 raise InputError(
-                    f"{name} is given twice: as a column, and {'as another' if name in columns else 'for all rows'}."
+                    f"{name} is given twice: as a column, and "
+                    f"{'as another' if name in columns else 'for all rows'}."
                 )
             if name in product.input_by_name:
                 columns[name] = i
@@ -113,7 +114,10 @@ class Table:
                 new += KEPT_SUFFIX
             kept.append(new)
         if renamed := [name for name in header if name in results]:
-            message = f"Columns with the name of a result are kept with {KEPT_SUFFIX} added: {', '.join(renamed)}."
+            message = (
+                f"Columns with the name of a result are kept with {KEPT_SUFFIX} added: "
+                f"{', '.join(renamed)}."
+            )
             warnings.warn(message, GridpropWarning, stacklevel=2)
         return kept
 

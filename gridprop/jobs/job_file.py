@@ -109,7 +109,8 @@ class JobFile:
             ) from None
         if settings.get("format_version", 1) not in range(1, FORMAT_VERSION + 1):
             raise InputError(
-                f"{path} has format_version = {settings['format_version']!r}, which needs a newer gridprop."
+                f"{path} has format_version = {settings['format_version']!r}, which needs a "
+                "newer gridprop."
             )
         if "product" not in settings:
             raise InputError(f"{path} needs a product: {', '.join(PRODUCTS)}.")

@@ -70,7 +70,8 @@ FORMULAS = {
 def _quantity(source: xr.Dataset, path: Path, key: str, name: Any) -> xr.DataArray:
     if str(name) not in source.variables:
         raise InputError(
-            f"{path} has no variable {name!r} for {key}. {did_you_mean(str(name), map(str, source.variables))}"
+            f"{path} has no variable {name!r} for {key}. "
+            f"{did_you_mean(str(name), map(str, source.variables))}"
         )
     values, conversions = source[name], QUANTITIES[key][1]
     unit = values.attrs.get("units")
@@ -106,7 +107,8 @@ def climatology(file: JobFile) -> tuple[xr.Dataset, Path]:
     inputs = keyed(settings.get("inputs", {}), "inputs", ("edition",))
     if str(settings["product"]).strip().lower() != "refractivity" or "grid" in settings:
         raise InputError(
-            '[reanalysis] goes with product = "refractivity", and with no [grid]: it keeps the file\'s own.'
+            '[reanalysis] goes with product = "refractivity", and with no [grid]: '
+            "it keeps the file's own."
         )
     if missing := [key for key in ("file", "temperature", "pressure") if key not in table]:
         raise InputError(f"[reanalysis] needs {missing[0]}.")

@@ -28,7 +28,10 @@ def _grown(blocks: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class SeaMask:
-    """One bit a pixel, set for sea, as `numpy.packbits` gives. Rows run from 90 N, columns from 180 W."""
+    """One bit a pixel, set for sea, as `numpy.packbits` gives.
+
+    Rows run from 90 N, columns from 180 W.
+    """
 
     bits: Array
 

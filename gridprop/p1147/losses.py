@@ -12,7 +12,10 @@ VERIFIED_DIPOLE_LAT_DEG = 60.0
 
 
 def absorption_loss_db(*, dipole_lat_deg: Values, slant_km: Values) -> Array:
-    """La, eq. (10) and (11). The root is lost in some copies of the text; the FCC's formula has it."""
+    """La, eq. (10) and (11).
+
+    The root is lost in some copies of the text; the FCC's formula has it.
+    """
     lat = np.radians(np.minimum(np.abs(dipole_lat_deg), VERIFIED_DIPOLE_LAT_DEG))
     return (2.0 * np.pi + 4.95 * np.tan(lat) ** 2) * np.sqrt(slant_km / 1000.0)
 

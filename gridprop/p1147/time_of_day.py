@@ -20,7 +20,9 @@ def _sun(days: Values) -> tuple[Array, Array, Array]:
 
 
 def _event(place: Place, day: Values, *, rising: bool) -> tuple[Array, Array]:
-    """Local mean time, and the cosine of the hour angle: over 1 in polar night, under −1 in polar day."""
+    """Local mean time, and the cosine of the hour angle: over 1 in polar night, under −1 in polar
+    day.
+    """
     sin, cos, transit = _sun(day + ((6.0 if rising else 18.0) - place.lon_deg / 15.0) / 24.0)
     x = (cos_deg(90.8333) - sin * place.sin_lat) / (cos * place.cos_lat)
     half_day = np.degrees(np.arccos(np.clip(x, -1.0, 1.0))) / 15.0

@@ -30,7 +30,10 @@ def characteristics(
     r12: Values,
     maps: Mapping[str, NumericalMap] | None = None,
 ) -> dict[str, Array]:
-    """The named variables of the `ionosphere` product. `maps` replace or add to the built-in ones."""
+    """The named variables of the `ionosphere` product.
+
+    `maps` replace or add to the built-in ones.
+    """
     place = Place(*np.broadcast_arrays(lat, lon))
     field = field_1960(place, MAP_FIELD_HEIGHT_KM)
     modip = modified_dip_rad(place, field.dip_rad)

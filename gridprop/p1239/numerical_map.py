@@ -34,7 +34,8 @@ class NumericalMap:
         steps = np.diff(index[:9])
         if len(index) != 10 or index[0] < 0 or (steps < 0).any() or (steps % 2).any():
             raise InputError(
-                f"The index {index} must be k0 to k8, rising in even steps, and a count of harmonics."
+                f"The index {index} must be k0 to k8, rising in even steps, and a count of "
+                "harmonics."
             )
         if not 0 <= index[9] <= MOST_HARMONICS or index[8] >= MOST_GEOGRAPHIC_FUNCTIONS:
             raise InputError(
@@ -98,7 +99,10 @@ def time_functions(harmonics: int, hour: Values) -> Array:
 def sum_series(
     numerical_map: NumericalMap, place: Place, sin_modip: Array, *, hour: Values, level: Values
 ) -> Array:
-    """Eq. (3) at `level` = R12/100. Geography is summed first, as it does not depend on the hour."""
+    """Eq. (3) at `level` = R12/100.
+
+    Geography is summed first, as it does not depend on the hour.
+    """
     geography = geographic_functions(numerical_map.powers_by_order, place, sin_modip)
     low, high = np.tensordot(numerical_map.coefficients, geography, axes=(1, 0))
     waves = time_functions(numerical_map.harmonics, hour)

@@ -52,7 +52,10 @@ def gradient_probability(*, gradient: Values, median: Values, surface_n: Values)
 
 @labelled("1e-6 km-1")
 def gradient_quantile(*, probability: Values, median: Values, surface_n: Values) -> Array:
-    """The inverse, by bisection. The tails do not close, so some probabilities are never reached."""
+    """The inverse, by bisection.
+
+    The tails do not close, so some probabilities are never reached.
+    """
     _warn_of_thin_air(surface_n)
     low, high = np.asarray(STEEPEST), np.asarray(SHALLOWEST)
     least, most = (_probability(end, median, surface_n) for end in (low, high))

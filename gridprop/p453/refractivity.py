@@ -93,7 +93,9 @@ def _vapour_hpa(
 def vapour_pressure_hpa(
     *, temperature_k: Values, pressure_hpa: Values, over_ice: bool = False, **humidity: Values
 ) -> Array:
-    """From one of relative_humidity_percent, dew_point_k, vapour_density_g_per_m3 and specific_humidity."""
+    """From one of relative_humidity_percent, dew_point_k, vapour_density_g_per_m3 and
+    specific_humidity.
+    """
     return _vapour_hpa(temperature_k, pressure_hpa, over_ice, humidity)
 
 
@@ -135,7 +137,10 @@ def refractivity(
     over_ice: bool = False,
     **humidity: Values,
 ) -> Array:
-    """N, eq. (2). Give `vapour_pressure_hpa`, or any measure that the function of that name takes."""
+    """N, eq. (2).
+
+    Give `vapour_pressure_hpa`, or any measure that the function of that name takes.
+    """
     vapour = _vapour_hpa(temperature_k, pressure_hpa, over_ice, humidity)
     if _is_edition_10(edition):
         return 77.6 / temperature_k * (pressure_hpa + 4810.0 * vapour / temperature_k)

@@ -25,7 +25,10 @@ def sigmoid(x: Values) -> Array:
 
 
 def mix(high: Values, low: Values, x: Values) -> Array:
-    """A smooth choice. Both weights are formed, because `high` can be huge where its own vanishes."""
+    """A smooth choice.
+
+    Both weights are formed, because `high` can be huge where its own vanishes.
+    """
     return high * sigmoid(x) + low * sigmoid(-x)
 
 

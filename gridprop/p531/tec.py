@@ -167,7 +167,10 @@ class SlantPath(StraightPath):
 
     @cached_property
     def _line(self) -> tuple[Array, Array, Array, Array]:
-        """East, north and up of the direction at the start, and the length. No length is straight up."""
+        """East, north and up of the direction at the start, and the length.
+
+        No length is straight up.
+        """
         east, north, up = (
             part * (RADIUS_KM + self.end_km) for part in local_direction(self.start, self.end)
         )

@@ -67,7 +67,10 @@ class Path:
 
     @cached_property
     def near_ends(self) -> tuple[ControlPoint, ControlPoint]:
-        """T + 1000 and R − 1000. To 2000 km both are the midpoint, as table 1 then uses it alone."""
+        """T + 1000 and R − 1000.
+
+        To 2000 km both are the midpoint, as table 1 then uses it alone.
+        """
         return self.pair(np.minimum(self.distance_km, MIDPOINT_ONLY_KM) / 2.0)
 
     @cached_property

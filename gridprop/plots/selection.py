@@ -67,7 +67,10 @@ def select(
             values = values.isel({values[name].dims[0]: i}) if values[name].ndim else values
     for dimension in [d for d in values.dims if d not in keep]:
         if values.sizes[dimension] > 1:
-            message = f"Drawing {dimension} = {_labels(values[dimension])[0]}, the first of {values.sizes[dimension]}. Choose with --{dimension}."
+            message = (
+                f"Drawing {dimension} = {_labels(values[dimension])[0]}, the first of "
+                f"{values.sizes[dimension]}. Choose with --{dimension}."
+            )
             warnings.warn(message, GridpropWarning, stacklevel=2)
         values = values.isel({dimension: 0})
     return values
@@ -88,9 +91,8 @@ def describe(values: xr.DataArray) -> str:
         parts.append(hour_text(float(single["hour"])))
     for name in ("frequency", "height", "percent", "mode"):
         if name in single:
-            parts.append(
-                f"{_labels(single[name])[0]} {single[name].attrs.get('units', '').replace('percent', '%')}".strip()
-            )
+            unit = single[name].attrs.get("units", "").replace("percent", "%")
+            parts.append(f"{_labels(single[name])[0]} {unit}".strip())
     parts += [
         f"{text} = {float(single[name]):.4g}"
         for name, text in (("r12", "R12"), ("f107", "F10.7"))

@@ -43,7 +43,8 @@ def _antenna(value: Any, folder: Path) -> antennas.Pattern | str:
     path = to_path(value, folder)
     if not path.suffix and not path.exists():
         raise RefusedError(
-            f"is neither a file nor built in. {did_you_mean(str(value), (*BUILT_IN_ANTENNAS, 'HR 4/4/0.5'))}"
+            "is neither a file nor built in. "
+            f"{did_you_mean(str(value), (*BUILT_IN_ANTENNAS, 'HR 4/4/0.5'))}"
         )
     return read_antenna_file(path)
 

@@ -38,7 +38,8 @@ def check(inputs: Inputs, names: Collection[str]) -> None:
     maps = _maps(inputs)
     if missing := [name for name in HEIGHTS if name in names and name not in maps]:
         raise InputError(
-            f"{missing[0]} needs the ITU's COEFFmmW.txt files: give their folder as coefficients. {WHERE_TO_GET}"
+            f"{missing[0]} needs the ITU's COEFFmmW.txt files: "
+            f"give their folder as coefficients. {WHERE_TO_GET}"
         )
 
 

@@ -172,7 +172,8 @@ def check(inputs: Inputs, names: Collection[str]) -> None:
     given = [inputs[name] is not None for name in SATELLITE_INPUTS]
     if any(given) and (not all(given) or inputs["top_km"] is not None):
         raise InputError(
-            f"Give all of {', '.join(SATELLITE_INPUTS)} for a slant path, or top_km for a vertical one."
+            f"Give all of {', '.join(SATELLITE_INPUTS)} for a slant path, or top_km for a "
+            "vertical one."
         )
     if (
         inputs["top_km"] is not None

@@ -27,7 +27,8 @@ def _header(path: Path, lines: list[str]) -> tuple[str, dict[int, float | None],
     parameters = {int(match[2]): to_number(match[1].replace(",", ".")) for _, match in found}
     if parameters.get(1) is None or parameters.get(2) is None:
         raise InputError(
-            f"{path} is not a VOACAP antenna file: it lacks the lines '[ 1] Max Gain' and '[ 2] Antenna Type'."
+            f"{path} is not a VOACAP antenna file: "
+            "it lacks the lines '[ 1] Max Gain' and '[ 2] Antenna Type'."
         )
     above = [line.strip() for line in lines[: found[0][0]] if line.strip()]
     return "".join(above[-2:-1]), parameters, found[-1][0] + 1
@@ -55,7 +56,8 @@ def read_antenna_file(path: Path) -> TabulatedPattern:
             line_numbers.append(number)
     if len(numbers) != blocks * (labels + 91):
         raise InputError(
-            f"{path} has {len(numbers)} numbers, but a type {kind:g} antenna has {blocks * (labels + 91)}."
+            f"{path} has {len(numbers)} numbers, but a type {kind:g} antenna has "
+            f"{blocks * (labels + 91)}."
         )
 
     table, table_lines = (np.reshape(values, (blocks, -1)) for values in (numbers, line_numbers))

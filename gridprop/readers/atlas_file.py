@@ -34,8 +34,10 @@ def _arranged(path: Path, cube: "Dataset") -> "Dataset":
 
     def refuse(fault: str) -> InputError:
         return InputError(
-            f"The atlas {path} {fault}. It needs fof2 and m3000 by month, by all 24 hours, and on an even "
-            "grid of lat and lon over the whole world, no finer than 0.5°, at one or two values of r12."
+            f"The atlas {path} {fault}. "
+            "It needs fof2 and m3000 by month, by all 24 hours, and on an even "
+            "grid of lat and lon over the whole world, no finer than 0.5°, at one or two "
+            "values of r12."
         )
 
     if missing := [
@@ -105,7 +107,8 @@ def _read_month(file: AtlasFile, month: int) -> Atlas:
         values = cube[name].values
         if (wild := ~((values >= low) & (values <= high))).any():
             raise InputError(
-                f"The atlas {file.path} has {name} = {values[wild][0]:g} in month {month}, outside {low:g} to {high:g}."
+                f"The atlas {file.path} has {name} = {values[wild][0]:g} in month {month}, "
+                f"outside {low:g} to {high:g}."
             )
     nodes = np.stack([cube[name].values for name in PLAUSIBLE], axis=3, dtype=np.float32)
     nodes = nodes[:, [*range(nodes.shape[1]), 0]][:, :, [0, -1]]

@@ -1,4 +1,4 @@
-"""The ITU's coefficient files, COEFF01W.txt to COEFF12W.txt, as ITURHFProp's Data folder has them."""
+"""The ITU's coefficient files, COEFF01W.txt to COEFF12W.txt, from ITURHFProp's Data folder."""
 
 import math
 import re

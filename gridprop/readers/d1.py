@@ -63,7 +63,8 @@ def read_d1(path: Path) -> list[dict[str, Any]]:
         circuit, year, month = int(row[1]), int(row[2]), int(row[3])
         if circuit not in circuits or year not in sunspots:
             raise InputError(
-                f"{path}, line {number}: circuit {circuit} is not in table 1, or year {year} not in table 3."
+                f"{path}, line {number}: circuit {circuit} is not in table 1, or year "
+                f"{year} not in table 3."
             )
         shared = circuits[circuit] | {"month": month, "r12": sunspots[year][month - 1]}
         fields = enumerate(map(int, re.findall(r"-?\d+", row[4])), 1)

@@ -78,7 +78,10 @@ class DelimitedFile:
 
     def warn_of_guessed_encoding(self) -> None:
         if self.encoding in (LEGACY_ENCODING, "latin-1"):
-            message = f"{self.path} is not UTF-8, so it is read as Western European. If names look wrong, give --encoding."
+            message = (
+                f"{self.path} is not UTF-8, so it is read as Western European. "
+                "If names look wrong, give --encoding."
+            )
             warnings.warn(message, GridpropWarning, stacklevel=2)
 
     def where(self, line: int, column: int | None = None) -> str:
@@ -142,7 +145,8 @@ class DelimitedFile:
             if mark not in (self._marks_seen or usual):
                 line = batch.lines[batch.columns[i].index(cell)]
                 raise InputError(
-                    f"{self.where(line, i)}: the {mark!r} in {cell.strip()} may mark decimals or thousands. "
+                    f"{self.where(line, i)}: the {mark!r} in {cell.strip()} may mark "
+                    "decimals or thousands. "
                     "Write numbers without thousands marks, and with one kind of decimal mark."
                 )
         for i, spellings in plain.items():

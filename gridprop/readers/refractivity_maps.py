@@ -120,7 +120,8 @@ class RefractivityMaps:
         if name in DUCT_FILES:
             if not self.folder or DUCT_FILES[name].lower() not in self.files:
                 raise InputError(
-                    f"{name} needs the ITU's {DUCT_FILES[name]}, which no package ships. Give its folder as maps."
+                    f"{name} needs the ITU's {DUCT_FILES[name]}, which no package ships. "
+                    "Give its folder as maps."
                 )
             return self._map(MapSet((50,), lambda _: [DUCT_FILES[name]]), 50).at(lat=lat, lon=lon)
         maps = _map_set(name, edition, self.files)

@@ -134,7 +134,8 @@ def read_soundings(path: Path) -> dict[str, list[Level]]:
                 kept.append(level)
         if len(kept) < 0.5 * len(levels):
             raise InputError(
-                f"{path}: most heights of {name} do not rise. Sort them, or name each ascent in a column `sounding`."
+                f"{path}: most heights of {name} do not rise. "
+                "Sort them, or name each ascent in a column `sounding`."
             )
     if not soundings or min(map(len, soundings.values())) < 2:
         raise InputError(f"{path} needs at least two complete levels in each sounding.")

@@ -30,7 +30,8 @@ def _from_swpc(path: Path, text: str) -> Series:
         values = [to_number(str(value)) for value in given if value is not None]
         if not date or not given or None in values:
             raise InputError(
-                f"{path}, record {number}, needs a time-tag, and a number as smoothed_ssn or predicted_ssn."
+                f"{path}, record {number}, needs a time-tag, and a number as smoothed_ssn "
+                "or predicted_ssn."
             )
         series[int(date[1]), int(date[2])] = next(
             (v for v in values if v is not None and v >= 0), -1.0
@@ -60,7 +61,8 @@ def _from_silso(path: Path, lines: list[str]) -> Series:
             or not 0 <= decimal_year - year <= 1
         ):
             raise InputError(
-                f"{path}, line {number}: expected a year, a month, a decimal year and a smoothed number."
+                f"{path}, line {number}: expected a year, a month, a decimal year and a "
+                "smoothed number."
             )
         if series.setdefault((int(year), int(month or 0)), value) != value:
             raise InputError(

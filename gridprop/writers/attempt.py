@@ -31,7 +31,10 @@ class Work:
 
 @dataclass
 class Attempt:
-    """One run's own file and journal. Earlier ones are only read, so a second kill loses nothing."""
+    """One run's own file and journal.
+
+    Earlier ones are only read, so a second kill loses nothing.
+    """
 
     store: Store
     old_journals: list[Path]

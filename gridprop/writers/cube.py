@@ -70,8 +70,8 @@ def write(
 ) -> Path:
     """Write NetCDF-4, or Zarr if `path` ends in .zarr, and return the path.
 
-    A cube as `gridprop.cube` made it takes the fast way, and resumes if it was interrupted. One that
-    has been sliced or changed goes through xarray, and is packed only if `precision` says so.
+    A cube as `gridprop.cube` made it takes the fast way, and resumes if it was interrupted. One
+    that has been sliced or changed goes through xarray, and is packed only if `precision` says so.
     """
     path, dataset = Path(path), cube.to_dataset() if isinstance(cube, xr.DataArray) else cube
     precision = precision and parse_named("precision", PRECISION, precision)

@@ -43,7 +43,10 @@ def _feed(value: Any) -> Iterator[bytes]:
 
 
 def fingerprint(*parts: Any) -> str:
-    """Of this code and these values. Parsed inputs hold their files' contents, so those count too."""
+    """Of this code and these values.
+
+    Parsed inputs hold their files' contents, so those count too.
+    """
     return hashlib.sha256(b"\0".join(_feed((__version__, _code_digest(), parts)))).hexdigest()[:24]
 
 

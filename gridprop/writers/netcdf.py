@@ -1,4 +1,4 @@
-"""NetCDF-4 whose chunks are shuffled and deflated by the workers, and only copied under the lock."""
+"""NetCDF-4 whose chunks are deflated by the workers, and only copied under the lock."""
 
 import itertools
 import os
@@ -26,7 +26,10 @@ HDF5_BLOCK_BYTES = 2048  # what it reserves at a time for small things
 
 
 def _shuffled(values: Array) -> Array:
-    """HDF5's shuffle filter: all the lowest bytes, then all the next. Casts are its fastest form."""
+    """HDF5's shuffle filter: all the lowest bytes, then all the next.
+
+    Casts are its fastest form.
+    """
     words = values.view(f"<u{values.itemsize}").reshape(-1)
     planes = np.empty((values.itemsize, len(words)), np.uint8)
     planes[0] = words
@@ -151,10 +154,11 @@ class NetcdfStore(Store):
 
     @failures_as_os_errors()
     def add(self, tile: Tile, encoded: list[bytes]) -> dict[str, Any]:
-        """The receipt has the chunks' places in the file, so that resuming never parses a broken one.
+        """The receipt has the chunks' places in the file, so that resuming never parses a broken
+        one.
 
-        HDF5 takes time in proportion to the file to say where a chunk is. So each is sought near the
-        end, and the rare small one that has filled an older gap goes into the receipt itself.
+        HDF5 takes time in proportion to the file to say where a chunk is. So each is sought near
+        the end, and the rare small one that has filled an older gap goes into the receipt itself.
         """
         chunks, places, end = iter(encoded), [], self._file.id.get_filesize()
         with self.path.open("rb", buffering=0) as raw:

@@ -105,7 +105,8 @@ class Run:
             free := shutil.disk_usage(self.path.parent).free
         ):
             raise InputError(
-                f"{self.path} would take about {describe_bytes(needed)}, but its disk has {describe_bytes(free)} free."
+                f"{self.path} would take about {describe_bytes(needed)}, but its disk has "
+                f"{describe_bytes(free)} free."
             )
 
     def _new_store(self, path: Path) -> Store:

@@ -71,7 +71,10 @@ def publish(made: Path, path: Path, *, overwrite: bool) -> None:
 
 @contextmanager
 def staging_folder(path: Path) -> Iterator[Path]:
-    """`PATH.partial`, held against other runs. It stays afterwards only if something is left in it."""
+    """`PATH.partial`, held against other runs.
+
+    It stays afterwards only if something is left in it.
+    """
     from filelock import FileLock, Timeout
 
     folder = path.absolute().with_name(f"{path.name}.partial")  # workers start in other folders

@@ -72,7 +72,8 @@ class ZarrStore(Store):
     def encode(self, tile: Tile, arrays: dict[str, Array]) -> int:
         if not self.path.is_dir():
             raise InputError(
-                f"A worker cannot see {self.path.parent}. Zarr needs a shared folder; NetCDF does not."
+                f"A worker cannot see {self.path.parent}. Zarr needs a shared folder; "
+                "NetCDF does not."
             )
         for name, (array, where) in self._regions(self.path, tile).items():
             array[where] = arrays[name]
