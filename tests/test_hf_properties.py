@@ -60,7 +60,8 @@ def test_180_west_is_180_east(table, end, backend):
 
 @given(circuits)
 def test_percentiles_and_mufs_are_in_order(table):
-    names = "snr,snr90,snr_exceeded,muf90,muf10,operational_muf,operational_muf90,operational_muf10,bcr,support_probability"
+    names = "snr,snr90,snr_exceeded,muf90,muf10,operational_muf,"
+    names += "operational_muf90,operational_muf10,bcr,support_probability"
     at_90, at_50, at_10 = (
         gridprop.points("hf", table, variables=names, percent_days=q).dropna() for q in (90, 50, 10)
     )

@@ -249,6 +249,9 @@ def test_a_typed_profile(cli, refused, tmp_path):
         "m,elevated,97.4359,100.0000,150.0000,52.5641,1.0000,1",
     ]
     assert len(cli("ducts", "m.csv", "--min-strength", 2).out.splitlines()) == 2
+    (tmp_path / "gap.csv").write_text("station,height_m,M\nOslo,0,330\nOSLO,20,\noslo,50,320\n")
+    gap = cli("ducts", "gap.csv")
+    assert (gap.out.splitlines()[1][:12], "left out: line 3" in gap.err) == ("Oslo,surface", True)
     (tmp_path / "pa.csv").write_text(
         "height_m,pressure_hpa,temperature_c,dew_point_c\n0,1000,15,10\n90,99000,14,9\n"
     )

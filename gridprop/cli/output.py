@@ -18,7 +18,7 @@ def text_output(path: Path | None, *, overwrite: bool, inputs: Iterable[Path]) -
             yield spool
             spool.seek(0)
             sys.stdout.flush()
-            sys.stdout.buffer.writelines(iter(spool.buffer.readline, b""))  # UTF-8 in any locale
+            sys.stdout.buffer.writelines(line.encode() for line in spool)  # UTF-8 in any locale
             sys.stdout.buffer.flush()
     else:
         with (

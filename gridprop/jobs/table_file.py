@@ -39,7 +39,6 @@ def compute_csv(
         try:
             results = table.compute(batch.columns, len(batch.lines))
         except RowError as error:
-            raise InputError(
-                f"{file.where(batch.lines[error.row], table.columns.get(error.column or ''))}: {error}"
-            ) from None
+            where = file.where(batch.lines[error.row], table.columns.get(error.column or ""))
+            raise InputError(f"{where}: {error}") from None
         write_columns(output, batch.columns, results.values())

@@ -160,7 +160,7 @@ class VerticalPath(StraightPath):
 
 @dataclass(frozen=True)
 class SlantPath(StraightPath):
-    """Distance s along the line is counted from its perigee, the point nearest the Earth's centre."""
+    """Distance s along the line counts from its perigee, the point nearest the Earth's centre."""
 
     end: Place
     end_km: Values
@@ -246,7 +246,7 @@ class SlantPath(StraightPath):
 
     @property
     def penetration_frequency_mhz(self) -> Array:
-        """Our own blend of the text's vertical and grazing limits, where the path meets the peak."""
+        """Our own blend of the text's vertical and grazing limits, taken at the F2 peak."""
         peak_km: Values = 300.0
         for _ in range(3):
             s, *_ = self._crossings(peak_km)

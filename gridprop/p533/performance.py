@@ -32,7 +32,7 @@ def reliability_percent(
 
 
 def deciles_below_median(percent_days: Values) -> Array:
-    """z(q)/z(90): how many decile deviations below the median lies the value exceeded q % of days."""
+    """z(q)/z(90): the level exceeded on q % of days is this many deciles below the median."""
     quantile = NormalDist().inv_cdf
     distinct, which = np.unique(percent_days, return_inverse=True)
     return np.array([quantile(q / 100.0) / quantile(0.9) for q in distinct])[which].reshape(

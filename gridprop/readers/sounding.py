@@ -1,11 +1,12 @@
 """Radiosonde ascents: a University of Wyoming listing, or CSV."""
 
 import re
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from gridprop.errors import InputError
+from gridprop.errors import GridpropWarning, InputError
 from gridprop.p453.refractivity import ZERO_CELSIUS_K
 from gridprop.readers.delimited import DelimitedFile
 from gridprop.readers.text import read_lines, to_key, to_number
@@ -37,7 +38,7 @@ PROFILES = ((*AIR, "dew_point_k"), (*AIR, "relative_humidity_percent"), ("height
 class Level(NamedTuple):
     sounding: str
     line: int
-    values: dict[str, float]
+    values: dict[str, float]  # empty for a level that lacks one
 
 
 def _columns(path: Path, header: list[str]) -> dict[str, tuple[int, float]]:
@@ -57,17 +58,14 @@ def _columns(path: Path, header: list[str]) -> dict[str, tuple[int, float]]:
     )
 
 
-def _level(
-    where: str, cells: list[str], columns: dict[str, tuple[int, float]]
-) -> dict[str, float] | None:
-    """None for a level that lacks a value."""
+def _level(where: str, cells: list[str], columns: dict[str, tuple[int, float]]) -> dict[str, float]:
     values = {}
     for quantity, (column, offset) in columns.items():
         if (cell := cells[column].strip()).lower() not in MISSING_MARKS:
             if (number := to_number(cell)) is None:
                 raise InputError(f"{where}, column {column + 1}: {cell!r} is not a number.")
             values[quantity] = number + offset
-    return values if len(values) == len(columns) else None
+    return values if len(values) == len(columns) else {}
 
 
 def _wyoming_cells(where: str, line: str, edges: list[int]) -> list[str]:
@@ -100,8 +98,7 @@ def _from_wyoming(path: Path, lines: list[str]) -> Iterator[Level]:
             edges = []
         elif edges and re.match(r"\s*[-+]?[.,]?\d", line):
             where = f"{path}, line {number}"
-            if values := _level(where, _wyoming_cells(where, line, edges), columns):
-                yield Level(name, number, values)
+            yield Level(name, number, _level(where, _wyoming_cells(where, line, edges), columns))
 
 
 def _from_csv(path: Path) -> Iterator[Level]:
@@ -109,34 +106,55 @@ def _from_csv(path: Path) -> Iterator[Level]:
     file = DelimitedFile.open(path, known, numeric=known, limit_mb=LIMIT_MB)
     columns = _columns(path, file.header)
     naming = [i for i, name in enumerate(file.header) if to_key(name) in ("station", "sounding")]
+    names: dict[str, str] = {}  # the first spelling of each
     for line, cells in file.rows():
-        if values := _level(file.where(line), list(cells), columns):
-            yield Level(" ".join(cells[i].strip() for i in naming) or path.stem, line, values)
+        name = " ".join(cells[i].strip() for i in naming) or path.stem
+        yield Level(
+            names.setdefault(to_key(name), name),
+            line,
+            _level(file.where(line), list(cells), columns),
+        )
+
+
+def _usable(path: Path, levels: list[Level]) -> list[Level]:
+    """From the ground up, without the levels that lack a value or are not above the one before."""
+    complete = [level for level in levels if level.values]
+    heights = [level.values["height_m"] for level in complete]
+    if heights == sorted(heights, reverse=True):  # a dropsonde, or a model's levels
+        complete.reverse()
+    kept = complete[:1]
+    for level in complete[1:]:
+        if level.values["height_m"] > kept[-1].values["height_m"]:
+            kept.append(level)
+    where = f"{path}, line {levels[0].line}: the sounding {levels[0].sounding!r}"
+    if len(kept) < 2:
+        raise InputError(f"{where} has fewer than two complete levels.")
+    if 2 * len(kept) <= len(complete):
+        raise InputError(
+            f"{where} has heights that mostly do not rise. "
+            "Sort them, or name each ascent in a column called sounding."
+        )
+    return kept
 
 
 def read_soundings(path: Path) -> dict[str, list[Level]]:
-    """Each from the ground up, without levels that lack a value or are not above the one before."""
     lines = [
         re.sub(r"<[^<>]{0,200}>", "", line).expandtabs() for line in read_lines(path, LIMIT_MB)
     ]
-    soundings: dict[str, list[Level]] = {}
-    for level in (
-        _from_wyoming(path, lines) if any(map(WYOMING_HEADER.match, lines)) else _from_csv(path)
-    ):
-        soundings.setdefault(level.sounding, []).append(level)
-    for name, levels in soundings.items():
-        heights = [level.values["height_m"] for level in levels]
-        if heights == sorted(heights, reverse=True):  # a dropsonde, or a model's levels
-            levels.reverse()
-        kept = soundings[name] = levels[:1]
-        for level in levels[1:]:
-            if level.values["height_m"] > kept[-1].values["height_m"]:
-                kept.append(level)
-        if len(kept) < 0.5 * len(levels):
-            raise InputError(
-                f"{path}: most heights of {name} do not rise. "
-                "Sort them, or name each ascent in a column `sounding`."
-            )
-    if not soundings or min(map(len, soundings.values())) < 2:
-        raise InputError(f"{path} needs at least two complete levels in each sounding.")
+    is_wyoming = any(map(WYOMING_HEADER.match, lines))
+    given: dict[str, list[Level]] = {}
+    for level in _from_wyoming(path, lines) if is_wyoming else _from_csv(path):
+        given.setdefault(level.sounding, []).append(level)
+    if not given:
+        raise InputError(f"{path} has no levels.")
+    soundings = {name: _usable(path, levels) for name, levels in given.items()}
+    all_lines, kept = (
+        {level.line for levels in s.values() for level in levels} for s in (given, soundings)
+    )
+    if unused := sorted(all_lines - kept):
+        listed = ", ".join(map(str, unused[:10])) + (
+            f" and {len(unused) - 10} more" if len(unused) > 10 else ""
+        )
+        message = f"{path}: levels that lack a value or do not rise are left out: line {listed}."
+        warnings.warn(message, GridpropWarning, stacklevel=2)
     return soundings

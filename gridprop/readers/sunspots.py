@@ -46,7 +46,7 @@ def _from_silso(path: Path, lines: list[str]) -> Series:
             r"[;\s]+" if ";" in line or (len(line.split()) >= 4 and ", " not in line) else r"[,\s]+"
         )
         words = re.split(separator, line.replace('"', "").strip(" \t;,"))
-        if not re.fullmatch(r"\d{4}", words[0]) and (
+        if not re.fullmatch(r"\d{4}([.,]0+)?", words[0]) and (
             not series or not words[0] or words[0][0] == "#"
         ):
             continue  # a title, a header, a comment or an empty row

@@ -117,7 +117,7 @@ class NetcdfStore(Store):
     def _chunks(
         self, tile: Tile
     ) -> Iterator[tuple[Variable, tuple[int, ...], tuple[range, ...], Iterator[tuple[int, ...]]]]:
-        """For each variable: the shape of a chunk, the tile's region, and where its chunks start."""
+        """For each variable: a chunk's shape, the tile's region, and where its chunks start."""
         job = self.layout.job
         for variable in variables_in(job, tile, job.variables):
             shape, parts = (

@@ -101,9 +101,10 @@ class Run:
                 f"The job has {self.layout.count:,} tiles. The limit is {MOST_TILES:,}."
             )
         parse_named("workers", WORKERS, self.threads)
-        if (needed := self.estimated_file_bytes) > (
-            free := shutil.disk_usage(self.path.parent).free
-        ):
+        # An earlier attempt's tiles are copied, and then give their room back.
+        reused = staging.bytes_staged(self.path)
+        needed, free = self.estimated_file_bytes, shutil.disk_usage(self.path.parent).free
+        if needed > free + reused:
             raise InputError(
                 f"{self.path} would take about {describe_bytes(needed)}, but its disk has "
                 f"{describe_bytes(free)} free."

@@ -69,6 +69,16 @@ def publish(made: Path, path: Path, *, overwrite: bool) -> None:
         made.replace(path)
 
 
+def _folder_of(path: Path) -> Path:
+    return path.absolute().with_name(f"{path.name}.partial")  # workers start in other folders
+
+
+def bytes_staged(path: Path) -> int:
+    with suppress(OSError):
+        return sum(file.stat().st_size for file in _folder_of(path).rglob("*") if file.is_file())
+    return 0
+
+
 @contextmanager
 def staging_folder(path: Path) -> Iterator[Path]:
     """`PATH.partial`, held against other runs.
@@ -77,7 +87,7 @@ def staging_folder(path: Path) -> Iterator[Path]:
     """
     from filelock import FileLock, Timeout
 
-    folder = path.absolute().with_name(f"{path.name}.partial")  # workers start in other folders
+    folder = _folder_of(path)
     lock = FileLock(folder / LOCK_NAME, timeout=0)
     try:
         if folder.is_dir() and any(folder.iterdir()) and not any(folder.glob("gridprop*")):

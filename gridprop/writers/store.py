@@ -71,5 +71,5 @@ class Store(ABC):
 
 
 def without_variables(cube: "Dataset") -> "Dataset":
-    """With each coordinate that is not an index as a plain variable, which `stored_as` then names."""
+    """Coordinates that are not indexes become plain variables, which `stored_as` names."""
     return cube.drop_vars(list(cube.data_vars)).reset_coords()
