@@ -13,6 +13,7 @@ struct DigitalSystem {
 // What the wanted outputs depend on. The rest is never computed.
 struct Needs {
   bool signal, noise, deciles, scatter, delays, elevations, mode_details;
+  bool plain;        // edition 14, isotropic antennas, and nothing of single modes
   bool mode_powers;  // else every ray has one receiving gain, and the field gives the power
 };
 
@@ -56,6 +57,7 @@ GRIDPROP_INLINE Needs read_needs(const Launch& io, const Circuit& circuit) {
   needs.delays = circuit.is_digital || io.wants(Output::mode_delay);
   needs.elevations = patterned || needs.mode_details;
   needs.mode_powers = circuit.is_digital || !circuit.rx_antenna.isotropic();
+  needs.plain = !(circuit.method.edition_9 || needs.delays || needs.elevations);
   return needs;
 }
 

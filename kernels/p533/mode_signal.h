@@ -11,6 +11,7 @@ struct ModeSignals {
   Lane rx_gain_dbi[kModes], elevation_deg[kModes], delay_ms[kModes], screening_mhz[kModes];
   Mask counts[kModes];
   Ray mirrored[kMostF2Hops];
+  RayTerms edition_9_ray;
 };
 
 // The rays of eq. (14) to (16), which set screening and delay.
@@ -61,44 +62,50 @@ GRIDPROP_INLINE Lane absorption_db(const Modes& modes, int hops, const RayTerms&
 }
 
 // Eq. (17) and (18) for every mode. Returns the strongest field.
+// Most jobs are `needs.plain`, and get a copy that is compiled without the rest.
+template <bool kPlain>
 GRIDPROP_STAGE Lane find_signals(const Circuit& circuit, const ModeGeometry& geometry,
                                  const Modes& modes, Lane frequency_mhz, ModeSignals& signals) {
-  const Method method = circuit.method;
-  const Lane least_screened_mhz = circuit.needs.mode_details ? Lane(0.0f) : frequency_mhz;
-  const bool mirrored = method.edition_9 || circuit.needs.delays ||
-                        any(modes.screening_foe_mhz > kGrazingCosIncidence * least_screened_mhz);
+  const bool edition_9 = !kPlain && circuit.method.edition_9, fitted = circuit.method.fitted_losses;
+  const bool mirrored =
+      edition_9 || (!kPlain && circuit.needs.delays) ||
+      any(modes.screening_foe_mhz > kGrazingCosIncidence * (kPlain ? frequency_mhz : Lane(0.0f)));
   if (mirrored) mirror_rays(geometry, modes, frequency_mhz, signals);
 
   Lane strongest_db = kAbsentDb;
   GRIDPROP_ROLLED
-  for (int m = 0; m < kModes; ++m) {
+  for (int m = modes.first_active; m < kModes; ++m) {
     const Mode& mode = modes.all[m];
     if (!mode.active) continue;
     const int n = hops_of(m);
     const bool e_layer = is_e_mode(m);
     Mask counts = mode.within_dmax;
-    RayTerms ray = mode.ray;
     if (mirrored && !e_layer) {
       counts = counts && signals.screening_mhz[m] < frequency_mhz;
-      if (method.edition_9) {
+      if (edition_9) {
         counts = counts && signals.mirrored[n - 1].rise_km > 0.0f;
-        ray = ray_terms(circuit, signals.mirrored[n - 1], n);
+        signals.edition_9_ray = ray_terms(circuit, signals.mirrored[n - 1], n);
       }
     }
     signals.counts[m] = counts;
-    signals.field_db[m] = kAbsentDb;
-    signals.rx_gain_dbi[m] = signals.delay_ms[m] = 0.0f;
-    if (!any(counts)) continue;
+    if (!any(counts)) {
+      signals.field_db[m] = kAbsentDb;
+      signals.rx_gain_dbi[m] = signals.delay_ms[m] = 0.0f;
+      continue;
+    }
 
-    const Lane absorbed_db = method.edition_9
-                                 ? edition_9_absorption_db(modes, m, ray, frequency_mhz)
-                                 : absorption_db(modes, n, ray, frequency_mhz);
-    const Lane above_muf_db = above_muf_loss_db(
-        frequency_mhz * mode.inverse_muf, geometry.distance_km, e_layer, method.fitted_losses);
-    const Lane field_db = mode.steady_db - ray.spreading_db - above_muf_db - absorbed_db +
-                          circuit.tx_antenna.gain_dbi(frequency_mhz, ray.elevation_deg);
+    const RayTerms& ray = edition_9 && !e_layer ? signals.edition_9_ray : mode.ray;
+    const Lane absorbed_db = edition_9 ? edition_9_absorption_db(modes, m, ray, frequency_mhz)
+                                       : absorption_db(modes, n, ray, frequency_mhz);
+    const Lane above_muf_db =
+        above_muf_loss_db(frequency_mhz * mode.inverse_muf, geometry.distance_km, e_layer, fitted);
+    const Lane tx_gain_dbi = kPlain ? circuit.tx_antenna.gain_offset_db
+                                    : circuit.tx_antenna.gain_dbi(frequency_mhz, ray.elevation_deg);
+    const Lane field_db =
+        mode.steady_db - ray.spreading_db - above_muf_db + tx_gain_dbi - absorbed_db;
     signals.field_db[m] = select(counts, field_db, kAbsentDb);
     strongest_db = max(strongest_db, signals.field_db[m]);
+    if (kPlain) continue;
     signals.rx_gain_dbi[m] = circuit.rx_antenna.gain_dbi(frequency_mhz, ray.elevation_deg);
     signals.elevation_deg[m] = ray.elevation_deg;
     if (circuit.needs.delays) {

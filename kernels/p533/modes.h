@@ -52,7 +52,7 @@ enum { kMiddle, kNearTx, kNearRx, kTxHopMiddle, kRxHopMiddle, kControlPoints };
 struct Modes {
   Mask far;
   bool any_far;
-  int fewest_hops;
+  int first_active, fewest_hops;
   Lane dmax_km, lowest_f2_hops, basic_muf_mhz, screening_foe_mhz;
   PointState points[kControlPoints], candidate;
   Mode all[kModes];
@@ -222,11 +222,13 @@ GRIDPROP_STAGE void find_losses(const Circuit& circuit, const ModeGeometry& geom
   const Lane height_km = f2_height_km(modes);
   const Lane budget_db = (136.6f - 32.45f - circuit.method.other_loss_db) + circuit.power_db_kw;
   modes.fewest_hops = kMostF2Hops;
+  modes.first_active = kModes;
   GRIDPROP_ROLLED
   for (int m = 0; m < kModes; ++m) {
     Mode& mode = modes.all[m];
     if (!mode.active) continue;
     const int n = hops_of(m);
+    if (m < modes.first_active) modes.first_active = m;
     if (n < modes.fewest_hops) modes.fewest_hops = n;
     if (!is_e_mode(m)) mode.ray = ray_terms(circuit, ray_of(geometry.hops[n - 1], height_km), n);
     const Lane auroral_db = modes.mean_over_table_1d(

@@ -79,12 +79,14 @@ GRIDPROP_STAGE void add_received_powers(const Propagation& p, const Wave& wave, 
 }
 
 // Eq. (27).
-GRIDPROP_STAGE void add_modes(const Propagation& p, const Wave& wave, Prediction& result) {
+GRIDPROP_INLINE void add_modes(const Propagation& p, const Wave& wave, Prediction& result) {
   const Lane strongest_db =
-      find_signals(p.circuit, p.geometry, p.modes, wave.frequency_mhz, result.signals);
+      p.circuit.needs.plain
+          ? find_signals<true>(p.circuit, p.geometry, p.modes, wave.frequency_mhz, result.signals)
+          : find_signals<false>(p.circuit, p.geometry, p.modes, wave.frequency_mhz, result.signals);
   Lane sum = 0.0f;
   GRIDPROP_ROLLED
-  for (int m = 0; m < kModes; ++m) {
+  for (int m = p.modes.first_active; m < kModes; ++m) {
     if (p.modes.all[m].active) sum += relative_power(result.signals, m, strongest_db);
   }
   result.modes_field_db = level_db(sum, strongest_db);
