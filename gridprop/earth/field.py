@@ -58,37 +58,41 @@ def model_igrf(year: float, degree: int = 13) -> Array:
     return schmidt_nt[:, : degree + 1, : degree + 1] * to_gauss
 
 
-def _sums_over_degree(model: Array, m: int, place: Place, radius_ratio: Values) -> Array:
-    """The parts of eq. (5) for one order that need no longitude, as [north, east, down][g, h]."""
+def _legendre_functions(m: int, degrees: int, place: Place) -> tuple[Array, Array]:
+    """For one order and each degree from it on: P, over cos λ if m > 0, and −dP/dλ.
+
+    The east component needs P/cos λ, which is finite at the poles.
+    """
     sin, cos = place.sin_lat, place.cos_lat
-    # P/cos λ is carried in place of P, because the east component needs it and it is finite
-    # at the poles.
-    divided_by = cos if m else 1.0
-    reduced, previous = cos ** max(m - 1, 0), 0.0
-    slope, previous_slope = m * sin * reduced, 0.0
-    terms = []
-    for n in range(m, model.shape[-1]):
-        if n > m:
+    across = cos * cos if m else cos
+    reduced, slope = np.empty((2, degrees - m, *np.shape(sin)))
+    reduced[0] = cos ** max(m - 1, 0)
+    slope[0] = m * sin * reduced[0]
+    for i, n in enumerate(range(m + 1, degrees), 1):
+        slope[i] = sin * slope[i - 1] - across * reduced[i - 1]
+        reduced[i] = sin * reduced[i - 1]
+        if i > 1:
             kappa = ((n - 1) ** 2 - m * m) / ((2 * n - 1) * (2 * n - 3))
-            slope, previous_slope = (
-                sin * slope - cos * divided_by * reduced - kappa * previous_slope,
-                slope,
-            )
-            reduced, previous = sin * reduced - kappa * previous, reduced
-        decay = radius_ratio ** (n + 2)
-        terms.append([-decay * slope, m * decay * reduced, (n + 1) * decay * divided_by * reduced])
-    return np.einsum("nc...,kn->ck...", np.array(terms), model[:, m, m:])
+            slope[i] -= kappa * slope[i - 2]
+            reduced[i] -= kappa * reduced[i - 2]
+    return reduced, slope
 
 
 def synthesise(model: Array, place: Place, radius_ratio: Values) -> Field:
     """P.1239 eq. (5) to (7), at `radius_ratio` = reference radius / radius."""
+    degrees = np.arange(model.shape[-1])
+    decay = radius_ratio ** (degrees + 2.0).reshape(-1, *[1] * np.ndim(place.sin_lat))
+    steepened = model * (degrees + 1.0)
     north = east = down = np.zeros(())
     cos, sin = np.ones(()), np.zeros(())
-    for m in range(model.shape[-1]):
-        sums = _sums_over_degree(model, m, place, radius_ratio)
-        north = north + sums[0, 0] * cos + sums[0, 1] * sin
-        east = east - sums[1, 0] * sin + sums[1, 1] * cos  # eq. (5b) itself points west
-        down = down + sums[2, 0] * cos + sums[2, 1] * sin
+    for m in range(len(degrees)):
+        reduced, slope = (decay[m:] * f for f in _legendre_functions(m, len(degrees), place))
+        g, h = np.einsum("kn,n...->k...", model[:, m, m:], slope)
+        north = north - (g * cos + h * sin)
+        g, h = np.einsum("kn,n...->k...", model[:, m, m:], reduced)
+        east = east + m * (h * cos - g * sin)  # eq. (5b) itself points west
+        g, h = np.einsum("kn,n...->k...", steepened[:, m, m:], reduced)
+        down = down + (g * cos + h * sin) * (place.cos_lat if m else 1.0)
         cos, sin = (
             cos * place.cos_lon - sin * place.sin_lon,
             sin * place.cos_lon + cos * place.sin_lon,

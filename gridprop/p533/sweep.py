@@ -14,8 +14,8 @@ from gridprop.p533.path import COMPOSITE_FROM_KM, MODES_TO_KM
 from gridprop.p533.prediction import Prediction
 from gridprop.p533.propagation import Propagation
 
-BLOCK_CELLS = 100_000
-BLOCK_PATH_HOURS = 16_000
+BLOCK_CELLS = 200_000
+BLOCK_PATH_HOURS = 20_000
 
 
 def _count_paths(circuit: Circuit) -> int:
