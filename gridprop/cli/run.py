@@ -15,16 +15,20 @@ from gridprop.writers.run import WORKERS, Run, describe_bytes
 from gridprop.writers.staging import check_output
 
 
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def _plan(run: Run) -> list[str]:
     job = run.job
     where = (
         "the cluster's workers"
         if run.on_cluster
-        else f"{run.backend.description}, {run.threads} workers"
+        else f"{run.backend.description}, {_counted(run.threads, 'worker')}"
     )
     return [
-        f"{job.product_name}: {job.cells:,} cells of {', '.join(job.variable_names)}",
-        f"{run.layout.count:,} tiles on {where}",
+        f"{job.product_name}: {_counted(job.cells, 'cell')} of {', '.join(job.variable_names)}",
+        f"{_counted(run.layout.count, 'tile')} on {where}",
         f"estimated size {describe_bytes(run.estimated_file_bytes)}, memory "
         f"{describe_bytes(run.estimated_memory_bytes)}",
     ]

@@ -144,6 +144,7 @@ class Painter:
         shape = float(np.clip((top - bottom) / (right - left), 0.2, 1.5))
         columns = math.ceil(math.sqrt(len(maps) * min(shape, 1.0) * 1.3)) if len(maps) > 1 else 1
         rows = math.ceil(len(maps) / columns)
+        columns = math.ceil(len(maps) / rows)  # four maps stand two by two, not three and one
         width = min(9.0, 7.0 / shape) if len(maps) == 1 else min(5.0, 13.0 / columns)
         figure = Figure(
             figsize=(columns * width + 1.6, rows * (width * shape + 0.3) + 0.8),
