@@ -74,9 +74,10 @@ struct Profile {
         f1_inverse_bottom_thickness * select(height_km > f1_peak_km, 1.0f / 0.6f, 1.0f);
     const Lane e_rate =
         select(height_km > kEPeakKm, e_inverse_top_thickness, 1.0f / kEBottomThicknessKm);
-    return layer(f2_amplitude, steepen * from_peak * f2_inverse_thickness) +
-           layer(f1_amplitude, fade * (height_km - f1_peak_km) * f1_rate) +
-           layer(e_amplitude, fade * (height_km - kEPeakKm) * e_rate);
+    const Lane always = layer(f2_amplitude, steepen * from_peak * f2_inverse_thickness) +
+                        layer(e_amplitude, fade * (height_km - kEPeakKm) * e_rate);
+    if (!any(f1_amplitude > 0.0f)) return always;  // night
+    return always + layer(f1_amplitude, fade * (height_km - f1_peak_km) * f1_rate);
   }
 
   GRIDPROP_INLINE Lane topside(Lane height_km) const {
