@@ -17,9 +17,14 @@ CELLS_PER_YARDSTICK = 838.0
 class Baseline(NamedTuple):
     cells_per_second: float
     source: str
+    from_yardstick: bool = False
+
+    def now(self) -> float:
+        """A shared machine's speed drifts, so a ratio takes the yardstick just beside each run."""
+        return (estimated(3) if self.from_yardstick else self).cells_per_second
 
 
-def estimated() -> Baseline:
+def estimated(runs: int = 7) -> Baseline:
     if not shutil.which("cc"):
         return Baseline(
             CELLS_PER_SECOND_THERE, "from another machine, unscaled: there is no C compiler"
@@ -29,9 +34,11 @@ def estimated() -> Baseline:
         subprocess.run(
             ["cc", "-O2", Path(__file__).with_name("yardstick.c"), "-o", program, "-lm"], check=True
         )
-        seconds = median_of(7, lambda: process([program])).cpu_s
+        seconds = median_of(runs, lambda: process([program])).cpu_s
     return Baseline(
-        CELLS_PER_YARDSTICK / seconds, f"estimated from the yardstick, which takes {seconds:.2f} s"
+        CELLS_PER_YARDSTICK / seconds,
+        f"estimated from the yardstick, which takes {seconds:.2f} s",
+        from_yardstick=True,
     )
 
 

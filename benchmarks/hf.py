@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from benchmarks.baseline import Baseline
-from benchmarks.measure import Row, cpu_seconds, median_of, run_job, settings_of
+from benchmarks.measure import Row, Usage, cpu_seconds, median_of, run_job, settings_of
 from gridprop.arrays import Array
 from gridprop.backends import Backend, KernelBackend, choose_backend, probe, tables
 from gridprop.backends.cpu import INSTRUCTION_SET_VARIABLE, CpuBackend
@@ -88,10 +88,15 @@ def _backend_rows(backend: Backend, baseline: Baseline) -> Iterator[Row]:
 
     flags = ("--backend", backend.name, *(() if compiled else ("--workers", 1)))
     environment = {INSTRUCTION_SET_VARIABLE: getattr(backend, "instruction_set", "")}
-    usage = median_of(
-        3 if compiled and name in TARGETS else 1,
-        lambda: run_job(settings, *flags, inspect=keep_month, **environment),
-    )
+    speeds, ratios = [baseline.now()], []
+
+    def run() -> Usage:
+        usage = run_job(settings, *flags, inspect=keep_month, **environment)
+        speeds.append(baseline.now())
+        ratios.append(_job(settings).cells / usage.cpu_s / np.mean(speeds[-2:]))
+        return usage
+
+    usage = median_of(3 if name in TARGETS else 1, run)
     yield _agreement(f"{name}, as written", stored, expected)
     job = "the world job" if compiled else "one month of it, one worker"
     memory = f"{usage.cpu_s:.1f} s, {usage.wall_s:.1f} s wall, {usage.peak_mib:.0f} MiB"
@@ -100,10 +105,7 @@ def _backend_rows(backend: Backend, baseline: Baseline) -> Iterator[Row]:
         memory,
         *(() if backend.name == "cuda" else ("1024 MiB", usage.peak_mib < 1024)),
     )
-    ratio, target = (
-        _job(settings).cells / usage.cpu_s / baseline.cells_per_second,
-        TARGETS.get(name),
-    )
+    ratio, target = float(np.median(ratios)), TARGETS.get(name)
     yield Row(
         f"{name}: times ITURHFProp, per core",
         f"{ratio:,.0f}",

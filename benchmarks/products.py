@@ -80,11 +80,14 @@ def satellite(baseline: Baseline) -> Iterator[Row]:
         sample = np.array(
             [rng.choice(axis, 5000) for axis in (grid.longitudes, grid.latitudes)]
         ).T.tolist()
-        theirs = len(sample) / cpu_seconds(
-            lambda peer=peer, sample=sample: [peer(when, *place) for place in sample]
-        )
         cube = gridprop.cube("satellite", grid, **time, **path)
-        ours = cube.tec.size / cpu_seconds(cube.compute)
+        sides = (
+            lambda peer=peer, sample=sample: [peer(when, *place) for place in sample],
+            lambda cube=cube: cube.compute(scheduler="synchronous"),
+        )
+        # In turns and on one thread each, because a shared machine's speed drifts.
+        seconds = np.median([[cpu_seconds(side, 1) for side in sides] for _ in range(9)], axis=0)
+        theirs, ours = (np.array([len(sample), cube.tec.size]) / seconds).tolist()
         yield Row(
             f"{name} TEC, nequick: NeQuick-G, adaptive, one call a path", f"{theirs:,.0f} a second"
         )

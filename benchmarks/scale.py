@@ -20,11 +20,14 @@ def latency(baseline: Baseline) -> Iterator[Row]:
 
 def workers(baseline: Baseline) -> Iterator[Row]:
     pairs = [
-        [run_job(settings_of("world"), "--workers", count).wall_s for count in (1, 2)]
-        for _ in range(3)
+        [run_job(settings_of("world"), "--workers", count) for count in (1, 2)] for _ in range(3)
     ]
-    gain = float(np.median([one / two for one, two in pairs]))
+    gain = float(np.median([one.wall_s / two.wall_s for one, two in pairs]))
     yield Row("two workers against one, wall speed", f"{gain:.2f} times", "1.8", gain >= 1.8)
+    idle = np.median([2 * two.wall_s - two.cpu_s for _, two in pairs])
+    yield Row("time that a core stands idle, with two", f"{idle:.1f} s")
+    cost = np.median([two.cpu_s / one.cpu_s for one, two in pairs])
+    yield Row("CPU time with two, against one", f"{cost:.2f} times")
 
 
 def memory(baseline: Baseline) -> Iterator[Row]:
