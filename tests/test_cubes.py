@@ -328,6 +328,6 @@ def test_other_readers_need_no_plug_in(tmp_path):
 def test_every_sample_job_is_valid(cli, tmp_path, job):
     result = cli("run", job, "--dry-run")
     assert (result.status, result.err) == (0, "")
-    assert all(word in result.out for word in ("cells", "tiles", "size", "memory"))
+    assert all(word in result.out for word in ("cells", "tile", "size", "memory"))
     assert ("187,660,800 cells" in result.out) == (job.stem == "world")
     assert not list(tmp_path.iterdir())
