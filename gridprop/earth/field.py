@@ -100,10 +100,34 @@ def synthesise(model: Array, place: Place, radius_ratio: Values) -> Field:
     return Field(north, east, down)
 
 
+def _harmonics(cos: Array, sin: Array, highest: int) -> Array:
+    """Along a new first axis: 1, then the cosines and the sines of each multiple of an angle."""
+    turns = np.cumprod(np.broadcast_to(cos + 1j * sin, (highest, *np.shape(cos))), axis=0)
+    return np.concatenate([np.ones((1, *np.shape(cos))), turns.real, turns.imag])
+
+
+@lru_cache(maxsize=16)
+def _fourier_series_1960(height_km: float) -> Array:
+    """Coefficients as [north, east, down][harmonic of longitude][harmonic of latitude].
+
+    At one height the field has no harmonic above the model's degree in either angle, so this is
+    exact, and far fewer array operations than the Legendre recurrences.
+    """
+    highest = model_1960().shape[-1] - 1
+    angles_deg = np.linspace(0.0, 360.0, 2 * highest + 1, endpoint=False)
+    nodes = Place(*np.meshgrid(angles_deg, angles_deg))
+    field = synthesise(model_1960(), nodes, EARTH_RADIUS_KM / (EARTH_RADIUS_KM + height_km))
+    inverse = np.linalg.inv(_harmonics(nodes.cos_lat[0], nodes.sin_lat[0], highest))
+    return inverse.T @ np.array([field.north_gauss, field.east_gauss, field.down_gauss]) @ inverse
+
+
 def field_1960(place: Place, height_km: float) -> Field:
     """The field to which the numerical maps were fitted, P.1239 §2."""
-    place = Place(*np.broadcast_arrays(place.lat_deg, place.lon_deg))
-    return synthesise(model_1960(), place, EARTH_RADIUS_KM / (EARTH_RADIUS_KM + height_km))
+    series = _fourier_series_1960(height_km)
+    highest = series.shape[-1] // 2
+    by_lat = np.einsum("cij,j...->ci...", series, _harmonics(place.cos_lat, place.sin_lat, highest))
+    by_lon = _harmonics(place.cos_lon, place.sin_lon, highest)
+    return Field(*np.einsum("ci...,i...->c...", by_lat, by_lon))
 
 
 def _igrf_components(lat_deg: Array, lon_deg: Array, year: float) -> Array:

@@ -37,13 +37,14 @@ def diurnal_factor(zenith_deg: Values, exponent: Values) -> Array:
 
 def penetration_factor(v: Array) -> Array:
     """φ of figure 2, at v = f cos i / foE."""
-    psi = np.maximum(0.34 + (0.2 / 7.8) - (0.02 / 7.8) * v, 0.34, order="C")
+    phi = np.multiply(v, -0.02 / 7.8 / 0.34, order="C")
+    phi += 1.0 + 0.2 / 7.8 / 0.34
+    np.maximum(phi, 1.0, out=phi)
     # Most rays are on the straight part, so the polynomials are given only the others.
     curved = np.flatnonzero(v <= 2.2)
     near = v.take(curved)
-    values = polynomial((near - 1.65) / 0.55, PSI_ABOVE_FOE)
+    psi = polynomial((near - 1.65) * (1.0 / 0.55), PSI_ABOVE_FOE)
     reflected = np.flatnonzero(near <= 1.0)
-    values[reflected] = polynomial(near[reflected] / 0.475 - 1.0, PSI_BELOW_FOE)
-    psi.reshape(-1)[curved] = np.minimum(values, 0.53)
-    psi /= 0.34
-    return psi
+    psi[reflected] = polynomial(near[reflected] * (1.0 / 0.475) - 1.0, PSI_BELOW_FOE)
+    phi.reshape(-1)[curved] = np.minimum(psi, 0.53) * (1.0 / 0.34)
+    return phi

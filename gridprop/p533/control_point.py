@@ -1,7 +1,7 @@
 """The state of the ionosphere at one point of a path."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from gridprop.p533.muf import F2Layer
 from gridprop.p1239 import build_atlas
 from gridprop.p1239.layers import foe_from_sun_mhz, hours_since_sunset
 from gridprop.p1239.numerical_map import MAP_FIELD_HEIGHT_KM
+
+_mid_month_sun = cache(Sun.mid_month)  # every point of every block asks for it
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class ControlPoint:
     @cached_property
     def sun(self) -> Sun:
         month = self.circuit.month
-        return iturhfprop.ephemeris(month, self._sun_hour) if self._slips else Sun.mid_month(month)
+        return iturhfprop.ephemeris(month, self._sun_hour) if self._slips else _mid_month_sun(month)
 
     @cached_property
     def zenith_deg(self) -> Array:

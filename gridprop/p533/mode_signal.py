@@ -114,7 +114,7 @@ class ModeSignal:
         else:
             mean = add_up(
                 point.absorption(vertical)
-                * (frequency + point.longitudinal_gyrofrequency_mhz) ** -2
+                * (1.0 / np.square(frequency + point.longitudinal_gyrofrequency_mhz))
                 for point in modes.crossings(mode)
             ) / (2 * mode.hops)
         activity = 1.0 + 0.0067 * circuit.method.saturated_r12(circuit.r12)
