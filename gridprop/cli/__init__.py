@@ -40,6 +40,8 @@ def _tune_process() -> None:
     atexit.register(gc.freeze)
     # A worker takes the GIL back after each chunk, and should not wait 5 ms for it.
     sys.setswitchinterval(2e-4)
+    # Once glibc has freed a block this large, it keeps the pages of NumPy's temporaries for reuse.
+    bytes(31 * 2**20)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
