@@ -1,6 +1,7 @@
 """Inputs and comparisons that several test files share."""
 
 import time
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import tomli_w
 
 from gridprop.writers import journal
 
+ROOT = Path(__file__).parent.parent
 SITE = {"tx_lat": 52.0, "tx_lon": -1.0}
 CIRCUIT = SITE | {
     "rx_lat": 40.0,

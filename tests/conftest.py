@@ -2,17 +2,16 @@ import functools
 import os
 import subprocess
 import sys
-from pathlib import Path
 from types import SimpleNamespace
 
 import hypothesis
 import pytest
+from cases import ROOT
 
 from gridprop import backends
 from gridprop.backends.cpu import CpuBackend
 from gridprop.cli import main
 
-ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
 REAL_PROBE = backends.probe
 

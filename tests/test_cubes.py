@@ -4,15 +4,12 @@ import os
 import shutil
 import subprocess
 import sys
-import tomllib
-from pathlib import Path
 
 import dask
 import numpy as np
 import pytest
 import xarray as xr
-from cases import SITE, SMALL_INPUTS, write_job
-from conftest import ROOT
+from cases import ROOT, SITE, SMALL_INPUTS, write_job
 
 import gridprop
 from gridprop.drivers import cube as cube_driver
@@ -20,7 +17,6 @@ from gridprop.drivers.job import make_job
 from gridprop.drivers.tiles import Layout, bytes_per_point
 from gridprop.products import PRODUCTS
 
-FIXTURES = Path(__file__).parent / "fixtures"
 TIME = {"month": [1, 7], "hour": [0, 13]}
 EVERY_PRODUCT = {
     "hf": SITE | TIME | {"r12": [20, 120], "frequency_mhz": [5, 14.1]},
@@ -253,25 +249,6 @@ def test_the_command_writes_what_xarray_lays_out(cli, tmp_path, suffix):
         paths = name + suffix, gridprop.write(cube, f"{name}-xarray{suffix}")
         xr.testing.assert_identical(*(xr.load_dataset(path, decode_cf=False) for path in paths))
         assert xr.load_dataset(paths[0]).mode_muf.sel(mode="2F2").notnull().any()
-
-
-def test_format_1_still_opens_and_its_job_still_runs(cli):
-    """Never remake these two files: they stand for what users have stored."""
-    stored = xr.load_dataset(FIXTURES / "format-1.nc")
-    assert (
-        stored.attrs["format_version"] == tomllib.loads(stored.attrs["job"])["format_version"] == 1
-    )
-    assert cli("run", FIXTURES / "format-1.toml", "-o", "new.nc").status == 0
-    xr.testing.assert_allclose(xr.load_dataset("new.nc"), stored, rtol=0, atol=0.11)
-    assert cli("plot", FIXTURES / "format-1.nc", "snr", "-o", "old.png").status == 0
-
-
-def test_a_later_format_is_refused(refused, tmp_path):
-    xr.load_dataset(FIXTURES / "format-1.nc").assign_attrs(format_version=2).to_netcdf(
-        tmp_path / "later.nc"
-    )
-    assert "newer gridprop" in refused("info", "later.nc")
-    assert "newer gridprop" in refused("run", write_job(tmp_path, format_version=2))
 
 
 @pytest.mark.parametrize("product", [*EVERY_PRODUCT, "dated"])

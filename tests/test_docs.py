@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from conftest import ROOT
+from cases import ROOT
 
 from gridprop.backends.interface import kernel_folder
 from gridprop.products import PRODUCTS
