@@ -280,9 +280,8 @@ def test_cubes_follow_cf(product, tmp_path):
         if r.value is False or (isinstance(r.value, tuple) and r.value[0] < r.value[1])
     ]
     assert [message for result in failed for message in result.msgs if '"dB' not in message] == []
-    assert bool(failed) == (
-        product not in ("ionosphere", "refractivity", "dated")
-    )  # those have no dB
+    has_decibels = product not in ("ionosphere", "refractivity", "dated")
+    assert bool(failed) == has_decibels
 
 
 def test_other_readers_need_no_plug_in(tmp_path):

@@ -73,9 +73,8 @@ class CudaBackend(KernelBackend):
     def start(cls) -> "CudaBackend":
         if sys.platform == "linux" and importlib.util.find_spec("cupy"):
             try:
-                ctypes.CDLL(
-                    "libcuda.so.1"
-                )  # importing CuPy would take a third of a second to say so
+                # Importing CuPy would take a third of a second to say so.
+                ctypes.CDLL("libcuda.so.1")
             except OSError as error:
                 raise UnavailableError(
                     "there is no NVIDIA driver. It needs a GPU and its driver."
@@ -128,9 +127,8 @@ class CudaBackend(KernelBackend):
             tables = [self._device_table(table) for table in call.ordered_tables()]
             hosts: list[Array] = [np.ravel(outputs.packed), np.ravel(outputs.exact)]
             results = [cupy.empty(host.shape, host.dtype) for host in hosts]
-            with (
-                self._lock
-            ):  # a launch returns at once; the lock only keeps two threads from compiling
+            # A launch returns at once; the lock only keeps two threads from compiling.
+            with self._lock:
                 elementwise_kernel(call.kernel)(
                     *arrays, *tables, *results, size=outputs.padded_lanes
                 )

@@ -130,8 +130,7 @@ def date_axis(date: Any, sunspot_file: Path, *, with_year: bool) -> Axis:
     if with_year:
         inputs["year"] = np.clip(year + (month - 0.5) / 12.0, 1900.0, 2030.0)
     inputs["time"] = (months.astype("datetime64[D]") + 14).astype("datetime64[s]")
-    # Labels and not times, because CF would have a time axis stand after the hour and the
-    # frequency.
+    # Labels and not times, because CF would put a time axis after the hour and the frequency.
     return Axis(
         "date", "date", np.array([str(month) for month in months]), ("month", "r12", "year"), inputs
     )

@@ -98,9 +98,7 @@ def lazy_cube(job: Job, backend: str = "auto", tile_points: int | None = None) -
 
 
 def recipe_of(dataset: xr.Dataset) -> Recipe | None:
-    """The recipe of a cube that is still as `cube` made it, but for attributes and dropped
-    variables.
-    """
+    """Of a cube that is still as `cube` made it, but for attributes and dropped variables."""
     names = {
         name: str(getattr(v.data, "name", "")).rpartition("-")
         for name, v in dataset.data_vars.items()

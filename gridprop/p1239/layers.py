@@ -33,9 +33,8 @@ def foe_from_sun_mhz(
     by_day = np.minimum(zenith_deg, 90.0)
     twilight = np.square(np.square(np.square(by_day - 50.0))) * (by_day > 73.0) * 6.27e-13  # (17c)
     log_day = p * np.log(cos_deg(by_day - twilight))  # (17a, b)
-    log_night = p * np.log(0.072) + np.maximum(
-        -1.4 * night_hours, 25.2 - 0.28 * zenith_deg
-    )  # (17d, e)
+    decay = np.maximum(-1.4 * night_hours, 25.2 - 0.28 * zenith_deg)  # (17d, e)
+    log_night = p * np.log(0.072) + decay
     time_of_day = np.exp(np.where(zenith_deg < 90.0, log_day, log_night))
 
     least = 0.004 * (1.0 + 0.021 * flux) ** 2  # (18)

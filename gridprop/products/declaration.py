@@ -54,9 +54,8 @@ class Variable:
     name: str
     unit: str
     description: str
-    axes: tuple[
-        str, ...
-    ]  # those that it depends on, besides place; "r12" stands for any solar index
+    # Those that it depends on, besides place; "r12" stands for any solar index.
+    axes: tuple[str, ...]
     step: float | None = None  # when packed; None stays float32
     labels: tuple[str, ...] = ()  # what each of its whole values means
     derivation: Derivation | None = None

@@ -79,9 +79,8 @@ class RefractivityMaps:
     """With no `folder`, the maps that the package itur ships. It is never imported."""
 
     folder: Path | None = None
-    versions: tuple[
-        tuple[str, int, int], ...
-    ] = ()  # of its files, so that a resumed run sees a change
+    # Of its files, so that a resumed run sees a change.
+    versions: tuple[tuple[str, int, int], ...] = ()
 
     @classmethod
     def in_folder(cls, folder: Path) -> "RefractivityMaps":

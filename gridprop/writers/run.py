@@ -126,9 +126,8 @@ class Run:
     ) -> None:
         self.check()
         with connected(scheduler) as client, staging.staging_folder(self.path) as folder:
-            staging.check_output(
-                self.path, overwrite=self.overwrite
-            )  # another run may have just ended
+            # Another run may have just ended.
+            staging.check_output(self.path, overwrite=self.overwrite)
             computed_by = self.backend_name if self.on_cluster else self.backend.description
             stem = f"gridprop-{fingerprint(self.layout, self.compress, computed_by)}"
             earlier = sorted(folder.glob(f"{stem}-*"))
