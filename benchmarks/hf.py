@@ -15,8 +15,8 @@ from benchmarks.measure import Row, Usage, cpu_seconds, median_of, run_job, sett
 from gridprop.arrays import Array
 from gridprop.backends import Backend, KernelBackend, choose_backend, probe, tables
 from gridprop.backends.cpu import INSTRUCTION_SET_VARIABLE, CpuBackend
-from gridprop.drivers.job import Job
 from gridprop.drivers.tiles import Layout, Tile, compute_tile
+from gridprop.jobs.job import Job
 from gridprop.jobs.job_file import JobFile
 from gridprop.writers.netcdf import NetcdfStore
 

@@ -16,20 +16,20 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 
 if TYPE_CHECKING:
     from gridprop.drivers.cube import cube
-    from gridprop.drivers.grid import Grid
     from gridprop.drivers.table import points
+    from gridprop.jobs.grid import Grid
     from gridprop.plots.charts import chart
     from gridprop.plots.maps import plot
-    from gridprop.writers.cube import write
+    from gridprop.runs.write import write
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
-    "Grid": "drivers.grid",
+    "Grid": "jobs.grid",
     "chart": "plots.charts",
     "cube": "drivers.cube",
     "plot": "plots.maps",
     "points": "drivers.table",
-    "write": "writers.cube",
+    "write": "runs.write",
 }
 _PHYSICS = ("antennas", "p372", "p453", "p531", "p533", "p1147", "p1239")
 

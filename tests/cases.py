@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import tomli_w
 
-from gridprop.writers import journal
+from gridprop.runs import journal
 
 ROOT = Path(__file__).parent.parent
 SITE = {"tx_lat": 52.0, "tx_lon": -1.0}

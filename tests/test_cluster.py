@@ -10,7 +10,7 @@ import xarray as xr
 from cases import SMALL_INPUTS, finished_tiles, slow_job, wait_until, write_job
 
 import gridprop
-from gridprop.drivers import cluster as cluster_driver
+from gridprop.runs import cluster as cluster_driver
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.slow

@@ -13,8 +13,8 @@ from cases import ROOT, SITE, SMALL_INPUTS, write_job
 
 import gridprop
 from gridprop.drivers import cube as cube_driver
-from gridprop.drivers.job import make_job
 from gridprop.drivers.tiles import Layout, bytes_per_point
+from gridprop.jobs.job import make_job
 from gridprop.products import PRODUCTS
 
 TIME = {"month": [1, 7], "hour": [0, 13]}

@@ -71,8 +71,8 @@ def test_threads_share_out_the_devices(monkeypatch, tmp_path):
 
 
 def test_tiles_are_sized_to_the_device():
-    from gridprop.drivers.job import make_job
     from gridprop.drivers.tiles import Layout, bytes_per_point
+    from gridprop.jobs.job import make_job
 
     job = make_job("hf", gridprop.Grid(0.1), SMALL_INPUTS | {"hour": "all"})
     sizes = []

@@ -13,7 +13,7 @@ from cases import SMALL_INPUTS, write_job
 import gridprop
 from gridprop import backends
 from gridprop.jobs.job_file import JobFile
-from gridprop.writers.journal import fingerprint
+from gridprop.runs.journal import fingerprint
 
 
 @pytest.mark.parametrize(

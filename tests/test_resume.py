@@ -10,7 +10,7 @@ import pytest
 import xarray as xr
 from cases import TYPE_11, finished_tiles, slow_job, wait_until, write_job
 
-from gridprop.writers import attempt, journal
+from gridprop.runs import attempt, journal
 
 TILES = 24
 suffixes = pytest.mark.parametrize("suffix", [".nc", ".zarr"])

@@ -14,6 +14,7 @@ from numpy.typing import DTypeLike
 
 from gridprop.arrays import Array
 from gridprop.backends.base import KernelBackend, UnavailableError
+from gridprop.backends.cluster import on_cluster_worker
 from gridprop.backends.interface import ENTRY_HEADERS, inlined_source, interface
 from gridprop.backends.launch import Call, Outputs
 
@@ -46,21 +47,13 @@ def elementwise_kernel(kernel: str) -> Any:
     )
 
 
-def _on_cluster_worker() -> bool:
-    worker = sys.modules.get("distributed.worker")
-    try:
-        return bool(worker and worker.get_worker())
-    except ValueError:
-        return False
-
-
 class CudaBackend(KernelBackend):
     name = "cuda"
 
     def __init__(self, cupy: Any, cupyx: Any) -> None:
         self._cupy, self._cupyx = cupy, cupyx
         # dask-cuda starts a worker for each GPU, and lists that GPU first.
-        self._devices = range(1 if _on_cluster_worker() else cupy.cuda.runtime.getDeviceCount())
+        self._devices = range(1 if on_cluster_worker() else cupy.cuda.runtime.getDeviceCount())
         self._next_device = itertools.cycle(self._devices)
         self._thread = threading.local()
         self._lock = threading.Lock()

@@ -4,9 +4,9 @@ import sys
 from argparse import Namespace
 
 from gridprop.cli.output import text_output
-from gridprop.jobs.ducts import ducts_in_file
 from gridprop.products.kinds import Number, parse_named
 from gridprop.products.refractivity import EDITION
+from gridprop.readers.ducts import ducts_in_file
 from gridprop.writers.csv import write_columns
 
 HEADER = (

@@ -6,12 +6,12 @@ from argparse import Namespace
 from pathlib import Path
 
 from gridprop.backends import check_backend_name
-from gridprop.drivers.cluster import connected
 from gridprop.errors import InputError
 from gridprop.jobs.job_file import JobFile
 from gridprop.products.kinds import parse_named
-from gridprop.writers.progress import progress_bar
-from gridprop.writers.run import WORKERS, Run, describe_bytes
+from gridprop.runs.cluster import connected
+from gridprop.runs.progress import progress_bar
+from gridprop.runs.run import WORKERS, Run, describe_bytes
 from gridprop.writers.staging import check_output
 
 
@@ -37,8 +37,8 @@ def _plan(run: Run) -> list[str]:
 def _run_reanalysis(file: JobFile, output: Path, arguments: Namespace) -> None:
     import dask
 
-    from gridprop.jobs.reanalysis import climatology
-    from gridprop.writers.cube import write_through_xarray
+    from gridprop.reanalysis.climatology import climatology
+    from gridprop.writers.dataset import write_through_xarray
 
     check_backend_name(arguments.backend, "A reanalysis job")
     result, source = climatology(file)

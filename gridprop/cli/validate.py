@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from gridprop.jobs.validation import score_d1
+from gridprop.validation.d1 import score_d1
 
 
 def main(arguments: Namespace) -> None:

@@ -8,10 +8,10 @@ from typing import Any
 from gridprop.arrays import from_db
 from gridprop.decks.columns import columns_for
 from gridprop.decks.deck import Deck
-from gridprop.drivers.grid import Grid
-from gridprop.drivers.job import make_job
 from gridprop.earth.sphere import wrap_longitude_deg
 from gridprop.errors import GridpropWarning
+from gridprop.jobs.grid import Grid
+from gridprop.jobs.job import make_job
 
 
 def _grid(deck: Deck) -> Grid | None:

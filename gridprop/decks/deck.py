@@ -12,9 +12,9 @@ from gridprop.antennas import Antenna, Isotropic, Pattern
 from gridprop.arrays import Array, from_db
 from gridprop.decks.columns import OPTIONS
 from gridprop.decks.syntax import CORNERS, Settings
-from gridprop.drivers.grid import ROUNDING_STEPS, STEP
 from gridprop.earth.sphere import GreatCircle, Place
 from gridprop.errors import InputError, did_you_mean
+from gridprop.jobs.grid import ROUNDING_STEPS, STEP
 from gridprop.p372 import ENVIRONMENTS, Environment
 from gridprop.p533 import Circuit, DigitalSystem, Method
 from gridprop.products.common import LATITUDE, LONGITUDE, MEASURED_NOISE

@@ -13,11 +13,11 @@ import xarray as xr
 
 from gridprop.arrays import Array
 from gridprop.backends import Backend, check_backend_name, choose_backend
-from gridprop.drivers.cluster import active_client
-from gridprop.drivers.grid import Grid
-from gridprop.drivers.job import Job, make_job
+from gridprop.backends.cluster import active_client
 from gridprop.drivers.labels import empty_cube, variable_attributes
 from gridprop.drivers.tiles import Layout, Tile, compute_tile, region, variables_in
+from gridprop.jobs.grid import Grid
+from gridprop.jobs.job import Job, make_job
 from gridprop.products.declaration import Variable
 
 

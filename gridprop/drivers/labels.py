@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gridprop.drivers.axes import ATTRIBUTES
-from gridprop.drivers.job import Job
+from gridprop.jobs.axes import ATTRIBUTES
+from gridprop.jobs.job import Job
 from gridprop.p1239.solar import VERSION_1_PER_VERSION_2
 from gridprop.products.declaration import Variable
 from gridprop.version import FORMAT_VERSION, __version__

@@ -10,7 +10,7 @@ import numpy as np
 
 from gridprop.arrays import Array
 from gridprop.backends import Backend
-from gridprop.drivers.job import Job
+from gridprop.jobs.job import Job
 from gridprop.products.declaration import Variable
 from gridprop.products.kinds import Number, parse_named
 

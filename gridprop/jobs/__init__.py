@@ -1,1 +1,1 @@
-"""Whole tasks from files to files: what the commands do."""
+"""What was asked for: a job, its grid and axes, and the file that states it."""

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from gridprop.drivers.grid import Grid
-from gridprop.drivers.job import Job, make_job
 from gridprop.errors import InputError, did_you_mean
+from gridprop.jobs.grid import Grid
+from gridprop.jobs.job import Job, make_job
 from gridprop.products import PRODUCTS, product_named
 from gridprop.products.kinds import Flag, parse_named
 from gridprop.readers.text import THOUSANDS_OR_DECIMAL, TYPOGRAPHY, read_text, to_key

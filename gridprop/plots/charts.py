@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
 from gridprop.drivers.cube import lazy_cube
-from gridprop.drivers.job import make_job
 from gridprop.earth.sphere import wrap_longitude_deg
 from gridprop.errors import GridpropWarning, InputError
+from gridprop.jobs.job import make_job
 from gridprop.plots.colours import Scale
 from gridprop.plots.files import STILL_FORMATS, picture_path, save_still
 from gridprop.plots.selection import Source, describe, select, variable_of

@@ -11,9 +11,9 @@ import numpy as np
 from isal import isal_zlib
 
 from gridprop.arrays import Array
-from gridprop.drivers.job import Job
 from gridprop.drivers.labels import TIME_ENCODING, coordinates_of, cube_attributes
 from gridprop.drivers.tiles import Tile, region, variables_in
+from gridprop.jobs.job import Job
 from gridprop.products.declaration import Variable
 from gridprop.writers.store import Store, without_variables
 

@@ -10,16 +10,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gridprop.backends import Backend, check_backend_name, choose_backend
-from gridprop.drivers.cluster import connected
-from gridprop.drivers.job import Job
 from gridprop.drivers.tiles import Layout, bytes_per_point
 from gridprop.errors import InputError, require_extra
+from gridprop.jobs.job import Job
 from gridprop.products.kinds import Number, parse_named
+from gridprop.runs.attempt import Attempt, Work
+from gridprop.runs.cluster import connected
+from gridprop.runs.journal import fingerprint
+from gridprop.runs.progress import Progress
 from gridprop.writers import staging
-from gridprop.writers.attempt import Attempt, Work
-from gridprop.writers.journal import fingerprint
 from gridprop.writers.netcdf import NetcdfStore
-from gridprop.writers.progress import Progress
 from gridprop.writers.store import Store
 
 if TYPE_CHECKING:

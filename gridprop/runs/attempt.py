@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from gridprop.backends import choose_backend
-from gridprop.drivers.cluster import run_on_cluster, run_on_threads
 from gridprop.drivers.tiles import Tile, compute_tile, variables_in
-from gridprop.writers.journal import append_entry, read_entries
-from gridprop.writers.progress import Progress
+from gridprop.runs.cluster import run_on_cluster, run_on_threads
+from gridprop.runs.journal import append_entry, read_entries
+from gridprop.runs.progress import Progress
 from gridprop.writers.store import Store
 
 

@@ -2,12 +2,12 @@
 
 import collections
 import itertools
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+from gridprop.backends.cluster import active_client
 from gridprop.errors import InputError, require_extra
 
 Task = TypeVar("Task")
@@ -15,14 +15,6 @@ Result = TypeVar("Result")
 
 CONNECT_SECONDS = 10
 TASKS_PER_THREAD = 2
-
-
-def active_client() -> Any:
-    distributed = sys.modules.get("distributed")
-    try:
-        return distributed and distributed.default_client()
-    except ValueError:
-        return None
 
 
 @contextmanager

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import tomli_w
 
-from gridprop.drivers.axes import Axis, axis_values, date_axis, is_list
-from gridprop.drivers.grid import Grid
 from gridprop.errors import InputError
+from gridprop.jobs.axes import Axis, axis_values, date_axis, is_list
+from gridprop.jobs.grid import Grid
 from gridprop.p1239.solar import VERSION_1_PER_VERSION_2
 from gridprop.products import product_named
 from gridprop.products.declaration import Input, Product, Variable

@@ -1,0 +1,1 @@
+"""Refractivity from the fields of a weather model."""
