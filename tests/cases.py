@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import tomli_w
 
+import gridprop
+from gridprop.products import PRODUCTS
 from gridprop.runs import journal
 
 ROOT = Path(__file__).parent.parent
@@ -109,3 +111,32 @@ def wait_until(condition, process):
             pass  # the run has just cleared an old journal
         assert time.monotonic() < deadline
         time.sleep(0.003)
+
+
+TIME = {"month": [1, 7], "hour": [0, 13]}
+
+
+EVERY_PRODUCT = {
+    "hf": SITE | TIME | {"r12": [20, 120], "frequency_mhz": [5, 14.1]},
+    "ionosphere": TIME | {"r12": 70},
+    "noise": TIME | {"frequency_mhz": [2, 20]},
+    "satellite": TIME | {"f107": [80, 150], "height_km": [0, 400], "frequency_mhz": 400},
+    "lfmf": SITE | TIME | {"frequency_khz": [200, 900], "r12": [0, 100]},
+    "refractivity": {"percent": [1, 40]},
+}
+
+
+def variables_of(product):
+    needs_files = ("virtual_height", "surface_duct", "elevated_duct")
+    return [
+        v.name for v in PRODUCTS[product].public_variables if not v.name.startswith(needs_files)
+    ]
+
+
+def small_cube(product="hf", **options):
+    return gridprop.cube(
+        product,
+        gridprop.Grid(36),
+        variables=variables_of(product),
+        **EVERY_PRODUCT[product] | options,
+    )

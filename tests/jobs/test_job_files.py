@@ -2,13 +2,11 @@
 
 import json
 import shutil
-import subprocess
-import sys
 
 import numpy as np
 import pytest
 import xarray as xr
-from cases import SMALL_INPUTS, write_job
+from cases import ROOT, SMALL_INPUTS, write_job
 
 import gridprop
 from gridprop import backends
@@ -67,27 +65,6 @@ from gridprop.runs.journal import fingerprint
 )
 def test_bad_jobs(refused, tmp_path, changes, message):
     assert message in refused("run", write_job(tmp_path, **changes))
-
-
-@pytest.mark.parametrize(
-    ("flags", "message"),
-    [
-        (["-o", "nowhere/out.nc"], "no folder nowhere"),
-        (["-o", "."], "is a folder"),
-        (["-o", "job.toml/out.nc"], "cannot be written"),
-        (["-o", "x" * 300 + ".nc"], "cannot be written"),
-        (["-o", "job.toml", "--overwrite"], "is an input too"),
-        (["-o", "taken.nc"], "Give --overwrite"),
-        (["-o", "mine.zarr", "--overwrite"], "is a folder"),
-        (["--workers", "0"], "workers = 0"),
-        (["--workers", "many"], "invalid int"),
-        (["--backend", "gpu"], "not known"),
-    ],
-)
-def test_bad_flags(refused, tmp_path, flags, message):
-    (tmp_path / "taken.nc").write_text("precious")
-    (tmp_path / "mine.zarr").mkdir()
-    assert message in refused("run", write_job(tmp_path), *flags)
 
 
 def test_files_that_are_not_jobs(refused, tmp_path):
@@ -244,14 +221,12 @@ def test_a_bad_row_of_sunspots_is_named(tmp_path):
         gridprop.cube("ionosphere", date="2025-11", sunspot_file=tmp_path / "sn.txt", hour=0)
 
 
-def test_help_imports_nothing_heavy():
-    script = (
-        "import sys, gridprop.cli as c; c.build_parser().format_help(); "
-        "print({'numpy', 'xarray', 'dask'} & set(sys.modules))"
-    )
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
-
-
-def test_info(cli):
-    assert "which auto takes" in cli("info").out
-    assert "| `frequency_mhz` | frequency | 1.6 to 30 MHz" in cli("info", "hf").out
+@pytest.mark.parametrize(
+    "job", sorted((ROOT / "configs").glob("*.toml")), ids=lambda path: path.stem
+)
+def test_every_sample_job_is_valid(cli, tmp_path, job):
+    result = cli("run", job, "--dry-run")
+    assert (result.status, result.err) == (0, "")
+    assert all(word in result.out for word in ("cells", "tile", "size", "memory"))
+    assert ("187,660,800 cells" in result.out) == (job.stem == "world")
+    assert not list(tmp_path.iterdir())

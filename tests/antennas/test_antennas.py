@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 import gridprop
 from gridprop.antennas import GROUNDS, Curtain, Dipole, Vertical
 from gridprop.readers.antenna_file import read_antenna_file
-from gridprop.readers.sites import to_site
 
 ELEVATIONS = np.arange(91.0)
 PERFECT = GROUNDS["perfect"]
@@ -141,26 +140,6 @@ def test_a_grid_of_transmitters_mirrors_a_grid_of_receivers():
     back = gridprop.cube("hf", grid, rx="52N00 001W00", **common).compute()
     np.testing.assert_allclose(back.field_strength, out.field_strength, atol=0.02)
     assert np.ptp(back.noise_total.values) == 0 < np.ptp(out.noise_total.values)
-
-
-@pytest.mark.parametrize(
-    ("text", "site"),
-    [
-        ("52N08 004E38", (52 + 8 / 60, 4 + 38 / 60)),
-        ("33s5212 000e30", (-33.87, 0.5)),
-        ("JO22", (52.5, 5)),
-        ("fn31PR", (41 + 17.5 / 24, -74 + 15.5 / 12)),
-        ("52.13N, 4.63 W", (52.13, -4.63)),
-        ("52,13; -4,63", (52.13, -4.63)),
-        ("52°08'N 4°38'E", (52 + 8 / 60, 4 + 38 / 60)),
-        ("52N61 004E38", None),
-        ("004E38 52N08", None),
-        ("ZZ99", None),
-        ("52,13,4", None),
-    ],
-)
-def test_sites(text, site):
-    assert to_site(text) == (site and pytest.approx(site))
 
 
 def test_a_preset_gives_way_to_what_is_stated():

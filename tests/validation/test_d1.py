@@ -1,0 +1,32 @@
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("method", "count", "bias", "rms", "rms_to_7000"),
+    [
+        ("p533-14-fitted", 16268, -0.27, 9.19, 8.54),
+        ("p533-14", 16268, 1.41, 9.48, 8.98),
+        ("p533-9", 16220, 0.08, 9.65, 9.26),
+        ("iturhfprop", 16268, -0.34, 9.59, 9.12),
+    ],
+)
+def test_d1_scores(shared, cli, method, count, bias, rms, rms_to_7000):
+    lines = cli(
+        "validate", "d1", shared / "data/d1/dbank_d1.txt", "--method", method
+    ).out.splitlines()
+    rows = {
+        line[:36].strip(): [float(word) for word in line[36:].split()]
+        for line in lines[3:]
+        if line[:4] not in ("", "Left")
+    }
+    assert rows["all"] == pytest.approx([count, bias, rms], abs=0.03)
+    assert rows["to 7000 km"][2] == pytest.approx(rms_to_7000, abs=0.03)
+    for grouping in ("distance", "frequency", "hour"):
+        assert sum(row[0] for name, row in rows.items() if name.startswith(grouping)) == count
+
+
+def test_a_damaged_d1_names_the_line(shared, refused, tmp_path):
+    lines = (shared / "data/d1/dbank_d1.txt").read_text().splitlines()
+    lines[204] = lines[204][:40]
+    (tmp_path / "d1.txt").write_text("\n".join(lines))
+    assert "line 205" in refused("validate", "d1", "d1.txt")
