@@ -19,7 +19,7 @@ CUBES = sorted(HERE.glob("*/*.nc"))
 def breaks(old, new, where=""):
     """Anything may be added but a required argument, and what was required may become optional."""
     if not isinstance(old, dict):
-        return [] if old == new else [f"{where} was {old!r}, and is {new!r}"]
+        return [] if repr(old) == repr(new) else [f"{where} was {old!r}, and is {new!r}"]
     if old.get("required") and not new["required"]:
         new = new | {"required": True, "default": old["default"]}
     found = [f"{where}/{key} is gone" for key in old if key not in new]
