@@ -19,7 +19,15 @@ from benchmarks import baseline, hf, products, scale
 SECTIONS = {
     section.__name__: section
     for section in (
-        *(hf.backends, hf.stages, hf.shapes, scale.latency, scale.workers, scale.memory),
+        *(
+            hf.backends,
+            hf.stages,
+            hf.shapes,
+            scale.latency,
+            scale.slices,
+            scale.workers,
+            scale.memory,
+        ),
         *(products.ionosphere, products.satellite, products.lfmf, products.refractivity),
     )
 }

@@ -136,7 +136,7 @@ def stages(baseline: Baseline) -> Iterator[Row]:
         f"kernels on {backend.description}",
         f"{12 * cpu_seconds(lambda: _whole(job, backend)):.2f} s",
     )
-    layout = Layout.of(job, Backend(), packed=True, tile_points=2**16)
+    layout = Layout.of(job, 2**16)
     (tile,) = layout.tiles()
     for compress in (True, False):
         with tempfile.TemporaryDirectory(dir=".", prefix="benchmark-") as folder:

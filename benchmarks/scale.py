@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+import gridprop
 from benchmarks.baseline import Baseline
-from benchmarks.measure import GRIDPROP, Row, median_of, process, run_job, settings_of
+from benchmarks.measure import GRIDPROP, Row, cpu_seconds, median_of, process, run_job, settings_of
 
 
 def latency(baseline: Baseline) -> Iterator[Row]:
@@ -74,3 +75,17 @@ def memory(baseline: Baseline) -> Iterator[Row]:
         "1024 MiB",
         usage.peak_mib < 1024,
     )
+
+
+def slices(baseline: Baseline) -> Iterator[Row]:
+    settings = settings_of("world")
+    snr = gridprop.cube("hf", variables=settings["variables"], **settings["inputs"]).snr
+    parts = {
+        "a point's year": lambda: snr.sel(lat=40, lon=-74).compute(),
+        "one map": lambda: snr.sel(month=3, hour=12, frequency=14.1).compute(),
+    }
+    parts["a point's year"]()  # warms the atlases
+    month = cpu_seconds(lambda: snr.sel(month=3).compute())
+    for name, compute in parts.items():
+        share = cpu_seconds(compute) / month
+        yield Row(f"{name} of the lazy world cube", f"{share:.2f} of a month", "0.25", share < 0.25)

@@ -12,6 +12,7 @@ from gridprop.products import PRODUCTS
 from gridprop.runs import journal
 
 ROOT = Path(__file__).parent.parent
+SHARED = ROOT.parent / "shared"
 SITE = {"tx_lat": 52.0, "tx_lon": -1.0}
 CIRCUIT = SITE | {
     "rx_lat": 40.0,

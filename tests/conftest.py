@@ -1,4 +1,3 @@
-import functools
 import os
 import subprocess
 import sys
@@ -6,13 +5,12 @@ from types import SimpleNamespace
 
 import hypothesis
 import pytest
-from cases import ROOT
+from cases import ROOT, SHARED
 
 from gridprop import backends
 from gridprop.backends.cpu import CpuBackend
 from gridprop.cli import main
 
-SHARED = ROOT.parent / "shared"
 REAL_PROBE = backends.probe
 
 hypothesis.settings.register_profile(
@@ -31,34 +29,34 @@ hypothesis.settings.load_profile("seeded")
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
-    """In CI, only a missing GPU is a reason to skip."""
+    """CI has everything, so nothing may skip there."""
     report = yield
-    if (
-        report.skipped
-        and os.environ.get("GRIDPROP_NO_SKIPS")
-        and not item.get_closest_marker("gpu")
-    ):
+    if report.skipped and os.environ.get("GRIDPROP_NO_SKIPS"):
         report.outcome = "failed"
     return report
 
 
+def pytest_collection_modifyitems(config, items):
+    """Tests that need a GPU, or the model of one, run when there is one or they are asked for."""
+    if not config.option.markexpr:
+        absent = {"model", "gpu"} if isinstance(REAL_PROBE("cuda"), str) else {"model"}
+        left_out = [item for item in items if absent & {mark.name for mark in item.iter_markers()}]
+        config.hook.pytest_deselected(items=left_out)
+        items[:] = [item for item in items if item not in left_out]
+
+
 @pytest.fixture(scope="session")
 def shared():
-    """Reference vectors and other people's files, which are not ours to publish."""
+    """Other people's files, which are not ours to publish."""
     if not SHARED.is_dir():
-        pytest.skip("the folder of reference data is absent")
+        pytest.skip("other people's files are absent")
     return SHARED
 
 
-@functools.cache
-def cuda_on_host():
-    pytest.importorskip("cupy")
-    from cuda_without_gpu import PretendCupy
-
-    from gridprop.backends.cuda import CudaBackend
-
-    pretend = PretendCupy()
-    return CudaBackend(pretend, pretend)
+@pytest.fixture(scope="session")
+def reference():
+    """The full sets of reference vectors if they are here, and else our samples of them."""
+    return SHARED / "reference" if SHARED.is_dir() else ROOT / "tests/reference"
 
 
 def instruction_sets():
@@ -69,7 +67,7 @@ def instruction_sets():
 def use_backend(name, monkeypatch):
     """Makes a variant of a backend the one that its plain name stands for."""
     plain, _, variant = name.partition("-")
-    chosen = cuda_on_host() if variant == "host" else REAL_PROBE(plain)
+    chosen = REAL_PROBE(plain)
     if isinstance(chosen, str):
         pytest.skip(chosen)
     if plain == "cpu" and variant:
@@ -82,7 +80,6 @@ def use_backend(name, monkeypatch):
 
 KERNEL_BACKENDS = [
     *(f"cpu-{name}" for name in instruction_sets()),
-    "cuda-host",
     pytest.param("cuda", marks=pytest.mark.gpu),
 ]
 

@@ -1,17 +1,11 @@
-"""CUDA with no device: CuPy's own generated source, compiled by NVRTC and run on the host.
+"""CuPy's own generated source, compiled by NVRTC with no device.
 
 This uses CuPy's private code generator, which is why the `test` extra pins its version.
 """
 
-import contextlib
-import ctypes
 import functools
 import io
 import re
-import subprocess
-import tempfile
-import threading
-from pathlib import Path
 from types import SimpleNamespace
 from unittest import mock
 
@@ -20,48 +14,7 @@ import numpy as np
 from cupy._core import _kernel, core
 from cupy.cuda import compiler
 
-from gridprop.backends import cuda
-
 ARRAY, INDEXER = 1, 2
-THREADS_PER_BLOCK = 32
-
-HOST_SHIM = """
-#include <assert.h>
-#include <math.h>
-#include <stddef.h>
-#include <string.h>
-#define __device__
-#define __host__
-#define __global__
-#define __forceinline__ inline
-#define __noinline__ __attribute__((noinline))
-#define __log2f log2f
-struct Index { unsigned x; };
-static thread_local Index blockIdx, threadIdx, blockDim, gridDim;
-inline int __popc(unsigned x) { return __builtin_popcount(x); }
-inline int __popcll(unsigned long long x) { return __builtin_popcountll(x); }
-inline float __int_as_float(int x) { float f; memcpy(&f, &x, 4); return f; }
-inline float __fdividef(float a, float b) { return a / b; }
-#include <cupy/carray.cuh>
-"""
-
-HOST_LAUNCHER = """
-#include <utility>
-template <class... P, size_t... I>
-void call(void (*kernel)(P...), void** arguments, std::index_sequence<I...>) {
-  kernel(*static_cast<P*>(arguments[I])...);
-}
-template <class... P>
-void call(void (*kernel)(P...), void** arguments) {
-  call(kernel, arguments, std::index_sequence_for<P...>());
-}
-extern "C" void launch(void** arguments, unsigned blocks, unsigned threads) {
-  gridDim.x = blocks;
-  blockDim.x = threads;
-  for (blockIdx.x = 0; blockIdx.x < blocks; ++blockIdx.x)
-    for (threadIdx.x = 0; threadIdx.x < threads; ++threadIdx.x) call(KERNEL, arguments);
-}
-"""
 
 
 def generated_source(kernel):
@@ -116,114 +69,3 @@ def resources(kernel, architecture):
         stack_bytes=max(numbers(r"(\d+) bytes stack frame")),
         log=log.getvalue(),
     )
-
-
-@functools.cache
-def _host_library(kernel):
-    include = Path(cupy.__file__).parent / "_core/include"
-    with tempfile.TemporaryDirectory() as folder:
-        source, library = Path(folder, "kernel.cpp"), Path(folder, "kernel.so")
-        source.write_text(
-            HOST_SHIM + generated_source(kernel) + HOST_LAUNCHER.replace("KERNEL", kernel.name)
-        )
-        flags = [
-            "-std=c++17",
-            "-O1",
-            "-fno-strict-aliasing",
-            "-shared",
-            "-fPIC",
-            "-w",
-            f"-I{include}",
-        ]
-        subprocess.run(["c++", *flags, source, "-o", library], check=True)
-        return ctypes.CDLL(str(library))
-
-
-_launch = threading.local()
-real_kernel = cuda.elementwise_kernel
-
-
-def _noting_size(name):
-    """CuPy keeps `size` from the array that takes over a call, so it is noted on the way."""
-
-    def call(*arguments, size):
-        _launch.size = size
-        real_kernel(name)(*arguments, size=size)
-
-    return call
-
-
-cuda.elementwise_kernel = _noting_size
-
-
-class DeviceArray:
-    """Memory of the pretended device: a copy, never the host's own array."""
-
-    def __init__(self, device, values):
-        self.device, self.values = device, values
-
-    def get(self, stream=None, out=None):
-        assert out.flags.c_contiguous
-        assert (out.shape, out.dtype) == (self.values.shape, self.values.dtype)
-        out[...] = self.values
-
-    def __cupy_override_elementwise_kernel__(self, kernel, *arguments):
-        size = _launch.size
-        structs = []
-        for parameter, argument in zip(kernel.params[:-1], arguments, strict=True):
-            values = argument.values
-            # The checks that CuPy would make, and those that it would not.
-            assert parameter.raw
-            assert values.dtype == parameter.dtype, parameter.name
-            assert values.ndim == 1
-            assert values.size
-            assert argument.device == self.device
-            structs.append(
-                np.array([values.ctypes.data, values.size, values.size, values.itemsize])
-            )
-        structs.append(np.array([size, size, 0]))
-        pointers = (ctypes.c_void_p * len(structs))(*(struct.ctypes.data for struct in structs))
-        _host_library(kernel).launch(pointers, -(-size // THREADS_PER_BLOCK), THREADS_PER_BLOCK)
-
-
-class PretendCupy:
-    """As much of cupy and cupyx as the backend uses. It keeps a list of its uploads."""
-
-    def __init__(self, devices=1, memory_bytes=8 * 2**30):
-        self.uploads, self.streams, self.launches = [], 0, 0
-        self._current = threading.local()
-        pretend = self
-
-        class Device(contextlib.AbstractContextManager):
-            mem_info = (memory_bytes // 2, memory_bytes)
-
-            def __init__(self, number):
-                self.number = number
-
-            def __enter__(self):
-                pretend._current.device = self.number
-
-            def __exit__(self, *_):
-                del pretend._current.device
-
-        class Stream(contextlib.nullcontext):
-            def __init__(self, non_blocking):
-                super().__init__()
-                pretend.streams += 1
-
-            def synchronize(self):
-                """The host has run everything already."""
-
-        runtime = SimpleNamespace(getDeviceCount=lambda: devices)
-        self.cuda = SimpleNamespace(Device=Device, Stream=Stream, runtime=runtime)
-
-    def asarray(self, values):
-        self.uploads.append((self._current.device, values.nbytes))
-        return DeviceArray(self._current.device, values.copy())
-
-    def empty(self, shape, dtype):
-        self.launches += dtype == np.int16  # each has one array of packed results
-        # Not zeros, so that a value which no thread stores will show.
-        return DeviceArray(self._current.device, np.full(shape, 12345, dtype))
-
-    empty_pinned = staticmethod(np.empty)

@@ -1,12 +1,16 @@
 """Where the numbers are computed: on a GPU, in the compiled CPU kernels, or in NumPy."""
 
+import math
 import warnings
-from functools import cache
 
-from gridprop.backends.base import Backend, KernelBackend, UnavailableError
+from gridprop.backends import cards
+from gridprop.backends.base import Backend, KernelBackend, UnavailableError, default_workers
+from gridprop.caching import made_once
 from gridprop.errors import GridpropWarning, InputError, did_you_mean
 
 BACKEND_NAMES = ("cuda", "cpu", "numpy")
+# Our guess at importing CuPy, starting a card and loading the kernels. It has not been measured.
+GPU_START_SECONDS = 3.0
 
 __all__ = [
     "BACKEND_NAMES",
@@ -14,11 +18,12 @@ __all__ = [
     "KernelBackend",
     "check_backend_name",
     "choose_backend",
+    "default_workers",
     "probe",
 ]
 
 
-@cache
+@made_once(keep=3)
 def probe(name: str) -> Backend | str:
     """The backend, or why it cannot be had and how to get it."""
     try:
@@ -47,7 +52,15 @@ def check_backend_name(name: str, numpy_only: str | None) -> str:
     return name
 
 
-def choose_backend(name: str = "auto", numpy_only: str | None = None) -> Backend:
+def ends_before_a_gpu_starts(effort_s: float) -> bool:
+    """`effort_s` is that of the busiest core."""
+    slowness = Backend.slowness if isinstance(probe("cpu"), str) else KernelBackend.slowness
+    return effort_s * slowness < GPU_START_SECONDS
+
+
+def choose_backend(
+    name: str = "auto", numpy_only: str | None = None, effort_s: float = math.inf
+) -> Backend:
     """`numpy_only` names the part of the request, if any, for which there is no kernel."""
     name = check_backend_name(name, numpy_only)
     if name != "auto":
@@ -55,10 +68,15 @@ def choose_backend(name: str = "auto", numpy_only: str | None = None) -> Backend
         if isinstance(backend, str):
             raise InputError(f"The {name} backend is not available: {backend}")
         return backend
-    for candidate in () if numpy_only else ("cuda", "cpu"):
-        if not isinstance(backend := probe(candidate), str):
-            return backend
-    if not numpy_only:
-        message = f"Running on NumPy, which is many times slower, because {probe('cpu')}"
-        warnings.warn(message, GridpropWarning, stacklevel=2)
+    if numpy_only:
+        return Backend()
+    if not ends_before_a_gpu_starts(effort_s):
+        if not isinstance(gpu := probe("cuda"), str):
+            return gpu
+        if cards.has_driver():
+            warnings.warn(f"The GPU is not used: {gpu}", GridpropWarning, stacklevel=2)
+    if not isinstance(cpu := probe("cpu"), str):
+        return cpu
+    message = f"Running on NumPy, which is many times slower, because {cpu}"
+    warnings.warn(message, GridpropWarning, stacklevel=2)
     return Backend()

@@ -6,12 +6,19 @@ from abc import ABC, abstractmethod
 import numpy as np
 from numpy.typing import DTypeLike
 
-from gridprop.arrays import Array
 from gridprop.backends.launch import Call, Outputs
+
+MOST_DEFAULT_WORKERS = 16  # more would wait for the one writer
 
 
 class UnavailableError(Exception):
     """A backend cannot start. The message is a clause that says why, and what to do."""
+
+
+def default_workers() -> int:
+    """One for each core that this process may use. A GPU needs them too, to deflate."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, MOST_DEFAULT_WORKERS)
 
 
 class Backend:
@@ -19,25 +26,17 @@ class Backend:
 
     name = "numpy"
     table_dtype: DTypeLike = np.float64
-    tile_bytes = 128 * 2**20
+    # Effort is counted in rough seconds of the compiled kernels on one core. This scales it.
+    slowness = 30.0
 
     @property
     def description(self) -> str:
         return self.name
 
-    @property
-    def default_workers(self) -> int:
-        """The cores that this process may use, but no more than make sense for one writer."""
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return min(cores or 1, 16)
-
-    def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> Array:
-        """Host memory for results."""
-        return np.empty(shape, dtype)
-
 
 class KernelBackend(Backend, ABC):
     table_dtype = np.float32
+    slowness = 1.0  # for a GPU too, so that tiles are the same on every card
 
     @abstractmethod
     def launch(self, call: Call, outputs: Outputs) -> None:

@@ -1,27 +1,26 @@
 """The kernels as CuPy elementwise kernels, one thread to a lane."""
 
-import ctypes
-import importlib.util
-import itertools
-import sys
+import queue
 import threading
-import weakref
+import warnings
 from functools import cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from gridprop.arrays import Array
+from gridprop.backends import cards
 from gridprop.backends.base import KernelBackend, UnavailableError
-from gridprop.backends.cluster import on_cluster_worker
 from gridprop.backends.interface import ENTRY_HEADERS, inlined_source, interface
-from gridprop.backends.launch import Call, Outputs
+from gridprop.backends.launch import LANE_MULTIPLE, Call, Outputs
+from gridprop.backends.slots import Card, Slot
+from gridprop.errors import GridpropWarning
 
 # 64 registers let half of a multiprocessor's threads be resident, on every architecture.
 COMPILER_OPTIONS = ("--maxrregcount=64",)
-STREAMS_PER_DEVICE = 2  # one tile is copied back and written while the next is computed
-GREATEST_TILE_BYTES = 2**30  # the host holds it too, pinned
+# In effort. The smallest cards should do this in a fraction of the 2 s after which Windows ends a
+# launch: it is some 3e10 instructions.
+LONGEST_LAUNCH_SECONDS = 1.0
 
 
 @cache
@@ -47,84 +46,86 @@ def elementwise_kernel(kernel: str) -> Any:
     )
 
 
+def lanes_per_launch(call: Call, outputs: Outputs) -> int:
+    """As many as fit a slot, and end in good time."""
+    lane_bytes = (outputs.packed.nbytes + outputs.exact.nbytes) / outputs.padded_lanes
+    lane_bytes += 4 * sum(np.size(values) for values in call.inputs.values()) / outputs.lanes
+    most = min(0.95 * cards.SLOT_BYTES / lane_bytes, LONGEST_LAUNCH_SECONDS / outputs.lane_effort_s)
+    launches = -(-outputs.lanes // max(int(most), 1))
+    return -(-outputs.lanes // (launches * LANE_MULTIPLE)) * LANE_MULTIPLE
+
+
 class CudaBackend(KernelBackend):
     name = "cuda"
 
-    def __init__(self, cupy: Any, cupyx: Any) -> None:
-        self._cupy, self._cupyx = cupy, cupyx
-        # dask-cuda starts a worker for each GPU, and lists that GPU first.
-        self._devices = range(1 if on_cluster_worker() else cupy.cuda.runtime.getDeviceCount())
-        self._next_device = itertools.cycle(self._devices)
-        self._thread = threading.local()
-        self._lock = threading.Lock()
-        self._resident: dict[tuple[int, int], Any] = {}
-        # From the total, not what is free, so that a resumed run has the same tiles.
-        smallest = min(cupy.cuda.Device(device).mem_info[1] for device in self._devices)
-        self.tile_bytes = min(smallest // (4 * STREAMS_PER_DEVICE), GREATEST_TILE_BYTES)
+    def __init__(self, cupy: Any, numbers: list[int]) -> None:
+        self._cupy, self.cards = cupy, [Card(cupy, number) for number in numbers]
+        self._compiling = threading.Lock()
+        self._free_slots: queue.SimpleQueue[Slot] = queue.SimpleQueue()
+        for card in self.cards * cards.SLOTS_PER_CARD:
+            self._free_slots.put(Slot(card))
 
     @classmethod
     def start(cls) -> "CudaBackend":
-        if sys.platform == "linux" and importlib.util.find_spec("cupy"):
-            try:
-                # Importing CuPy would take a third of a second to say so.
-                ctypes.CDLL("libcuda.so.1")
-            except OSError as error:
-                raise UnavailableError(
-                    "there is no NVIDIA driver. It needs a GPU and its driver."
-                ) from error
+        if not cards.has_driver():
+            raise UnavailableError("there is no NVIDIA driver. It needs a GPU and its driver.")
         try:
             import cupy
-            import cupyx
         except ImportError as error:
             raise UnavailableError(
                 'CuPy is not installed. From a clone of gridprop, run: pip install ".[cuda13]" '
-                "(or cuda12, for a driver older than CUDA 13)."
+                "(or cuda12, for a driver older than CUDA 13 or a card older than Turing)."
             ) from error
         try:
-            # Only a launch shows that driver, device and compiler all work.
-            (cupy.zeros(1) + 1).get()
-            return cls(cupy, cupyx)
-        except Exception as error:
-            cause = (str(error).splitlines() or [type(error).__name__])[0]
+            usable, faults = cards.survey(cupy)
+        except RuntimeError as error:
             raise UnavailableError(
-                f"CuPy finds no working GPU ({cause}). Check the NVIDIA driver."
+                f"CuPy finds no GPU ({cards.first_line(error)}). For a driver older than CUDA 13, "
+                f"run: {cards.USE_CUDA_12}"
             ) from error
-
-    @property
-    def default_workers(self) -> int:
-        return max(STREAMS_PER_DEVICE * len(self._devices), min(super().default_workers, 4))
-
-    def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> Array:
-        """Pinned, so that a copy does not hold up the other streams."""
-        return self._cupyx.empty_pinned(shape, dtype)
-
-    def _device_table(self, table: Array) -> Any:
-        """A table stays on each device for as long as the host keeps it."""
-        key = self._thread.device, id(table)
-        with self._lock:
-            if key not in self._resident:
-                self._resident[key] = self._cupy.asarray(table.reshape(-1))
-                self._thread.stream.synchronize()  # other streams will read it
-                weakref.finalize(table, self._resident.pop, key, None)
-            return self._resident[key]
+        if not usable:
+            raise UnavailableError(" ".join(faults) or "the NVIDIA driver lists no card.")
+        for fault in faults:
+            warnings.warn(f"One GPU is left out: {fault}", GridpropWarning, stacklevel=2)
+        return cls(cupy, usable)
 
     def launch(self, call: Call, outputs: Outputs) -> None:
-        cupy, thread = self._cupy, self._thread
-        if not hasattr(thread, "stream"):
-            with self._lock:
-                thread.device = next(self._next_device)
-            with cupy.cuda.Device(thread.device):
-                thread.stream = cupy.cuda.Stream(non_blocking=True)
-        with cupy.cuda.Device(thread.device), thread.stream:
-            arrays = [cupy.asarray(array.reshape(-1)) for array in call.arrays(outputs)]
-            tables = [self._device_table(table) for table in call.ordered_tables()]
-            hosts: list[Array] = [np.ravel(outputs.packed), np.ravel(outputs.exact)]
-            results = [cupy.empty(host.shape, host.dtype) for host in hosts]
-            # A launch returns at once; the lock only keeps two threads from compiling.
-            with self._lock:
-                elementwise_kernel(call.kernel)(
-                    *arrays, *tables, *results, size=outputs.padded_lanes
-                )
-            for result, host in zip(results, hosts, strict=True):
-                result.get(stream=thread.stream, out=host)
-            thread.stream.synchronize()
+        size = lanes_per_launch(call, outputs)
+        for start in range(0, outputs.padded_lanes, size):
+            lanes = slice(start, min(start + size, outputs.padded_lanes))
+            arrays, slot = call.arrays(outputs, lanes), self._free_slots.get()
+            try:
+                with self._cupy.cuda.Device(slot.card.number), slot.stream:
+                    self._launch_in(slot, call, arrays, outputs, lanes)
+            except RuntimeError as error:  # as those of CUDA's runtime and driver both are
+                raise OSError(
+                    f"card {slot.card.number} failed ({cards.first_line(error)}); another program "
+                    "may have taken its memory. --backend cpu does without it"
+                ) from error
+            finally:
+                self._free_slots.put(slot)
+
+    def _launch_in(
+        self, slot: Slot, call: Call, arrays: list[Array], outputs: Outputs, lanes: slice
+    ) -> None:
+        results = [outputs.packed[:, lanes], outputs.exact[:, lanes]]
+        *given, packed, exact = slot.carve([(a.size, a.dtype) for a in (*arrays, *results)])
+        for mirrored, array in zip(given, arrays, strict=True):
+            mirrored.host[:] = array.reshape(-1)
+            slot.upload(mirrored)
+        tables = [slot.card.table(table, slot.stream) for table in call.ordered_tables()]
+        # A launch returns at once; the lock only keeps two threads from compiling.
+        with self._compiling:
+            elementwise_kernel(call.kernel)(
+                *(array.device for array in given),
+                *tables,
+                packed.device,
+                exact.device,
+                size=lanes.stop - lanes.start,
+            )
+        slot.download(packed)
+        slot.download(exact)
+        slot.stream.synchronize()
+        # Copied out, so that the slot is free while the tile is deflated or kept.
+        for result, mirrored in zip(results, (packed, exact), strict=True):
+            result[...] = mirrored.host.reshape(result.shape)

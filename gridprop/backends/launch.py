@@ -1,7 +1,7 @@
 """The arrays of one launch, laid out as `kernels/lanes/launch.h` reads them."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -33,9 +33,9 @@ class Outputs:
         lanes: int,
         steps: Mapping[str, float],
         dtype: DTypeLike = np.float32,
-        empty: Callable[[tuple[int, ...], DTypeLike], Array] = np.empty,
+        lane_effort_s: float = 1e-6,
     ) -> None:
-        self.lanes, self.steps = lanes, steps
+        self.lanes, self.steps, self.lane_effort_s = lanes, steps, lane_effort_s
         self.padded_lanes = -(-lanes // LANE_MULTIPLE) * LANE_MULTIPLE
         self.first_planes: dict[str, int] = {}
         used = {True: 0, False: 0}
@@ -43,8 +43,8 @@ class Outputs:
             self.first_planes[name] = used[name in steps]
             used[name in steps] += math.prod(shape)
         # One plane at least, because a device has no pointer to an empty array.
-        self.packed = empty((max(used[True], 1), self.padded_lanes), np.int16)
-        self.exact = empty((max(used[False], 1), self.padded_lanes), dtype)
+        self.packed = np.empty((max(used[True], 1), self.padded_lanes), np.int16)
+        self.exact = np.empty((max(used[False], 1), self.padded_lanes), dtype)
         self.arrays: dict[str, Array] = {}
         for name, shape in shapes.items():
             planes = (self.packed if name in steps else self.exact)[self.first_planes[name] :]
@@ -66,7 +66,7 @@ class Call(NamedTuple):
     inputs: Mapping[str, Values]
     tables: Mapping[str, Array]
 
-    def arrays(self, outputs: Outputs) -> list[Array]:
+    def arrays(self, outputs: Outputs, lanes: slice = slice(None)) -> list[Array]:
         """The first four members of `Launch`."""
         declared = interface(self.kernel)
         layout, parts, start = [], [], 0
@@ -77,7 +77,9 @@ class Call(NamedTuple):
             )
             lanes_differ = values.shape[1] > 1
             if lanes_differ:
-                values = np.pad(values, ((0, 0), (0, outputs.padded_lanes - outputs.lanes)), "edge")
+                values = values[
+                    :, np.minimum(np.arange(outputs.padded_lanes)[lanes], outputs.lanes - 1)
+                ]
             layout.append((start, len(values), lanes_differ))
             parts.append(values.reshape(-1))
             start += values.size

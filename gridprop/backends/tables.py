@@ -8,6 +8,7 @@ from gridprop import data
 from gridprop.arrays import Array, Values
 from gridprop.backends.base import KernelBackend
 from gridprop.backends.launch import Call, Outputs
+from gridprop.caching import made_once
 from gridprop.earth.field import model_1960, model_igrf
 from gridprop.p531.nequick import padded_modip_table
 from gridprop.p531.tec import FARADAY_FIELD_DEGREE
@@ -85,7 +86,7 @@ def f2_map_tables(month: int, only_hour: float | None = None) -> dict[str, Array
     }
 
 
-@lru_cache(maxsize=12)
+@made_once(keep=12)
 def build_atlas(backend: KernelBackend, month: int) -> Atlas:
     """`p1239.build_atlas`, by the series kernel."""
     places = atlas_places()

@@ -35,6 +35,8 @@ def _tune_process() -> None:
     # Tiles are the unit of parallel work; threads inside BLAS would only spin.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # Outputs appear whole, so readers need no lock, and some file systems have none.
+    os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
     # Imports and tables make many objects and hardly any garbage.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
@@ -49,6 +51,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         _tune_process()
     try:
         arguments = build_parser().parse_args(argv)
+        arguments.owns_process = argv is None
         with warnings.catch_warnings():
             _show_warnings_plainly()
             importlib.import_module(f"gridprop.cli.{arguments.command}").main(arguments)

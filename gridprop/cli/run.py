@@ -4,15 +4,17 @@ import sys
 import time
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
-from gridprop.backends import check_backend_name
+from gridprop.backends import check_backend_name, ends_before_a_gpu_starts
+from gridprop.backends.cards import has_driver
 from gridprop.errors import InputError
 from gridprop.jobs.job_file import JobFile
 from gridprop.products.kinds import parse_named
 from gridprop.runs.cluster import connected
 from gridprop.runs.progress import progress_bar
 from gridprop.runs.run import WORKERS, Run, describe_bytes
-from gridprop.writers.staging import check_output
+from gridprop.writers.staging import check_output, is_zarr
 
 
 def _counted(count: int, noun: str) -> str:
@@ -21,11 +23,13 @@ def _counted(count: int, noun: str) -> str:
 
 def _plan(run: Run) -> list[str]:
     job = run.job
-    where = (
-        "the cluster's workers"
-        if run.on_cluster
-        else f"{run.backend.description}, {_counted(run.threads, 'worker')}"
-    )
+    where = "the cluster's workers"
+    if run.backend:
+        where = f"{run.backend.description}, {_counted(run.threads, 'worker')}"
+        may_choose = check_backend_name(run.backend_name, None) == "auto" and not job.numpy_only
+        if may_choose and has_driver() and ends_before_a_gpu_starts(job.effort_s / run.threads):
+            where += " (it should end before a GPU had started)"
+
     return [
         f"{job.product_name}: {_counted(job.cells, 'cell')} of {', '.join(job.variable_names)}",
         f"{_counted(run.layout.count, 'tile')} on {where}",
@@ -61,6 +65,13 @@ def _run_reanalysis(file: JobFile, output: Path, arguments: Namespace) -> None:
         print(f"Wrote {output}: {sizes}.", file=sys.stderr)
 
 
+def _hide_unused_libraries() -> None:
+    """xarray, pandas and dask import any that is installed, and take longer than a small job."""
+    modules: dict[str, Any] = sys.modules
+    for name in ("cftime", "cupy", "dask.array", "jinja2", "psutil", "pyarrow"):
+        modules.setdefault(name, None)
+
+
 def main(arguments: Namespace) -> None:
     started = time.monotonic()
     file = JobFile.read(arguments.job)
@@ -86,6 +97,8 @@ def main(arguments: Namespace) -> None:
         print(*_plan(run), sep="\n")
         run.check()
         return
+    if arguments.owns_process and run.backend and not is_zarr(output):
+        _hide_unused_libraries()
     with progress_bar(not arguments.quiet, heading=lambda: _plan(run)) as bar:
         run.execute(scheduler=arguments.scheduler, progress=bar)
     if not arguments.quiet:

@@ -1,99 +1,38 @@
 """A job as a lazy xarray cube, whose dask chunks are its tiles."""
 
-import operator
 import uuid
 import weakref
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
-import dask.array as da
-import numpy as np
 import xarray as xr
 
-from gridprop.arrays import Array
-from gridprop.backends import Backend, check_backend_name, choose_backend
+from gridprop.backends import check_backend_name
 from gridprop.backends.cluster import active_client
 from gridprop.drivers.labels import empty_cube, variable_attributes
-from gridprop.drivers.tiles import Layout, Tile, compute_tile, region, variables_in
+from gridprop.drivers.lazy import JobArray, Recipe
+from gridprop.drivers.tiles import (
+    backend_for,
+    points_per_tile,
+)
 from gridprop.jobs.grid import Grid
 from gridprop.jobs.job import Job, make_job
-from gridprop.products.declaration import Variable
-
-
-@dataclass(frozen=True, eq=False)
-class Recipe:
-    """What `cube` was asked for. The graph holds it, and `write` finds it by the graph's names."""
-
-    job: Job
-    backend: str
-    tile_points: int | None
-
-    def __call__(self, tile: Tile, names: list[str]) -> dict[str, Array]:
-        job = self.job
-        backend = choose_backend(self.backend, job.numpy_only)  # on a cluster, each worker's own
-        return compute_tile(
-            job, tile, [job.product.variable_by_name[n] for n in names], backend, packed=False
-        )
-
 
 _RECIPES: "weakref.WeakValueDictionary[str, Recipe]" = weakref.WeakValueDictionary()
 
 
-def _lazy_variables(
-    recipe: Recipe, token: str, layout: Layout, variables: list[Variable]
-) -> dict[str, xr.Variable]:
-    """Variables that are computed together."""
-    job, recipe_key = recipe.job, f"recipe-{token}"
-    graph: dict[Any, Any] = {recipe_key: recipe}
-    for number, tile in enumerate(layout.tiles()):
-        here = variables_in(job, tile, variables)
-        tile_key = (f"tile-{variables[0].name}-{token}", number)
-        graph[tile_key] = (operator.call, recipe_key, tile, [variable.name for variable in here])
-        for variable in here:
-            *leading, rows, columns = region(job, tile, variable)
-            block = (
-                *(part.start for part in leading),
-                rows.start // layout.tile_rows,
-                columns.start // layout.columns,
-            )
-            graph[f"{variable.name}-{token}", *block] = (operator.getitem, tile_key, variable.name)
-
-    lazy = {}
-    for variable in variables:
-        leading_chunks = [
-            (len(a),) if a.dimension in job.product.sweeps else (1,) * len(a)
-            for a in job.axes_of(variable)
-        ]
-        chunks = (*leading_chunks, *(tuple(map(len, band)) for band in layout.bands))
-        array = da.Array(
-            graph, f"{variable.name}-{token}", chunks, meta=np.empty((0,) * len(chunks), np.float32)
-        )
-        lazy[variable.name] = xr.Variable(
-            job.dimensions(variable), array, variable_attributes(variable)
-        )
-    return lazy
-
-
 def lazy_cube(job: Job, backend: str = "auto", tile_points: int | None = None) -> xr.Dataset:
     name = check_backend_name(backend, job.numpy_only)
-    local = Backend() if active_client() else choose_backend(name, job.numpy_only)
+    local = None if active_client() else backend_for(job, name)
+    points = points_per_tile(job, local, packed=False, asked=tile_points)
     token = uuid.uuid4().hex
-    recipe = _RECIPES[token] = Recipe(job, name, tile_points)
-    layout = Layout.of(job, local, packed=False, tile_points=tile_points)
-    # Apart, so that a map of the MUF does not wait for every frequency, nor either for the LUF.
-    groups: dict[tuple[bool, bool], list[Variable]] = {}
-    for variable in job.variables:
-        groups.setdefault(("frequency" in variable.axes, variable.name == "luf"), []).append(
-            variable
-        )
-    lazy = {
-        n: v
-        for group in groups.values()
-        for n, v in _lazy_variables(recipe, token, layout, group).items()
-    }
-    return empty_cube(job, name if active_client() else local.name).assign(
-        {n: lazy[n] for n in job.variable_names}
+    recipe = _RECIPES[token] = Recipe(job, name, tile_points, points, token)
+    return empty_cube(job, local.name if local else name).assign(
+        {
+            v.name: xr.Variable(job.dimensions(v), JobArray.of(recipe, v), variable_attributes(v))
+            for v in job.variables
+        }
     )
 
 

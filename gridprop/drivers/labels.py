@@ -95,7 +95,7 @@ def empty_cube(job: Job, backend_name: str) -> "Dataset":
     import xarray as xr
 
     cube = xr.Dataset(coords=coordinates_of(job), attrs=cube_attributes(job, backend_name))
-    for name, coordinate in cube.coords.items():
+    for name, coordinate in cube.variables.items():
         coordinate.encoding["_FillValue"] = None  # CF allows none on a coordinate
         if coordinate.dtype.kind == "U":
             coordinate.encoding["dtype"] = "S1"  # CF takes labels as arrays of characters

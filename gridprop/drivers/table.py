@@ -200,7 +200,12 @@ class Table:
             for start in range(0, len(rows), ROWS_AT_ONCE)
         ]
         work = [(rows, self._inputs(columns, rows)) for rows in parts]
-        backends = [choose_backend(self.backend, product.numpy_only(inputs)) for _, inputs in work]
+        effort_s = sum(
+            len(rows) * product.lane_effort_s(each, self.variables) for rows, each in work
+        )
+        backends = [
+            choose_backend(self.backend, product.numpy_only(inputs), effort_s) for _, inputs in work
+        ]
 
         dtype = np.result_type(np.float32, *(backend.table_dtype for backend in backends))
         table = np.empty((len(self.result_names), count), dtype)

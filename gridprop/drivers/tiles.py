@@ -9,18 +9,20 @@ from typing import NamedTuple
 import numpy as np
 
 from gridprop.arrays import Array
-from gridprop.backends import Backend
+from gridprop.backends import Backend, KernelBackend, choose_backend, default_workers
+from gridprop.backends.launch import LANE_MULTIPLE
 from gridprop.jobs.job import Job
 from gridprop.products.declaration import Variable
 from gridprop.products.kinds import Number, parse_named
 
-MOST_CHUNK_POINTS = 2**16  # a whole 1° map
+MOST_TILE_POINTS = 2**16  # a whole 1° map
+MOST_TILE_BYTES = 128 * 2**20
+LONGEST_TILE_SECONDS = 1.3  # it is how long Ctrl-C waits
 TILE_POINTS = Number("points", 1, 2**22, whole=True)
 
 # A job of few months is cut finer, so that several workers have something to do.
 FEWEST_TILES = 8
 SMALLEST_SHARED_TILE_POINTS = 4096
-SMALLEST_SHARED_JOB_CELLS = 200_000
 
 
 class Tile(NamedTuple):
@@ -46,45 +48,48 @@ def bytes_per_point(job: Job, *, packed: bool) -> int:
     return direct + 8 * sum(map(size, sources))  # deriving makes temporaries of their size
 
 
+def backend_for(job: Job, name: str, workers: int | None = None) -> Backend:
+    return choose_backend(name, job.numpy_only, job.effort_s / (workers or default_workers()))
+
+
+def points_per_tile(
+    job: Job, backend: Backend | None, *, packed: bool, asked: int | None = None
+) -> int:
+    """Neither the card nor the workers count, so a run resumes with others. A cluster is None."""
+    if asked is not None:
+        return int(parse_named("tile_points", TILE_POINTS, asked))
+    slowness = (backend or (Backend if job.numpy_only else KernelBackend)).slowness
+    point_s = slowness * job.product.lane_effort_s(job.inputs, job.variables)
+    rows, columns = job.grid.shape
+    bands = math.ceil(FEWEST_TILES / math.prod(map(len, job.outer)))
+    most = min(
+        MOST_TILE_POINTS,
+        MOST_TILE_BYTES // bytes_per_point(job, packed=packed),
+        max(int(LONGEST_TILE_SECONDS / point_s), LANE_MULTIPLE),
+        max(math.ceil(rows / bands) * columns, SMALLEST_SHARED_TILE_POINTS),
+    )
+    return max(most, 1)
+
+
 @dataclass(frozen=True)
 class Layout:
-    """A tile is one chunk wide, and a whole number of chunks high."""
+    """The rows and columns of a tile, which are those of a chunk too."""
 
     job: Job
-    chunk_rows: int
-    tile_rows: int
+    rows: int
     columns: int
 
     @classmethod
-    def of(
-        cls, job: Job, backend: Backend, *, packed: bool, tile_points: int | None = None
-    ) -> "Layout":
-        (rows, columns), point_bytes = job.grid.shape, bytes_per_point(job, packed=packed)
-        points = min(min(backend.tile_bytes, Backend.tile_bytes) // point_bytes, MOST_CHUNK_POINTS)
-        if tile_points is not None:
-            points = int(parse_named("tile_points", TILE_POINTS, tile_points))
-        elif job.cells >= SMALLEST_SHARED_JOB_CELLS:
-            bands = math.ceil(FEWEST_TILES / math.prod(map(len, job.outer)))
-            points = min(
-                points, max(math.ceil(rows / bands) * columns, SMALLEST_SHARED_TILE_POINTS)
-            )
-        chunk_rows, columns = _even_part(rows, points // columns), _even_part(columns, points)
-        roomy = backend.tile_bytes > Backend.tile_bytes and tile_points is None
-        chunks = (
-            min(backend.tile_bytes // point_bytes, int(TILE_POINTS.high)) // (chunk_rows * columns)
-            if roomy
-            else 1
-        )
-        return cls(job, chunk_rows, chunk_rows * max(chunks, 1), columns)
+    def of(cls, job: Job, points: int) -> "Layout":
+        rows, columns = job.grid.shape
+        return cls(job, _even_part(rows, points // columns), _even_part(columns, points))
 
     @property
     def bands(self) -> tuple[list[range], list[range]]:
         """The rows of each band of tiles, and the columns of each."""
         rows, columns = (
             [range(start, min(start + size, length)) for start in range(0, length, size)]
-            for length, size in zip(
-                self.job.grid.shape, (self.tile_rows, self.columns), strict=True
-            )
+            for length, size in zip(self.job.grid.shape, (self.rows, self.columns), strict=True)
         )
         return rows, columns
 
@@ -98,7 +103,7 @@ class Layout:
 
     def chunk_shape(self, variable: Variable, least_values: int) -> tuple[int, ...]:
         """One map, or if that would be tiny, whole sweeps of them from the innermost out."""
-        shape = [self.chunk_rows, self.columns]
+        shape = [self.rows, self.columns]
         for axis in reversed(self.job.axes_of(variable)):
             grow = axis.dimension in self.job.product.sweeps and math.prod(shape) < least_values
             shape.insert(0, len(axis) if grow else 1)

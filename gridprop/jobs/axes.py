@@ -1,7 +1,7 @@
 """The dimensions of a cube, besides latitude and longitude."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -79,6 +79,10 @@ class Axis:
 
     def __len__(self) -> int:
         return len(self.values)
+
+    def take(self, steps: Array) -> "Axis":
+        inputs = {name: values[steps] for name, values in self.inputs.items()}
+        return replace(self, values=self.values[steps], inputs=inputs)
 
 
 def is_list(value: Any) -> bool:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -68,6 +68,17 @@ class Grid:
             math.ceil(360.0 / self.step - ROUNDING_STEPS),
         )
         return self._nodes(west - 360.0 if west + span > 360.0 else west, count)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.latitudes), len(self.longitudes)
+
+
+class GridPart(NamedTuple):
+    """Some rows and columns of a grid, in any order."""
+
+    latitudes: Array
+    longitudes: Array
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 import tomli_w
 
+from gridprop.arrays import Array
 from gridprop.errors import InputError
 from gridprop.jobs.axes import Axis, axis_values, date_axis, is_list
-from gridprop.jobs.grid import Grid
+from gridprop.jobs.grid import Grid, GridPart
 from gridprop.p1239.solar import VERSION_1_PER_VERSION_2
 from gridprop.products import product_named
 from gridprop.products.declaration import Input, Product, Variable
@@ -33,7 +34,7 @@ class Job:
     product_name: str
     variable_names: tuple[str, ...]
     precision: str
-    grid: Grid
+    grid: Grid | GridPart
     moving: str  # the prefix of the lat and lon that the grid supplies
     inputs: dict[str, Any]
     outer: tuple[Axis, ...]
@@ -72,6 +73,33 @@ class Job:
         sizes = ([len(a) for a in self.axes_of(v) if a.dimension != "mode"] for v in self.variables)
         return max(map(math.prod, sizes)) * math.prod(self.grid.shape)
 
+    @cached_property
+    def effort_s(self) -> float:
+        lanes = math.prod(self.grid.shape) * math.prod(map(len, self.outer))
+        return lanes * self.product.lane_effort_s(self.inputs, self.variables)
+
+    def part(self, names: Iterable[str], steps: Mapping[str, Array]) -> "Job":
+        """For these variables alone, at these steps along some of their dimensions."""
+        job, whole = replace(self, variable_names=tuple(names)), slice(None)
+        variables = job.variables + self.product.with_sources(job.variables)
+        used = {axis.dimension for variable in variables for axis in self.axes_of(variable)}
+
+        def cut(axis: Axis) -> Axis:
+            if axis.dimension in self.product.fixed_axes:
+                return axis
+            if axis.dimension not in used:
+                return axis.take(np.arange(1))
+            return axis.take(steps[axis.dimension]) if axis.dimension in steps else axis
+
+        sweeps = tuple(map(cut, self.sweeps))
+        swept = {n: v[:, None].astype(float) for axis in sweeps for n, v in axis.inputs.items()}
+        grid = GridPart(
+            self.grid.latitudes[steps.get("lat", whole)],
+            self.grid.longitudes[steps.get("lon", whole)],
+        )
+        outer = tuple(map(cut, self.outer))
+        return replace(job, grid=grid, inputs=self.inputs | swept, outer=outer, sweeps=sweeps)
+
     def inputs_at(self, steps: tuple[int, ...]) -> dict[str, Any]:
         inputs = dict(self.inputs)
         for axis, step in zip(self.outer, steps, strict=True):
@@ -94,7 +122,7 @@ class Job:
         one_place = f"{self.moving}lat" in self.given or _site_name(self.moving) in self.given
         grid = (
             {}
-            if one_place
+            if one_place or isinstance(self.grid, GridPart)
             else {"grid": {"step": self.grid.step, "lat": self.grid.lat, "lon": self.grid.lon}}
         )
         return tomli_w.dumps(

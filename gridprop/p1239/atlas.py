@@ -1,11 +1,12 @@
 """foF2 and M(3000)F2 on a grid, for each whole hour: what P.533 reads (P.1239 §3.1)."""
 
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache
 
 import numpy as np
 
 from gridprop.arrays import Array, Values, cell_and_weight, lerp
+from gridprop.caching import made_once
 from gridprop.earth.sphere import Place
 from gridprop.p1239.numerical_map import (
     built_in_map,
@@ -80,7 +81,7 @@ def _geography(powers_by_order: tuple[int, ...]) -> Array:
     return geographic_functions(powers_by_order, place, sin_modified_dip(place))
 
 
-@lru_cache(maxsize=12)
+@made_once(keep=12)
 def build_atlas(month: int) -> Atlas:
     """The CCIR maps at every 1.5°, as the ITU tabulates them."""
     nodes = np.empty((*ATLAS_SHAPE, 2, 2, 24), dtype=np.float32)

@@ -1,5 +1,6 @@
 """How a product declares its inputs and variables, once, for checks, files, help and docs."""
 
+import math
 import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -17,6 +18,7 @@ from gridprop.products.kinds import Kind, parse_named
 from gridprop.readers.text import to_key
 
 REQUIRED = "required"
+LANE_EFFORT_S, VALUE_EFFORT_S = 1e-7, 1e-9
 
 # What `evaluate` receives. A shared input is one object. Any other is an array whose last axis has
 # a length of 1 or of the lanes; a sweep has its entries before that. One not given is None.
@@ -60,6 +62,7 @@ class Variable:
     labels: tuple[str, ...] = ()  # what each of its whole values means
     derivation: Derivation | None = None
     internal: bool = False  # only a source of others
+    costly: bool = False  # a lazy cube computes it apart from the others
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,8 @@ class Product:
     check: Callable[[Inputs, Collection[str]], None] = lambda inputs, names: None
     # What, if anything, in these inputs has no kernel.
     numpy_only: Callable[[Inputs], str | None] = lambda inputs: None
+    # Roughly, in seconds of the compiled kernels on one core, what a lane costs beyond its results.
+    effort: Callable[[Inputs, Collection[str]], float] = lambda inputs, names: 0.0
     fixed_axes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     places: tuple[str, ...] = ("",)  # the prefixes of lat and lon for which a grid can stand
 
@@ -183,6 +188,13 @@ class Product:
         )
         return [self.variable_by_name[name] for name in dict.fromkeys(names)]
 
+    def lane_effort_s(self, inputs: Inputs, variables: Iterable[Variable]) -> float:
+        """It sizes tiles and launches, and tells `auto` whether a GPU is worth starting."""
+        computed = self.with_sources(variables)
+        values = sum(math.prod(self.sweep_shape(variable, inputs)) for variable in computed)
+        own = self.effort(inputs, [variable.name for variable in computed])
+        return LANE_EFFORT_S + VALUE_EFFORT_S * values + own
+
     def compute(
         self,
         backend: Backend,
@@ -200,7 +212,7 @@ class Product:
         direct_steps = {
             name: steps[name] for name in steps.keys() - {source.name for source in sources}
         }
-        outputs = Outputs(shapes, lanes, direct_steps, dtype, backend.empty)
+        outputs = Outputs(shapes, lanes, direct_steps, dtype, self.lane_effort_s(inputs, variables))
         self.evaluate(backend, inputs, outputs)
         results = {}
         for variable in variables:

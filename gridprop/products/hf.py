@@ -1,6 +1,7 @@
 """The `hf` product: ITU-R P.533."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
@@ -84,7 +85,7 @@ VARIABLES = [
     _frequency("operational_muf", "median operational MUF"),
     _frequency("operational_muf90", "optimum working frequency"),
     _frequency("operational_muf10", "highest probable frequency"),
-    _frequency("luf", "lowest usable frequency"),
+    replace(_frequency("luf", "lowest usable frequency"), costly=True),
     Variable(
         "best_frequency",
         "MHz",
@@ -92,6 +93,7 @@ VARIABLES = [
         HOURLY,
         0.001,
         derivation=Derivation(("ocr", "snr"), _best_frequency),
+        costly=True,
     ),
     Variable("dominant_mode", "1", "mode with the most received power", CELL, 1, labels=MODE_NAMES),
     Variable("elevation", "degree", "elevation of the dominant mode", CELL, DEGREE_STEP),
@@ -139,6 +141,12 @@ def check(inputs: Inputs, names: Collection[str]) -> None:
         inputs["atlas"].month(int(inputs["month"]))
 
 
+def effort(inputs: Inputs, names: Collection[str]) -> float:
+    tuned = any("frequency" in HF.variable_by_name[name].axes for name in names)
+    waves = tuned * len(inputs["frequency_mhz"]) + 200 * ("luf" in names)
+    return 2e-6 + len(inputs["hour"]) * (1.5e-7 + 4e-8 * waves)
+
+
 def evaluate(backend: Backend, inputs: Inputs, outputs: Outputs) -> None:
     if isinstance(backend, KernelBackend):
         backend.launch(hf_call(backend, circuit(inputs)), outputs)
@@ -178,6 +186,7 @@ HF = Product(
         ),
     ),
     check=check,
+    effort=effort,
     numpy_only=lambda inputs: "The method iturhfprop" if inputs["method"].program_slips else None,
     fixed_axes={"mode": MODE_NAMES},
     places=("rx_", "tx_"),

@@ -261,6 +261,7 @@ LFMF = Product(
     ),
     table_defaults=tuple(variable.name for variable in TERMS),
     check=check,
+    effort=lambda inputs, names: 5e-7 * inputs["sea_gain"],
     numpy_only=lambda inputs: "The product lfmf",
     places=("rx_", "tx_"),
 )

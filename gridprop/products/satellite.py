@@ -210,6 +210,12 @@ def _on_numpy(path: StraightPath, names: Collection[str], year: float) -> dict[s
     return results | {"elevation": path.elevation_deg, "shell_secant": path.shell_secant}
 
 
+def effort(inputs: Inputs, names: Collection[str]) -> float:
+    integral_s = 4e-7 if inputs["sat_lat"] is None else 1.3e-5
+    integrals = 3 if "field_content" in names else 1 if "tec" in names else 0.1
+    return len(inputs["hour"]) * len(inputs["height_km"]) * integral_s * integrals
+
+
 def evaluate(backend: Backend, inputs: Inputs, outputs: Outputs) -> None:
     if isinstance(backend, KernelBackend):
         backend.launch(satellite_call(_path(inputs), inputs["year"]), outputs)
@@ -230,4 +236,5 @@ SATELLITE = Product(
     cube_defaults=("tec", "penetration_frequency", *EFFECTS),
     table_defaults=("tec", "electron_density", "elevation", "penetration_frequency", *EFFECTS),
     check=check,
+    effort=effort,
 )

@@ -2,18 +2,18 @@
 
 import hashlib
 from dataclasses import dataclass
-from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from gridprop.arrays import Array
+from gridprop.caching import made_once
 from gridprop.earth.sphere import wrap_longitude_deg
 from gridprop.errors import InputError
 from gridprop.p1239 import Atlas
 from gridprop.p1239.solar import R12_SATURATION
-from gridprop.readers.netcdf import open_netcdf
+from gridprop.readers.netcdf import READING, open_netcdf
 from gridprop.readers.text import check_file
 
 if TYPE_CHECKING:
@@ -84,7 +84,7 @@ class AtlasFile:
     @classmethod
     def read(cls, path: Path) -> "AtlasFile":
         check_file(path, LIMIT_MB)
-        with open_netcdf(path) as cube:
+        with READING, open_netcdf(path) as cube:
             _arranged(path, cube)
         with path.open("rb") as file:
             return cls(path.resolve(), hashlib.file_digest(file, "sha256").hexdigest())
@@ -93,9 +93,9 @@ class AtlasFile:
         return _read_month(self, month)
 
 
-@lru_cache(maxsize=2)
+@made_once(keep=2)
 def _read_month(file: AtlasFile, month: int) -> Atlas:
-    with open_netcdf(file.path) as whole:
+    with READING, open_netcdf(file.path) as whole:
         cube = _arranged(file.path, whole)
         if month not in cube["month"]:
             raise InputError(f"The atlas {file.path} has no month {month}.")

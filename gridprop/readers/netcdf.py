@@ -1,5 +1,6 @@
 """Opening NetCDF files and cubes. xarray is slow to import, so that waits until it is needed."""
 
+import threading
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +9,10 @@ from gridprop.version import FORMAT_VERSION
 
 if TYPE_CHECKING:
     from xarray import Dataset
+
+
+# xarray locks its reads of values, but not of what a file holds, and netCDF4 is not thread-safe.
+READING = threading.RLock()
 
 
 def open_netcdf(path: Path, **options: Any) -> "Dataset":
@@ -19,7 +24,8 @@ def open_netcdf(path: Path, **options: Any) -> "Dataset":
     if is_zarr := (path / "zarr.json").is_file():
         require_extra("zarr", extra="zarr", purpose="A Zarr store")
     try:
-        dataset = xr.open_dataset(path, engine="zarr" if is_zarr else "netcdf4", **options)
+        with READING:
+            dataset = xr.open_dataset(path, engine="zarr" if is_zarr else "netcdf4", **options)
     except (OSError, ValueError) as error:
         raise InputError(f"{path} is not a NetCDF file or a Zarr store, or is damaged.") from error
     if (

@@ -3,13 +3,14 @@
 import zipfile
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from gridprop.arrays import Array, Values
+from gridprop.caching import made_once
 from gridprop.errors import InputError, require_extra
 from gridprop.p453.maps import WorldMap, at_percent
 from gridprop.readers.text import check_file, read_lines
@@ -53,7 +54,7 @@ def _map_set(name: str, edition: int, files: Collection[str]) -> MapSet:
     )
 
 
-@lru_cache(maxsize=24)
+@made_once(keep=24)
 def _read_map(path: Path, changed_ns: int, first_node: tuple[float, float]) -> WorldMap:
     check_file(path, LIMIT_MB)
     try:

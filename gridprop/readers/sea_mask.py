@@ -2,11 +2,11 @@
 
 import threading
 import zipfile
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 
+from gridprop.caching import made_once
 from gridprop.errors import require_extra
 from gridprop.p1147 import SeaMask
 
@@ -20,7 +20,7 @@ def sea_mask_file() -> Path:
     return folder / "globe_combined_mask_compressed.npz"
 
 
-@cache
+@made_once(keep=1)
 def _load() -> SeaMask:
     bits = np.empty((ROWS, COLUMNS // 8), dtype=np.uint8)
     with zipfile.ZipFile(sea_mask_file()) as archive, archive.open("mask.npy") as stream:

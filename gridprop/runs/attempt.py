@@ -1,90 +1,72 @@
 """One attempt at a run: recover the tiles of earlier ones, and compute the rest."""
 
-import threading
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from gridprop.backends import choose_backend
-from gridprop.drivers.tiles import Tile, compute_tile, variables_in
-from gridprop.runs.cluster import run_on_cluster, run_on_threads
+from gridprop.drivers.tiles import Tile
+from gridprop.runs.cluster import run_on_cluster
 from gridprop.runs.journal import append_entry, read_entries
+from gridprop.runs.pipeline import Encoded, Work, run_on_threads
 from gridprop.runs.progress import Progress
+from gridprop.writers import staging
 from gridprop.writers.store import Store
 
-
-@dataclass(frozen=True)
-class Work:
-    """All that a worker needs. It loads the built-in tables, and chooses its backend, itself."""
-
-    store: Store
-    backend_name: str
-
-    def __call__(self, tile: Tile) -> tuple[str, Any]:
-        job = self.store.layout.job
-        backend = choose_backend(self.backend_name, job.numpy_only)
-        variables = variables_in(job, tile, job.variables)
-        arrays = compute_tile(job, tile, variables, backend, packed=job.precision == "packed")
-        return backend.name, self.store.encode(tile, arrays)
+if TYPE_CHECKING:
+    from xarray import Dataset
 
 
 @dataclass
 class Attempt:
     """One run's own file and journal.
 
-    Earlier ones are only read, so a second kill loses nothing.
+    A tile leaves an earlier attempt's file only once it is in this one, so a kill loses nothing.
     """
 
     store: Store
-    old_journals: list[Path]
+    cube: "Dataset | None"
     done: dict[int, str] = field(default_factory=dict)  # the backend of each finished tile
-    _lock: threading.Lock = field(default_factory=threading.Lock)
+    _is_laid_out: bool = False
 
     @cached_property
-    def tiles(self) -> list[Tile]:
-        return self.store.layout.tiles()
+    def numbers(self) -> dict[Tile, int]:
+        return {tile: number for number, tile in enumerate(self.store.layout.tiles())}
 
     @property
     def journal(self) -> Path:
         return self.store.path.with_suffix(".journal")
 
-    def _add(self, number: int, backend: str, encoded: Any) -> None:
-        receipt = self.store.add(self.tiles[number], encoded)
-        append_entry(
-            self.journal,
-            {"tile": number, "backend": backend, "receipt": receipt},
-        )
-        self.done[number] = backend
+    def lay_out(self) -> None:
+        if not self._is_laid_out:
+            self.store.create(self.cube)
+            self._is_laid_out = True
 
-    def recover(self) -> None:
-        for journal in self.old_journals:
-            for entry in read_entries(journal):
-                if (number := entry["tile"]) not in self.done:
-                    encoded = self.store.recover(
-                        journal.with_suffix(".cube"), self.tiles[number], entry["receipt"]
-                    )
-                    if encoded is not None:
-                        self._add(number, entry["backend"], encoded)
+    def _keep(self, tile: Tile, encoded: Encoded) -> None:
+        number, receipt = self.numbers[tile], self.store.add(tile, encoded.items)
+        append_entry(self.journal, {"tile": number, "backend": encoded.backend, "receipt": receipt})
+        self.done[number] = encoded.backend
 
-    def compute(
-        self,
-        work: Work,
-        client: Any,
-        threads: int,
-        progress: Progress | None,
-    ) -> None:
-        missing = {
-            tile: number for number, tile in enumerate(self.tiles) if number not in self.done
-        }
-        advance = progress(len(self.tiles), len(self.done)) if progress else lambda: None
+    def recover(self, journal: Path) -> None:
+        self.lay_out()
+        tiles, old = list(self.numbers), journal.with_suffix(".cube")
+        entries = {tiles[e["tile"]]: e for e in read_entries(journal) if e["tile"] not in self.done}
+        receipts = {tile: entry["receipt"] for tile, entry in entries.items()}
+        for tile, items in self.store.salvage(old, receipts):
+            self._keep(tile, Encoded(entries[tile]["backend"], items))
+        staging.remove(journal)
+        staging.remove(old)
 
-        def finish(tile: Tile, result: tuple[str, Any]) -> None:
-            with self._lock:
-                self._add(missing[tile], *result)
-                advance()
+    def compute(self, work: Work, client: Any, threads: int, progress: Progress | None) -> None:
+        missing = [tile for tile, number in self.numbers.items() if number not in self.done]
+        advance = progress(len(self.numbers), len(self.done)) if progress else lambda: None
+
+        def keep(tile: Tile, encoded: Encoded) -> None:
+            self._keep(tile, encoded)
+            advance()
 
         if client:
-            run_on_cluster(work, list(missing), finish, client)
+            self.lay_out()
+            run_on_cluster(work, missing, keep, client)
         else:
-            run_on_threads(work, list(missing), finish, threads)
+            run_on_threads(work, missing, self.lay_out, keep, threads)

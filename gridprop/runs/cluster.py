@@ -1,20 +1,17 @@
-"""Running tasks on threads, or on the workers of a dask.distributed cluster."""
+"""The pipeline on a dask.distributed cluster: workers compute and encode, and the client stores."""
 
-import collections
 import itertools
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any
 
 from gridprop.backends.cluster import active_client
+from gridprop.drivers.tiles import Tile
 from gridprop.errors import InputError, require_extra
-
-Task = TypeVar("Task")
-Result = TypeVar("Result")
+from gridprop.runs.pipeline import Keep, Work
 
 CONNECT_SECONDS = 10
-TASKS_PER_THREAD = 2
+TILES_PER_THREAD = 2
 
 
 @contextmanager
@@ -34,50 +31,25 @@ def connected(address: str | None) -> Iterator[Any]:
         yield client
 
 
-def run_on_threads(
-    work: Callable[[Task], Result],
-    tasks: Sequence[Task],
-    finish: Callable[[Task, Result], None],
-    workers: int,
-) -> None:
-    """`finish` runs on the thread that did the work. On an error, running tasks are let finish."""
-    from dask.threaded import get
-
-    waiting = collections.deque(tasks)
-
-    def do_next() -> None:
-        # Whichever key dask starts, the tiles keep their order, so a month's share its atlas.
-        task = waiting.popleft()
-        finish(task, work(task))
-
-    graph = {("tile", number): (do_next,) for number in range(len(tasks))}
-    with ThreadPoolExecutor(workers) as pool:
-        get(graph, list(graph), pool=pool, chunksize=1)
-
-
-def run_on_cluster(
-    work: Callable[[Task], Result],
-    tasks: Sequence[Task],
-    finish: Callable[[Task, Result], None],
-    client: Any,
-) -> None:
-    """`finish` runs here. Few tasks are out at a time, so results cannot pile up on the workers."""
+def run_on_cluster(work: Work, tiles: Sequence[Tile], keep: Keep, client: Any) -> None:
+    """`keep` runs here. Few tiles are out at a time, so results cannot pile up on the workers."""
     from distributed import KilledWorker, as_completed
 
-    waiting, pending = iter(tasks), as_completed(loop=client.loop)
-    running: dict[Any, Task] = {}
+    waiting, pending = iter(tiles), as_completed(loop=client.loop)
+    running: dict[Any, Tile] = {}
 
     def top_up() -> None:
-        room = TASKS_PER_THREAD * max(sum(client.nthreads().values()), 1) - len(running)
-        for task in itertools.islice(waiting, max(room, 0)):
-            future = client.submit(work, task, pure=False)
-            running[future] = task
+        room = TILES_PER_THREAD * max(sum(client.nthreads().values()), 1) - len(running)
+        for tile in itertools.islice(waiting, max(room, 0)):
+            computed = client.submit(work.compute, tile, pure=False)
+            future = client.submit(work.encode, tile, 0, 1, computed, pure=False, priority=1)
+            running[future] = tile
             pending.add(future)
 
     try:
         top_up()
         for future in pending:
-            finish(running.pop(future), future.result())
+            keep(running.pop(future), future.result())
             future.release()
             top_up()
     except KilledWorker as error:

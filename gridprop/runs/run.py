@@ -9,14 +9,15 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gridprop.backends import Backend, check_backend_name, choose_backend
-from gridprop.drivers.tiles import Layout, bytes_per_point
+from gridprop.backends import Backend, check_backend_name, default_workers
+from gridprop.drivers.tiles import Layout, backend_for, bytes_per_point, points_per_tile
 from gridprop.errors import InputError, require_extra
 from gridprop.jobs.job import Job
 from gridprop.products.kinds import Number, parse_named
-from gridprop.runs.attempt import Attempt, Work
+from gridprop.runs.attempt import Attempt
 from gridprop.runs.cluster import connected
-from gridprop.runs.journal import fingerprint
+from gridprop.runs.journal import fingerprint, read_entries
+from gridprop.runs.pipeline import Work, tiles_in_flight
 from gridprop.runs.progress import Progress
 from gridprop.writers import staging
 from gridprop.writers.netcdf import NetcdfStore
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 
 WORKERS = Number("", 1, 1024, whole=True)
 MOST_TILES = 1_000_000
+HEADER_BYTES = 2**17
 # What deflate leaves of typical maps, a little on the high side.
 COMPRESSED_SHARE = {2: 0.35, 4: 0.7}
 BASE_MEMORY_BYTES = 350 * 2**20  # the libraries, and an atlas for each month
@@ -59,19 +61,20 @@ class Run:
     tile_points: int | None = None
 
     @cached_property
-    def backend(self) -> Backend:
-        """For a cluster, only the size of its tiles counts."""
+    def backend(self) -> Backend | None:
+        """On a cluster, each worker chooses its own."""
         name = check_backend_name(self.backend_name, self.job.numpy_only)
-        return Backend() if self.on_cluster else choose_backend(name, self.job.numpy_only)
+        return None if self.on_cluster else backend_for(self.job, name, self.threads)
 
     @cached_property
     def layout(self) -> Layout:
-        return Layout.of(self.job, self.backend, packed=True, tile_points=self.tile_points)
+        points = points_per_tile(self.job, self.backend, packed=True, asked=self.tile_points)
+        return Layout.of(self.job, points)
 
     @property
     def threads(self) -> int:
         if self.workers is None:
-            return self.backend.default_workers
+            return default_workers()
         return int(parse_named("workers", WORKERS, self.workers))
 
     @property
@@ -87,9 +90,10 @@ class Run:
     @property
     def estimated_memory_bytes(self) -> float:
         layout = self.layout
-        points = min(layout.tile_rows, self.job.grid.shape[0]) * layout.columns
-        tile = points * bytes_per_point(self.job, packed=True) * (1.5 if self.compress else 2.0)
-        return BASE_MEMORY_BYTES + tile * min(self.threads, layout.count)
+        points = layout.rows * layout.columns
+        computed = points * bytes_per_point(self.job, packed=True) * min(self.threads, layout.count)
+        waiting = min(tiles_in_flight(layout, self.threads), layout.count) / layout.count
+        return BASE_MEMORY_BYTES + computed + waiting * self.estimated_file_bytes
 
     def check(self) -> None:
         """Refuse at once what could not be finished."""
@@ -101,13 +105,22 @@ class Run:
                 f"The job has {self.layout.count:,} tiles. The limit is {MOST_TILES:,}."
             )
         parse_named("workers", WORKERS, self.threads)
-        # An earlier attempt's tiles are copied, and then give their room back.
+        # An earlier attempt gives its room back as it is copied, a tile at a time.
         reused = staging.bytes_staged(self.path)
         needed, free = self.estimated_file_bytes, shutil.disk_usage(self.path.parent).free
         if needed > free + reused:
             raise InputError(
                 f"{self.path} would take about {describe_bytes(needed)}, but its disk has "
-                f"{describe_bytes(free)} free."
+                f"{describe_bytes(free + reused)} free for it."
+            )
+
+    def _check_room_to_resume(self, folder: Path, journals: list[Path]) -> None:
+        needed = 2 * self.estimated_file_bytes / self.layout.count + HEADER_BYTES
+        needed += sum(journal.stat().st_size for journal in journals)
+        if journals and needed > (free := shutil.disk_usage(folder).free):
+            raise InputError(
+                f"Resuming {self.path} needs {describe_bytes(needed)} free, and its disk has "
+                f"{describe_bytes(free)}. Make room, or delete {folder} to start again."
             )
 
     def _new_store(self, path: Path) -> Store:
@@ -128,24 +141,27 @@ class Run:
         with connected(scheduler) as client, staging.staging_folder(self.path) as folder:
             # Another run may have just ended.
             staging.check_output(self.path, overwrite=self.overwrite)
-            computed_by = self.backend_name if self.on_cluster else self.backend.description
+            local = self.backend
+            computed_by = local.description if local else self.backend_name
             stem = f"gridprop-{fingerprint(self.layout, self.compress, computed_by)}"
-            earlier = sorted(folder.glob(f"{stem}-*"))
-            staging.clear(folder, keep=earlier)
+            journals = sorted(folder.glob(f"{stem}-*.journal"))
+            staging.clear(folder, keep=[*journals, *(j.with_suffix(".cube") for j in journals)])
+            self._check_room_to_resume(folder, journals)
             store = self._new_store(folder / f"{stem}-{uuid.uuid4().hex[:8]}.cube")
-            attempt = Attempt(store, [path for path in earlier if path.suffix == ".journal"])
+            attempt, work = Attempt(store, cube), Work(store, local.name if local else computed_by)
             try:
-                store.create(cube)
-                attempt.recover()
-                staging.clear(folder, keep=[store.path, attempt.journal])
-                attempt.compute(Work(store, self.backend_name), client, self.threads, progress)
+                for journal in journals:
+                    attempt.recover(journal)
+                attempt.compute(work, client, self.threads, progress)
                 store.finish(", ".join(sorted(set(attempt.done.values()))))
             except BaseException as error:
                 store.abandon()
                 if not attempt.done:
-                    staging.clear(folder, keep=earlier)
+                    staging.remove(store.path)
+                    staging.remove(attempt.journal)
                 if isinstance(error, OSError):
-                    raise OSError(_failure(self.path, error, len(attempt.done))) from error
+                    kept = {e["tile"] for j in folder.glob("*.journal") for e in read_entries(j)}
+                    raise OSError(_failure(self.path, error, len(kept))) from error
                 raise
             staging.publish(store.path, self.path, overwrite=self.overwrite)
             staging.clear(folder)

@@ -44,7 +44,14 @@ def write(
         dataset = dataset.assign_attrs(job=job.text)
     on_cluster = bool(scheduler or active_client())
     run = Run(
-        job, path, recipe.backend, workers, on_cluster, compress, overwrite, recipe.tile_points
+        job,
+        path,
+        recipe.backend_name,
+        workers,
+        on_cluster,
+        compress,
+        overwrite,
+        recipe.asked_tile_points,
     )
     with progress_bar(progress) as bar:
         run.execute(scheduler=scheduler, cube=dataset, progress=bar)

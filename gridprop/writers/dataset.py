@@ -2,15 +2,78 @@
 
 import warnings
 from pathlib import Path
+from typing import Any
 
+import dask
+import dask.array as da
 import numpy as np
 import xarray as xr
 
+from gridprop.arrays import Array
 from gridprop.backends.launch import PACKED_FILL, PACKED_LIMIT
 from gridprop.errors import require_extra
 from gridprop.products import PRODUCTS
-from gridprop.writers import staging
-from gridprop.writers.netcdf import failures_as_os_errors
+from gridprop.writers import hdf5, staging
+
+LARGEST_BLOCK_BYTES = 2**27
+BLOCKS_AT_ONCE = 8
+LOCAL_SCHEDULERS = ("threads", "threading", "sync", "synchronous", "single-threaded")
+
+
+def _chunk_shape(variable: xr.Variable) -> tuple[int, ...]:
+    """About one map, and within one of dask's blocks, so that none is deflated twice."""
+    block = [max(sizes) for sizes in variable.chunks] if variable.chunks else variable.shape
+    shape, room = [], 2**16
+    for size in reversed(block):
+        shape.insert(0, min(size, room))
+        room //= shape[0]
+    return tuple(shape)
+
+
+def _to_netcdf(cube: xr.Dataset, path: Path) -> None:
+    """Blocks are computed by the threads or the cluster in force, and written here."""
+    later = [str(n) for n, v in cube.variables.items() if v.chunks and v.dtype.kind in "fiu"]
+    for name in cube.variables.keys() - later:
+        cube.variables[name].load()  # reading a file takes the lock that the layout holds
+    sources = hdf5.lay_out(cube, path, later)
+    file = hdf5.open_to_fill(path)
+    try:
+        _fill(file, sources)
+    except BaseException:
+        hdf5.close_after_failure(file)
+        raise
+    with hdf5.hdf5_calls():
+        file.close()
+
+
+class _Target:
+    def __init__(self, file: Any, name: str) -> None:
+        self.file, self.name = file, name
+
+    def __setitem__(self, where: Any, values: Array) -> None:
+        with hdf5.hdf5_calls():
+            self.file[self.name][where] = values
+
+
+def _fill(file: Any, sources: dict[str, da.Array]) -> None:
+    if not dask.base.get_scheduler() or dask.config.get("scheduler", None) in LOCAL_SCHEDULERS:
+        targets: list[Any] = [_Target(file, name) for name in sources]
+        da.store(list(sources.values()), targets, lock=False)
+        return
+    # Other processes cannot share the open file, so their blocks come back a few at a time.
+    blocks = [
+        (_Target(file, name), where, block)
+        for name, source in sources.items()
+        for where, block in zip(
+            da.core.slices_from_chunks(source.chunks), source.to_delayed().ravel(), strict=True
+        )
+    ]
+    for start in range(0, len(blocks), BLOCKS_AT_ONCE):
+        targets, places, delayed = map(
+            list, zip(*blocks[start : start + BLOCKS_AT_ONCE], strict=True)
+        )
+        for target, where, values in zip(targets, places, dask.compute(*delayed), strict=True):
+            target[where] = values
 
 
 def write_through_xarray(
@@ -22,8 +85,13 @@ def write_through_xarray(
     product = PRODUCTS.get(cube.attrs.get("product", ""))
     cube = cube.copy()
     for name, values in list(cube.data_vars.items()):
+        if not values.chunks and values.nbytes > LARGEST_BLOCK_BYTES and values.dtype.kind in "fiu":
+            cube[name] = values = values.chunk("auto")  # it may be lazy, and larger than memory
         known = product.variable_by_name.get(str(name)) if product and packed else None
-        encoding: dict[str, object] = {} if zarr else {"zlib": compress, "complevel": 1}
+        encoding: dict[str, object] = {}
+        if compress and not zarr and values.size and values.dtype.kind in "fiu":
+            encoding = {"zlib": True, "complevel": 1, "shuffle": True}
+            encoding["chunksizes"] = _chunk_shape(cube[name].variable)
         if known and known.step:  # xarray's own packing would wrap round
             cube[name] = values.clip(
                 -PACKED_LIMIT * known.step, PACKED_LIMIT * known.step, keep_attrs=True
@@ -45,5 +113,4 @@ def write_through_xarray(
                 {name: max(sizes) for name, sizes in cube.unify_chunks().chunks.items()}
             ).to_zarr(made)
         else:
-            with failures_as_os_errors():
-                cube.to_netcdf(made, engine="netcdf4")
+            _to_netcdf(cube, made)

@@ -2,20 +2,18 @@
 
 import itertools
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Final
+from typing import TYPE_CHECKING, Any, BinaryIO, Final, NamedTuple
 
 import numpy as np
 from isal import isal_zlib
 
 from gridprop.arrays import Array
-from gridprop.drivers.labels import TIME_ENCODING, coordinates_of, cube_attributes
 from gridprop.drivers.tiles import Tile, region, variables_in
-from gridprop.jobs.job import Job
 from gridprop.products.declaration import Variable
-from gridprop.writers.store import Store, without_variables
+from gridprop.writers import hdf5
+from gridprop.writers.store import Store, share_of
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -45,41 +43,26 @@ def _checksum(chunks: list[bytes]) -> int:
     return total
 
 
-@contextmanager
-def failures_as_os_errors() -> Iterator[None]:
-    """Both libraries report a full disk as a RuntimeError, often with no cause."""
-    try:
-        yield
-    except RuntimeError as error:
-        raise OSError("HDF5 failed to write; the disk may be full") from error
-
-
 def _find(chunk: bytes, window: bytes) -> int:
     return len(window) - len(chunk) if window.endswith(chunk) else window.find(chunk)
 
 
-def _write_labels(file: Any, job: Job) -> None:
-    """What xarray would write of `empty_cube`. Importing it takes longer than a small job."""
-    file.setncatts(cube_attributes(job, ""))
-    for name, (dimensions, given, attributes) in coordinates_of(job).items():
-        values = np.asarray(given)
-        if values.dtype.kind == "M":
-            values, attributes = (
-                values.astype("datetime64[D]").astype(np.int32),
-                attributes | TIME_ENCODING,
-            )
-        if values.dtype.kind == "U":
-            values = values.astype("S")[:, None].view("S1")
-            dimensions, attributes = (
-                (*dimensions, f"string{values.shape[1]}"),
-                attributes | {"_Encoding": "utf-8"},
-            )
-        for dimension, size in zip(dimensions, values.shape, strict=True):
-            if dimension not in file.dimensions:
-                file.createDimension(dimension, size)
-        coordinate = file.createVariable(name, values.dtype, dimensions)
-        coordinate[...] = values
-        coordinate.setncatts(attributes)
+class Chunk(NamedTuple):
+    name: str
+    shape: tuple[int, ...]
+    start: tuple[int, ...]  # in the variable
+    within: tuple[slice, ...]  # in the tile
+
+
+def _read(file: BinaryIO, place: str | tuple[int, int]) -> bytes:
+    if isinstance(place, str):
+        return bytes.fromhex(place)
+    file.seek(place[0])
+    return file.read(place[1])
+
+
+def _end_of(receipt: dict[str, Any]) -> int:
+    return max((sum(p) for p in receipt["places"] if not isinstance(p, str)), default=0)
 
 
 class NetcdfStore(Store):
@@ -88,112 +71,83 @@ class NetcdfStore(Store):
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_file": None}
 
-    @failures_as_os_errors()
+    def encoding(self, variable: Variable) -> dict[str, Any]:
+        deflated = {"zlib": True, "complevel": DEFLATE_LEVEL, "shuffle": True}
+        chunks = self.layout.chunk_shape(variable, LEAST_CHUNK_VALUES)
+        return {"chunksizes": chunks} | (deflated if self.compress else {})
+
     def create(self, cube: "Dataset | None") -> None:
-        import h5py
-        import netCDF4
+        hdf5.lay_out(self.skeleton(cube), self.path, later=self.layout.job.variable_names)
+        self._file = hdf5.open_to_fill(self.path)
 
-        job = self.layout.job
-        if cube is not None:
-            without_variables(cube).to_netcdf(self.path, engine="netcdf4")
-        with netCDF4.Dataset(self.path, "w" if cube is None else "a") as file:
-            if cube is None:
-                _write_labels(file, job)
-            for variable in job.variables:
-                fill, attributes = self.stored_as(variable, cube)
-                file.createVariable(
-                    variable.name,
-                    fill.dtype.newbyteorder("<"),
-                    job.dimensions(variable),
-                    compression="zlib" if self.compress else None,
-                    complevel=DEFLATE_LEVEL,
-                    shuffle=self.compress,
-                    chunksizes=self.layout.chunk_shape(variable, LEAST_CHUNK_VALUES),
-                    endian="little",
-                    fill_value=fill,
-                ).setncatts(attributes)
-        self._file = h5py.File(self.path, "r+")
-
-    def _chunks(
-        self, tile: Tile
-    ) -> Iterator[tuple[Variable, tuple[int, ...], tuple[range, ...], Iterator[tuple[int, ...]]]]:
-        """For each variable: a chunk's shape, the tile's region, and where its chunks start."""
-        job = self.layout.job
+    def _chunks(self, tile: Tile) -> list[Chunk]:
+        job, chunks = self.layout.job, []
         for variable in variables_in(job, tile, job.variables):
-            shape, parts = (
-                self.layout.chunk_shape(variable, LEAST_CHUNK_VALUES),
-                region(job, tile, variable),
-            )
-            yield (
-                variable,
-                shape,
-                parts,
-                itertools.product(*(p[::n] for p, n in zip(parts, shape, strict=True))),
-            )
-
-    def encode(self, tile: Tile, arrays: dict[str, Array]) -> list[bytes]:
-        chunks = []
-        for variable, shape, parts, starts in self._chunks(tile):
-            for start in starts:
-                within = (
-                    slice(at - part.start, at - part.start + n)
-                    for at, part, n in zip(start, parts, shape, strict=True)
-                )
-                values = arrays[variable.name][tuple(within)]
-                if values.shape != shape:  # HDF5 stores a chunk at the edge whole
-                    values = np.pad(
-                        values, [(0, n - have) for n, have in zip(shape, values.shape, strict=True)]
-                    )
-                values = np.ascontiguousarray(values, values.dtype.newbyteorder("<"))
-                chunks.append(
-                    isal_zlib.compress(_shuffled(values).data, DEFLATE_LEVEL)
-                    if self.compress
-                    else values.tobytes()
-                )
+            shape = self.layout.chunk_shape(variable, LEAST_CHUNK_VALUES)
+            axes = list(zip(region(job, tile, variable), shape, strict=True))
+            starts = itertools.product(*(part[::n] for part, n in axes))
+            slices = ([slice(i, i + n) for i in range(0, len(part), n)] for part, n in axes)
+            chunks += [
+                Chunk(variable.name, shape, start, within)
+                for start, within in zip(starts, itertools.product(*slices), strict=True)
+            ]
         return chunks
 
-    @failures_as_os_errors()
+    def _encoded(self, chunk: Chunk, values: Array) -> bytes:
+        if values.shape != chunk.shape:  # HDF5 stores a chunk at the edge whole
+            missing = np.subtract(chunk.shape, values.shape)
+            values = np.pad(values, [(0, count) for count in missing])
+        values = np.ascontiguousarray(values, values.dtype.newbyteorder("<"))
+        if not self.compress:
+            return values.tobytes()
+        return isal_zlib.compress(_shuffled(values).data, DEFLATE_LEVEL)
+
+    def encode(
+        self, tile: Tile, arrays: dict[str, Array], part: int = 0, parts: int = 1
+    ) -> list[bytes]:
+        chunks = share_of(self._chunks(tile), part, parts)
+        return [self._encoded(chunk, arrays[chunk.name][chunk.within]) for chunk in chunks]
+
     def add(self, tile: Tile, encoded: list[bytes]) -> dict[str, Any]:
-        """The receipt has the chunks' places in the file, so that resuming never parses a broken
-        one.
+        """The receipt has the chunks' places, so that resuming never parses a broken file.
 
         HDF5 takes time in proportion to the file to say where a chunk is. So each is sought near
         the end, and the rare small one that has filled an older gap goes into the receipt itself.
         """
-        chunks, places, end = iter(encoded), [], self._file.id.get_filesize()
+        places: list[Any] = []
         with self.path.open("rb", buffering=0) as raw:
-            for variable, _, _, starts in self._chunks(tile):
-                dataset = self._file[variable.name].id
-                for start in starts:
-                    dataset.write_direct_chunk(start, chunk := next(chunks))
-                    first, end = (
-                        raw.seek(max(end - HDF5_BLOCK_BYTES, 0)),
-                        self._file.id.get_filesize(),
-                    )
-                    found = _find(chunk, raw.read(end - first))
-                    places.append(chunk.hex() if found < 0 else (first + found, len(chunk)))
-            self._file.flush()
+            with hdf5.hdf5_calls():
+                datasets = {name: self._file[name].id for name in self.layout.job.variable_names}
+                file = self._file.id
+                end = file.get_filesize()
+                for chunk, content in zip(self._chunks(tile), encoded, strict=True):
+                    datasets[chunk.name].write_direct_chunk(chunk.start, content)
+                    first, end = raw.seek(max(end - HDF5_BLOCK_BYTES, 0)), file.get_filesize()
+                    found = _find(content, raw.read(end - first))
+                    places.append(content.hex() if found < 0 else (first + found, len(content)))
+                self._file.flush()
             if hasattr(os, "posix_fadvise"):  # start the disk now, not in one long wait at the end
                 os.posix_fadvise(raw.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
         return {"places": places, "checksum": _checksum(encoded)}
 
-    def recover(self, old_path: Path, tile: Tile, receipt: dict[str, Any]) -> list[bytes] | None:
-        chunks = []
-        with suppress(OSError), old_path.open("rb") as file:
-            for place in receipt["places"]:
-                if isinstance(place, str):
-                    chunks.append(bytes.fromhex(place))
-                else:
-                    file.seek(place[0])
-                    chunks.append(file.read(place[1]))
-        return chunks if _checksum(chunks) == receipt["checksum"] else None
+    def salvage(
+        self, old_path: Path, receipts: Mapping[Tile, Any]
+    ) -> Iterator[tuple[Tile, list[bytes]]]:
+        """From the end of the old file, which is cut shorter after each tile."""
+        if not old_path.is_file():
+            return
+        with old_path.open("rb+", buffering=0) as file:
+            for tile in sorted(receipts, key=lambda tile: _end_of(receipts[tile]), reverse=True):
+                file.truncate(min(_end_of(receipts[tile]), file.seek(0, os.SEEK_END)))
+                chunks = [_read(file, place) for place in receipts[tile]["places"]]
+                if _checksum(chunks) == receipts[tile]["checksum"]:
+                    yield tile, chunks
 
-    @failures_as_os_errors()
     def finish(self, backend: str) -> None:
-        self._file.attrs["backend"] = np.bytes_(backend)
-        self._file.close()
+        with hdf5.hdf5_calls():
+            self._file.attrs["backend"] = np.bytes_(backend)
+            self._file.close()
 
     def abandon(self) -> None:
         if self._file:
-            with suppress(OSError, RuntimeError):  # on a full disk, closing fails too
-                self._file.close()
+            hdf5.close_after_failure(self._file)

@@ -8,8 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from gridprop.errors import InputError
-
-LOCK_NAME = "gridprop.lock"
+from gridprop.writers import locks
 
 
 def _exists_error(path: Path) -> InputError:
@@ -43,12 +42,28 @@ def remove(path: Path) -> None:
         path.unlink(missing_ok=True)
 
 
+def _sync(path: Path) -> None:
+    if path.is_file():
+        with path.open("rb+") as file:
+            os.fsync(file.fileno())
+        return
+    with suppress(OSError):  # Windows and some shares cannot sync a folder
+        descriptor = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
 def publish(made: Path, path: Path, *, overwrite: bool) -> None:
-    """Give a finished file or store its name, in one step."""
-    for file in made.rglob("*") if made.is_dir() else [made]:
-        if file.is_file():
-            with file.open("rb+") as handle:
-                os.fsync(handle.fileno())
+    """Give a finished file or store its name, in one step that outlasts a power cut."""
+    for entry in (*made.rglob("*"), made):
+        _sync(entry)
+    _rename(made, path, overwrite=overwrite)
+    _sync(path.absolute().parent)
+
+
+def _rename(made: Path, path: Path, *, overwrite: bool) -> None:
     if not overwrite and made.is_file():
         try:
             os.link(made, path)  # unlike a rename, this fails if the name was taken meanwhile
@@ -81,33 +96,13 @@ def bytes_staged(path: Path) -> int:
 
 @contextmanager
 def staging_folder(path: Path) -> Iterator[Path]:
-    """`PATH.partial`, held against other runs.
-
-    It stays afterwards only if something is left in it.
-    """
-    from filelock import FileLock, Timeout
-
+    """`PATH.partial`, held against other runs."""
     folder = _folder_of(path)
-    lock = FileLock(folder / LOCK_NAME, timeout=0)
-    try:
-        if folder.is_dir() and any(folder.iterdir()) and not any(folder.glob("gridprop*")):
+    with suppress(OSError):  # making the folder will name the cause
+        if any(folder.iterdir()) and not any(folder.glob("gridprop*")):
             raise InputError(f"{folder} is in the way, and is not gridprop's. Move it.")
-        folder.mkdir(exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        raise InputError(
-            f"Another run is writing {path}. Wait for it, or choose another output."
-        ) from None
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror} ({folder}).") from error
-    try:
+    with locks.held(folder, path):
         yield folder
-    finally:
-        if all(entry.name == LOCK_NAME for entry in folder.iterdir()):
-            with suppress(OSError):
-                (folder / LOCK_NAME).unlink(missing_ok=True)
-                folder.rmdir()
-        lock.release()
 
 
 def clear(folder: Path, keep: Iterable[Path] = ()) -> None:

@@ -2,28 +2,27 @@
 
 import warnings
 import zlib
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import dask.array as da
 import numpy as np
 import xarray as xr
 import zarr
 from zarr.codecs import BloscCodec
 
 from gridprop.arrays import Array
-from gridprop.drivers.labels import empty_cube
 from gridprop.drivers.tiles import Tile, region, variables_in
 from gridprop.errors import InputError
-from gridprop.writers.store import Store, without_variables
+from gridprop.products.declaration import Variable
+from gridprop.writers.store import Store, share_of
 
 LEAST_CHUNK_VALUES = 250_000  # each chunk is a file
 
 
-def _checksum(arrays: dict[str, Array]) -> int:
-    total = 0
-    for values in arrays.values():
-        total = zlib.crc32(np.ascontiguousarray(values).data, total)
-    return total
+def _checksum(values: Array) -> int:
+    return zlib.crc32(np.ascontiguousarray(values).data)
 
 
 def with_plain_labels(cube: xr.Dataset) -> xr.Dataset:
@@ -40,24 +39,21 @@ def _consolidate(path: Path) -> None:
 
 
 class ZarrStore(Store):
+    encodes_into_the_file = True
+
+    def encoding(self, variable: Variable) -> dict[str, Any]:
+        return {
+            "chunks": self.layout.chunk_shape(variable, LEAST_CHUNK_VALUES),
+            "compressors": BloscCodec(cname="lz4", shuffle="shuffle") if self.compress else None,
+        }
+
     def create(self, cube: xr.Dataset | None) -> None:
-        job = self.layout.job
-        labels = without_variables(empty_cube(job, "") if cube is None else cube)
-        with_plain_labels(labels).to_zarr(self.path, zarr_format=3, consolidated=False)
-        for variable in job.variables:
-            fill, attributes = self.stored_as(variable, cube)
-            attributes |= {"_FillValue": fill} if job.step(variable) else {}
-            zarr.create_array(
-                self.path,
-                name=variable.name,
-                shape=job.shape(variable),
-                chunks=self.layout.chunk_shape(variable, LEAST_CHUNK_VALUES),
-                dtype=fill.dtype,
-                fill_value=fill,
-                compressors=BloscCodec(cname="lz4", shuffle="shuffle") if self.compress else None,
-                dimension_names=job.dimensions(variable),
-                attributes={name: np.asarray(value).tolist() for name, value in attributes.items()},
-            )
+        skeleton = with_plain_labels(self.skeleton(cube))
+        for name in skeleton.data_vars:
+            variable = skeleton.variables[name]
+            variable.encoding["fill_value"] = variable.attrs["_FillValue"]
+            variable.data = da.empty(variable.shape, dtype=variable.dtype, chunks=-1)
+        skeleton.to_zarr(self.path, zarr_format=3, consolidated=False, compute=False)
 
     def _regions(self, path: Path, tile: Tile) -> dict[str, tuple[Any, tuple[slice, ...]]]:
         job = self.layout.job
@@ -69,27 +65,35 @@ class ZarrStore(Store):
             for v in variables_in(job, tile, job.variables)
         }
 
-    def encode(self, tile: Tile, arrays: dict[str, Array]) -> int:
+    def encode(
+        self, tile: Tile, arrays: dict[str, Array], part: int = 0, parts: int = 1
+    ) -> list[int]:
         if not self.path.is_dir():
             raise InputError(
                 f"A worker cannot see {self.path.parent}. Zarr needs a shared folder; "
                 "NetCDF does not."
             )
-        for name, (array, where) in self._regions(self.path, tile).items():
+        regions = share_of(list(self._regions(self.path, tile).items()), part, parts)
+        for name, (array, where) in regions:
             array[where] = arrays[name]
-        return _checksum(arrays)
+        return [_checksum(arrays[name]) for name, _ in regions]
 
-    def add(self, tile: Tile, encoded: int) -> int:
+    def add(self, tile: Tile, encoded: list[int]) -> list[int]:
         return encoded
 
-    def recover(self, old_path: Path, tile: Tile, receipt: int) -> int | None:
-        try:
-            arrays = {
-                name: array[where] for name, (array, where) in self._regions(old_path, tile).items()
-            }
-        except Exception:  # each codec has errors of its own for damage
-            return None
-        return self.encode(tile, arrays) if _checksum(arrays) == receipt else None
+    def salvage(
+        self, old_path: Path, receipts: Mapping[Tile, Any]
+    ) -> Iterator[tuple[Tile, list[int]]]:
+        for tile, checksums in receipts.items():
+            try:
+                regions = self._regions(old_path, tile)
+                arrays = {name: array[where] for name, (array, where) in regions.items()}
+            except Exception:  # each codec has errors of its own for damage
+                continue
+            if list(map(_checksum, arrays.values())) == checksums:
+                yield tile, self.encode(tile, arrays)
+            for array, where in regions.values():
+                array[where] = array.fill_value  # which deletes its chunks
 
     def finish(self, backend: str) -> None:
         for leftover in self.path.rglob("*.partial"):  # of a worker that was killed in mid-write

@@ -61,8 +61,8 @@ def report(cli, tmp_path):
     "name",
     ["all_columns", "legacy_keys_circuit", "unquoted_words", "world_map", "commented_digital"],
 )
-def test_typed_decks(shared, report, name):
-    folder = shared / "reference/decks/typed"
+def test_typed_decks(reference, report, name):
+    folder = reference / "decks/typed"
     expected = (folder / f"{name}.csv").read_text().splitlines()
     header = expected[0].split(",")
     digital = (
@@ -75,8 +75,8 @@ def test_typed_decks(shared, report, name):
     )
 
 
-def test_default_layout(shared, report):
-    folder = shared / "reference/decks/typed"
+def test_default_layout(reference, report):
+    folder = reference / "decks/typed"
     ours, theirs = (
         report((folder / "all_columns.in").read_text()).out,
         (folder / "all_columns.out").read_text(),
@@ -147,8 +147,8 @@ def test_published_dumps(shared, cli, name):
     assert "Control point: midpoint" in ours
 
 
-def test_every_option_has_its_columns(shared, report):
-    for line in (shared / "reference/decks/columns.txt").read_text().splitlines()[1:]:
+def test_every_option_has_its_columns(reference, report):
+    for line in (reference / "decks/columns.txt").read_text().splitlines()[1:]:
         option, columns = line.split(": ")
         assert (
             report(DECK.replace("RPT_E | RPT_SNR | RPT_D", option), "-c").out.splitlines()[0]
@@ -244,8 +244,8 @@ def test_a_report_replaces_only_an_empty_file(cli, refused, tmp_path):
     assert len(list(tmp_path.glob("RPT*.txt"))) == 1
 
 
-def test_a_deck_becomes_a_job_with_the_same_numbers(shared, cli):
-    folder = shared / "reference/decks/typed"
+def test_a_deck_becomes_a_job_with_the_same_numbers(reference, shared, cli):
+    folder = reference / "decks/typed"
     assert cli("iturhfprop", folder / "all_columns.in", "--to-job", "circuit.toml").status == 0
     assert (
         cli(

@@ -1,14 +1,13 @@
 """The grid driver."""
 
-import dask
 import numpy as np
 import pytest
 import xarray as xr
 from cases import EVERY_PRODUCT, SMALL_INPUTS, small_cube, variables_of
 
 import gridprop
-from gridprop.drivers import cube as cube_driver
-from gridprop.drivers.tiles import Layout, bytes_per_point
+from gridprop import backends
+from gridprop.drivers.tiles import Layout, bytes_per_point, points_per_tile
 from gridprop.jobs.job import make_job
 
 
@@ -98,30 +97,19 @@ def test_dimensions():
     }
 
 
-def test_a_cube_is_lazy_and_computes_only_the_tiles_it_needs(monkeypatch):
-    calls, compute_tile = [], cube_driver.compute_tile
-
-    def noted(job, tile, variables, *rest, **options):
-        calls.append((tile.steps, {variable.name for variable in variables}))
-        return compute_tile(job, tile, variables, *rest, **options)
-
-    monkeypatch.setattr(cube_driver, "compute_tile", noted)
-    cube = gridprop.cube(
-        "hf", gridprop.Grid(30), variables=["snr", "bcr", "basic_muf", "luf"], **SMALL_INPUTS
-    )
-    assert dask.is_dask_collection(cube)
-    assert not calls
-    cube.basic_muf.sel(month=7, hour=12).compute()
-    cube[["snr", "bcr"]].sel(month=1).compute()
-    assert calls == [((1,), {"basic_muf"}), ((0,), {"snr", "bcr"})]
+def tiles_of(backend, step=1, **changes):
+    inputs = SMALL_INPUTS | {"month": 3, "hour": "all"} | changes
+    job = make_job("hf", gridprop.Grid(step), inputs, variables=inputs.pop("variables", None))
+    return Layout.of(job, points_per_tile(job, backends.probe(backend), packed=True))
 
 
 def test_memory_depends_on_the_tile_alone():
-    def tile_bytes(step):
-        job = make_job(
-            "hf", gridprop.Grid(step), SMALL_INPUTS | {"hour": "all", "frequency_mhz": range(2, 31)}
-        )
-        layout = Layout.of(job, gridprop.backends.Backend(), packed=True)
-        return layout.tile_rows * layout.columns * bytes_per_point(job, packed=True)
+    for step in (1, 0.3, 0.05, 0.01):
+        tiles = tiles_of("cpu", step, frequency_mhz=range(2, 31))
+        assert tiles.rows * tiles.columns * bytes_per_point(tiles.job, packed=True) <= 128 * 2**20
 
-    assert max(map(tile_bytes, (1, 0.3, 0.05, 0.01))) <= 128 * 2**20
+
+@pytest.mark.parametrize("backend", ["cpu", "numpy"])
+def test_a_month_makes_eight_tiles_or_more_and_costly_ones_are_smaller(backend):
+    assert tiles_of(backend, hour=0, frequency_mhz=7).count >= 8
+    assert tiles_of(backend, 0.5, variables="luf").count > 2 * tiles_of(backend, 0.5).count

@@ -12,12 +12,12 @@ from gridprop.readers.sea_mask import read_sea_mask
 PATH = {"tx_lat": 52.3, "tx_lon": -2.1, "rx_lat": 48.0, "rx_lon": 16.0, "frequency_khz": 1000}
 
 
-def vectors(shared, name):
-    return pd.read_csv(shared / f"reference/p1147/{name}.csv")
+def vectors(reference, name):
+    return pd.read_csv(reference / f"p1147/{name}.csv")
 
 
-def test_worked_cases(shared):
-    cases = vectors(shared, "worked_cases")
+def test_worked_cases(reference):
+    cases = vectors(reference, "worked_cases")
     renamed = {
         "f_khz": "frequency_khz",
         "GH": "tx_gain_db",
@@ -64,8 +64,8 @@ def test_worked_cases(shared):
     np.testing.assert_allclose(at_night.field_strength, cases.E_ref, rtol=0, atol=1e-5)
 
 
-def test_the_fcc_formula(shared):
-    cases = vectors(shared, "fcc_73_190")
+def test_the_fcc_formula(reference):
+    cases = vectors(reference, "fcc_73_190")
     got = gridprop.points("lfmf", cases, frequency_khz=1000, cymomotive_v=300, tx_dip=60, rx_dip=60)
     np.testing.assert_allclose(got.field_strength, cases.Fc50 + 9.5, atol=0.01)
     np.testing.assert_allclose(
@@ -73,8 +73,8 @@ def test_the_fcc_formula(shared):
     )
 
 
-def test_the_region_2_curve(shared):
-    curve = vectors(shared, "region2_curve")
+def test_the_region_2_curve(reference):
+    curve = vectors(reference, "region2_curve")
     slant = np.hypot(curve.d_km, 200)
     error = (
         107
@@ -87,8 +87,8 @@ def test_the_region_2_curve(shared):
     )
 
 
-def test_the_sun(shared):
-    cases = vectors(shared, "sun_ephem")
+def test_the_sun(reference):
+    cases = vectors(reference, "sun_ephem")
     where = {"lat": cases.lat.to_numpy(), "lon": cases.lon.to_numpy(), "day": cases.doy.to_numpy()}
     np.testing.assert_allclose(p1147.sunrise_hour(**where), cases.S_rise, atol=2 / 60)
     np.testing.assert_allclose(p1147.sunset_hour(**where), cases.S_set, atol=2 / 60)
@@ -97,15 +97,15 @@ def test_the_sun(shared):
     )
 
 
-def test_the_igrf(shared):
-    for epoch, cases in vectors(shared, "igrf_dip_dec").groupby("epoch"):
+def test_the_igrf(reference):
+    for epoch, cases in vectors(reference, "igrf_dip_dec").groupby("epoch"):
         field = field_igrf(Place(cases.lat.to_numpy(), cases.lon.to_numpy()), epoch)
         np.testing.assert_allclose(np.degrees(field.dip_rad), cases.dip, atol=0.01)
         np.testing.assert_allclose(field.declination_deg, cases.dec, atol=0.01)
 
 
-def test_polarization_loss_comes_from_the_igrf(shared):
-    cases = vectors(shared, "worked_cases")
+def test_polarization_loss_comes_from_the_igrf(reference):
+    cases = vectors(reference, "worked_cases")
     got = gridprop.points(
         "lfmf", cases[["tx_lat", "tx_lon", "rx_lat", "rx_lon"]].assign(frequency_khz=cases.f_khz)
     )

@@ -13,22 +13,19 @@ from gridprop.backends import choose_backend, tables
 PLACE = {"lat": 48, "lon": 11, "month": 1, "hour": 12.5, "r12": 50}
 
 
-def test_worked_vectors(shared, backend):
-    expected = pd.read_csv(shared / "reference/p1239/worked.csv")
-    names = list(expected.columns[5:])
-    limits = {name: (0.5 if "height" in name else 0.01,) for name in names}
-    from_folder = gridprop.points(
-        "ionosphere",
-        expected.iloc[:, :5],
-        variables=names,
-        coefficients=shared / "data/itu",
-        backend=backend,
-    )
-    assert_rows_agree(from_folder, expected, limits, 0.995)
-    built_in = gridprop.points("ionosphere", expected.iloc[:, :5], backend=backend)
-    assert_rows_agree(
-        built_in, expected, {n: limit for n, limit in limits.items() if "height" not in n}, 0.995
-    )
+def test_worked_vectors(reference, backend):
+    expected = pd.read_csv(reference / "p1239/worked.csv")
+    limits = {name: (0.01,) for name in expected.columns[5:] if "height" not in name}
+    got = gridprop.points("ionosphere", expected.iloc[:, :5], backend=backend)
+    assert_rows_agree(got, expected, limits, 0.995)
+
+
+def test_worked_vectors_from_the_itus_files(reference, shared, backend):
+    expected = pd.read_csv(reference / "p1239/worked.csv")
+    limits = {name: (0.5 if "height" in name else 0.01,) for name in expected.columns[5:]}
+    inputs = {"variables": list(limits), "coefficients": shared / "data/itu", "backend": backend}
+    got = gridprop.points("ionosphere", expected.iloc[:, :5], **inputs)
+    assert_rows_agree(got, expected, limits, 0.995)
 
 
 @pytest.mark.parametrize("coefficients", ["ccir", "ursi"])

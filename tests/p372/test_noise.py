@@ -6,8 +6,8 @@ from cases import agrees, assert_rows_agree, random_places
 import gridprop
 
 
-def test_noise_matches_the_vectors_of_hf(shared, backend):
-    expected = pd.read_csv(shared / "reference/p533/p533-14.csv").rename(
+def test_noise_matches_the_vectors_of_hf(reference, backend):
+    expected = pd.read_csv(reference / "p533/p533-14.csv").rename(
         columns={"rx_lat": "lat", "rx_lon": "lon"}
     )
     got = gridprop.points(

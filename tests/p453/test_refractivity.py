@@ -17,12 +17,12 @@ from gridprop import p453
 AIR = {"temperature_k": 288.15, "pressure_hpa": 1000.0}
 
 
-def vectors(shared, name):
-    return pd.read_csv(shared / f"reference/p453/{name}.csv")
+def vectors(reference, name):
+    return pd.read_csv(reference / f"p453/{name}.csv")
 
 
-def test_formulas(shared):
-    for phase, cases in vectors(shared, "formulas").groupby("phase"):
+def test_formulas(reference):
+    for phase, cases in vectors(reference, "formulas").groupby("phase"):
         air = {
             "temperature_k": cases.t_C + 273.15,
             "pressure_hpa": cases.P_hPa,
@@ -48,8 +48,8 @@ def test_formulas(shared):
 
 
 @pytest.mark.parametrize("edition", [10, 14])
-def test_a_real_ascent(shared, edition):
-    cases = vectors(shared, "igra_refractivity")
+def test_a_real_ascent(reference, edition):
+    cases = vectors(reference, "igra_refractivity")
     got = p453.refractivity(
         temperature_k=cases.T_K,
         pressure_hpa=cases.P_hPa,
@@ -111,8 +111,8 @@ def test_dask_stays_lazy_and_is_checked_when_computed():
         )
 
 
-def test_gradient_distribution(shared):
-    cases = vectors(shared, "gradient_cdf")
+def test_gradient_distribution(reference):
+    cases = vectors(reference, "gradient_cdf")
     known = cases.dropna(subset="Dn0")
     np.testing.assert_allclose(
         p453.gradient_median(gradient=known.Dn0, probability=known.P0), known.Med, atol=1e-6
@@ -138,8 +138,8 @@ def test_a_gradient_quantile_has_its_probability(median, surface_n, probability)
         assert np.isnan(quantile)
 
 
-def test_maps(shared):
-    cases = vectors(shared, "maps_itur")
+def test_maps(reference):
+    cases = vectors(reference, "maps_itur")
     place = cases[["lat", "lon"]]
     np.testing.assert_allclose(
         gridprop.points("refractivity", place.assign(percent=cases.p_nwet), variables="nwet").nwet,
@@ -159,7 +159,7 @@ def test_maps(shared):
         rtol=0,
         atol=1e-6,
     )
-    itu = vectors(shared, "itu_validation_nwet")
+    itu = vectors(reference, "itu_validation_nwet")
     got = gridprop.points(
         "refractivity",
         itu[["lat", "lon"]].assign(percent=itu.p, edition=itu["map"].str[2:]),
@@ -214,8 +214,8 @@ def test_a_missing_extra_says_how_to_install_it(
 SIZES = ["base_m", "max_M_height_m", "top_m", "thickness_m", "strength"]
 
 
-def test_synthetic_ducts(shared):
-    for case in vectors(shared, "ducts_synthetic").fillna("").to_dict("records"):
+def test_synthetic_ducts(reference):
+    for case in vectors(reference, "ducts_synthetic").fillna("").to_dict("records"):
         lists = {name: str(value).split() for name, value in case.items()}
         ducts = p453.find_ducts(height_m=lists["h_m"], modified_n=lists["M"])
         assert ([duct.type for duct in ducts] or ["none"]) == lists["type"]
@@ -226,14 +226,14 @@ def test_synthetic_ducts(shared):
         )
 
 
-def test_real_soundings(shared, cli):
+def test_real_soundings(reference, shared, cli):
     got = pd.concat(
         [
             pd.read_csv(io.StringIO(cli("ducts", file).out))
             for file in sorted((shared / "data/soundings").iterdir())
         ]
     )
-    expected = vectors(shared, "ducts_soundings")
+    expected = vectors(reference, "ducts_soundings")
     assert (
         got[["sounding", "type"]].values.tolist() == expected[["sounding", "type"]].values.tolist()
     )

@@ -21,8 +21,8 @@ TIME = {"month": 3, "hour": 13.5, "f107": 150}
 GEO = {"sat_lat": 0, "sat_lon": 0, "sat_height_km": 35786}
 
 
-def vectors(shared, name, **more):
-    table = pd.read_csv(shared / f"reference/p531/{name}.csv").rename(columns=NAMES | more)
+def vectors(reference, name, **more):
+    table = pd.read_csv(reference / f"p531/{name}.csv").rename(columns=NAMES | more)
     return table, table[
         [
             n
@@ -32,16 +32,16 @@ def vectors(shared, name, **more):
     ]
 
 
-def test_density(shared, backend):
-    expected, inputs = vectors(shared, "density")
+def test_density(reference, backend):
+    expected, inputs = vectors(reference, "density")
     got = gridprop.points("satellite", inputs, variables="electron_density", backend=backend)
     assert agrees(
         got.electron_density, expected.ne_m3, 1.0, 1e-7 if backend == "numpy" else 1.5e-3
     ).all()
 
 
-def test_vertical_tec(shared, backend):
-    expected, inputs = vectors(shared, "vtec", h2_km="top_km")
+def test_vertical_tec(reference, backend):
+    expected, inputs = vectors(reference, "vtec", h2_km="top_km")
     np.testing.assert_allclose(
         gridprop.points("satellite", inputs, variables="tec", backend=backend).tec,
         expected.tec_tecu,
@@ -49,8 +49,8 @@ def test_vertical_tec(shared, backend):
     )
 
 
-def test_slant_tec(shared, backend):
-    expected, inputs = vectors(shared, "stec", h2_km="sat_height_km")
+def test_slant_tec(reference, backend):
+    expected, inputs = vectors(reference, "stec", h2_km="sat_height_km")
     got = gridprop.points("satellite", inputs, variables="tec,elevation", backend=backend)
     np.testing.assert_allclose(got.tec, expected.tec_tecu, rtol=1.5e-3)
     np.testing.assert_allclose(got.elevation, expected.elev_deg, atol=2e-3)

@@ -33,8 +33,8 @@ def tolerances(names, db=0.05, mhz=0.01, relative=2e-4):
     return {name: by_unit.get(unit, (db, relative)) for name, unit in units.items()}
 
 
-def predicted(shared, method, backend):
-    expected = pd.read_csv(shared / f"reference/p533/{method}.csv")
+def predicted(reference, method, backend):
+    expected = pd.read_csv(reference / f"p533/{method}.csv")
     names = list(expected.columns[13:])
     got = gridprop.points(
         "hf", expected.iloc[:, :13], variables=names, method=method, backend=backend
@@ -42,14 +42,14 @@ def predicted(shared, method, backend):
     return got, expected, names
 
 
-def test_iturhfprop_matches_the_program(shared):
-    got, expected, names = predicted(shared, "iturhfprop", "numpy")
+def test_iturhfprop_matches_the_program(reference):
+    got, expected, names = predicted(reference, "iturhfprop", "numpy")
     assert_rows_agree(got, expected, tolerances(names, db=0.02, mhz=0.005, relative=0), 0.998)
 
 
 @pytest.mark.parametrize("method", ["p533-14-fitted", "p533-14", "p533-9"])
-def test_method_matches_its_vectors(shared, method, backend):
-    got, expected, names = predicted(shared, method, backend)
+def test_method_matches_its_vectors(reference, method, backend):
+    got, expected, names = predicted(reference, method, backend)
     assert_rows_agree(got, expected, tolerances(names), 0.995)
 
 

@@ -73,9 +73,11 @@ def test_an_active_client_is_used(cluster, tmp_path):
         assert len(pickle.dumps(dict(cube.__dask_graph__()))) < 20_000  # no table travels
         stored = xr.load_dataset(gridprop.write(cube, tmp_path / "out.nc", precision="float32"))
         xr.testing.assert_equal(cube.compute(), expected)
+        sliced = xr.load_dataset(gridprop.write(cube.isel(hour=1), tmp_path / "sliced.nc"))
+    xr.testing.assert_equal(sliced, expected.isel(hour=1))
     xr.testing.assert_equal(stored, expected)
     assert stored.attrs["backend"] == "cpu"  # what auto became on the workers
-    assert sum("Work" in str(task["key"]) for task in stream.data) == 2
+    assert sum(str(task["key"]).startswith("encode") for task in stream.data) == 2
 
 
 def test_a_scheduler_that_does_not_answer(refused, tmp_path, monkeypatch):

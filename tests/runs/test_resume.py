@@ -5,12 +5,14 @@ import resource
 import shutil
 import signal
 import time
+from types import SimpleNamespace
 
 import pytest
 import xarray as xr
 from cases import TYPE_11, finished_tiles, slow_job, wait_until, write_job
 
-from gridprop.runs import attempt, journal
+from gridprop.runs import attempt, journal, pipeline
+from gridprop.writers import staging
 
 TILES = 24
 suffixes = pytest.mark.parametrize("suffix", [".nc", ".zarr"])
@@ -26,7 +28,7 @@ def assert_as_unbroken(cli, job, output):
 @pytest.fixture
 def counted(monkeypatch):
     """Counts the tiles computed in this process, and stops the run after `limit` of them."""
-    state, compute_tile = {"count": 0, "limit": None}, attempt.compute_tile
+    state, compute_tile = {"count": 0, "limit": None}, pipeline.compute_tile
 
     def compute(*arguments, **options):
         if state["count"] == state["limit"]:
@@ -34,7 +36,7 @@ def counted(monkeypatch):
         state["count"] += 1
         return compute_tile(*arguments, **options)
 
-    monkeypatch.setattr(attempt, "compute_tile", compute)
+    monkeypatch.setattr(pipeline, "compute_tile", compute)
     return state
 
 
@@ -155,7 +157,7 @@ def test_a_disk_that_fills(cli, spawn, tmp_path, limit):
     )
     _, errors = process.communicate()
     assert (process.returncode, len(errors.splitlines())) == (1, 1), errors
-    assert "job.nc" in errors
+    assert "job.nc could not be finished: File too large" in errors
     assert not (tmp_path / "job.nc").exists()
     assert ("Resuming" in cli("run", job).err) == (limit > 3000)
     assert_as_unbroken(cli, job, "job.nc")
@@ -190,12 +192,36 @@ def test_the_old_output_stays_until_the_new_is_whole(cli, counted, tmp_path, suf
 
 
 def test_a_file_that_appears_meanwhile_is_not_replaced(cli, tmp_path, monkeypatch):
-    compute_tile = attempt.compute_tile
+    compute_tile = pipeline.compute_tile
 
     def intrude(*arguments, **options):
         (tmp_path / "job.nc").write_text("mine")
         return compute_tile(*arguments, **options)
 
-    monkeypatch.setattr(attempt, "compute_tile", intrude)
+    monkeypatch.setattr(pipeline, "compute_tile", intrude)
     assert cli("run", write_job(tmp_path)).status == 2
     assert (tmp_path / "job.nc").read_text() == "mine"
+
+
+@suffixes
+def test_resuming_needs_no_room_for_a_second_copy(cli, run, tmp_path, monkeypatch, suffix):
+    job, output, used, append = quick_job(tmp_path), f"out{suffix}", [], attempt.append_entry
+    run(job, output, stop_after=22)
+    before = staging.bytes_staged(tmp_path / output)
+
+    def measured(*arguments):
+        append(*arguments)
+        used.append(staging.bytes_staged(tmp_path / output))
+
+    monkeypatch.setattr(attempt, "append_entry", measured)
+    assert run(job, output) == 2
+    assert max(used) < 1.2 * before
+    assert_as_unbroken(cli, job, output)
+
+
+def test_resuming_on_a_full_disk_says_what_it_needs(run, refused, tmp_path, monkeypatch):
+    job = quick_job(tmp_path)
+    run(job, "out.nc", stop_after=22)
+    monkeypatch.setattr(shutil, "disk_usage", lambda path: SimpleNamespace(free=50_000))
+    (tmp_path / "out.nc.partial/gridprop.lock").touch()
+    assert "its disk has" in refused("run", job, "-o", "out.nc")

@@ -1,0 +1,90 @@
+"""Which GPUs can be used, and for the others why not."""
+
+import ctypes
+import os
+import sys
+from functools import cache
+from typing import Any
+
+from gridprop.backends.cluster import on_cluster_worker
+
+SLOTS_PER_CARD = 2  # one launch is copied back while the next is computed
+SLOT_BYTES = 256 * 2**20
+TABLE_BYTES = 256 * 2**20  # a year of atlases is half of it
+STACK_BYTES = 12 * 1024  # which the driver reserves for every thread that could be resident
+# Of CUDA's enumeration of a device's attributes.
+MAJOR, MINOR, MULTIPROCESSORS, THREADS_PER_MULTIPROCESSOR = 75, 76, 16, 39
+OLDEST_CAPABILITY = {12: 5.0, 13: 7.5}  # that each version of NVRTC compiles for
+USE_CUDA_12 = 'pip uninstall cupy-cuda13x nvidia-cuda-nvrtc && pip install ".[cuda12]"'
+
+
+@cache
+def has_driver() -> bool:
+    """Importing CuPy would take a third of a second to say that there is none."""
+    if os.environ.get("CUDA_VISIBLE_DEVICES") in ("", "-1"):
+        return False
+    try:
+        ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
+    except OSError:
+        return False
+    return True
+
+
+def first_line(error: Exception) -> str:
+    return (str(error).splitlines() or [type(error).__name__])[0]
+
+
+def too_old(capability: float, nvrtc_major: int) -> str | None:
+    oldest = OLDEST_CAPABILITY.get(nvrtc_major, max(OLDEST_CAPABILITY.values()))
+    if capability >= oldest:
+        return None
+    advice = (
+        f"From a clone of gridprop, run: {USE_CUDA_12}"
+        if capability >= OLDEST_CAPABILITY[12]
+        else "No CuPy that gridprop can use supports it"
+    )
+    return f"has compute capability {capability}, too old for CUDA {nvrtc_major}. {advice}"
+
+
+def too_full(free_bytes: int, resident_threads: int) -> str | None:
+    needed = SLOTS_PER_CARD * SLOT_BYTES + TABLE_BYTES + STACK_BYTES * resident_threads
+    if free_bytes >= needed:
+        return None
+    return (
+        f"is too full: it has {free_bytes // 2**20:,} MiB free, and gridprop needs "
+        f"{needed // 2**20:,}. Stop what else runs on it"
+    )
+
+
+def _fault(cupy: Any, card: int) -> str | None:
+    def attribute(which: int) -> int:
+        return cupy.cuda.runtime.deviceGetAttribute(which, card)
+
+    try:
+        if fault := too_old(
+            attribute(MAJOR) + attribute(MINOR) / 10, cupy.cuda.nvrtc.getVersion()[0]
+        ):
+            return fault
+        with cupy.cuda.Device(card) as device:
+            threads = attribute(MULTIPROCESSORS) * attribute(THREADS_PER_MULTIPROCESSOR)
+            if fault := too_full(device.mem_info[0], threads):
+                return fault
+            # Only a launch shows that driver, card and compiler all work.
+            (cupy.zeros(1) + 1).get()
+    except Exception as error:  # CuPy's errors have no common class
+        cause = first_line(error)
+        if "Unavailable" in cause or "MemoryAllocation" in cause:
+            return f"is busy ({cause}). Stop what else runs on it"
+        return f"does not work ({cause}). Check the NVIDIA driver, and the extra cuda12 or cuda13"
+    return None
+
+
+def survey(cupy: Any) -> tuple[list[int], list[str]]:
+    """The cards that can be used, and a sentence on each of the others."""
+    # dask-cuda starts a worker for each GPU, and lists that GPU first.
+    cards = range(1 if on_cluster_worker() else cupy.cuda.runtime.getDeviceCount())
+    faults = {card: _fault(cupy, card) for card in cards}
+    return (
+        [card for card in cards if not faults[card]],
+        [f"card {card} {fault}." for card, fault in faults.items() if fault],
+    )

@@ -1,0 +1,86 @@
+"""Real CuPy on modelled cards that are small, busy, full or old. The kernels are not executed."""
+
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+from cases import write_job
+
+pytestmark = pytest.mark.model
+TEN_BANDS = {"hour": "all", "frequency_mhz": list(range(3, 31, 3))}
+
+
+@pytest.fixture
+def modelled(shared, tmp_path):
+    def run(*arguments, **model):
+        model = {"PYTHONPATH": shared / "tools/gpu-model", "FAKE_EXECUTE": 0} | model
+        environment = os.environ | {name: str(value) for name, value in model.items()}
+        command = [sys.executable, *map(str, arguments)]
+        done = subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+        assert "Traceback" not in done.stderr, done.stderr
+        return done
+
+    return run
+
+
+def test_twelve_workers_share_two_slots(modelled, tmp_path):
+    job = write_job(
+        tmp_path,
+        step=0.3,
+        inputs=TEN_BANDS | {"month": [1, 2, 3, 4]},
+        variables=["snr", "bcr", "field_strength"],
+    )
+    flags = "--backend", "cuda", "--workers", 12, "-q"
+    printed = modelled("-m", "fakegpu", "run", job, *flags, FAKE_GIB=4, FAKE_DELAY=0.02).stdout
+    found = re.search(r"status 0 .* streams 2 .* device peak (\d+) MiB, pinned peak (\d+)", printed)
+    assert int(found[1]) < 1536
+    assert int(found[2]) < 2048
+
+
+def test_a_lazy_cube_shares_them_too_on_every_card(modelled):
+    script = """
+import fakegpu, gridprop
+inputs = dict(tx="JO22", month=3, r12=9, hour="all", frequency_mhz=[7, 14], backend="cuda")
+gridprop.cube("hf", **inputs).snr.compute(num_workers=12)
+print(len(fakegpu.owner), sorted({card for *_, card in fakegpu.launches}), fakegpu.S.h2d // 11.2e6)
+"""
+    # Each card gets the one atlas, of 11.2 MB, once.
+    assert modelled("-c", script, FAKE_DEVICES=2).stdout.strip() == "4 [0, 1] 2.0"
+
+
+@pytest.mark.parametrize(
+    ("model", "message", "backend"),
+    [
+        ({"FAKE_BUSY": 0}, "card 0 is busy", "cpu"),
+        ({"FAKE_BUSY": 0, "FAKE_DEVICES": 2}, "card 0 is busy", "cuda"),
+        ({"FAKE_TAKEN": 7.8}, "card 0 is too full", "cpu"),
+        ({"FAKE_CC": 70}, '".[cuda12]"', "cpu"),
+    ],
+)
+def test_auto_skips_a_card_and_says_why(modelled, tmp_path, model, message, backend):
+    job = write_job(tmp_path, step=0.1, inputs=TEN_BANDS)
+    done = modelled("-m", "fakegpu", "run", job, "--dry-run", **model)
+    assert message in done.stderr
+    assert f"tiles on {backend}" in done.stdout
+
+
+def test_a_short_job_says_why_it_stays_on_the_cpu(modelled, tmp_path):
+    printed = modelled("-m", "fakegpu", "run", write_job(tmp_path), "--dry-run").stdout
+    assert re.search("on cpu .* before a GPU had started", printed)
+
+
+def test_a_card_that_fills_after_the_survey(modelled, tmp_path):
+    script = """
+import fakegpu, gridprop.backends, gridprop.cli
+gridprop.backends.probe("cuda")
+fakegpu.S.taken = fakegpu.S.total
+print(gridprop.cli.main(["run", "job.toml", "--backend", "cuda", "-q"]))
+"""
+    write_job(tmp_path)
+    done = modelled("-c", script)
+    assert (done.stdout.strip(), len(done.stderr.splitlines())) == ("1", 1)
+    assert "card 0 failed" in done.stderr
