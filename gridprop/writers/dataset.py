@@ -23,7 +23,8 @@ LOCAL_SCHEDULERS = ("threads", "threading", "sync", "synchronous", "single-threa
 def _chunk_shape(variable: xr.Variable) -> tuple[int, ...]:
     """About one map, and within one of dask's blocks, so that none is deflated twice."""
     block = [max(sizes) for sizes in variable.chunks] if variable.chunks else variable.shape
-    shape, room = [], 2**16
+    shape: list[int] = []
+    room = 2**16
     for size in reversed(block):
         shape.insert(0, min(size, room))
         room //= shape[0]
