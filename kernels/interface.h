@@ -1,20 +1,21 @@
 // What each kernel takes and gives. gridprop/backends/interface.py reads these lists, so a name
-// and its position are stated here alone. The kernel of namespace `x` is the function `x::run`.
+// and its position are stated here alone. On a CPU, the kernel of namespace `x` is `x::run`; on a
+// GPU, it is its stages, which gridprop/backends/calls.py names. kStateFields is room for what
+// a lane hands from one stage to the next.
 #pragma once
 
 // clang-format off
 namespace atlas {
 enum class Input { lat, lon };
-enum class Table { field, fof2, m3000 };
+enum class Table { fof2, m3000 };
 enum class Output { nodes };
 }  // namespace atlas
 
 namespace ionosphere {
 enum class Input { lat, lon, month, hour, r12 };
-// The maps come first, and in the same order, in both lists.
 enum class Table {
   fof2, m3000, foes, foes_upper, foes_lower, virtual_height_f, virtual_height_f2,
-  field, fof2_deciles
+  fof2_deciles
 };
 enum class Output {
   fof2, m3000, foes, foes_upper, foes_lower, virtual_height_f, virtual_height_f2,
@@ -36,14 +37,16 @@ enum class Output {
 namespace hf {
 enum class Input {
   tx_lat, tx_lon, rx_lat, rx_lon, long_path, month, hour, r12, frequency_mhz, power_kw,
-  bandwidth_hz, required_snr_db, deciles_below_median, environment, method, atlas_shape,
+  bandwidth_hz, required_snr_db, deciles_below_median, environment, method_losses, atlas_shape,
   digital, tx_pattern, tx_aim, rx_pattern, rx_aim
 };
+enum class Option { edition_9, fitted_losses, digital, tx_kind, rx_kind };
+constexpr int kStateFields = 1728;
+constexpr int kStateFieldsPerFrequency = 25;
 enum class Table {
-  field, atlas, absorption_noon, absorption_exponent, auroral_loss, fof2_deciles,
+  atlas, absorption_noon, absorption_exponent, auroral_loss, fof2_deciles,
   signal_deciles, atmospheric_noise, tx_gains, rx_gains
 };
-// The order matters: kernels ask whether anything in a range is wanted.
 enum class Output {
   distance_km, azimuth, mid_lat, mid_lon, mid_fh300,
   basic_muf, dmax, f_m, f_l, mid_fof2, mid_m3000, mid_foe, mid_zenith, mode_muf,
@@ -60,6 +63,8 @@ enum class Output {
 
 namespace satellite {
 enum class Input { lat, lon, height_km, month, hour, f107, top_km, sat_lat, sat_lon, sat_height_km };
+enum class Option { slant };
+constexpr int kStateFields = 68;
 enum class Table { fof2, m3000, modip, field };
 enum class Output {
   electron_density, tec, field_content, penetration_frequency, elevation, shell_secant

@@ -5,16 +5,20 @@ from collections.abc import Mapping
 import numpy as np
 
 from gridprop import antennas
-from gridprop.arrays import Array, Values
+from gridprop.antennas.built_in import HALF_WAVE_DIRECTIVITY
+from gridprop.arrays import Array, Values, to_db
 from gridprop.backends import tables
 from gridprop.backends.base import KernelBackend
-from gridprop.backends.launch import Call
-from gridprop.earth.sphere import Place, wrap_longitude_deg
+from gridprop.backends.launch import Call, Stage
+from gridprop.earth.sphere import EARTH_RADIUS_KM, Place, wrap_longitude_deg
 from gridprop.p372 import Environment
 from gridprop.p531 import SlantPath, VerticalPath
 from gridprop.p533 import Circuit
 from gridprop.p533.performance import deciles_below_median
 from gridprop.p1239 import NumericalMap
+
+# Where screening ends, the composite mode begins, and, with a margin for rounding, the modes end.
+RANGE_EDGES_KM = (4000.0, 7000.0, 9001.0)
 
 
 def _sweep(values: Array) -> Array:
@@ -29,21 +33,39 @@ def _place(place: Place, prefix: str = "") -> dict[str, Values]:
     return {f"{prefix}lat": place.lat_deg, f"{prefix}lon": wrap_longitude_deg(place.lon_deg)}
 
 
-def _pattern(pattern: antennas.Pattern) -> Array:
-    """`Pattern` of kernels/antennas/antenna.h."""
+def _pattern(pattern: antennas.Pattern) -> tuple[int, Array]:
+    """`PatternKind` and `Pattern` of kernels/antennas/antenna.h."""
     peak = pattern.peak_gain_dbi
+    # A wire and its image at most double the field.
+    wire_dbi = to_db(4.0 * HALF_WAVE_DIRECTIVITY)
     match pattern:
         case antennas.Isotropic():
-            return _entries(0, peak)
+            return 0, _entries(peak, peak)
         case antennas.TabulatedPattern(gains):
-            return _entries(1, peak, 0, 0, 0, 0, gains.shape[1], gains.shape[0])
+            return 1, _entries(peak, peak, 0, 0, 0, 0, gains.shape[1], gains.shape[0])
         case antennas.Dipole(height_m, ground):
-            return _entries(2, peak, *ground, height_m)
+            return 2, _entries(peak, wire_dbi, *ground, height_m)
         case antennas.Vertical(ground):
-            return _entries(3, peak, *ground)
+            return 3, _entries(peak, wire_dbi, *ground)
         case antennas.Curtain(columns, rows, height, ground):
-            return _entries(4, peak, *ground, height, pattern.gain_per_power, columns, rows)
+            scale = pattern.gain_per_power
+            greatest = to_db(4.0 * scale * (columns * rows) ** 2)
+            return 4, _entries(peak, greatest, *ground, height, scale, columns, rows)
     raise TypeError(f"No kernel has the pattern {pattern!r}.")
+
+
+def _range_groups(circuit: Circuit) -> Array:
+    tx_lat, rx_lat, apart = (
+        np.radians(angle, dtype=np.float32)
+        for angle in (
+            circuit.tx.lat_deg,
+            circuit.rx.lat_deg,
+            circuit.rx.lon_deg - circuit.tx.lon_deg,
+        )
+    )
+    cos = np.sin(tx_lat) * np.sin(rx_lat) + np.cos(tx_lat) * np.cos(rx_lat) * np.cos(apart)
+    groups = sum((cos < np.cos(km / EARTH_RADIUS_KM)).view(np.uint8) for km in RANGE_EDGES_KM)
+    return np.where(circuit.long_path, np.uint8(len(RANGE_EDGES_KM)), groups)
 
 
 def hf_call(backend: KernelBackend, circuit: Circuit) -> Call:
@@ -58,19 +80,30 @@ def hf_call(backend: KernelBackend, circuit: Circuit) -> Call:
         "frequency_mhz": _sweep(circuit.frequency_mhz),
         "deciles_below_median": deciles_below_median(circuit.percent_days),
         "environment": _entries(*circuit.environment),
-        "method": _entries(
-            method.other_loss_db, method.composite_loss_db, method.fitted_losses, method.edition_9
-        ),
+        "method_losses": _entries(method.other_loss_db, method.composite_loss_db),
         "atlas_shape": _entries(*atlas.nodes.shape[:2], *atlas.r12_levels),
         "digital": _entries(*circuit.digital) if circuit.digital else None,
     }
+    options = {
+        "edition_9": int(method.edition_9),
+        "fitted_losses": int(method.fitted_losses),
+        "digital": int(circuit.digital is not None),
+    }
     own = {"atlas": atlas.nodes, "atmospheric_noise": tables.noise_table(circuit.month)}
     for end, antenna in (("tx", circuit.tx_antenna), ("rx", circuit.rx_antenna)):
-        inputs[f"{end}_pattern"] = _pattern(antenna.pattern)
+        options[f"{end}_kind"], inputs[f"{end}_pattern"] = _pattern(antenna.pattern)
         inputs[f"{end}_aim"] = _entries(antenna.bearing_deg, antenna.gain_offset_db)
         if isinstance(antenna.pattern, antennas.TabulatedPattern):
             own[f"{end}_gains"] = antenna.pattern.gains_dbi
-    return Call("hf", inputs, tables.constant_tables() | own)
+    hours, far = len(inputs["hour"]), len(RANGE_EDGES_KM)
+    stages = (
+        Stage("paths"),
+        Stage("modes", hours, slice(far)),
+        Stage("composite", hours, slice(far, None)),
+    )
+    return Call(
+        "hf", inputs, tables.constant_tables() | own, options, stages, _range_groups(circuit)
+    )
 
 
 def ionosphere_call(
@@ -99,4 +132,6 @@ def satellite_call(path: SlantPath | VerticalPath, year: float) -> Call:
         inputs |= {"top_km": path.top_km}
     own = {"modip": tables.modip_table(), "field": tables.igrf_table(year)}
     only_hour = epoch.hour.item() if epoch.hour.size == 1 else None
-    return Call("satellite", inputs, tables.f2_map_tables(epoch.month, only_hour) | own)
+    stages = Stage("places"), Stage("cells", len(inputs["hour"]) * len(inputs["height_km"]))
+    own |= tables.f2_map_tables(epoch.month, only_hour)
+    return Call("satellite", inputs, own, {"slant": isinstance(path, SlantPath)}, stages)

@@ -11,7 +11,7 @@ from gridprop.backends.cluster import on_cluster_worker
 SLOTS_PER_CARD = 2  # one launch is copied back while the next is computed
 SLOT_BYTES = 256 * 2**20
 TABLE_BYTES = 256 * 2**20  # a year of atlases is half of it
-STACK_BYTES = 12 * 1024  # which the driver reserves for every thread that could be resident
+STACK_BYTES = 3000  # which the driver reserves for every thread that could be resident
 # Of CUDA's enumeration of a device's attributes.
 MAJOR, MINOR, MULTIPROCESSORS, THREADS_PER_MULTIPROCESSOR = 75, 76, 16, 39
 OLDEST_CAPABILITY = {12: 5.0, 13: 7.5}  # that each version of NVRTC compiles for
@@ -44,6 +44,11 @@ def too_old(capability: float, nvrtc_major: int) -> str | None:
         else "No CuPy that gridprop can use supports it"
     )
     return f"has compute capability {capability}, too old for CUDA {nvrtc_major}. {advice}"
+
+
+def registers_at_half_occupancy(threads_per_multiprocessor: int) -> int:
+    """Every architecture has 65,536 to a multiprocessor, and deals them out in eights."""
+    return 65536 // (threads_per_multiprocessor // 2) // 8 * 8
 
 
 def too_full(free_bytes: int, resident_threads: int) -> str | None:

@@ -48,7 +48,8 @@ class CpuBackend(KernelBackend):
         self.extension.run(
             self.instruction_set,
             call.kernel,
-            outputs.padded_lanes,
+            call.state_fields,
+            *call.choices(outputs),
             *call.arrays(outputs),
             outputs.packed,
             outputs.exact,

@@ -1,48 +1,73 @@
-"""The kernels as CuPy elementwise kernels, one thread to a lane."""
+"""The kernels as CuPy elementwise kernels, a launch for each stage."""
 
 import queue
 import threading
 import warnings
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from gridprop.arrays import Array
 from gridprop.backends import cards
 from gridprop.backends.base import KernelBackend, UnavailableError
 from gridprop.backends.interface import ENTRY_HEADERS, inlined_source, interface
-from gridprop.backends.launch import LANE_MULTIPLE, Call, Outputs
+from gridprop.backends.launch import LANE_MULTIPLE, Call, Choices, Outputs
 from gridprop.backends.slots import Card, Slot
 from gridprop.errors import GridpropWarning
 
-# 64 registers let half of a multiprocessor's threads be resident, on every architecture.
-COMPILER_OPTIONS = ("--maxrregcount=64",)
 # In effort. The smallest cards should do this in a fraction of the 2 s after which Windows ends a
 # launch: it is some 3e10 instructions.
 LONGEST_LAUNCH_SECONDS = 1.0
 
 
-@cache
-def elementwise_kernel(kernel: str) -> Any:
+# A warp has neighbouring lanes, and one task.
+ENTRY = """
+__device__ __forceinline__ void enter(int thread, int lanes, {parameters}) {{
+  const int first = span[0], count = span[1], fields = span[2], lane = first + thread % count;
+  const float* const tables[] = {{{tables}}};
+  float* memory = state + (long long)(lane & ~31) * fields + (lane & 31);
+  const Launch io = {{{{}}, input_layout, inputs, output_planes, output_scales, packed, exact,
+                     tables, memory, lanes, lane, destination_of(places + lane)}};
+  {kernel}::{function}(io, thread / count);
+}}
+"""
+GIVEN = {
+    "input_layout": "int32",
+    "inputs": "float32",
+    "output_planes": "int32",
+    "output_scales": "float32",
+    "places": "int32",
+    "span": "int32",
+}
+MADE = {"state": "float32", "packed": "int16", "exact": "float32"}
+C_TYPES = {"int16": "short", "int32": "int", "float32": "float"}
+
+
+@lru_cache(maxsize=256)
+def elementwise_kernel(kernel: str, function: str, choices: Choices, registers: int) -> Any:
+    """The choices are constants, so what is not asked for is not compiled."""
     import cupy
 
-    source = inlined_source("lanes/cuda.h", ENTRY_HEADERS[kernel])
     tables = [f"table_{name}" for name in interface(kernel).tables]
+    given = GIVEN | dict.fromkeys(tables, "float32")
+    parameters = [f"const {C_TYPES[kind]}* __restrict__ {name}" for name, kind in given.items()]
+    parameters += [f"{C_TYPES[kind]}* __restrict__ {name}" for name, kind in MADE.items()]
+    source = "".join(
+        f"constexpr unsigned long long k{name.title()} = {bits}ull;\n"
+        for name, bits in choices._asdict().items()
+    )
+    source += inlined_source("lanes/cuda.h", ENTRY_HEADERS[kernel])
+    source += ENTRY.format(
+        parameters=", ".join(parameters), tables=", ".join(tables), kernel=kernel, function=function
+    )
+    addresses = ", ".join(f"&{name}[0]" for name in (*given, *MADE))
     return cupy.ElementwiseKernel(
-        "raw int32 input_layout, raw float32 inputs, raw int32 output_planes, raw float32 "
-        "output_scales, " + ", ".join(f"raw float32 {table}" for table in tables),
-        "raw int16 packed, raw float32 exact",
-        f"io.lane = i; gridprop::{kernel}::run(io);",
-        f"gridprop_{kernel}",
+        *(", ".join(f"raw {kind} {name}" for name, kind in each.items()) for each in (given, MADE)),
+        # CuPy gives each element a thread. Saying so frees the registers of its loop.
+        f"gridprop::enter(int(i), int(places.size()), {addresses}); break;",
+        f"gridprop_{kernel}_{function}",
         preamble=f"namespace gridprop {{\n{source}}}\n",
-        # Before the loop, so that these addresses are not held in registers all through it.
-        loop_prep=f"""
-        const float* const tables[] = {{{", ".join(f"&{table}[0]" for table in tables)}}};
-        gridprop::Launch io = {{&input_layout[0], &inputs[0], &output_planes[0], &output_scales[0],
-                               &packed[0], &exact[0], tables, _ind.size(), 0}};
-        """,
-        options=COMPILER_OPTIONS,
+        options=(f"--maxrregcount={registers}", "--prec-sqrt=false"),
     )
 
 
@@ -50,6 +75,7 @@ def lanes_per_launch(call: Call, outputs: Outputs) -> int:
     """As many as fit a slot, and end in good time."""
     lane_bytes = (outputs.packed.nbytes + outputs.exact.nbytes) / outputs.padded_lanes
     lane_bytes += 4 * sum(np.size(values) for values in call.inputs.values()) / outputs.lanes
+    lane_bytes += 4 * (call.state_fields + 1)
     most = min(0.95 * cards.SLOT_BYTES / lane_bytes, LONGEST_LAUNCH_SECONDS / outputs.lane_effort_s)
     launches = -(-outputs.lanes // max(int(most), 1))
     return -(-outputs.lanes // (launches * LANE_MULTIPLE)) * LANE_MULTIPLE
@@ -93,10 +119,10 @@ class CudaBackend(KernelBackend):
         size = lanes_per_launch(call, outputs)
         for start in range(0, outputs.padded_lanes, size):
             lanes = slice(start, min(start + size, outputs.padded_lanes))
-            arrays, slot = call.arrays(outputs, lanes), self._free_slots.get()
+            slot = self._free_slots.get()
             try:
                 with self._cupy.cuda.Device(slot.card.number), slot.stream:
-                    self._launch_in(slot, call, arrays, outputs, lanes)
+                    self._launch_in(slot, call, outputs, lanes)
             except RuntimeError as error:  # as those of CUDA's runtime and driver both are
                 raise OSError(
                     f"card {slot.card.number} failed ({cards.first_line(error)}); another program "
@@ -105,24 +131,31 @@ class CudaBackend(KernelBackend):
             finally:
                 self._free_slots.put(slot)
 
-    def _launch_in(
-        self, slot: Slot, call: Call, arrays: list[Array], outputs: Outputs, lanes: slice
-    ) -> None:
+    def _launch_in(self, slot: Slot, call: Call, outputs: Outputs, lanes: slice) -> None:
+        spans, fields = call.spans(outputs, lanes), call.state_fields
+        arrays = call.arrays(outputs, lanes)
+        arrays += [np.array([span.start, len(span), fields], np.int32) for span in spans]
         results = [outputs.packed[:, lanes], outputs.exact[:, lanes]]
-        *given, packed, exact = slot.carve([(a.size, a.dtype) for a in (*arrays, *results)])
+        state, (*given, packed, exact) = slot.carve(
+            max(fields, 1) * (lanes.stop - lanes.start),
+            [(array.size, array.dtype) for array in (*arrays, *results)],
+        )
         for mirrored, array in zip(given, arrays, strict=True):
             mirrored.host[:] = array.reshape(-1)
             slot.upload(mirrored)
+        shared = [array.device for array in given[: -len(spans)]]
         tables = [slot.card.table(table, slot.stream) for table in call.ordered_tables()]
-        # A launch returns at once; the lock only keeps two threads from compiling.
-        with self._compiling:
-            elementwise_kernel(call.kernel)(
-                *(array.device for array in given),
-                *tables,
-                packed.device,
-                exact.device,
-                size=lanes.stop - lanes.start,
-            )
+        for stage, span, where in zip(call.stages, spans, given[-len(spans) :], strict=True):
+            if span:
+                kernel = elementwise_kernel(
+                    call.kernel, stage.function, call.choices(outputs), slot.card.registers
+                )
+                # A launch returns at once; the lock only keeps two threads from compiling.
+                with self._compiling:
+                    kernel(
+                        *(*shared, where.device, *tables, state, packed.device, exact.device),
+                        size=len(span) * stage.tasks,
+                    )
         slot.download(packed)
         slot.download(exact)
         slot.stream.synchronize()

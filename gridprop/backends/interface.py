@@ -19,6 +19,9 @@ class Interface(NamedTuple):
     inputs: tuple[str, ...]
     tables: tuple[str, ...]
     outputs: tuple[str, ...]
+    options: tuple[str, ...]
+    state_fields: int
+    state_fields_per_frequency: int
 
 
 @cache
@@ -40,9 +43,13 @@ def _text(header: str) -> str:
 def interface(kernel: str) -> Interface:
     body = _text("interface.h").split(f"namespace {kernel} {{")[1].split("}  // namespace")[0]
     lists = dict(re.findall(r"enum class (\w+) \{([^}]*)\}", body))
-    return Interface(
-        *(tuple(re.findall(r"\w+", lists[name])) for name in ("Input", "Table", "Output"))
+    sizes = dict(re.findall(r"constexpr int (\w+) = (\d+);", body))
+    inputs, tables, outputs, options = (
+        tuple(re.findall(r"\w+", lists.get(name, "")))
+        for name in ("Input", "Table", "Output", "Option")
     )
+    fields = (int(sizes.get(name, 0)) for name in ("kStateFields", "kStateFieldsPerFrequency"))
+    return Interface(inputs, tables, outputs, options, *fields)
 
 
 @cache

@@ -1,13 +1,14 @@
 """The arrays of one launch, laid out as `kernels/lanes/launch.h` reads them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from gridprop.arrays import Array, Values
+from gridprop.backends import buffers
 from gridprop.backends.interface import interface
 
 LANE_MULTIPLE = 32  # a warp, and two of the widest vectors: no kernel meets a partial one
@@ -43,8 +44,8 @@ class Outputs:
             self.first_planes[name] = used[name in steps]
             used[name in steps] += math.prod(shape)
         # One plane at least, because a device has no pointer to an empty array.
-        self.packed = np.empty((max(used[True], 1), self.padded_lanes), np.int16)
-        self.exact = np.empty((max(used[False], 1), self.padded_lanes), dtype)
+        self.packed = buffers.empty((max(used[True], 1), self.padded_lanes), np.int16)
+        self.exact = buffers.empty((max(used[False], 1), self.padded_lanes), dtype)
         self.arrays: dict[str, Array] = {}
         for name, shape in shapes.items():
             planes = (self.packed if name in steps else self.exact)[self.first_planes[name] :]
@@ -56,45 +57,90 @@ class Outputs:
         )
 
 
-class Call(NamedTuple):
-    """An input is a number, (lanes,), or (entries, 1 or lanes).
+class Choices(NamedTuple):
+    """Bits, which a GPU's kernel is compiled for."""
 
-    Tables are float32 and contiguous.
+    wanted: int
+    packed: int
+    options: int
+
+
+class Stage(NamedTuple):
+    """One launch on a GPU: a function of the kernel, with `tasks` threads for each lane."""
+
+    function: str = "run"
+    tasks: int = 1
+    groups: slice = slice(None)  # of the lanes
+
+
+class Call(NamedTuple):
+    """An input is a number, (lanes,), or (entries, 1 or lanes). Tables are contiguous float32.
+
+    Lanes that need like work can be put in `groups`, so that those of a vector or a warp agree.
     """
 
     kernel: str
     inputs: Mapping[str, Values]
     tables: Mapping[str, Array]
+    options: Mapping[str, int] = {}
+    stages: tuple[Stage, ...] = (Stage(),)
+    groups: Array | None = None
+
+    def choices(self, outputs: Outputs) -> Choices:
+        declared = interface(self.kernel)
+
+        def bits(names: Iterable[str]) -> int:
+            return sum(1 << declared.outputs.index(name) for name in names)
+
+        options = (int(self.options[name]) << 4 * i for i, name in enumerate(declared.options))
+        packed = outputs.steps.keys() & outputs.arrays.keys()
+        return Choices(bits(outputs.arrays), bits(packed), sum(options))
+
+    @property
+    def state_fields(self) -> int:
+        declared, frequencies = interface(self.kernel), len(self.inputs.get("frequency_mhz", ()))
+        return declared.state_fields + frequencies * declared.state_fields_per_frequency
+
+    def _sorted(self, outputs: Outputs, lanes: slice) -> tuple[Array, Array, Array]:
+        """In the kernel's order: each lane's place in the results, its inputs' index, its group."""
+        sources = np.minimum(np.arange(outputs.padded_lanes)[lanes], outputs.lanes - 1)
+        groups = np.broadcast_to(0 if self.groups is None else self.groups, outputs.lanes)[sources]
+        places = np.argsort(groups, kind="stable")
+        return places.astype(np.int32), sources[places], groups[places]
+
+    def spans(self, outputs: Outputs, lanes: slice) -> list[range]:
+        """The lanes of each stage, in whole warps. One that is mixed goes with the lower group."""
+        groups = self._sorted(outputs, lanes)[2]
+
+        def first_of(group: int) -> int:
+            return -(-int(np.searchsorted(groups, group)) // LANE_MULTIPLE) * LANE_MULTIPLE
+
+        return [
+            range(first_of(s.groups.start or 0), first_of(s.groups.stop or groups[-1] + 1))
+            for s in self.stages
+        ]
 
     def arrays(self, outputs: Outputs, lanes: slice = slice(None)) -> list[Array]:
-        """The first four members of `Launch`."""
-        declared = interface(self.kernel)
+        """The layout and values of the inputs, the outputs' planes and scales, and the places."""
+        declared, (places, sources, _) = interface(self.kernel), self._sorted(outputs, lanes)
         layout, parts, start = [], [], 0
         for name in declared.inputs:
             given = self.inputs.get(name)
-            values: Array = (
-                np.empty((0, 1)) if given is None else np.array(given, dtype=np.float32, ndmin=2)
-            )
-            lanes_differ = values.shape[1] > 1
-            if lanes_differ:
-                values = values[
-                    :, np.minimum(np.arange(outputs.padded_lanes)[lanes], outputs.lanes - 1)
-                ]
+            values: Array = np.empty((0, 1)) if given is None else np.atleast_2d(given)
+            if lanes_differ := values.shape[1] > 1:
+                values = values[:, sources]
             layout.append((start, len(values), lanes_differ))
             parts.append(values.reshape(-1))
             start += values.size
-        planes, scales = (
-            np.full(len(declared.outputs), -1, np.int32),
-            np.zeros(len(declared.outputs), np.float32),
-        )
-        for name, plane in outputs.first_planes.items():
-            planes[declared.outputs.index(name)] = plane
-            scales[declared.outputs.index(name)] = 1.0 / outputs.steps.get(name, np.inf)
+
+        planes = [outputs.first_planes.get(name, 0) for name in declared.outputs]
+        scales = [1.0 / outputs.steps.get(name, 1.0) for name in declared.outputs]
         return [
             np.array(layout, dtype=np.int32),
             np.concatenate(parts, dtype=np.float32),
-            planes,
-            scales,
+            np.array(planes, dtype=np.int32),
+            np.array(scales, dtype=np.float32),
+            places,
         ]
 
     def ordered_tables(self) -> list[Array]:

@@ -9,14 +9,21 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from gridprop.arrays import Array
+from gridprop.backends import cards
 
 ALIGNMENT_BYTES = 256
 GROWTH_BYTES = 32 * 2**20
 
 
+def _rounded(size: int, multiple: int) -> int:
+    return -(-size // multiple) * multiple
+
+
 class Card:
     def __init__(self, cupy: Any, number: int) -> None:
         self.cupy, self.number = cupy, number
+        threads = cupy.cuda.runtime.deviceGetAttribute(cards.THREADS_PER_MULTIPROCESSOR, number)
+        self.registers = cards.registers_at_half_occupancy(threads)
         self._tables: dict[int, Any] = {}
         self._lock = threading.Lock()
 
@@ -55,27 +62,29 @@ class Slot:
         self._device: Any = None
         self._pinned: Any = None
 
-    def _reserve(self, size: int) -> None:
-        cuda, size = self._cupy.cuda, -(-size // GROWTH_BYTES) * GROWTH_BYTES
-        if self._pinned is None or len(self._pinned) < size:
-            self._device = self._pinned = None  # give the old ones back first
-            self._device = cuda.MemoryPointer(cuda.Memory(size), 0)
+    def _reserve(self, mirrored_bytes: int, device_bytes: int) -> None:
+        cuda = self._cupy.cuda
+        if self._device is None or self._device.mem.size < device_bytes:
+            self._device = None  # give the old one back first
+            self._device = cuda.MemoryPointer(cuda.Memory(_rounded(device_bytes, GROWTH_BYTES)), 0)
+        if self._pinned is None or len(self._pinned) < mirrored_bytes:
+            self._pinned, size = None, _rounded(mirrored_bytes, GROWTH_BYTES)
             pinned = cuda.PinnedMemoryPointer(cuda.PinnedMemory(size), 0)
             self._pinned = np.frombuffer(pinned, np.uint8, size)
 
-    def carve(self, wanted: Sequence[tuple[int, DTypeLike]]) -> list[Mirrored]:
-        """Flat arrays of these sizes and types. They replace those of the last launch."""
+    def carve(
+        self, state_floats: int, wanted: Sequence[tuple[int, DTypeLike]]
+    ) -> tuple[Any, list[Mirrored]]:
+        """The kernel's state, and flat arrays of these sizes and types, in place of the last."""
         sizes = [count * np.dtype(dtype).itemsize for count, dtype in wanted]
-        starts = np.cumsum(
-            [0, *(-(-n // ALIGNMENT_BYTES) * ALIGNMENT_BYTES for n in sizes)]
-        ).tolist()
-        self._reserve(starts[-1])
-        return [
+        *starts, end = np.cumsum([0, *(_rounded(n, ALIGNMENT_BYTES) for n in sizes)]).tolist()
+        self._reserve(end, end + 4 * state_floats)
+        return self._cupy.ndarray(state_floats, np.float32, self._device + end), [
             Mirrored(
                 self._pinned[start : start + size].view(dtype),
                 self._cupy.ndarray(count, dtype, self._device + start),
             )
-            for (count, dtype), start, size in zip(wanted, starts, sizes, strict=False)
+            for (count, dtype), start, size in zip(wanted, starts, sizes, strict=True)
         ]
 
     def upload(self, array: Mirrored) -> None:

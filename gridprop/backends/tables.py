@@ -9,13 +9,13 @@ from gridprop.arrays import Array, Values
 from gridprop.backends.base import KernelBackend
 from gridprop.backends.launch import Call, Outputs
 from gridprop.caching import made_once
-from gridprop.earth.field import model_1960, model_igrf
+from gridprop.earth.field import model_igrf
 from gridprop.p531.nequick import padded_modip_table
 from gridprop.p531.tec import FARADAY_FIELD_DEGREE
 from gridprop.p1239 import Atlas, NumericalMap, built_in_map
 from gridprop.p1239.atlas import ATLAS_SHAPE, QUANTITIES, atlas_places
 
-MAP_PADDING = np.zeros(8)  # `sum_geography` reads eight coefficients at a time
+PADDING = np.zeros(8)  # `sum_geography` and `look_up_few` read whole vectors
 
 
 def _joined(*parts: Values) -> Array:
@@ -26,13 +26,12 @@ def _joined(*parts: Values) -> Array:
 def constant_tables() -> dict[str, Array]:
     exponent = data.table("absorption_exponent", "polynomial").reshape(12, -1).T
     return {
-        "field": _joined(model_1960()),
         "absorption_noon": _joined(data.table("absorption_noon")),
         "absorption_exponent": _joined(data.table("absorption_exponent", "break_deg"), exponent),
         "auroral_loss": _joined(data.table("auroral_loss")),
         "fof2_deciles": _joined(data.table("fof2_deciles")),
         "signal_deciles": _joined(
-            *(data.table("signal_deciles", side) for side in ("upper", "lower"))
+            *(data.table("signal_deciles", side) for side in ("upper", "lower")), PADDING
         ),
     }
 
@@ -73,7 +72,7 @@ def map_table(numerical_map: NumericalMap) -> Array:
                 _powers_to_chebyshev(count) @ rows[start : start + size].reshape(count, -1)
             )
         start += size
-    return _joined(rows.shape[2], len(rows), numerical_map.powers_by_order, *blocks, MAP_PADDING)
+    return _joined(rows.shape[2], len(rows), numerical_map.powers_by_order, *blocks, PADDING)
 
 
 @lru_cache(maxsize=32)
@@ -92,5 +91,8 @@ def build_atlas(backend: KernelBackend, month: int) -> Atlas:
     places = atlas_places()
     outputs = Outputs({"nodes": (96,)}, len(places.lat_deg), {})
     inputs = {"lat": places.lat_deg, "lon": places.lon_deg}
-    backend.launch(Call("atlas", inputs, constant_tables() | f2_map_tables(month)), outputs)
-    return Atlas(np.ascontiguousarray(outputs.arrays["nodes"].T).reshape(*ATLAS_SHAPE, 2, 2, 24))
+    backend.launch(Call("atlas", inputs, f2_map_tables(month)), outputs)
+    nodes = np.empty((outputs.lanes, 96), np.float32)
+    for start in range(0, len(nodes), 256):  # in blocks that stay in the cache
+        nodes[start : start + 256] = outputs.arrays["nodes"][:, start : start + 256].T
+    return Atlas(nodes.reshape(*ATLAS_SHAPE, 2, 2, 24))

@@ -7,13 +7,12 @@ from typing import Any, TextIO
 import numpy as np
 
 from gridprop.decks.columns import MODE, Column, columns_for
+from gridprop.decks.computation import fill_columns
 from gridprop.decks.deck import Deck
 from gridprop.decks.dump import dump_columns
 from gridprop.decks.header import FOOTER, header
-from gridprop.decks.quantities import Quantities
 from gridprop.errors import InputError
 from gridprop.p533 import MODE_NAMES
-from gridprop.p533.sweep import predictions
 
 VALUES_AT_ONCE = 20_000_000
 ROWS_AT_ONCE = 8192
@@ -39,14 +38,7 @@ def rows(deck: Deck, columns: Sequence[Column]) -> Iterator[tuple[Any, ...]]:
         circuit = deck.circuit(month, hours, frequencies)
         table = np.empty((3 + len(columns), len(hours), len(frequencies), receivers))
         table[0], table[1], table[2] = month, np.reshape(hours, (-1, 1, 1)), circuit.frequency_mhz
-        for block, prediction in predictions(circuit):
-            quantities = Quantities(prediction, deck.required_spreads)
-            for i, column in enumerate(columns, 3):
-                values = column.values(quantities)
-                # The program lists both 180 W and 180 E, which the physics takes as one.
-                table[i][..., block] = (
-                    circuit.rx.lon_deg[block] if column.name == "rxlng" else values
-                )
+        fill_columns(table[3:], columns, circuit, deck.required_spreads)
         flat = table.reshape(len(table), -1)
         modes = [False] * 3 + [column.format == MODE for column in columns]
         for start in range(0, flat.shape[1], ROWS_AT_ONCE):

@@ -1,7 +1,6 @@
 """A product over the rows of a table."""
 
 import difflib
-import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -20,7 +19,6 @@ from gridprop.products.kinds import parse_named
 from gridprop.readers.text import to_key
 
 ROWS_AT_ONCE = 65536
-PLAIN_DIGITS = re.compile(r"[-+.0-9]*")
 KEPT_SUFFIX = "_input"
 
 
@@ -42,7 +40,8 @@ class Column(NamedTuple):
 def _plain_numbers(cells: Any) -> Array | None:
     if isinstance(cells, list):
         try:
-            return np.array(cells, dtype=float) if PLAIN_DIGITS.fullmatch("".join(cells)) else None
+            plain = not "".join(cells).encode().translate(None, b"-+.0123456789")
+            return np.fromiter(map(float, cells), float, len(cells)) if plain else None
         except (TypeError, ValueError):
             return None
     return cells.astype(float) if cells.dtype.kind in "iuf" else None

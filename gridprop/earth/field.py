@@ -102,8 +102,14 @@ def synthesise(model: Array, place: Place, radius_ratio: Values) -> Field:
 
 def _harmonics(cos: Array, sin: Array, highest: int) -> Array:
     """Along a new first axis: 1, then the cosines and the sines of each multiple of an angle."""
-    turns = np.cumprod(np.broadcast_to(cos + 1j * sin, (highest, *np.shape(cos))), axis=0)
-    return np.concatenate([np.ones((1, *np.shape(cos))), turns.real, turns.imag])
+    waves, twice = np.empty((2 * highest + 1, *np.shape(cos))), 2.0 * cos
+    waves[0], waves[1], waves[highest + 1] = 1.0, cos, sin
+    for k in range(2, highest + 1):  # Chebyshev's recurrence
+        waves[k] = twice * waves[k - 1] - waves[k - 2]
+        waves[highest + k] = twice * waves[highest + k - 1] - (
+            waves[highest + k - 2] if k > 2 else 0
+        )
+    return waves
 
 
 @lru_cache(maxsize=16)
@@ -125,7 +131,7 @@ def field_1960(place: Place, height_km: float) -> Field:
     """The field to which the numerical maps were fitted, P.1239 §2."""
     series = _fourier_series_1960(height_km)
     highest = series.shape[-1] // 2
-    by_lat = np.einsum("cij,j...->ci...", series, _harmonics(place.cos_lat, place.sin_lat, highest))
+    by_lat = np.tensordot(series, _harmonics(place.cos_lat, place.sin_lat, highest), axes=1)
     by_lon = _harmonics(place.cos_lon, place.sin_lon, highest)
     return Field(*np.einsum("ci...,i...->c...", by_lat, by_lon))
 

@@ -29,8 +29,14 @@ class Place:
     @classmethod
     def toward(cls, x: Values, y: Values, z: Values) -> "Place":
         """The place under a vector from the Earth's centre."""
-        lat = np.arctan2(z, np.sqrt(x * x + y * y))
-        return cls(np.degrees(lat), np.degrees(np.arctan2(y, x)))
+        across = np.sqrt(x * x + y * y)
+        place = cls(np.degrees(np.arctan2(z, across)), np.degrees(np.arctan2(y, x)))
+        if np.all(across > 0.0):  # the vector has the sines and cosines already
+            length = np.sqrt(across * across + z * z)
+            vars(place).update(
+                sin_lat=z / length, cos_lat=across / length, sin_lon=y / across, cos_lon=x / across
+            )
+        return place
 
     @cached_property
     def sin_lat(self) -> Array:

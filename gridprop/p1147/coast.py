@@ -75,8 +75,9 @@ class SeaMask:
             np.zeros(len(lat), bool),
         )
         while len(rays):
+            x, y, z = frame[:3] * cos[gone_km] + frame[3:] * sin[gone_km]
             row, column = self._pixel(
-                Place.toward(*(frame[:3] * cos[gone_km] + frame[3:] * sin[gone_km]))
+                Place(*np.degrees([np.arctan2(z, np.sqrt(x * x + y * y)), np.arctan2(y, x)]))
             )
             at_sea = (self.bits[row, column >> 3] << (column & 7).astype(np.uint8)) >= 128
             launched, landed = at_sea & ~was_at_sea, was_at_sea & ~at_sea

@@ -26,7 +26,7 @@ def diurnal_exponent(modified_dip_deg: Values, month_index: Values) -> Array:
     above = dip > knee
     x = 2.0 * np.where(above, (dip - knee) / (70.0 - knee), dip / knee) - 1.0
     curves = data.table("absorption_exponent", "polynomial").transpose(2, 0, 1)
-    return polynomial(x, curves[:, month_index, above.astype(np.intp)])
+    return polynomial(x, curves.reshape(len(curves), -1).take(2 * month_index + above, axis=1))
 
 
 def diurnal_factor(zenith_deg: Values, exponent: Values) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from gridprop.arrays import Array, Values
 from gridprop.earth.field import Field, field_1960, geomagnetic_latitude_deg, modified_dip_rad
 from gridprop.earth.sphere import Place
-from gridprop.earth.sun import SUNSET_ZENITH_DEG, Sun, local_time_hours, northern_month
+from gridprop.earth.sun import SUNSET_ZENITH_DEG, Sun, local_time_hours, northern_month, wrap_hours
 from gridprop.p533 import absorption, iturhfprop
 from gridprop.p533.circuit import Circuit
 from gridprop.p533.losses import GEOMAGNETIC_POLE, auroral_time_block
@@ -122,7 +122,7 @@ class ControlPoint:
         place, month = self.place, self.circuit.month
         noon_sun, noon_month = self.sun, self.month_index
         if self._slips:
-            noon_sun = iturhfprop.ephemeris(month, self.sun.noon_hour(place) % 24.0)
+            noon_sun = iturhfprop.ephemeris(month, wrap_hours(self.sun.noon_hour(place)))
             noon_month = np.asarray(month - 1)
         modip_deg = np.degrees(modified_dip_rad(place, self.low_field.dip_rad))
         exponent = absorption.diurnal_exponent(modip_deg, self.month_index)

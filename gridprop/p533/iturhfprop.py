@@ -10,7 +10,7 @@ import numpy as np
 from gridprop.antennas import Antenna, TabulatedPattern
 from gridprop.arrays import Array, Values, cos_deg, sin_deg
 from gridprop.earth.sphere import Place
-from gridprop.earth.sun import MID_MONTH_DAY, SUNSET_ZENITH_DEG, Sun, half_day_hours
+from gridprop.earth.sun import MID_MONTH_DAY, SUNSET_ZENITH_DEG, Sun, half_day_hours, wrap_hours
 
 POLAR_NIGHT_LAT_DEG = 72.5622
 
@@ -42,7 +42,7 @@ def sunrise_and_sunset(place: Place, sun: Sun) -> tuple[Array, Array]:
     cos_half_day = sun.cos_half_day(place, SUNSET_ZENITH_DEG)
     half_day = np.where(np.abs(cos_half_day) <= 1.0, half_day_hours(cos_half_day), np.nan)
     noon = sun.noon_hour(place)
-    return (noon - half_day) % 24.0, (noon + half_day) % 24.0
+    return wrap_hours(noon - half_day), wrap_hours(noon + half_day)
 
 
 def is_night(place: Place, sun: Sun, hour: Values) -> Array:
@@ -52,8 +52,8 @@ def is_night(place: Place, sun: Sun, hour: Values) -> Array:
 
 def hours_since_sunset(place: Place, sun: Sun, month: int, hour: Values) -> Array:
     sunrise, sunset = sunrise_and_sunset(place, sun)
-    elapsed = (hour - sunset) % 24.0
-    hours = np.where(elapsed < (sunrise - sunset) % 24.0, elapsed, 0.0)
+    elapsed = wrap_hours(hour - sunset)
+    hours = np.where(elapsed < wrap_hours(sunrise - sunset), elapsed, 0.0)
     north_dark = (month in (11, 12, 1)) & (place.lat_deg > POLAR_NIGHT_LAT_DEG)
     south_dark = (month in (5, 6, 7)) & (place.lat_deg < POLAR_NIGHT_LAT_DEG)  # its sign is lost
     return np.where(north_dark | south_dark, np.inf, hours)

@@ -5,23 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from gridprop.arrays import Array
+from gridprop.p533.luf import lowest_usable_frequency_mhz
 from gridprop.p533.mode_signal import ModeSignal
 from gridprop.p533.prediction import MISSING, Prediction
-
-LUF_SWEEP_MHZ = np.arange(20, 301) / 10.0
-
-
-def lowest_usable_frequency_mhz(prediction: Prediction) -> Array:
-    """§9. Every step of the sweep shares the prediction's paths and modes."""
-    luf = MISSING
-    for frequencies in np.array_split(LUF_SWEEP_MHZ, 20):
-        snr = Prediction(prediction.propagation, frequencies.reshape(1, -1, 1)).snr_db
-        met = snr >= prediction.circuit.required_snr_db
-        first = frequencies[met.argmax(axis=1, keepdims=True)]
-        luf = np.fmin(luf, np.where(met.any(axis=1, keepdims=True), first, np.nan))
-        if not np.isnan(luf).any():
-            break
-    return luf
 
 
 def _if_it_counts(value: Callable[[ModeSignal], Array]) -> Callable[[Prediction], Array]:

@@ -143,7 +143,7 @@ def check(inputs: Inputs, names: Collection[str]) -> None:
 
 def effort(inputs: Inputs, names: Collection[str]) -> float:
     tuned = any("frequency" in HF.variable_by_name[name].axes for name in names)
-    waves = tuned * len(inputs["frequency_mhz"]) + 200 * ("luf" in names)
+    waves = tuned * len(inputs["frequency_mhz"]) + 80 * ("luf" in names)
     return 2e-6 + len(inputs["hour"]) * (1.5e-7 + 4e-8 * waves)
 
 

@@ -124,16 +124,17 @@ class DelimitedFile:
 
     def _with_decimal_points(self, batch: Batch) -> None:
         """1,234 and 1.234 could each be a thousand; the file's other numbers say which it means."""
-        plain = {
-            i: {
-                cell: cell.translate(TYPOGRAPHY).strip() for cell in dict.fromkeys(batch.columns[i])
-            }
-            for i, name in enumerate(self.header)
-            if to_key(name) in self.numeric
-        }
         doubtful: dict[str, tuple[int, str]] = {}
-        for i, spellings in plain.items():
-            for cell, text in spellings.items():
+        plain: dict[int, dict[str, str]] = {}
+        for i, name in enumerate(self.header):
+            if to_key(name) not in self.numeric:
+                continue
+            marks = "".join(batch.columns[i]).encode().translate(None, b"-+0123456789")
+            if not marks.strip(b"." if "." in self._marks_seen else b""):
+                continue
+            spellings = plain[i] = {}
+            for cell in dict.fromkeys(batch.columns[i]):
+                text = spellings[cell] = cell.translate(TYPOGRAPHY).strip()
                 if match := DECIMAL.fullmatch(text):
                     spellings[cell] = text.replace(",", ".")
                     if THOUSANDS_OR_DECIMAL.fullmatch(text):

@@ -1,6 +1,7 @@
 """CSV in UTF-8, in which no text can become a spreadsheet's formula."""
 
-import csv
+import operator
+import re
 from collections.abc import Iterable, Sequence
 from typing import TextIO
 
@@ -8,7 +9,11 @@ import numpy as np
 
 from gridprop.arrays import Array
 from gridprop.readers.text import NUMBER
+from gridprop.writers.numbers import row_ends
 
+ROWS_AT_ONCE = 8192
+NEEDS_QUOTES = re.compile(r'[,"\r\n]')
+HARMLESS_LINES = re.compile(r"(?:(?:[-+]?\d++\.?\d*+|[\w.][\w. ]*+|)\n)*+")
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
 
 
@@ -18,24 +23,34 @@ def as_text(cell: str) -> str:
     return f"'{cell}" if risky and not NUMBER.fullmatch(cell.strip().replace(",", ".", 1)) else cell
 
 
-def formatted(values: Array) -> list[str]:
-    """To the precision of their type. What does not exist is an empty cell."""
-    if values.dtype == object:
-        return [label or "" for label in values]
-    digits = "%.7g" if values.dtype == np.float32 else "%.10g"
-    return [digits % value if value == value else "" for value in (values + 0.0).tolist()]
+def as_cell(text: str) -> str:
+    text = as_text(text)
+    return '"' + text.replace('"', '""') + '"' if NEEDS_QUOTES.search(text) else text
+
+
+def _cells(column: Sequence[str]) -> Sequence[str]:
+    whole = "\n".join(column) + "\n"
+    numbers = not f"\n{whole}".replace("\n-", "").encode().translate(None, b"0123456789.\n")
+    if whole.count("\n") == len(column) and (numbers or HARMLESS_LINES.fullmatch(whole)):
+        return column
+    cells = {text: as_cell(text) for text in set(column)}
+    return [cells[text] for text in column]
+
+
+def _labels(values: Array) -> Array:
+    return np.array(_cells([label or "" for label in values]), dtype=object)
 
 
 def write_columns(
     file: TextIO, texts: Iterable[Sequence[str]], results: Iterable[Array] = ()
 ) -> None:
-    """The user's columns, and then ours."""
-    columns = [list(map(as_text, column)) for column in texts] + [
-        formatted(values) for values in results
-    ]
-    # The writer quotes a lone carriage return only if its line ending has one.
-    quote_all = any("\r" in "".join(column) for column in columns)
-    writer = csv.writer(
-        file, lineterminator="\n", quoting=csv.QUOTE_ALL if quote_all else csv.QUOTE_MINIMAL
-    )
-    writer.writerows(zip(*columns, strict=True))
+    """The user's columns, and then ours, to the precision of their type."""
+    starts = [",".join(cells) for cells in zip(*map(_cells, texts), strict=True)]
+    results = [_labels(values) if values.dtype == object else values for values in results]
+    for first in range(0, len(starts), ROWS_AT_ONCE):
+        rows = slice(first, first + ROWS_AT_ONCE)
+        lines = starts[rows]
+        if results:
+            ends = row_ends([values[rows] for values in results])
+            lines = list(map(operator.add, lines, ends))
+        file.write("\n".join(lines) + "\n")

@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import struct
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, Final, NamedTuple
@@ -20,6 +21,9 @@ if TYPE_CHECKING:
 
 LEAST_CHUNK_VALUES = 8192
 DEFLATE_LEVEL: Final = 1
+ZLIB_HEADER, LONGEST_STORED_BLOCK = b"\x78\x01", 65535
+# With fewer equal neighbours than this, deflate saves less than a quarter.
+LEAST_REPEATS, SAMPLE_STEP = 0.19, 37
 HDF5_BLOCK_BYTES = 2048  # what it reserves at a time for small things
 
 
@@ -30,10 +34,28 @@ def _shuffled(values: Array) -> Array:
     """
     words = values.view(f"<u{values.itemsize}").reshape(-1)
     planes = np.empty((values.itemsize, len(words)), np.uint8)
-    planes[0] = words
-    for byte in range(1, values.itemsize):
-        np.right_shift(words, 8 * byte, out=planes[byte], casting="unsafe")
+    for byte, plane in enumerate(planes):
+        plane[:] = words >> 8 * byte if byte else words
     return planes
+
+
+def _is_noise(plane: Array) -> bool:
+    repeats = plane[1::SAMPLE_STEP] == plane[:-1:SAMPLE_STEP]
+    return np.count_nonzero(repeats) < LEAST_REPEATS * len(repeats)
+
+
+def _deflated(planes: Array) -> bytes:
+    """A zlib stream. Low bytes that seldom repeat are slow to deflate and hardly shrink."""
+    kept = sum(1 for _ in itertools.takewhile(_is_noise, planes[:-1]))
+    if not kept:
+        return isal_zlib.compress(planes.data, DEFLATE_LEVEL)
+    parts: list[Any] = [ZLIB_HEADER]
+    plain = planes[:kept].reshape(-1).data
+    for start in range(0, len(plain), LONGEST_STORED_BLOCK):  # RFC 1951, section 3.2.4
+        block = plain[start : start + LONGEST_STORED_BLOCK]
+        parts += [struct.pack("<BHH", 0, len(block), len(block) ^ 0xFFFF), block]
+    parts.append(isal_zlib.compress(planes[kept:].data, DEFLATE_LEVEL, wbits=-15))
+    return b"".join([*parts, struct.pack(">I", isal_zlib.adler32(planes.data))])
 
 
 def _checksum(chunks: list[bytes]) -> int:
@@ -100,7 +122,7 @@ class NetcdfStore(Store):
         values = np.ascontiguousarray(values, values.dtype.newbyteorder("<"))
         if not self.compress:
             return values.tobytes()
-        return isal_zlib.compress(_shuffled(values).data, DEFLATE_LEVEL)
+        return _deflated(_shuffled(values))
 
     def encode(
         self, tile: Tile, arrays: dict[str, Array], part: int = 0, parts: int = 1

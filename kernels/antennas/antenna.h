@@ -7,7 +7,8 @@ enum class PatternKind { isotropic, tabulated, dipole, vertical, curtain };
 
 // As gridprop/backends/calls.py lists it.
 struct Pattern {
-  float kind, peak_gain_dbi;
+  float peak_gain_dbi;
+  float greatest_gain_dbi;  // no direction or frequency has more
   Ground ground;
   float height;  // in metres for a dipole, in wavelengths for a curtain
   float gain_per_power;
@@ -27,9 +28,8 @@ GRIDPROP_INLINE Lane tabulated_gain_dbi(const Pattern& pattern, const float* gai
   return lerp(cut(turn.index), cut(turn.index + 1.0f), turn.weight);
 }
 
-GRIDPROP_STAGE Lane pattern_gain_dbi(const Pattern& pattern, const float* gains, Lane frequency_mhz,
-                                     Lane azimuth_deg, Lane elevation_deg) {
-  const PatternKind kind = PatternKind(int(pattern.kind));
+GRIDPROP_STAGE Lane pattern_gain_dbi(PatternKind kind, const Pattern& pattern, const float* gains,
+                                     Lane frequency_mhz, Lane azimuth_deg, Lane elevation_deg) {
   if (kind == PatternKind::tabulated) {
     return tabulated_gain_dbi(pattern, gains, frequency_mhz, azimuth_deg, elevation_deg);
   }
@@ -49,17 +49,22 @@ GRIDPROP_STAGE Lane pattern_gain_dbi(const Pattern& pattern, const float* gains,
   return to_db(max(scale * power, kLeastGain));
 }
 
+struct Aim {
+  Lane off_beam_deg, gain_offset_db;
+};
+
 struct Antenna {
+  PatternKind kind;
   const Pattern* pattern;
   const float* gains;
   Lane off_beam_deg, gain_offset_db;
 
-  GRIDPROP_INLINE bool isotropic() const { return pattern->kind == 0.0f; }
+  GRIDPROP_INLINE bool isotropic() const { return kind == PatternKind::isotropic; }
 
   // A ray below the horizon has the horizon's gain.
   GRIDPROP_INLINE Lane gain_dbi(Lane frequency_mhz, Lane elevation_deg) const {
     if (isotropic()) return gain_offset_db;
-    return gain_offset_db + pattern_gain_dbi(*pattern, gains, frequency_mhz, off_beam_deg,
+    return gain_offset_db + pattern_gain_dbi(kind, *pattern, gains, frequency_mhz, off_beam_deg,
                                              clamp(elevation_deg, 0.0f, 90.0f));
   }
 

@@ -44,15 +44,28 @@ std::vector<std::string> instruction_sets() {
   return names;
 }
 
-void run(const std::string& instruction_set, const std::string& kernel, long long lanes,
+void run(const std::string& instruction_set, const std::string& kernel, long long state_fields,
+         unsigned long long wanted, unsigned long long packed_outputs, unsigned long long options,
          Buffer<const int> input_layout, Buffer<const float> inputs,
-         Buffer<const int> output_planes, Buffer<const float> output_scales, Buffer<short> packed,
-         Buffer<float> exact, const std::vector<Buffer<const float>>& tables) {
+         Buffer<const int> output_planes, Buffer<const float> output_scales,
+         Buffer<const int> places, Buffer<short> packed, Buffer<float> exact,
+         const std::vector<Buffer<const float>>& tables) {
   std::vector<const float*> pointers;
   for (const auto& table : tables) pointers.push_back(table.data());
-  const Arrays arrays = {input_layout.data(),  inputs.data(), output_planes.data(),
-                         output_scales.data(), packed.data(), exact.data(),
-                         pointers.data(),      lanes};
+  const Arrays arrays = {wanted,
+                         packed_outputs,
+                         options,
+                         input_layout.data(),
+                         inputs.data(),
+                         output_planes.data(),
+                         output_scales.data(),
+                         places.data(),
+                         packed.data(),
+                         exact.data(),
+                         pointers.data(),
+                         static_cast<long long>(places.size()),
+                         state_fields};
+
   for (const auto& target : targets()) {
     nb::gil_scoped_release release;
     if (target.first == instruction_set && target.second(kernel.c_str(), arrays)) return;
@@ -67,7 +80,8 @@ NB_MODULE(_cpu, module) {
   module.attr("source_digest") = GRIDPROP_SOURCE_DIGEST;
   module.def("instruction_sets", instruction_sets);
   // Without noconvert, a strided output would be copied, filled and thrown away.
-  module.def("run", run, "instruction_set"_a, "kernel"_a, "lanes"_a, "input_layout"_a, "inputs"_a,
-             "output_planes"_a, "output_scales"_a, "packed"_a.noconvert(), "exact"_a.noconvert(),
+  module.def("run", run, "instruction_set"_a, "kernel"_a, "state_fields"_a, "wanted"_a,
+             "packed_outputs"_a, "options"_a, "input_layout"_a, "inputs"_a, "output_planes"_a,
+             "output_scales"_a, "places"_a, "packed"_a.noconvert(), "exact"_a.noconvert(),
              "tables"_a);
 }

@@ -2,6 +2,7 @@
 #include "cpu/target.h"
 
 #include <cstring>
+#include <memory>
 #include <xsimd/xsimd.hpp>
 
 // Internal linkage keeps the linker from handing one instruction set's function to another.
@@ -12,12 +13,26 @@ namespace {
 #include "p531/satellite.h"
 #include "p533/sweep.h"
 
-template <void (*kKernel)(const Launch&)>
+template <void (*kKernel)(const Launch&, int task)>
 GRIDPROP_STAGE bool run_all(const Arrays& a) {
-  Launch io = {a.input_layout,  a.inputs, a.output_planes,
-               a.output_scales, a.packed, a.exact,
-               a.tables,        a.lanes,  0};
-  for (; io.lane < io.lanes; io.lane += kWidth) kKernel(io);
+  const std::unique_ptr<Lane[]> state(new Lane[a.state_fields + 1]);
+  Launch io = {{{a.wanted, a.packed_outputs, a.options}},
+               a.input_layout,
+               a.inputs,
+               a.output_planes,
+               a.output_scales,
+               a.packed,
+               a.exact,
+               a.tables,
+               reinterpret_cast<float*>(state.get()),
+               a.lanes,
+               0,
+               {}};
+  for (; io.lane < io.lanes; io.lane += kWidth) {
+    io.destination = destination_of(a.places + io.lane);
+    kKernel(io, 0);
+  }
+
   return true;
 }
 }  // namespace

@@ -2,14 +2,16 @@
 #pragma once
 
 struct Arrays {
+  unsigned long long wanted, packed_outputs, options;
   const int* input_layout;
   const float* inputs;
   const int* output_planes;
   const float* output_scales;
+  const int* places;
   short* packed;
   float* exact;
   const float* const* tables;
-  long long lanes;
+  long long lanes, state_fields;
 };
 
 // Runs the named kernel over all the lanes; false if there is no such kernel.

@@ -22,7 +22,7 @@ struct Field {
 };
 
 // P.1239 eq. (5) to (7). P / cos(lat) is carried in place of P, since it is finite at the poles.
-GRIDPROP_STAGE Field synthesise(const float* model, Phasor lat, Phasor lon, Lane radius_ratio) {
+GRIDPROP_INLINE Field sum_harmonics(const float* model, Phasor lat, Phasor lon, Lane radius_ratio) {
   Field field = {0.0f, 0.0f, 0.0f};
   Phasor wave = {1.0f, 0.0f};
   Lane diagonal = 1.0f, first_decay = square(radius_ratio);
@@ -57,8 +57,33 @@ GRIDPROP_STAGE Field synthesise(const float* model, Phasor lat, Phasor lon, Lane
   return field;
 }
 
-GRIDPROP_INLINE Field field_1960(const float* model, const Place& place, float height_km) {
-  return synthesise(model, place.lat, place.lon, kEarthRadiusKm / (kEarthRadiusKm + height_km));
+GRIDPROP_CALLED Field synthesise(const float* model, Phasor lat, Phasor lon, Lane radius_ratio) {
+  return sum_harmonics(model, lat, lon, radius_ratio);
+}
+
+// As in gridprop/data/tables.json. Here they become operands, and a GPU never loads them.
+// clang-format off
+GRIDPROP_TABLE float kModel1960[2 * kFieldTerms * kFieldTerms] = {
+    0, 0.304112f, 0.024035f, -0.031518f, -0.041794f, 0.016256f, -0.019523f,
+    0, 0.021474f, -0.051253f, 0.06213f, -0.045298f, -0.034407f, -0.004853f,
+    0, 0, -0.013381f, -0.024898f, -0.021795f, -0.019447f, 0.003212f,
+    0, 0, 0, -0.006496f, 0.007008f, -0.000608f, 0.021413f,
+    0, 0, 0, 0, -0.002044f, 0.002775f, 0.001051f,
+    0, 0, 0, 0, 0, 0.000697f, 0.000227f,
+    0, 0, 0, 0, 0, 0, 0.001115f,
+    0, 0, 0, 0, 0, 0, 0,
+    0, -0.057989f, 0.033124f, 0.01487f, -0.011825f, -0.000796f, -0.005758f,
+    0, 0, -0.001579f, -0.004075f, 0.010006f, -0.002f, -0.008735f,
+    0, 0, 0, 0.00021f, 0.00043f, 0.004597f, -0.003406f,
+    0, 0, 0, 0, 0.001385f, 0.002421f, -0.000118f,
+    0, 0, 0, 0, 0, -0.001218f, -0.001116f,
+    0, 0, 0, 0, 0, 0, -0.000325f,
+};
+// clang-format on
+
+GRIDPROP_STAGE Field field_1960(const Place& place, float height_km) {
+  return sum_harmonics(kModel1960, place.lat, place.lon,
+                       kEarthRadiusKm / (kEarthRadiusKm + height_km));
 }
 
 // P.1239 eq. (4).

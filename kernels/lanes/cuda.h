@@ -2,8 +2,10 @@
 #pragma once
 
 #define GRIDPROP_INLINE __device__ __forceinline__
-#define GRIDPROP_STAGE __device__ __noinline__
-#define GRIDPROP_GPU_STAGE __device__ __noinline__
+// Inlined too, so that constants and the tables' address space reach all of a kernel.
+#define GRIDPROP_STAGE __device__ __forceinline__
+#define GRIDPROP_CALLED __device__ __noinline__  // large, and used in several places
+
 #define GRIDPROP_TABLE __device__ const
 #define GRIDPROP_UNROLL _Pragma("unroll")
 #define GRIDPROP_ROLLED _Pragma("unroll 1")  // unrolled, the loop would need too many registers
@@ -11,6 +13,7 @@
 using Lane = float;
 using Mask = bool;
 constexpr int kWidth = 1;
+constexpr int kLanesSideBySide = 32;  // in a kernel's state: a warp, whose loads then coalesce
 
 GRIDPROP_INLINE Lane select(Mask which, Lane yes, Lane no) { return which ? yes : no; }
 GRIDPROP_INLINE bool any(Mask mask) { return mask; }
@@ -19,6 +22,9 @@ GRIDPROP_INLINE Lane min(Lane a, Lane b) { return fminf(a, b); }
 GRIDPROP_INLINE Lane max(Lane a, Lane b) { return fmaxf(a, b); }
 GRIDPROP_INLINE Lane abs(Lane x) { return fabsf(x); }
 GRIDPROP_INLINE Lane sqrt(Lane x) { return sqrtf(x); }
+// Within 2 units of the last place, so not for a result that is then rounded to a whole number.
+GRIDPROP_INLINE Lane quotient(Lane a, Lane b) { return __fdividef(a, b); }
+GRIDPROP_INLINE Lane root_of_positive(Lane x) { return sqrtf(x); }
 GRIDPROP_INLINE Lane floor(Lane x) { return floorf(x); }
 GRIDPROP_INLINE Lane ceil(Lane x) { return ceilf(x); }
 GRIDPROP_INLINE Lane nearest(Lane x) { return rintf(x); }
@@ -32,9 +38,66 @@ GRIDPROP_INLINE Lane gather(const float* table, Lane index, int size) {
   return table[int(min(max(index, 0.0f), float(size - 1)))];
 }
 
+template <int kSize>
+GRIDPROP_INLINE Lane look_up_few(const float* table, Lane index) {
+  return gather(table, index, kSize);
+}
+
 GRIDPROP_INLINE float& part(Lane& lane, int) { return lane; }
 GRIDPROP_INLINE float part(const Lane& lane, int) { return lane; }
 
 GRIDPROP_INLINE Lane load(const float* from) { return *from; }
-GRIDPROP_INLINE void store(float* to, Lane value) { *to = value; }
-GRIDPROP_INLINE void store(short* to, Lane value) { *to = short(nearest(value)); }
+// Where the results of the lanes go in a plane.
+struct Destination {
+  int first;
+};
+
+GRIDPROP_INLINE Destination destination_of(const int* places) { return {*places}; }
+GRIDPROP_INLINE void store(float* plane, Destination to, Lane value) { plane[to.first] = value; }
+GRIDPROP_INLINE void store(short* plane, Destination to, Lane value) {
+  plane[to.first] = short(nearest(value));
+}
+
+// The choices of a launch, which the backend has declared as constants ahead of this header.
+struct Choices {
+  GRIDPROP_INLINE constexpr unsigned long long wanted() const { return kWanted; }
+  GRIDPROP_INLINE constexpr unsigned long long packed() const { return kPacked; }
+  GRIDPROP_INLINE constexpr unsigned long long options() const { return kOptions; }
+};
+
+// What one stage leaves in memory for the next, as [field][lane] for each warp. `state->member`
+// only names a member: `read`, `pick` and `write` reach it.
+template <class Layout>
+struct State {
+  float* first;
+
+  GRIDPROP_INLINE Layout* operator->() const { return reinterpret_cast<Layout*>(first); }
+
+  template <class Member>
+  GRIDPROP_INLINE float* fields(const Member& member) const {
+    const int bytes = int(reinterpret_cast<const char*>(&member) - reinterpret_cast<char*>(first));
+    return reinterpret_cast<float*>(reinterpret_cast<char*>(first) + bytes * kLanesSideBySide);
+  }
+
+  template <class Member>
+  GRIDPROP_INLINE Member read(const Member& member) const {
+    Member value;
+    GRIDPROP_UNROLL
+    for (unsigned i = 0; i < sizeof(Member) / sizeof(Lane); ++i) {
+      reinterpret_cast<Lane*>(&value)[i] = fields(member)[i * kLanesSideBySide];
+    }
+    return value;
+  }
+
+  GRIDPROP_INLINE void write_part(Lane& member, int, float value) const { *fields(member) = value; }
+
+  GRIDPROP_INLINE Lane pick(const Lane* array, Lane index) const { return read(array[int(index)]); }
+
+  template <class Member>
+  GRIDPROP_INLINE void write(Member& member, const Member& value) const {
+    GRIDPROP_UNROLL
+    for (unsigned i = 0; i < sizeof(Member) / sizeof(Lane); ++i) {
+      fields(member)[i * kLanesSideBySide] = reinterpret_cast<const Lane*>(&value)[i];
+    }
+  }
+};

@@ -92,12 +92,3 @@ GRIDPROP_INLINE Cell cell_and_weight(Lane position, int nodes) {
 GRIDPROP_INLINE Lane interpolate(const float* table, int size, Lane index, Lane weight) {
   return lerp(gather(table, index, size), gather(table, index + 1.0f, size), weight);
 }
-
-// Each lane's own element of an array of lanes. On a grid they all want the same one.
-GRIDPROP_INLINE Lane pick(const Lane* array, Lane index) {
-  const float first = part(index, 0);
-  Lane picked = array[int(first)];
-  if (all(index == first)) return picked;
-  for (int i = 1; i < kWidth; ++i) part(picked, i) = part(array[int(part(index, i))], i);
-  return picked;
-}

@@ -5,16 +5,24 @@
 #include "interface.h"
 #include "lanes/elementary.h"
 
+template <class... Names>
+GRIDPROP_INLINE constexpr unsigned long long set_of(Names... names) {
+  return ((1ull << int(names)) | ...);
+}
+
 struct Launch {
+  Choices choices;
   const int* input_layout;     // for each Input: where it starts, its entries, 1 if lanes differ
   const float* inputs;         // [entry][lane], or [entry] if all lanes share it
-  const int* output_planes;    // for each Output: its first plane, or -1 if it is not wanted
-  const float* output_scales;  // for each Output: 1 / its packing step, or 0 for float32
-  short* packed;               // [plane][lane]
-  float* exact;                // [plane][lane]
+  const int* output_planes;    // for each Output: its first plane
+  const float* output_scales;  // for each Output: 1 / its packing step
+  short* packed;               // [plane][place]
+  float* exact;                // [plane][place]
   const float* const* tables;
-  long long lanes;  // the length of a plane
-  long long lane;   // the first of those being computed
+  float* memory;            // of these lanes' state
+  long long lanes;          // the length of a plane
+  int lane;                 // the first of those being computed
+  Destination destination;  // their places, since the host may have sorted them
 
   template <class Input>
   GRIDPROP_INLINE int count(Input input) const {
@@ -37,41 +45,32 @@ struct Launch {
     return tables[int(name)];
   }
 
-  template <class Output>
-  GRIDPROP_INLINE bool wants(Output output) const {
-    return output_planes[int(output)] >= 0;
+  // A whole number from 0 to 15.
+  template <class Option>
+  GRIDPROP_INLINE int option(Option name) const {
+    return choices.options() >> 4 * int(name) & 15;
   }
 
-  template <class Output>
-  GRIDPROP_INLINE bool wants_any(Output first, Output last) const {
-    GRIDPROP_ROLLED
-    for (int output = int(first); output <= int(last); ++output) {
-      if (wants(output)) return true;
-    }
-    return false;
+  template <class Layout>
+  GRIDPROP_INLINE State<Layout> state() const {
+    return {memory};
   }
 
-  // Puts values[i] in plane + i. Packing saturates, and turns NaN into the fill value.
-  template <class Output>
-  GRIDPROP_INLINE void put_run(Output output, int plane, const Lane* values, int count) const {
-    if (!wants(output)) return;
-    const long long stride = lanes, at = (output_planes[int(output)] + plane) * stride + lane;
-    const float scale = output_scales[int(output)];
-    if (scale == 0.0f) {
-      GRIDPROP_ROLLED
-      for (int i = 0; i < count; ++i) store(exact + at + i * stride, values[i]);
-      return;
-    }
-    short* to = packed + at;
-    GRIDPROP_ROLLED
-    for (int i = 0; i < count; ++i, to += stride) {
-      const Lane steps = clamp(values[i] * scale, -32767.0f, 32767.0f);
-      store(to, select(is_missing(values[i]), -32768.0f, steps));
-    }
+  // Whether any of these is wanted.
+  template <class... Outputs>
+  GRIDPROP_INLINE bool wants(Outputs... outputs) const {
+    return wants_any(set_of(outputs...));
   }
 
+  GRIDPROP_INLINE bool wants_any(unsigned long long set) const { return choices.wanted() & set; }
+
+  // Packing saturates, and turns NaN into the fill value.
   template <class Output>
   GRIDPROP_INLINE void put(Output output, int plane, Lane value) const {
-    put_run(output, plane, &value, 1);
+    if (!wants(output)) return;
+    const long long at = (output_planes[int(output)] + plane) * lanes;
+    if (!(choices.packed() & set_of(output))) return store(exact + at, destination, value);
+    const Lane steps = clamp(value * output_scales[int(output)], -32767.0f, 32767.0f);
+    store(packed + at, destination, select(is_missing(value), -32768.0f, steps));
   }
 };

@@ -1,11 +1,11 @@
 // On the CPU, a Lane is a vector of independent cases. cpu/target.cpp has included xsimd.
 #pragma once
 
-// A stage is a function that is not inlined: that keeps compiling quick and, on a GPU, registers
-// few.
+// A stage is not inlined, which keeps compiling quick. Its lambdas are.
 #define GRIDPROP_INLINE inline __attribute__((always_inline))
-#define GRIDPROP_STAGE __attribute__((noinline))
-#define GRIDPROP_GPU_STAGE GRIDPROP_INLINE
+#define GRIDPROP_STAGE __attribute__((noinline, flatten))
+#define GRIDPROP_CALLED GRIDPROP_STAGE
+
 #define GRIDPROP_TABLE constexpr
 #define GRIDPROP_UNROLL _Pragma("GCC unroll 16")
 #define GRIDPROP_ROLLED
@@ -23,6 +23,20 @@ GRIDPROP_INLINE Lane select(Mask which, float yes, float no) {
 GRIDPROP_INLINE Lane min(Lane a, Lane b) { return xsimd::min(a, b); }
 GRIDPROP_INLINE Lane max(Lane a, Lane b) { return xsimd::max(a, b); }
 GRIDPROP_INLINE Lane fma(Lane a, Lane b, Lane c) { return xsimd::fma(a, b, c); }
+
+// Both are within 2 units of the last place. AVX-512 divides slowly, and estimates well.
+GRIDPROP_INLINE Lane quotient(Lane a, Lane b) {
+  if constexpr (kWidth < 16) return a / b;
+  const Lane inverse = xsimd::reciprocal(b), estimate = a * inverse;
+  return fma(xsimd::fnma(b, estimate, a), inverse, estimate);
+}
+
+GRIDPROP_INLINE Lane root_of_positive(Lane x) {
+  if constexpr (kWidth < 16) return sqrt(x);
+  const Lane inverse = xsimd::rsqrt(x), estimate = x * inverse;
+  return fma(xsimd::fnma(estimate, estimate, x), 0.5f * inverse, estimate);
+}
+
 GRIDPROP_INLINE Lane nearest(Lane x) { return xsimd::nearbyint(x); }
 GRIDPROP_INLINE Lane missing() { return Lane(__builtin_nanf("")); }
 GRIDPROP_INLINE Mask is_missing(Lane x) { return xsimd::isnan(x); }
@@ -58,18 +72,100 @@ GRIDPROP_INLINE Lane gather(const float* table, Lane index, int size) {
   return Lane::gather(table, xsimd::min(xsimd::max(xsimd::to_int(index), Bits(0)), Bits(size - 1)));
 }
 
+// A gather from a table so short that shuffling it is quicker. It is padded to whole vectors.
+template <int kSize>
+GRIDPROP_INLINE Lane look_up_few(const float* table, Lane index) {
+  if constexpr (kWidth < 8) return gather(table, index, kSize);
+  const auto within = xsimd::bitwise_cast<unsigned>(xsimd::to_int(index) & Bits(kWidth - 1));
+  Lane found = xsimd::swizzle(Lane::load_unaligned(table), within);
+  GRIDPROP_UNROLL
+  for (int first = kWidth; first < kSize; first += kWidth) {
+    found = select(index >= float(first),
+                   xsimd::swizzle(Lane::load_unaligned(table + first), within), found);
+  }
+  return found;
+}
+
 GRIDPROP_INLINE float& part(Lane& lane, int i) { return reinterpret_cast<float*>(&lane)[i]; }
 GRIDPROP_INLINE float part(const Lane& lane, int i) {
   return reinterpret_cast<const float*>(&lane)[i];
 }
 
 GRIDPROP_INLINE Lane load(const float* from) { return Lane::load_unaligned(from); }
-GRIDPROP_INLINE void store(float* to, Lane value) { value.store_unaligned(to); }
-GRIDPROP_INLINE void store(short* to, Lane value) {
+// Where the results of the lanes go in a plane. Most often they are neighbours.
+struct Destination {
+  const int* places;
+  int first;  // or -1, if they are not
+};
+
+GRIDPROP_INLINE Destination destination_of(const int* places) {
+  bool neighbours = true;
+  for (int i = 1; i < kWidth; ++i) neighbours &= places[i] == places[0] + i;
+  return {places, neighbours ? places[0] : -1};
+}
+
+template <class Element>
+GRIDPROP_STAGE void scatter(Element* plane, const int* places, const Element* values) {
+  GRIDPROP_UNROLL
+  for (int i = 0; i < kWidth; ++i) plane[places[i]] = values[i];
+}
+
+template <class Element, class Values>
+GRIDPROP_INLINE void store_all(Element* plane, Destination to, const Values& values) {
+  if (to.first < 0) return scatter(plane, to.places, reinterpret_cast<const Element*>(&values));
+  __builtin_memcpy(plane + to.first, &values, sizeof values);
+  // There are more planes than the processor follows by itself.
+  __builtin_prefetch(reinterpret_cast<char*>(plane + to.first) + 96, 1, 2);
+}
+
+GRIDPROP_INLINE void store(float* plane, Destination to, Lane value) {
+  store_all(plane, to, value);
+}
+
+GRIDPROP_INLINE void store(short* plane, Destination to, Lane value) {
   typedef int Wide __attribute__((vector_size(4 * kWidth)));
   typedef short Narrow __attribute__((vector_size(2 * kWidth)));
   Wide wide;
   xsimd::nearbyint_as_int(value).store_unaligned(reinterpret_cast<int*>(&wide));
-  const Narrow narrow = __builtin_convertvector(wide, Narrow);
-  __builtin_memcpy(to, &narrow, sizeof narrow);
+  store_all(plane, to, __builtin_convertvector(wide, Narrow));
 }
+
+// The choices of a launch, which a GPU has as constants.
+struct Choices {
+  unsigned long long bits[3];
+
+  GRIDPROP_INLINE unsigned long long wanted() const { return bits[0]; }
+  GRIDPROP_INLINE unsigned long long packed() const { return bits[1]; }
+  GRIDPROP_INLINE unsigned long long options() const { return bits[2]; }
+};
+
+// What one stage leaves for the next. It is that of one vector of lanes, and stays in the cache.
+template <class Layout>
+struct State {
+  float* first;
+
+  GRIDPROP_INLINE Layout* operator->() const { return reinterpret_cast<Layout*>(first); }
+
+  template <class Member>
+  GRIDPROP_INLINE const Member& read(const Member& member) const {
+    return member;
+  }
+
+  GRIDPROP_INLINE void write_part(Lane& member, int i, float value) const {
+    part(member, i) = value;
+  }
+
+  // Each lane's own element. On a grid they all want the same one.
+  GRIDPROP_INLINE Lane pick(const Lane* array, Lane index) const {
+    const float shared = part(index, 0);
+    Lane picked = array[int(shared)];
+    if (all(index == shared)) return picked;
+    for (int i = 1; i < kWidth; ++i) part(picked, i) = part(array[int(part(index, i))], i);
+    return picked;
+  }
+
+  template <class Member>
+  GRIDPROP_INLINE void write(Member& member, const Member& value) const {
+    member = value;
+  }
+};

@@ -18,7 +18,9 @@ struct AtlasDay {
 };
 
 // One case at a time, with the hours as the vector: whole rows load faster than they gather.
-GRIDPROP_STAGE void look_up(const Atlas& atlas, const Place& place, AtlasDay& day) {
+template <class Layout>
+GRIDPROP_STAGE void look_up(const Atlas& atlas, const Place& place, State<Layout> state,
+                            AtlasDay& day) {
   const Cell row =
       cell_and_weight((place.lat_deg + 90.0f) * ((atlas.rows - 1) / 180.0f), atlas.rows);
   const Cell column =
@@ -37,42 +39,40 @@ GRIDPROP_STAGE void look_up(const Atlas& atlas, const Place& place, AtlasDay& da
         return low + north * (high - low);
       };
       const float level = part(quantity ? atlas.m3000_level : atlas.fof2_level, i);
+      // The floors are those of gridprop/p1239/atlas.py.
+      const float least = quantity ? 1.0f : 0.1f;
       float values[kHours];
       GRIDPROP_ROLLED
       for (int h = 0; h < kHours; ++h) {
         const float quiet = bilinear(h);
-        values[h] = quiet + level * (bilinear(h + 2 * kHours) - quiet);
+        const float value = quiet + level * (bilinear(h + 2 * kHours) - quiet);
+        values[h] = value > least ? value : least;
       }
       Lane* hours = quantity ? day.m3000 : day.fof2_mhz;
       GRIDPROP_UNROLL
-      for (int h = 0; h < kHours; ++h) part(hours[h], i) = values[h];
+      for (int h = 0; h < kHours; ++h) state.write_part(hours[h], i, values[h]);
     }
-  }
-  // The floors are those of gridprop/p1239/atlas.py.
-  GRIDPROP_ROLLED
-  for (int h = 0; h < kHours; ++h) {
-    day.fof2_mhz[h] = max(day.fof2_mhz[h], 0.1f);
-    day.m3000[h] = max(day.m3000[h], 1.0f);
   }
 }
 
 namespace atlas {
 
-GRIDPROP_INLINE void run(const Launch& io) {
+GRIDPROP_INLINE void run(const Launch& io, int) {
   const Place place = place_at(io.get(Input::lat), io.get(Input::lon));
-  const Field field = field_1960(io.table(Table::field), place, kMapFieldHeightKm);
+  const Field field = field_1960(place, kMapFieldHeightKm);
   const Lane sin_modip = sin_deg(modified_dip_deg(place, field.dip_deg()));
-  Harmonics harmonics[2];
-  sum_geography({io.table(Table::fof2)}, place.up(), sin_modip, harmonics[0]);
-  sum_geography({io.table(Table::m3000)}, place.up(), sin_modip, harmonics[1]);
   GRIDPROP_ROLLED
-  for (int hour = 0; hour < kHours; ++hour) {
-    TimeFunctions time;
-    time_functions(float(hour), time);
+  for (int quantity = 0; quantity < 2; ++quantity) {
+    const NumericalMap map = {quantity ? io.table(Table::m3000) : io.table(Table::fof2)};
+    const Harmonics harmonics = sum_geography(map, place.up(), sin_modip);
     GRIDPROP_ROLLED
-    for (int plane = 0; plane < 4; ++plane) {
-      const Lane value = sum_series(harmonics[plane % 2], time, float(plane / 2));
-      io.put(Output::nodes, plane * kHours + hour, value);
+    for (int hour = 0; hour < kHours; ++hour) {
+      const TimeFunctions time = time_functions(float(hour));
+      GRIDPROP_ROLLED
+      for (int level = 0; level < 2; ++level) {
+        const Lane value = sum_series(map, harmonics, time, float(level));
+        io.put(Output::nodes, (2 * level + quantity) * kHours + hour, value);
+      }
     }
   }
 }

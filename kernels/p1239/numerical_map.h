@@ -46,21 +46,15 @@ GRIDPROP_INLINE void for_geographic_functions(NumericalMap map, const Vector& up
 
 // The series at one place: the amplitude of each time function, at both levels of R12.
 struct Harmonics {
-  int count;
-  Lane amplitudes[2 * kMostTimeFunctions];
-
-  GRIDPROP_INLINE Lane at_level(int j, Lane level) const {
-    return lerp(amplitudes[j], amplitudes[count + j], level);
-  }
+  Lane amplitudes[2 * kMostTimeFunctions];  // [level][time function], as many as the map has
 };
 
 // Eight sums at a time keep the adders busy. The host pads the table for the last, partial run.
-GRIDPROP_STAGE void sum_geography(NumericalMap map, const Vector& up, Lane sin_modip,
-                                  Harmonics& harmonics) {
+GRIDPROP_STAGE Harmonics sum_geography(NumericalMap map, const Vector& up, Lane sin_modip) {
   Lane functions[kMostGeographicFunctions];
   for_geographic_functions(map, up, sin_modip, [&](int k, Lane g) { functions[k] = g; });
-  harmonics.count = map.time_functions();
-  const int row = 2 * harmonics.count, rows = map.geographic_functions();
+  const int row = 2 * map.time_functions(), rows = map.geographic_functions();
+  Harmonics harmonics;
   GRIDPROP_ROLLED
   for (int first = 0; first < row; first += 8) {
     Lane sums[8] = {0.0f, 0.0f, 0.0f, 0.0f, 0.0f, 0.0f, 0.0f, 0.0f};
@@ -75,6 +69,7 @@ GRIDPROP_STAGE void sum_geography(NumericalMap map, const Vector& up, Lane sin_m
       if (first + j < row) harmonics.amplitudes[first + j] = sums[j];
     }
   }
+  return harmonics;
 }
 
 // 1, sin T, cos T, sin 2T, ... of eq. (3).
@@ -82,24 +77,34 @@ struct TimeFunctions {
   Lane values[kMostTimeFunctions];
 };
 
-GRIDPROP_INLINE void time_functions(Lane hour, TimeFunctions& time) {
+GRIDPROP_INLINE TimeFunctions time_functions(Lane hour) {
   const Phasor step = phasor(15.0f * hour - 180.0f);
   Phasor wave = step;
+  TimeFunctions time;
   time.values[0] = 1.0f;
   for (int j = 1; j < kMostTimeFunctions; j += 2, wave = wave * step) {
     time.values[j] = wave.sin;
     time.values[j + 1] = wave.cos;
   }
+  return time;
 }
 
-// Eq. (3) at `level` = R12 / 100.
-GRIDPROP_INLINE Lane sum_series(const Harmonics& harmonics, const TimeFunctions& time, Lane level) {
+// Eq. (3) at `level` = R12 / 100. `amplitude(j)` gives those of the map's `Harmonics`.
+template <class Amplitude>
+GRIDPROP_INLINE Lane sum_series(NumericalMap map, Amplitude amplitude, const TimeFunctions& time,
+                                Lane level) {
+  const int count = map.time_functions();
   Lane sum = 0.0f;
   GRIDPROP_ROLLED
-  for (int j = 0; j < harmonics.count; ++j) {
-    sum = fma(harmonics.at_level(j, level), time.values[j], sum);
+  for (int j = 0; j < count; ++j) {
+    sum = fma(lerp(amplitude(j), amplitude(count + j), level), time.values[j], sum);
   }
   return sum;
+}
+
+GRIDPROP_INLINE Lane sum_series(NumericalMap map, const Harmonics& harmonics,
+                                const TimeFunctions& time, Lane level) {
+  return sum_series(map, [&](int j) { return harmonics.amplitudes[j]; }, time, level);
 }
 
 // The series summed the other way round, for many places at one time.
@@ -119,8 +124,8 @@ struct Snapshot {
   }
 };
 
-GRIDPROP_STAGE void sum_time(NumericalMap map, const TimeFunctions& time, Lane level,
-                             Snapshot& snapshot) {
+GRIDPROP_STAGE Snapshot sum_time(NumericalMap map, const TimeFunctions& time, Lane level) {
+  Snapshot snapshot;
   snapshot.map = map;
   const int count = map.time_functions();
   GRIDPROP_ROLLED
@@ -134,4 +139,5 @@ GRIDPROP_STAGE void sum_time(NumericalMap map, const TimeFunctions& time, Lane l
     }
     snapshot.amplitudes[k] = lerp(low, high, level);
   }
+  return snapshot;
 }

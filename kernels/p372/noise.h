@@ -10,27 +10,17 @@ struct PowerSum {
 
   GRIDPROP_INLINE PowerSum plus(const Noise& noise) const {
     return {median + noise.median, fma(noise.median, noise.upper, high),
-            low + noise.median / noise.lower};
+            low + quotient(noise.median, noise.lower)};
   }
 };
 
-// The noise of one place at one frequency, all day long.
-struct NoiseSpectrum {
-  Noise blocks[kBlocks], man_made, galactic;
-  PowerSum steady;
-};
+GRIDPROP_INLINE Lane log10_of(Lane frequency_mhz) { return 0.1f * to_db(frequency_mhz); }
 
-// `wanted` has a bit for each block of local time that will be read.
-GRIDPROP_STAGE void noise_spectrum(const AtmosphericSite& site, const Environment& environment,
-                                   Lane frequency_mhz, int wanted, NoiseSpectrum& spectrum) {
-  const Lane log10_frequency = 0.1f * to_db(frequency_mhz);
-  GRIDPROP_ROLLED
-  for (int block = 0; block < kBlocks; ++block) {
-    if (wanted >> block & 1) spectrum.blocks[block] = site.block_noise(block, log10_frequency);
-  }
-  spectrum.man_made = man_made_noise(log10_frequency, environment);
-  spectrum.galactic = galactic_noise(log10_frequency);
-  spectrum.steady = PowerSum{0.0f, 0.0f, 0.0f}.plus(spectrum.man_made).plus(spectrum.galactic);
+// Of the sources that do not change with the hour.
+GRIDPROP_INLINE PowerSum steady_noise(Lane log10_frequency, const Environment& environment) {
+  return PowerSum{0.0f, 0.0f, 0.0f}
+      .plus(man_made_noise(log10_frequency, environment))
+      .plus(galactic_noise(log10_frequency));
 }
 
 // One side of the statistical total: log-normal powers, summed by matching their moments.
@@ -63,15 +53,16 @@ struct LogNormalSum {
 };
 
 // P.372's statistical total. Each side gives a median, and the lower one is reported.
-GRIDPROP_STAGE Noise total_noise(const Noise& atmospheric, const NoiseSpectrum& spectrum) {
+GRIDPROP_STAGE Noise total_noise(const Noise& atmospheric, const Noise& man_made,
+                                 const Noise& galactic) {
   LogNormalSum upper, lower;
   const auto add = [&](const Noise& noise) {
     upper.add(noise.median, noise.upper);
     lower.add(noise.median, noise.lower);
   };
   add(atmospheric);
-  add(spectrum.man_made);
-  add(spectrum.galactic);
+  add(man_made);
+  add(galactic);
   return {min(upper.median(), lower.median()), upper.decile(), lower.decile()};
 }
 
@@ -82,34 +73,43 @@ GRIDPROP_INLINE Environment read_environment(const Launch& io, Input input) {
 
 namespace noise {
 
-GRIDPROP_INLINE void put_levels(const Launch& io, Output median, int plane, const Noise& noise) {
-  if (!io.wants_any(int(median), int(median) + 2)) return;
+GRIDPROP_INLINE void put_levels(const Launch& io, Output median, Output upper, Output lower,
+                                int plane, const Noise& noise) {
+  if (!io.wants(median, upper, lower)) return;
   io.put(median, plane, to_db(noise.median));
-  io.put(int(median) + 1, plane, to_db(noise.upper));
-  io.put(int(median) + 2, plane, to_db(noise.lower));
+  io.put(upper, plane, to_db(noise.upper));
+  io.put(lower, plane, to_db(noise.lower));
 }
 
-GRIDPROP_INLINE void run(const Launch& io) {
-  AtmosphericSite site;
-  atmospheric_site(io.table(Table::atmospheric_noise),
-                   place_at(io.get(Input::lat), io.get(Input::lon)), site);
-  const Environment environment = read_environment(io, Input::environment);
-  const bool total = io.wants_any(Output::noise_total, Output::noise_total_lower);
+GRIDPROP_INLINE void run(const Launch& io, int) {
+  using O = Output;
+  const Lane lat_deg = io.get(Input::lat), lon_deg = io.get(Input::lon);
+  const AtmosphericCurves curves = atmospheric_curves(io.table(Table::atmospheric_noise), lat_deg);
+  const NoiseGrades grades = noise_grades(curves, lat_deg, lon_deg);
   const int frequencies = io.count(Input::frequency_mhz);
   GRIDPROP_ROLLED
   for (int f = 0; f < frequencies; ++f) {
-    NoiseSpectrum spectrum;
-    noise_spectrum(site, environment, io.get(Input::frequency_mhz, f), kAllBlocks, spectrum);
-    put_levels(io, Output::noise_man_made, f, spectrum.man_made);
-    put_levels(io, Output::noise_galactic, f, spectrum.galactic);
+    const Lane log10_frequency = log10_of(io.get(Input::frequency_mhz, f));
+    Noise blocks[kBlocks];
+    GRIDPROP_ROLLED
+    for (int b = 0; b < kBlocks; ++b) blocks[b] = curves.of(b).noise(grades.db[b], log10_frequency);
+    const Noise man_made =
+        man_made_noise(log10_frequency, read_environment(io, Input::environment));
+    const Noise galactic = galactic_noise(log10_frequency);
+    put_levels(io, O::noise_man_made, O::noise_man_made_upper, O::noise_man_made_lower, f,
+               man_made);
+    put_levels(io, O::noise_galactic, O::noise_galactic_upper, O::noise_galactic_lower, f,
+               galactic);
     GRIDPROP_ROLLED
     for (int h = 0; h < io.count(Input::hour); ++h) {
-      BlockWeights now;
-      weigh_blocks(site.lon_deg, io.get(Input::hour, h), now);
-      const Noise atmospheric = atmospheric_noise(spectrum.blocks, now);
+      const Noise atmospheric = atmospheric_noise(weigh_blocks(lon_deg, io.get(Input::hour, h)),
+                                                  [&](int b) { return blocks[b]; });
       const int plane = h * frequencies + f;
-      put_levels(io, Output::noise_atmospheric, plane, atmospheric);
-      if (total) put_levels(io, Output::noise_total, plane, total_noise(atmospheric, spectrum));
+      put_levels(io, O::noise_atmospheric, O::noise_atmospheric_upper, O::noise_atmospheric_lower,
+                 plane, atmospheric);
+      if (!io.wants(O::noise_total, O::noise_total_upper, O::noise_total_lower)) continue;
+      put_levels(io, O::noise_total, O::noise_total_upper, O::noise_total_lower, plane,
+                 total_noise(atmospheric, man_made, galactic));
     }
   }
 }

@@ -49,8 +49,9 @@ struct Content {
   }
 };
 
-GRIDPROP_STAGE void vertical_content(const Profile& profile, const Place& place, Lane start_km,
-                                     Lane top_km, Content& content) {
+GRIDPROP_STAGE Content vertical_content(const Profile& profile, const Place& place, Lane start_km,
+                                        Lane top_km, const float* field_model) {
+  Content content = {field_model, 0.0f, 0.0f};
   const auto clip = [&](Lane height_km) { return max(min(height_km, top_km), start_km); };
   const Lane peak = profile.f2_peak_km;
   const Lane edges[6] = {75.0f, 90.0f, kEPeakKm, profile.f1_peak_km, peak - 20.0f, peak};
@@ -71,6 +72,7 @@ GRIDPROP_STAGE void vertical_content(const Profile& profile, const Place& place,
     const Lane stretch = c * exponential(node), height = peak + (stretch - c);
     content.add(weight * stretch * profile.topside(height), place, height, up);
   });
+  return content;
 }
 
 // Distance s along the line is counted from its perigee, the point nearest the Earth's centre.
@@ -103,8 +105,9 @@ struct SlantPath {
 };
 
 // A path of no length points straight up.
-GRIDPROP_STAGE void slant_path(const Place& start, Lane start_km, const Place& end, Lane end_km,
-                               SlantPath& path) {
+GRIDPROP_STAGE SlantPath slant_path(const Place& start, Lane start_km, const Place& end,
+                                    Lane end_km) {
+  SlantPath path;
   const Vector local = local_direction(start, end);
   const Lane radius = kNeQuickRadiusKm + start_km, end_radius = kNeQuickRadiusKm + end_km;
   const Lane rise = (end_km - start_km) - end_radius * (1.0f - local.z);
@@ -119,6 +122,7 @@ GRIDPROP_STAGE void slant_path(const Place& start, Lane start_km, const Place& e
   const Lane ground_km = kNeQuickRadiusKm + min(min(start_km, end_km), 0.0f);
   path.clear = !(path.first_km < -kGrazingKm && path.last_km > kGrazingKm &&
                  path.perigee_km < ground_km + kGrazingKm);
+  return path;
 }
 
 // The ionosphere of the whole Earth at one time.
@@ -134,7 +138,8 @@ struct Sample {
   Profile profile;
 };
 
-GRIDPROP_STAGE void sample_path(const Sky& sky, const SlantPath& path, Lane s, Sample& sample) {
+GRIDPROP_STAGE Sample sample_path(const Sky& sky, const SlantPath& path, Lane s) {
+  Sample sample;
   const Lane radius = max(hypotenuse(s, path.perigee_km), 1.0f), inverse = 1.0f / radius;
   const Vector up = combine(inverse, path.start, (s - path.first_km) * inverse, path.direction);
   const Place& place = sample.place = place_toward(up);
@@ -143,9 +148,12 @@ GRIDPROP_STAGE void sample_path(const Sky& sky, const SlantPath& path, Lane s, S
       sin_deg(nequick_modified_dip_deg(sky.modip_table, place.lat_deg, place.lon_deg));
   sample.foe_mhz = find_f2_layer(sky.epoch, up, place.lat_deg, sky.fof2.at(up, sin_modip),
                                  sky.m3000.at(up, sin_modip), sample.profile);
+  return sample;
 }
 
-GRIDPROP_STAGE void slant_content(const Sky& sky, const SlantPath& path, Content& content) {
+GRIDPROP_STAGE Content slant_content(const Sky& sky, const SlantPath& path,
+                                     const float* field_model) {
+  Content content = {field_model, 0.0f, 0.0f};
   GRIDPROP_ROLLED
   for (int panel = 0; panel < 2 * kSlantPanels; ++panel) {
     const bool rising = panel < kSlantPanels;
@@ -156,13 +164,13 @@ GRIDPROP_STAGE void slant_content(const Sky& sky, const SlantPath& path, Content
     };
     for_panel(
         edge(panel % kSlantPanels), edge(panel % kSlantPanels + 1), 8, [&](Lane s, Lane weight) {
-          Sample sample;
-          sample_path(sky, path, rising ? s : -s, sample);
+          Sample sample = sample_path(sky, path, rising ? s : -s);
           const Lane electrons = weight * density(sample.foe_mhz, sample.height_km, sample.profile);
           content.add(only_if(weight > 0.0f, electrons), sample.place, sample.height_km,
                       path.direction);
         });
   }
+  return content;
 }
 
 // Our own blend of the text's vertical and grazing limits, where the path meets the F2 peak.
@@ -172,7 +180,7 @@ GRIDPROP_STAGE Lane slant_penetration_frequency_mhz(const Sky& sky, const SlantP
   GRIDPROP_ROLLED
   for (int pass = 0; pass < 3; ++pass) {
     const Lane on_path = select(s <= path.last_km || path.first_km >= 0.0f, s, -s);
-    sample_path(sky, path, clamp(on_path, path.first_km, path.last_km), sample);
+    sample = sample_path(sky, path, clamp(on_path, path.first_km, path.last_km));
     s = path.distance_to_height_km(sample.profile.f2_peak_km);
   }
   const Profile& peak = sample.profile;

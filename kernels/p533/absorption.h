@@ -4,7 +4,7 @@
 #include "earth/sun.h"
 
 constexpr float kAbsorptionFieldHeightKm = 100.0f;
-constexpr float kDarkZenithDeg = 102.0f;
+constexpr float kCosDarkZenith = -0.207911691f;  // 102 degrees
 
 // ATnoon, figure 1, from a table of [month][latitude].
 GRIDPROP_INLINE Lane noon_absorption(const float* table, const Place& place, int month) {
@@ -26,10 +26,12 @@ GRIDPROP_INLINE Lane diurnal_exponent(const float* table, Lane modified_dip_deg,
   return sum;
 }
 
-// F(chi), eq. (21).
-GRIDPROP_INLINE Lane diurnal_factor(Lane zenith_deg, Lane exponent) {
-  return max(power(sin_acute(fma(min(zenith_deg, kDarkZenithDeg), -0.881f, 90.0f)), exponent),
-             0.02f);
+// F(chi), eq. (21). The polynomial is cos(0.881 chi), within 3e-6 of the value.
+GRIDPROP_INLINE Lane diurnal_factor(Lane cos_zenith, Lane exponent) {
+  const Lane cos =
+      polynomial(max(cos_zenith, kCosDarkZenith), 0.185837856f, 0.865645481f, -0.0721180198f,
+                 0.0325949509f, -0.0196300937f, 0.0106752271f, -0.0030082715f);
+  return max(power(cos, exponent), 0.02f);
 }
 
 // The three pieces of figure 2, at v = f cos i / foE.
@@ -54,16 +56,14 @@ GRIDPROP_INLINE Lane penetration_below_foe(Lane v) {
              0.53f * k);
 }
 
-// How much of figure 2 a set of rays needs. Each piece gives a lane the same value in any set.
-enum class Reach { far_above_foe, above_foe, below_foe, everywhere };
-
-template <Reach kReach>
 GRIDPROP_INLINE Lane penetration_factor(Lane v) {
-  if (kReach == Reach::below_foe) return penetration_below_foe(v);
-  Lane factor = penetration_far_above_foe(v);
-  if (kReach != Reach::far_above_foe) factor = select(v <= 2.2f, penetration_above_foe(v), factor);
-  if (kReach == Reach::everywhere) factor = select(v <= 1.0f, penetration_below_foe(v), factor);
-  return factor;
+  return select(v <= 1.0f, penetration_below_foe(v),
+                select(v <= 2.2f, penetration_above_foe(v), penetration_far_above_foe(v)));
+}
+
+// No greater v has a smaller factor.
+GRIDPROP_INLINE Lane least_penetration_factor(Lane v) {
+  return min(penetration_below_foe(min(v, 0.8f)), 1.0f);
 }
 
 // One point of the sum in eq. (20), at one hour.
@@ -73,38 +73,56 @@ struct Absorber {
   Lane longitudinal_gyrofrequency_mhz;
 };
 
-// Two points share each division. A mode always has an even number.
-template <Reach kReach>
-GRIDPROP_INLINE Lane sum_absorbers(const Absorber* points, int count, Lane frequency_mhz,
-                                   Lane vertical_mhz) {
-  Lane sum = 0.0f;
-  GRIDPROP_ROLLED
-  for (const Absorber* p = points; p < points + count; p += 2) {
-    const Lane first = p[0].factor * penetration_factor<kReach>(vertical_mhz * p[0].inverse_foe);
-    const Lane second = p[1].factor * penetration_factor<kReach>(vertical_mhz * p[1].inverse_foe);
-    const Lane first_law = square(frequency_mhz + p[0].longitudinal_gyrofrequency_mhz);
-    const Lane second_law = square(frequency_mhz + p[1].longitudinal_gyrofrequency_mhz);
-    sum += fma(first, second_law, second * first_law) / (first_law * second_law);
-  }
-  return sum;
-}
+// The frequencies that are worked on together.
+constexpr int kBandSize = 10;
 
-struct Span {
-  Lane least, greatest;
+struct Band {
+  int count;
+  Lane frequency_mhz[kBandSize];
 };
 
-// The sum of eq. (20), given the span of 1 / foE among the points.
-GRIDPROP_INLINE Lane absorption_sum(const Absorber* points, int count, Lane frequency_mhz,
-                                    Lane vertical_mhz, const Span& inverse_foe) {
-  const Lane least_v = vertical_mhz * inverse_foe.least;
-  if (all(least_v > 2.2f)) {
-    return sum_absorbers<Reach::far_above_foe>(points, count, frequency_mhz, vertical_mhz);
+struct BandLevels {
+  Lane db[kBandSize];
+};
+
+// Calls keep(i, the sum of eq. 20). Each absorber is loaded once, and the sums stay in registers.
+// Two absorbers share each division, and the choice of which pieces of figure 2 to work out: a
+// piece gives a lane the same value whatever the others need.
+template <class Fetch, class Keep>
+GRIDPROP_INLINE void sum_absorbers(Fetch absorber, int pairs, Lane cos_incidence, const Band& band,
+                                   Keep keep) {
+  const int count = band.count;
+  Lane sums[kBandSize];
+  GRIDPROP_UNROLL
+  for (int i = 0; i < kBandSize; ++i) sums[i] = 0.0f;
+  GRIDPROP_ROLLED
+  for (int pair = 0; pair < pairs; ++pair) {
+    const Absorber a = absorber(2 * pair), b = absorber(2 * pair + 1);
+    const Lane a_rate = cos_incidence * a.inverse_foe,
+               b_rate = cos_incidence * b.inverse_foe;  // (22)
+    GRIDPROP_UNROLL
+    for (int i = 0; i < kBandSize; ++i) {
+      if (i >= count) break;
+      const Lane f = band.frequency_mhz[i], a_v = f * a_rate, b_v = f * b_rate,
+                 least_v = min(a_v, b_v);
+      Lane a_phi = penetration_far_above_foe(a_v), b_phi = penetration_far_above_foe(b_v);
+      if (any(least_v <= 2.2f)) {
+        if (any(max(a_v, b_v) > 1.0f)) {
+          a_phi = select(a_v <= 2.2f, penetration_above_foe(a_v), a_phi);
+          b_phi = select(b_v <= 2.2f, penetration_above_foe(b_v), b_phi);
+        }
+        if (any(least_v <= 1.0f)) {
+          a_phi = select(a_v <= 1.0f, penetration_below_foe(a_v), a_phi);
+          b_phi = select(b_v <= 1.0f, penetration_below_foe(b_v), b_phi);
+        }
+      }
+      const Lane a_law = square(f + a.longitudinal_gyrofrequency_mhz),
+                 b_law = square(f + b.longitudinal_gyrofrequency_mhz);
+      sums[i] += quotient(fma(a.factor * a_phi, b_law, b.factor * b_phi * a_law), a_law * b_law);
+    }
   }
-  if (all(least_v > 1.0f)) {
-    return sum_absorbers<Reach::above_foe>(points, count, frequency_mhz, vertical_mhz);
+  GRIDPROP_UNROLL
+  for (int i = 0; i < kBandSize; ++i) {
+    if (i < count) keep(i, sums[i]);
   }
-  if (all(vertical_mhz * inverse_foe.greatest <= 1.0f)) {
-    return sum_absorbers<Reach::below_foe>(points, count, frequency_mhz, vertical_mhz);
-  }
-  return sum_absorbers<Reach::everywhere>(points, count, frequency_mhz, vertical_mhz);
 }

@@ -10,90 +10,139 @@ struct DigitalSystem {
   Lane amplitude_ratio_db, time_window_ms, frequency_window_hz;
 };
 
-// What the wanted outputs depend on. The rest is never computed.
-struct Needs {
-  bool signal, noise, deciles, scatter, delays, elevations, mode_details;
-  bool plain;        // edition 14, isotropic antennas, and nothing of single modes
-  bool mode_powers;  // else every ray has one receiving gain, and the field gives the power
-};
-
-struct Circuit {
-  const Launch* io;
-  Method method;
-  Needs needs;
-  int month;
-  bool is_digital;
-  Place tx, rx;
-  GreatCircle circle;
-  Sun sun;
-  Atlas atlas;
-  Antenna tx_antenna, rx_antenna;
-  Environment environment;
-  DigitalSystem digital;
-  Lane r12, saturated_r12, power_db_kw, bandwidth_db_hz, required_snr_db;
-
-  GRIDPROP_INLINE const float* table(hf::Table name) const { return io->table(name); }
-};
-
 namespace hf {
 
-GRIDPROP_INLINE Antenna read_antenna(const Launch& io, Input pattern, Input aim, Table gains,
-                                     Lane azimuth_deg) {
-  const Lane bearing_deg = io.get(aim, 0);
-  return {reinterpret_cast<const Pattern*>(io.shared(pattern)), io.table(gains),
-          only_if(!is_missing(bearing_deg), wrap(azimuth_deg - bearing_deg, 360.0f)),
-          io.get(aim, 1)};
-}
-
-GRIDPROP_INLINE Needs read_needs(const Launch& io, const Circuit& circuit) {
-  const bool patterned = !circuit.tx_antenna.isotropic() || !circuit.rx_antenna.isotropic();
-  Needs needs;
-  needs.signal = io.wants_any(Output::luf, Output::mode_screening);
-  needs.noise = io.wants(Output::luf) || io.wants_any(Output::snr, Output::noise_total);
-  needs.deciles = io.wants_any(Output::muf90, Output::operational_muf10) ||
-                  io.wants_any(Output::support_probability, Output::mode_support_probability);
-  needs.scatter = io.wants(Output::scatter_probability) || io.wants(Output::ocr);
-  needs.mode_details = io.wants_any(Output::dominant_mode, Output::mode_screening);
-  needs.delays = circuit.is_digital || io.wants(Output::mode_delay);
-  needs.elevations = patterned || needs.mode_details;
-  needs.mode_powers = circuit.is_digital || !circuit.rx_antenna.isotropic();
-  needs.plain = !(circuit.method.edition_9 || needs.delays || needs.elevations);
-  return needs;
-}
-
-GRIDPROP_STAGE void read_circuit(const Launch& io, Circuit& circuit) {
-  circuit.io = &io;
-  const float* method = io.shared(Input::method);
-  circuit.method = {method[0], method[1], method[2] != 0.0f, method[3] != 0.0f};
-  circuit.month = int(*io.shared(Input::month));
-  circuit.sun = mid_month_sun(circuit.month);
-  circuit.r12 = io.get(Input::r12);
-  circuit.saturated_r12 = circuit.method.saturated_r12(circuit.r12);
-  circuit.power_db_kw = to_db(io.get(Input::power_kw));
-  circuit.bandwidth_db_hz = to_db(io.get(Input::bandwidth_hz));
-  circuit.required_snr_db = io.get(Input::required_snr_db);
-  circuit.environment = read_environment(io, Input::environment);
-
-  const float* shape = io.shared(Input::atlas_shape);  // rows, columns, and R12 of the two levels
-  const auto level = [&](Lane r12) { return (r12 - shape[2]) / (shape[3] - shape[2]); };
-  circuit.atlas = {io.table(Table::atlas), int(shape[0]), int(shape[1]),
-                   level(circuit.method.fof2_r12(circuit.r12)), level(circuit.saturated_r12)};
-
-  circuit.is_digital = io.count(Input::digital) > 0;
-  if (circuit.is_digital) {
-    circuit.digital = {io.get(Input::digital, 0), io.get(Input::digital, 1),
-                       io.get(Input::digital, 2)};
-  }
-
-  circuit.tx = place_at(io.get(Input::tx_lat), io.get(Input::tx_lon));
-  circuit.rx = place_at(io.get(Input::rx_lat), io.get(Input::rx_lon));
-  const Mask long_path = io.get(Input::long_path) != 0.0f;
-  circuit.circle = great_circle(circuit.tx, circuit.rx, long_path);
-  circuit.tx_antenna = read_antenna(io, Input::tx_pattern, Input::tx_aim, Table::tx_gains,
-                                    circuit.circle.azimuth_deg);
-  circuit.rx_antenna = read_antenna(io, Input::rx_pattern, Input::rx_aim, Table::rx_gains,
-                                    great_circle(circuit.rx, circuit.tx, long_path).azimuth_deg);
-  circuit.needs = read_needs(io, circuit);
-}
+// The outputs that each piece of work serves. What none of the wanted ones needs is never done.
+constexpr auto kMufDeciles = set_of(Output::muf90, Output::muf10, Output::operational_muf,
+                                    Output::operational_muf90, Output::operational_muf10);
+constexpr auto kMidpoint = set_of(Output::mid_fh300, Output::mid_fof2, Output::mid_m3000,
+                                  Output::mid_foe, Output::mid_zenith);
+constexpr auto kSupport = set_of(Output::support_probability, Output::mode_support_probability);
+constexpr auto kNoiseLevels = set_of(Output::noise_atmospheric, Output::noise_man_made,
+                                     Output::noise_galactic, Output::noise_total);
+constexpr auto kSnrDetails = set_of(Output::snr90, Output::snr_exceeded, Output::snr_upper_decile,
+                                    Output::snr_lower_decile, Output::ocr);
+constexpr auto kSnr = kSnrDetails | set_of(Output::snr, Output::bcr);
+constexpr auto kSignalDetails =
+    set_of(Output::field_strength_exceeded, Output::received_power_exceeded, Output::sir,
+           Output::multimode_reliability, Output::e_short, Output::e_long);
+constexpr auto kModeDetails =
+    set_of(Output::dominant_mode, Output::elevation, Output::mode_field_strength,
+           Output::mode_elevation, Output::mode_delay, Output::mode_screening);
+constexpr auto kSignals =
+    kSnr | kSignalDetails | kModeDetails | set_of(Output::field_strength, Output::received_power);
+constexpr auto kByFrequency = kSignals | kSupport | kNoiseLevels;
 
 }  // namespace hf
+
+// What all the lanes of a launch share. On a GPU, all but the month and the losses is constant.
+struct Setting {
+  const Launch& io;
+
+  GRIDPROP_INLINE const float* table(hf::Table name) const { return io.table(name); }
+  GRIDPROP_INLINE int month() const { return int(*io.shared(hf::Input::month)); }
+  GRIDPROP_INLINE bool edition_9() const { return io.option(hf::Option::edition_9); }
+  GRIDPROP_INLINE bool fitted_losses() const { return io.option(hf::Option::fitted_losses); }
+  GRIDPROP_INLINE bool is_digital() const { return io.option(hf::Option::digital); }
+
+  GRIDPROP_INLINE Method method() const {
+    const float* losses = io.shared(hf::Input::method_losses);
+    return {losses[0], losses[1], edition_9()};
+  }
+
+  GRIDPROP_INLINE bool needs_signal() const {
+    return io.wants_any(hf::kSignals) || io.wants(hf::Output::luf);
+  }
+  GRIDPROP_INLINE bool needs_noise() const { return io.wants_any(hf::kSnr | hf::kNoiseLevels); }
+  GRIDPROP_INLINE bool needs_deciles() const {
+    return io.wants_any(hf::kMufDeciles | hf::kSupport);
+  }
+  GRIDPROP_INLINE bool needs_delays() const {
+    return is_digital() || io.wants(hf::Output::mode_delay);
+  }
+
+  GRIDPROP_INLINE bool needs_scatter() const {
+    return io.wants(hf::Output::scatter_probability) || (is_digital() && io.wants(hf::Output::ocr));
+  }
+
+  GRIDPROP_INLINE bool needs_elevations() const {
+    return io.option(hf::Option::tx_kind) || io.option(hf::Option::rx_kind) ||
+           io.wants_any(hf::kModeDetails);
+  }
+
+  // Else every ray has one receiving gain, and the field gives the power.
+  GRIDPROP_INLINE bool needs_mode_powers() const {
+    return is_digital() || io.option(hf::Option::rx_kind);
+  }
+
+  // Edition 14, isotropic antennas, and nothing of single modes.
+  GRIDPROP_INLINE bool is_plain() const {
+    return !(edition_9() || needs_delays() || needs_elevations());
+  }
+
+  GRIDPROP_INLINE Antenna antenna(hf::Option kind, hf::Input pattern, hf::Table gains,
+                                  const Aim& aim) const {
+    return {PatternKind(io.option(kind)), reinterpret_cast<const Pattern*>(io.shared(pattern)),
+            table(gains), aim.off_beam_deg, aim.gain_offset_db};
+  }
+
+  GRIDPROP_INLINE Antenna tx_antenna(const Aim& aim) const {
+    return antenna(hf::Option::tx_kind, hf::Input::tx_pattern, hf::Table::tx_gains, aim);
+  }
+
+  GRIDPROP_INLINE Antenna rx_antenna(const Aim& aim) const {
+    return antenna(hf::Option::rx_kind, hf::Input::rx_pattern, hf::Table::rx_gains, aim);
+  }
+
+  GRIDPROP_INLINE DigitalSystem digital() const {
+    return {io.get(hf::Input::digital, 0), io.get(hf::Input::digital, 1),
+            io.get(hf::Input::digital, 2)};
+  }
+
+  GRIDPROP_INLINE Atlas atlas(Lane r12) const {
+    const float* shape = io.shared(hf::Input::atlas_shape);  // rows, columns, R12 of the two levels
+    const auto level = [&](Lane r) { return (r - shape[2]) / (shape[3] - shape[2]); };
+    return {table(hf::Table::atlas), int(shape[0]), int(shape[1]), level(method().fof2_r12(r12)),
+            level(method().saturated_r12(r12))};
+  }
+
+  GRIDPROP_INLINE AtmosphericCurves noise_curves() const {
+    return atmospheric_curves(table(hf::Table::atmospheric_noise), io.get(hf::Input::rx_lat));
+  }
+};
+
+// What differs from lane to lane.
+struct Circuit {
+  GreatCircle circle;
+  Sun sun;
+  Aim tx_aim, rx_aim;
+  Lane r12, saturated_r12, log2_least_foe;
+  Lane power_db_kw, thermal_noise_dbw, required_snr_db;
+};
+
+GRIDPROP_STAGE Circuit read_circuit(Setting setting) {
+  using hf::Input;
+  const Launch& io = setting.io;
+  const Place tx = place_at(io.get(Input::tx_lat), io.get(Input::tx_lon));
+  const Place rx = place_at(io.get(Input::rx_lat), io.get(Input::rx_lon));
+  const Mask long_path = io.get(Input::long_path) != 0.0f;
+  const GreatCircle circle = great_circle(tx, rx, long_path);
+  const auto aim = [&](Input input, Lane azimuth_deg) {
+    const Lane bearing_deg = io.get(input, 0);
+    return Aim{only_if(!is_missing(bearing_deg), wrap(azimuth_deg - bearing_deg, 360.0f)),
+               io.get(input, 1)};
+  };
+  const Lane back_deg =
+      io.option(hf::Option::rx_kind) ? great_circle(rx, tx, long_path).azimuth_deg : Lane(0.0f);
+  const Lane r12 = io.get(Input::r12), saturated_r12 = setting.method().saturated_r12(r12);
+  return {circle,
+          mid_month_sun(setting.month()),
+          aim(Input::tx_aim, circle.azimuth_deg),
+          aim(Input::rx_aim, back_deg),
+          r12,
+          saturated_r12,
+          log2_least_foe(saturated_r12),
+          to_db(io.get(Input::power_kw)),
+          to_db(io.get(Input::bandwidth_hz)) - 204.0f,
+          io.get(Input::required_snr_db)};
+}

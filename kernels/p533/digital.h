@@ -31,8 +31,8 @@ struct Channel {
 };
 
 // Steps 2 to 9. A mode that does not count has no power.
-GRIDPROP_STAGE void find_channel(const DigitalSystem& system, const Lane* power,
-                                 const Lane* delay_ms, Channel& channel) {
+GRIDPROP_STAGE Channel channel_of(const DigitalSystem& system, const Lane* power,
+                                  const Lane* delay_ms) {
   Lane dominant = 0.0f, dominant_f2 = 0.0f, first_ms = 1e6f;
   GRIDPROP_ROLLED
   for (int m = 0; m < kModes; ++m) {
@@ -69,6 +69,6 @@ GRIDPROP_STAGE void find_channel(const DigitalSystem& system, const Lane* power,
     return select(interference > 0.0f,
                   reliability_percent(ratio_db(interference), kInterferenceDecileDb), 100.0f);
   };
-  channel = {signal, or_missing(late > 0.0f, ratio_db(late)), survival_percent(late),
-             survival_percent(scatter)};
+  return {signal, or_missing(late > 0.0f, ratio_db(late)), survival_percent(late),
+          survival_percent(scatter)};
 }

@@ -12,12 +12,12 @@ GRIDPROP_TABLE float kAuroralSeasonByNorthernMonth[12] = {0, 0, 1, 1, 1, 2, 2, 2
 GRIDPROP_INLINE Lane above_muf_loss_db(Lane muf_ratio, Lane distance_km, bool e_layer,
                                        bool fitted) {
   const Lane excess = max(muf_ratio - 1.0f, 0.0f);
-  if (!fitted)
-    return e_layer ? min(130.0f * square(excess), 81.0f) : min(36.0f * sqrt(excess), 62.0f);
-  if (e_layer) return only_if(excess > 0.0f, min(fma(sqrt(excess), 46.0f, 5.0f), 58.0f));
+  const Lane root = root_of_positive(max(excess, 1e-20f));
+  if (!fitted) return e_layer ? min(130.0f * square(excess), 81.0f) : min(36.0f * root, 62.0f);
+  if (e_layer) return only_if(excess > 0.0f, min(fma(root, 46.0f, 5.0f), 58.0f));
   Lane loss = min(fma(excess, 70.0f, 8.0f), 80.0f);
   const Mask near = distance_km <= 3000.0f;
-  if (any(near)) loss = select(near, min(fma(sqrt(excess), 36.0f, 5.0f), 60.0f), loss);
+  if (any(near)) loss = select(near, min(fma(root, 36.0f, 5.0f), 60.0f), loss);
   return only_if(excess > 0.0f, loss);
 }
 

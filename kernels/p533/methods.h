@@ -5,7 +5,7 @@
 
 struct Method {
   float other_loss_db, composite_loss_db;
-  bool fitted_losses, edition_9;
+  bool edition_9;
 
   GRIDPROP_INLINE Lane saturated_r12(Lane r12) const {
     return edition_9 ? r12 : min(r12, kR12Saturation);

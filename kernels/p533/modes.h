@@ -12,240 +12,295 @@ GRIDPROP_INLINE bool is_e_mode(int mode) { return mode < kMostEHops; }
 GRIDPROP_INLINE int hops_of(int mode) { return mode + 1 - (is_e_mode(mode) ? 0 : kMostEHops); }
 GRIDPROP_INLINE int first_crossing(int hops) { return hops * (hops - 1); }
 
-// What holds all month. Each array is by hops - 1, and is filled when an hour first needs it.
+// No ionosphere has a dmax below this, so shorter paths need no points but the midpoint.
+constexpr float kLeastDmaxKm = 2000.0f;
+
+// What holds all month. Each array is by hops - 1, and is filled where some hour may need it.
 struct ModeGeometry {
-  int has_hop_middles, has_crossings;  // a bit for each point, and for each number of hops
-  Lane distance_km;                    // held to 9000 km, so that every lane stays finite
+  Lane distance_km;  // held to 9000 km, so that every lane stays finite
   Lane lowest_e_hops;
   Hop hops[kMostF2Hops];
-  F2Point hop_middles[kMostF2Hops][2];  // T + d0/2 and R - d0/2, for each n0
   Crossing crossings[kCrossings];
+  F2Point hop_middles[kMostF2Hops][2];  // T + d0/2 and R - d0/2, for each n0
 };
 
-GRIDPROP_INLINE void prepare_modes(const Path& path, ModeGeometry& geometry) {
-  geometry.has_hop_middles = geometry.has_crossings = 0;
-  const Lane distance = geometry.distance_km = min(path.distance_km, kModesToKm);
-  geometry.lowest_e_hops =
+// n0, section 3.5.1.1.
+GRIDPROP_INLINE Lane lowest_f2_hops(Lane distance_km, Lane m3000) {
+  const Lane longest_km = min(reach_km(f2_height_km(m3000)), kLongestHopKm);
+  return min(floor(distance_km / longest_km) + 1.0f, float(kMostF2Hops));
+}
+
+GRIDPROP_STAGE void prepare_modes(Setting setting, const Circuit& circuit, const Path& path,
+                                  Month month, const AtlasDay& middle, ModeGeometry& geometry) {
+  const Lane distance = min(path.distance_km, kModesToKm);
+  const Lane lowest_e_hops =
       select(distance < kLongestHopKm, floor(distance / reach_km(kELayerKm)) + 1.0f, 99.0f);
+  month.write(geometry.distance_km, distance);
+  month.write(geometry.lowest_e_hops, lowest_e_hops);
+
+  Lane least_m3000 = 100.0f, greatest_m3000 = 0.0f;
   GRIDPROP_ROLLED
-  for (int n = 1; n <= kMostF2Hops; ++n) geometry.hops[n - 1] = hop_of(distance / float(n));
+  for (int h = 0; h < setting.io.count(hf::Input::hour); ++h) {
+    const Lane m3000 = month.pick(middle.m3000, setting.io.get(hf::Input::hour, h));
+    least_m3000 = min(least_m3000, m3000);
+    greatest_m3000 = max(greatest_m3000, m3000);
+  }
+  // The margins cover any difference in rounding between this stage and the next.
+  const Lane fewest = lowest_f2_hops(distance, 0.9999f * least_m3000),
+             most = lowest_f2_hops(distance, 1.0001f * greatest_m3000);
+  const Lane fewest_of_all = select(path.has_modes(), min(fewest, lowest_e_hops), 99.0f);
+  const Mask may_be_far = path.has_modes() && distance > kLeastDmaxKm;
+
+  GRIDPROP_ROLLED
+  for (int n = 1; n <= kMostF2Hops; ++n) {
+    const Hop hop = hop_of(distance / float(n));
+    month.write(geometry.hops[n - 1], hop);
+    GRIDPROP_ROLLED
+    for (int end = 0; end < 2 && any(may_be_far && fewest <= float(n) && most >= float(n)); ++end) {
+      const Lane inset_km = 0.5f * hop.length_km;
+      prepare_f2_point(setting, circuit, end ? distance - inset_km : inset_km, month,
+                       geometry.hop_middles[n - 1][end]);
+    }
+    if (!setting.needs_signal() || setting.edition_9() || !any(fewest_of_all <= float(n))) continue;
+    const Lane inset_km = ray_of(hop, kNominalF2Km).crossing_inset_km();
+    GRIDPROP_ROLLED
+    for (int k = 0; k < 2 * n; ++k) {
+      month.write(
+          geometry.crossings[first_crossing(n) + k],
+          point_at(setting, circuit, crossing_km(k, hop.length_km, inset_km), true).crossing);
+    }
+  }
+}
+
+// The mean over the points of table 1d, or their greatest, at one hour. An E mode has the first
+// three points. An F2 mode has all five on a far path.
+struct PointSums {
+  static constexpr int kAlways = 3, kAll = 5;
+  Lane auroral_db[2];  // for an F2 mode, and for an E mode
+  Lane scatter_probability;
+  Absorber absorbers[kAll];  // edition 9 alone
+};
+
+// The ionosphere along a path at one hour.
+struct Layers {
+  Mask far;
+  bool any_far;
+  Lane dmax_km, lowest_f2_hops;
+  Lane least_foe_mhz, greatest_foe_mhz;  // near the ends
+  F2Layer
+      f2[3];  // the points of table 1c: the midpoint and, if any path is far, T + d0/2 and R - d0/2
+  PointSums sums;
+
+  GRIDPROP_INLINE Lane mean_over_table_1d(bool e_layer, Lane three, Lane two) const {
+    if (e_layer || !any_far) return three * (1.0f / 3.0f);
+    return select(far, three + two, three) * select(far, 0.2f, 1.0f / 3.0f);
+  }
+};
+
+// The second where `which`, member by member.
+template <class Lanes>
+GRIDPROP_INLINE Lanes merged(Lanes first, Mask which, const Lanes& second) {
+  Lane* to = reinterpret_cast<Lane*>(&first);
+  GRIDPROP_UNROLL
+  for (unsigned i = 0; i < sizeof(Lanes) / sizeof(Lane); ++i)
+    to[i] = select(which, reinterpret_cast<const Lane*>(&second)[i], to[i]);
+  return first;
+}
+
+GRIDPROP_STAGE Layers layers_at(Setting setting, const Circuit& circuit, const Path& path,
+                                Month month, const FixedPoints& points,
+                                const ModeGeometry& geometry, const Moment& now) {
+  Layers layers;
+  const Lane distance = month.read(geometry.distance_km);
+  const F2Layer middle = layers.f2[0] = f2_layer_at(month, points.middle, now);
+  layers.dmax_km = middle.dmax_km();
+  layers.far = path.has_modes() && distance > max(layers.dmax_km, kLeastDmaxKm);
+  layers.any_far = any(layers.far);
+  layers.lowest_f2_hops = lowest_f2_hops(distance, middle.m3000);
+  const Lane tx_foe = foe_mhz(month.read(points.near_ends[0]), now),
+             rx_foe = foe_mhz(month.read(points.near_ends[1]), now);
+  layers.least_foe_mhz = min(tx_foe, rx_foe);
+  layers.greatest_foe_mhz = max(tx_foe, rx_foe);
+
+  const Lane time_block = auroral_time_block(
+      local_time_hours(month.read(points.middle.control.place.lon_deg), now.hour));
+  Lane scatter = 0.0f, three_db = 0.0f, two_db = 0.0f;
+  const auto add = [&](const ControlPoint& point, int place, Mask these, bool first,
+                       Lane& auroral_db) {
+    auroral_db += only_if(these, auroral_loss_db(setting.table(hf::Table::auroral_loss),
+                                                 point.auroral_row, time_block));
+    if (setting.needs_scatter()) {
+      const Lane local_time = local_time_hours(point.place.lon_deg, now.hour);
+      scatter = max(scatter, only_if(these, scatter_probability(point.dip_deg, local_time,
+                                                                circuit.r12, setting.month())));
+    }
+    if (!setting.edition_9()) return;
+    Absorber& absorber = layers.sums.absorbers[place];
+    absorber = first ? point.crossing.at(now) : merged(absorber, these, point.crossing.at(now));
+  };
+  GRIDPROP_ROLLED
+  for (int i = 0; i < PointSums::kAlways; ++i) {
+    add(month.read(i ? points.near_ends[i - 1] : points.middle.control), i, path.has_modes(), true,
+        three_db);
+  }
+  // Lanes differ in n0, so each takes its own pair of points.
+  bool first = true;
+  GRIDPROP_ROLLED
+  for (int n = kWidth == 1 ? int(part(layers.lowest_f2_hops, 0)) : 1;
+       layers.any_far && n <= kMostF2Hops; ++n) {
+    const Mask these = layers.far && layers.lowest_f2_hops == float(n);
+    if (!any(these)) continue;
+    GRIDPROP_ROLLED
+    for (int end = 0; end < 2; ++end) {
+      const F2Point& point = geometry.hop_middles[n - 1][end];
+      const F2Layer layer = f2_layer_at(month, point, now);
+      layers.f2[1 + end] = first ? layer : merged(layers.f2[1 + end], these, layer);
+      add(month.read(point.control), PointSums::kAlways + end, these, first, two_db);
+    }
+    first = false;
+    if (kWidth == 1) break;
+  }
+  layers.sums.scatter_probability = scatter;
+  layers.sums.auroral_db[0] = layers.mean_over_table_1d(false, three_db, two_db);
+  layers.sums.auroral_db[1] = layers.mean_over_table_1d(true, three_db, two_db);
+  return layers;
 }
 
 // The parts of a mode's loss that follow from its ray.
 struct RayTerms {
-  Lane cos_incidence, absorption_scale, spreading_db, elevation_deg;
+  Lane cos_incidence, spreading_db, elevation_deg;
 };
 
+GRIDPROP_INLINE RayTerms ray_terms(Setting setting, const Ray& ray, int hops) {
+  return {ray.cos_incidence(kELayerKm), to_db(float(4 * hops * hops) * ray.half_slant_km2()),
+          setting.needs_elevations() ? ray.elevation_deg() : Lane(0.0f)};
+}
+
 struct Mode {
-  bool active;  // it exists on some lane
   Mask exists, within_dmax;
   Lane muf_mhz, inverse_muf;
-  Lane steady_db;  // eq. (17) without the antenna, and without the losses that follow ray or
-                   // frequency
+  // Eq. (17) without the antenna, and without the losses that follow the ray or the frequency.
+  Lane steady_db;
   RayTerms ray;
 };
 
-// The points of table 1d: the first three always, and all five for an F2 mode on a far path.
-enum { kMiddle, kNearTx, kNearRx, kTxHopMiddle, kRxHopMiddle, kControlPoints };
-
 // The modes at one hour.
 struct Modes {
-  Mask far;
-  bool any_far;
-  int first_active, fewest_hops;
-  Lane dmax_km, lowest_f2_hops, basic_muf_mhz, screening_foe_mhz;
-  PointState points[kControlPoints], candidate;
+  int active;  // a bit for each mode that exists on some lane; the others are not filled in
+  int fewest_hops;
+  Lane basic_muf_mhz;
   Mode all[kModes];
-  MirrorLayer mirrors[3];  // the points of table 1c
-  Span inverse_foe[kMostF2Hops];
-  Absorber absorbers[kCrossings];
 
-  template <class Value>
-  GRIDPROP_INLINE Lane mean_over_table_1d(bool e_layer, Value value) const {
-    const Lane three = value(points[kMiddle]) + value(points[kNearTx]) + value(points[kNearRx]);
-    if (e_layer || !any_far) return three * (1.0f / 3.0f);
-    const Lane five = three + (value(points[kTxHopMiddle]) + value(points[kRxHopMiddle]));
-    return select(far, five, three) * select(far, 0.2f, 1.0f / 3.0f);
+  GRIDPROP_INLINE bool has(int m) const { return active >> m & 1; }
+
+  // Calls visit(m). From the highest, which every path has, so that a warp's threads keep in step.
+  template <class Visit>
+  GRIDPROP_INLINE void for_each(Visit visit) const {
+    const int bits = active;
+    GRIDPROP_ROLLED
+    for (int m = kModes - 1; bits & ((1 << (m + 1)) - 1); --m) {
+      if (bits >> m & 1) visit(m);
+    }
   }
 };
 
-GRIDPROP_INLINE RayTerms ray_terms(const Circuit& circuit, const Ray& ray, int hops) {
-  const Lane cos_incidence = ray.cos_incidence(kELayerKm);
-  return {cos_incidence, (1.0f + 0.0067f * circuit.saturated_r12) / cos_incidence,
-          to_db(float(4 * hops * hops) * ray.half_slant_km2()),
-          circuit.needs.elevations ? ray.elevation_deg() : Lane(0.0f)};
+// Eq. (2) at the midpoint or, on a far path, where foF2 is lowest (section 5.2.1).
+GRIDPROP_INLINE Lane mirror_of_losses_km(const Layers& layers) {
+  Lane fof2_mhz = layers.f2[0].fof2_mhz, m3000 = layers.f2[0].m3000;
+  for (int i = 1; layers.any_far && i < 3; ++i) {
+    const Mask lower = layers.far && layers.f2[i].fof2_mhz < fof2_mhz;
+    fof2_mhz = select(lower, layers.f2[i].fof2_mhz, fof2_mhz);
+    m3000 = select(lower, layers.f2[i].m3000, m3000);
+  }
+  return f2_height_km(m3000);
 }
 
-GRIDPROP_INLINE Mask far_with_lowest(const Modes& modes, int hops) {
-  return modes.far && modes.lowest_f2_hops == float(hops);
-}
+// The MUF of an F2 mode as a function of its hop: eq. (3), or eq. (7) and (8) where a path is far.
+struct F2Mufs {
+  MufCurve near, tx, rx;
+  Lane tx_scale, rx_scale, basic_mhz;
 
-// Lanes differ in n0, so each takes its state from its own pair of points.
-GRIDPROP_STAGE void merge_hop_middle(int hops, int end, bool first, Modes& modes) {
-  const Mask these = far_with_lowest(modes, hops);
-  const Lane* from = reinterpret_cast<const Lane*>(&modes.candidate);
-  Lane* to = reinterpret_cast<Lane*>(&modes.points[kTxHopMiddle + end]);
-  GRIDPROP_ROLLED
-  for (unsigned i = 0; i < sizeof(PointState) / sizeof(Lane); ++i)
-    to[i] = first ? from[i] : select(these, from[i], to[i]);
-}
+  GRIDPROP_INLINE Lane muf_mhz(const Layers& layers, Lane hop_km) const {
+    if (!layers.any_far) return near.muf_mhz(hop_km);
+    const Lane far_mhz = min(tx_scale * tx.muf_mhz(hop_km), rx_scale * rx.muf_mhz(hop_km));
+    return all(layers.far) ? far_mhz : select(layers.far, far_mhz, near.muf_mhz(hop_km));
+  }
+};
 
-// Eq. (7) and (8), for the lanes that are far.
-GRIDPROP_STAGE void find_far_mufs(const Circuit& circuit, const ModeGeometry& geometry,
-                                  Modes& modes) {
-  const F2Layer &tx = modes.points[kTxHopMiddle].layer, &rx = modes.points[kRxHopMiddle].layer;
-  const Lane lowest_hop_km = geometry.distance_km / modes.lowest_f2_hops;
-  const Lane hop_km = circuit.method.edition_9 ? modes.dmax_km : lowest_hop_km;
+GRIDPROP_INLINE F2Mufs f2_mufs(const Layers& layers, Lane distance_km, bool edition_9) {
+  F2Mufs mufs = {layers.f2[0].curve(layers.dmax_km)};
+  const Lane lowest_hop_km = distance_km / layers.lowest_f2_hops;
+  mufs.basic_mhz = mufs.near.muf_mhz(lowest_hop_km);
+  if (!layers.any_far) return mufs;
+
+  const F2Layer &tx = layers.f2[1], &rx = layers.f2[2];
+  const Lane hop_km = edition_9 ? layers.dmax_km : lowest_hop_km;
   const Lane lowest =
-      min(tx.curve(modes.dmax_km).muf_mhz(hop_km), rx.curve(modes.dmax_km).muf_mhz(hop_km));
-  modes.basic_muf_mhz = select(modes.far, lowest, modes.basic_muf_mhz);
-  const Mask blended = modes.far && geometry.distance_km > kCompositeFromKm;
-  if (!circuit.method.edition_9 && any(blended)) {
+      min(tx.curve(layers.dmax_km).muf_mhz(hop_km), rx.curve(layers.dmax_km).muf_mhz(hop_km));
+  mufs.basic_mhz = select(layers.far, lowest, mufs.basic_mhz);
+  const Mask blended = layers.far && distance_km > kCompositeFromKm;
+  if (!edition_9 && any(blended)) {
     const Lane own = min(tx.curve(tx.dmax_km()).muf_mhz(lowest_hop_km),
                          rx.curve(rx.dmax_km()).muf_mhz(lowest_hop_km));
-    modes.basic_muf_mhz = select(blended, own, modes.basic_muf_mhz);
+    mufs.basic_mhz = select(blended, own, mufs.basic_mhz);
   }
-  const MufCurve tx_curve = tx.curve(tx.uncapped_dmax_km), rx_curve = rx.curve(rx.uncapped_dmax_km);
-  const Lane tx_scale = lowest / tx_curve.muf_mhz(lowest_hop_km);
-  const Lane rx_scale = lowest / rx_curve.muf_mhz(lowest_hop_km);
-  GRIDPROP_ROLLED
-  for (int n = 1; n <= kMostF2Hops; ++n) {
-    Mode& mode = modes.all[kMostEHops + n - 1];
-    if (!mode.active) continue;
-    const Lane hop = geometry.hops[n - 1].length_km;
-    const Lane muf = min(tx_scale * tx_curve.muf_mhz(hop), rx_scale * rx_curve.muf_mhz(hop));
-    mode.muf_mhz = select(modes.far, muf, mode.muf_mhz);
-  }
+  mufs.tx = tx.curve(tx.uncapped_dmax_km);
+  mufs.rx = rx.curve(rx.uncapped_dmax_km);
+  mufs.tx_scale = quotient(lowest, mufs.tx.muf_mhz(lowest_hop_km));
+  mufs.rx_scale = quotient(lowest, mufs.rx.muf_mhz(lowest_hop_km));
+  return mufs;
 }
 
-// Section 3.5, as if no path were far. The state of the midpoint is already in `modes`.
-GRIDPROP_STAGE void find_f2_mufs(const Path& path, const ModeGeometry& geometry, Modes& modes) {
-  const F2Layer& middle = modes.points[kMiddle].layer;
-  const Lane distance = geometry.distance_km;
-  modes.dmax_km = middle.dmax_km();
-  modes.far = path.has_modes && distance > modes.dmax_km;
-  modes.any_far = any(modes.far);
-  const Lane longest_km = min(reach_km(middle.height_km()), kLongestHopKm);
-  modes.lowest_f2_hops = min(floor(distance / longest_km) + 1.0f, float(kMostF2Hops));
-
-  const MufCurve curve = middle.curve(modes.dmax_km);
-  modes.basic_muf_mhz = curve.muf_mhz(distance / modes.lowest_f2_hops);
+// Sections 3.3 and 3.5, and all of section 5.2 that needs no frequency.
+GRIDPROP_STAGE Modes modes_in(Setting setting, const Circuit& circuit, const Path& path,
+                              Month month, const ModeGeometry& geometry, const Layers& layers) {
+  const F2Mufs mufs = f2_mufs(layers, month.read(geometry.distance_km), setting.edition_9());
+  const Lane height_km = mirror_of_losses_km(layers),
+             lowest_e_hops = month.read(geometry.lowest_e_hops);
+  const Lane budget_db = (136.6f - 32.45f - setting.method().other_loss_db) + circuit.power_db_kw;
+  Modes modes;
+  int active = 0, fewest_hops = kMostF2Hops;
+  Lane basic_muf_mhz = mufs.basic_mhz;
   GRIDPROP_ROLLED
-  for (int n = 1; n <= kMostF2Hops; ++n) {
-    Mode& mode = modes.all[kMostEHops + n - 1];
-    const Lane hop_km = geometry.hops[n - 1].length_km;
-    mode.exists = path.has_modes && modes.lowest_f2_hops <= float(n);
-    mode.active = any(mode.exists);
-    mode.within_dmax = mode.exists && (modes.lowest_f2_hops < float(n) || hop_km <= modes.dmax_km);
-    mode.muf_mhz = curve.muf_mhz(hop_km);
-  }
-}
-
-// Section 3.3, and the basic MUF of the path.
-GRIDPROP_STAGE void find_e_mufs(const Circuit& circuit, const ModeGeometry& geometry,
-                                Modes& modes) {
-  const Lane foe_mhz = min(modes.points[kNearTx].foe_mhz, modes.points[kNearRx].foe_mhz);
-  GRIDPROP_ROLLED
-  for (int n = 1; n <= kMostEHops; ++n) {
-    Mode& mode = modes.all[n - 1];
-    mode.exists = mode.within_dmax = geometry.lowest_e_hops <= float(n);
-    mode.active = any(mode.exists);
-    if (!mode.active) continue;
-    mode.ray = ray_terms(circuit, ray_of(geometry.hops[n - 1], kELayerKm), n);
-    mode.muf_mhz = foe_mhz / mode.ray.cos_incidence;  // (1)
-    modes.basic_muf_mhz =
-        max(modes.basic_muf_mhz, only_if(geometry.lowest_e_hops == float(n), mode.muf_mhz));
-  }
-}
-
-GRIDPROP_STAGE void prepare_crossings(const Circuit& circuit, int hops, ModeGeometry& geometry,
-                                      Modes& modes) {
-  const Hop& hop = geometry.hops[hops - 1];
-  const Lane inset_km = ray_of(hop, kNominalF2Km).crossing_inset_km();
-  GRIDPROP_ROLLED
-  for (int k = 0; k < 2 * hops; ++k) {
-    Place place;
-    Crossing& crossing = geometry.crossings[first_crossing(hops) + k];
-    prepare_sunlight(circuit, crossing_km(k, hop.length_km, inset_km), place, crossing);
-    prepare_absorption(circuit, place, crossing);
-    modes.absorbers[first_crossing(hops) + k].longitudinal_gyrofrequency_mhz =
-        crossing.longitudinal_gyrofrequency_mhz;
-  }
-  geometry.has_crossings |= 1 << hops;
-}
-
-// Short passes over all the crossings let the processor work on several at once.
-GRIDPROP_STAGE void observe_crossings(const ModeGeometry& geometry, const Moment& now,
-                                      Modes& modes) {
-  const int first = first_crossing(modes.fewest_hops);
-  const Crossing* crossings = geometry.crossings;
-  Absorber* absorbers = modes.absorbers;
-  Lane zenith_deg[kCrossings];
-  GRIDPROP_ROLLED
-  for (int k = first; k < kCrossings; ++k) zenith_deg[k] = crossings[k].zenith_deg(now);
-  GRIDPROP_ROLLED
-  for (int k = first; k < kCrossings; ++k) {
-    absorbers[k].factor = crossings[k].absorption_factor(zenith_deg[k]);
-  }
-  GRIDPROP_ROLLED
-  for (int k = first; k < kCrossings; ++k) {
-    absorbers[k].inverse_foe = crossings[k].e_layer.log2_foe(zenith_deg[k], now.hour);
-  }
-  GRIDPROP_ROLLED
-  for (int n = modes.fewest_hops; n <= kMostF2Hops; ++n) {
-    Span span = {1000.0f, 0.0f};
-    GRIDPROP_ROLLED
-    for (int k = first_crossing(n); k < first_crossing(n + 1); ++k) {
-      absorbers[k].inverse_foe = exp2(-absorbers[k].inverse_foe);
-      span = {min(span.least, absorbers[k].inverse_foe),
-              max(span.greatest, absorbers[k].inverse_foe)};
-    }
-    modes.inverse_foe[n - 1] = span;
-  }
-}
-
-// Eq. (2) at the midpoint or, on a far path, where foF2 is lowest (section 5.2.1).
-GRIDPROP_INLINE Lane f2_height_km(const Modes& modes) {
-  F2Layer lowest = modes.points[kMiddle].layer;
-  for (int point = kTxHopMiddle; modes.any_far && point <= kRxHopMiddle; ++point) {
-    const F2Layer& layer = modes.points[point].layer;
-    const Mask lower = modes.far && layer.fof2_mhz < lowest.fof2_mhz;
-    lowest.fof2_mhz = select(lower, layer.fof2_mhz, lowest.fof2_mhz);
-    lowest.m3000 = select(lower, layer.m3000, lowest.m3000);
-  }
-  return lowest.height_km();
-}
-
-// All of sections 4 and 5.2 that needs no frequency.
-GRIDPROP_STAGE void find_losses(const Circuit& circuit, const ModeGeometry& geometry,
-                                Modes& modes) {
-  const Lane height_km = f2_height_km(modes);
-  const Lane budget_db = (136.6f - 32.45f - circuit.method.other_loss_db) + circuit.power_db_kw;
-  modes.fewest_hops = kMostF2Hops;
-  modes.first_active = kModes;
-  GRIDPROP_ROLLED
-  for (int m = 0; m < kModes; ++m) {
-    Mode& mode = modes.all[m];
-    if (!mode.active) continue;
+  for (int m = kModes - 1; m >= 0; --m) {
     const int n = hops_of(m);
-    if (m < modes.first_active) modes.first_active = m;
-    if (n < modes.fewest_hops) modes.fewest_hops = n;
-    if (!is_e_mode(m)) mode.ray = ray_terms(circuit, ray_of(geometry.hops[n - 1], height_km), n);
-    const Lane auroral_db = modes.mean_over_table_1d(
-        is_e_mode(m), [](const PointState& point) { return point.auroral_loss_db; });
-    mode.steady_db = budget_db - auroral_db - 2.0f * float(n - 1);  // (26)
-    mode.inverse_muf = 1.0f / mode.muf_mhz;
-  }
-
-  const Mask screened =
-      geometry.distance_km <= (circuit.method.edition_9 ? kModesToKm : kLongestHopKm);
-  modes.screening_foe_mhz =
-      only_if(screened, 1.05f * max(modes.points[kNearTx].foe_mhz, modes.points[kNearRx].foe_mhz));
-  if (any(screened) || circuit.needs.delays) {
-    GRIDPROP_ROLLED
-    for (int i = 0; i < (modes.any_far ? 3 : 1); ++i) {
-      const F2Layer& layer = modes.points[i ? kTxHopMiddle + i - 1 : kMiddle].layer;
-      modes.mirrors[i] = mirror_layer(layer, circuit.saturated_r12);
+    const bool e_layer = is_e_mode(m);
+    const Mask exists =
+        path.has_modes() && (e_layer ? lowest_e_hops : layers.lowest_f2_hops) <= float(n);
+    if (!any(exists)) continue;
+    active |= 1 << m;
+    fewest_hops = n < fewest_hops ? n : fewest_hops;
+    const Hop hop = month.read(geometry.hops[n - 1]);
+    Mode& mode = modes.all[m];
+    mode.exists = mode.within_dmax = exists;
+    mode.ray = ray_terms(setting, ray_of(hop, e_layer ? Lane(kELayerKm) : height_km), n);
+    if (e_layer) {
+      mode.muf_mhz = layers.least_foe_mhz / mode.ray.cos_incidence;  // (1)
+      basic_muf_mhz = max(basic_muf_mhz, only_if(lowest_e_hops == float(n), mode.muf_mhz));
+    } else {
+      mode.muf_mhz = mufs.muf_mhz(layers, hop.length_km);
+      mode.within_dmax =
+          exists && (layers.lowest_f2_hops < float(n) || hop.length_km <= layers.dmax_km);
     }
+    mode.inverse_muf = quotient(1.0f, mode.muf_mhz);
+    mode.steady_db = budget_db - layers.sums.auroral_db[e_layer] - 2.0f * float(n - 1);  // (26)
+  }
+  modes.active = active;
+  modes.fewest_hops = fewest_hops;
+  modes.basic_muf_mhz = basic_muf_mhz;
+  return modes;
+}
+
+// The points of eq. (20) at one hour. E and F2 modes of as many hops share theirs.
+struct Absorbers {
+  Absorber all[kCrossings];
+};
+
+GRIDPROP_STAGE void observe_crossings(Month month, const ModeGeometry& geometry, int fewest_hops,
+                                      const Moment& moment, Absorbers& absorbers) {
+  const Moment now = moment;
+  GRIDPROP_ROLLED
+  for (int k = kCrossings - 1; k >= first_crossing(fewest_hops); --k) {
+    absorbers.all[k] = month.read(geometry.crossings[k]).at(now);
   }
 }

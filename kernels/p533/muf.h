@@ -25,16 +25,17 @@ struct MufCurve {
   }
 };
 
+// Eq. (2).
+GRIDPROP_INLINE Lane f2_height_km(Lane m3000) { return min(1490.0f / m3000 - 176.0f, 500.0f); }
+
 struct F2Layer {
   Lane fof2_mhz, m3000, foe_mhz, gyrofrequency_mhz, b, uncapped_dmax_km;
 
-  // Eq. (2).
-  GRIDPROP_INLINE Lane height_km() const { return min(1490.0f / m3000 - 176.0f, 500.0f); }
   GRIDPROP_INLINE Lane dmax_km() const { return min(uncapped_dmax_km, kLongestHopKm); }
 
   GRIDPROP_INLINE MufCurve curve(Lane dmax_km) const {
-    const Lane inverse = 1.0f / dmax_km;
-    return {fof2_mhz, (b - 1.0f) * fof2_mhz / distance_factor(3000.0f * inverse),
+    const Lane inverse = quotient(1.0f, dmax_km);
+    return {fof2_mhz, quotient((b - 1.0f) * fof2_mhz, distance_factor(3000.0f * inverse)),
             0.5f * gyrofrequency_mhz, inverse};
   }
 };

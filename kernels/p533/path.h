@@ -9,33 +9,38 @@ constexpr float kModesToKm = 9000.0f;
 
 struct Path {
   Lane distance_km, season;
-  Mask has_modes, has_composite, high_latitude;
+  Lane decile_row;  // where its row of P.842 table 2 starts
+
+  GRIDPROP_INLINE Mask has_modes() const { return distance_km <= kModesToKm; }
+  GRIDPROP_INLINE Mask has_composite() const { return distance_km >= kCompositeFromKm; }
+};
+
+struct FixedPoints {
   F2Point middle;
   ControlPoint near_ends[2];  // T + 1000 and R - 1000; to 2000 km, both are the midpoint
 };
 
-GRIDPROP_STAGE void prepare_path(const Circuit& circuit, Path& path) {
-  const Lane distance = path.distance_km = circuit.circle.length_km;
-  path.has_modes = distance <= kModesToKm;
-  path.has_composite = distance >= kCompositeFromKm;
-  const Lane inset_km = 0.5f * min(distance, kMidpointOnlyKm);
-  prepare_control_point(circuit, 0.5f * distance, path.middle);
-  prepare_control_point(circuit, inset_km, path.near_ends[0]);
-  prepare_control_point(circuit, distance - inset_km, path.near_ends[1]);
-  path.season = season(circuit.month, path.middle.place);
-  const Lane highest = max(
-      abs(path.middle.geomagnetic_lat_deg),
-      max(abs(path.near_ends[0].geomagnetic_lat_deg), abs(path.near_ends[1].geomagnetic_lat_deg)));
-  path.high_latitude = highest >= kHighGeomagneticLatDeg && distance > kMidpointOnlyKm;
+// The midpoint is left without its F2 layer, which the composite mode does not need.
+GRIDPROP_STAGE Path prepare_path(Setting setting, const Circuit& circuit, Month month,
+                                 FixedPoints& points) {
+  const Lane distance = circuit.circle.length_km, inset_km = 0.5f * min(distance, kMidpointOnlyKm);
+  Lane highest_deg = 0.0f;
+  GRIDPROP_ROLLED
+  for (int i = 0; i < 3; ++i) {
+    const ControlPoint point = control_point_at(setting, circuit,
+                                                i == 0   ? inset_km
+                                                : i == 1 ? distance - inset_km
+                                                         : 0.5f * distance);
+    month.write(i < 2 ? points.near_ends[i] : points.middle.control, point);
+    highest_deg = max(highest_deg, abs(point.geomagnetic_lat_deg));
+  }
+  const Mask high_latitude = highest_deg >= kHighGeomagneticLatDeg && distance > kMidpointOnlyKm;
+  return {distance, season(setting.month(), month.read(points.middle.control.place)),
+          signal_decile_row(high_latitude)};
 }
 
-GRIDPROP_INLINE Moment moment(const Circuit& circuit, const Path& path, Lane hour) {
-  return {hour, circuit.sun.direction(hour),
-          auroral_time_block(local_time_hours(path.middle.place.lon_deg, hour))};
-}
-
-GRIDPROP_INLINE Deciles decile_factors(const Circuit& circuit, const Path& path,
-                                       const ControlPoint& point, Lane hour) {
-  return fof2_decile_factors(circuit.table(hf::Table::fof2_deciles), point.place, path.season, hour,
+GRIDPROP_INLINE Deciles decile_factors(Setting setting, const Circuit& circuit, const Path& path,
+                                       const Place& place, Lane hour) {
+  return fof2_decile_factors(setting.table(hf::Table::fof2_deciles), place, path.season, hour,
                              circuit.r12);
 }

@@ -6,15 +6,17 @@
 constexpr float kWithinHourUpperDb = 5.0f, kWithinHourLowerDb = 8.0f;
 constexpr float kHighGeomagneticLatDeg = 60.0f;
 
+GRIDPROP_INLINE Lane signal_decile_row(Mask high_latitude) { return only_if(high_latitude, 10.0f); }
+
 // The cell of P.842 table 2, whose columns end at f / MUF = 0.8, 1.0, ... 2.0, 3 and 4.
-GRIDPROP_INLINE Lane signal_decile_cell(Lane muf_ratio, Mask high_latitude) {
+GRIDPROP_INLINE Lane signal_decile_cell(Lane muf_ratio, Lane row) {
   return clamp(ceil(fma(muf_ratio, 5.0f, -4.0f)), 0.0f, 7.0f) +
-         clamp(ceil(muf_ratio - 3.0f), 0.0f, 2.0f) + only_if(high_latitude, 10.0f);
+         clamp(ceil(muf_ratio - 3.0f), 0.0f, 2.0f) + row;
 }
 
 // A squared decile deviation, day to day and within the hour. The table is [upper, lower][cell].
 GRIDPROP_INLINE Lane signal_variance_db2(const float* table, Lane cell, Mask lower) {
-  const Lane day_to_day_db = gather(table, cell + only_if(lower, 20.0f), 40);
+  const Lane day_to_day_db = look_up_few<40>(table, cell + only_if(lower, 20.0f));
   return fma(day_to_day_db, day_to_day_db,
              select(lower, kWithinHourLowerDb * kWithinHourLowerDb,
                     kWithinHourUpperDb * kWithinHourUpperDb));
@@ -23,6 +25,6 @@ GRIDPROP_INLINE Lane signal_variance_db2(const float* table, Lane cell, Mask low
 // The share of days on which a median this far above its requirement meets it; 0 for NaN.
 // `decile_db` is the lower decile where the margin is positive, and else the upper.
 GRIDPROP_INLINE Lane reliability_percent(Lane margin_db, Lane decile_db) {
-  const Lane tail = 80.0f * decile_db / (decile_db + abs(margin_db));
+  const Lane tail = quotient(80.0f * decile_db, decile_db + abs(margin_db));
   return select(margin_db >= 0.0f, min(130.0f - tail, 100.0f), only_if(tail > 30.0f, tail - 30.0f));
 }

@@ -4,107 +4,149 @@
 #include "p533/composite.h"
 #include "p533/modes.h"
 
-struct Propagation {
+// What a frequency brings, whatever the hour.
+struct Wave {
+  Lane frequency_mhz, field_to_power_db, tx_low_gain_dbi, rx_low_gain_dbi;
+};
+
+GRIDPROP_STAGE Wave wave_of(Setting setting, const Circuit& circuit, bool any_composite,
+                            Lane frequency_mhz) {
+  Wave wave = {frequency_mhz, -2.0f * to_db(frequency_mhz) - 107.2f, 0.0f,
+               circuit.rx_aim.gain_offset_db};  // (37)
+  if (any_composite) {
+    wave.tx_low_gain_dbi = setting.tx_antenna(circuit.tx_aim).low_gain_dbi(frequency_mhz);
+    wave.rx_low_gain_dbi = setting.rx_antenna(circuit.rx_aim).low_gain_dbi(frequency_mhz);
+  }
+  return wave;
+}
+
+// One of the job's frequencies at the receiver, all day long.
+struct Tuning {
+  Wave wave;
+  PowerSum steady_noise;
+  Noise atmospheric[kBlocks];
+};
+
+struct Monthly {
   Circuit circuit;
   Path path;
-  bool any_modes, any_composite, observes_middle;
+  NoiseGrades noise_grades;
+  FixedPoints points;
   ModeGeometry geometry;
-  CompositeMode composite_day;
-  AtmosphericSite noise_site;
+  CompositeMode composite;
 
-  Moment now;
-  Modes modes;
-  CompositeState composite;
-  BlockWeights noise_weights;
+  // One for each frequency follows.
+  GRIDPROP_INLINE Tuning* tunings() { return reinterpret_cast<Tuning*>(this + 1); }
+};
+static_assert(sizeof(Monthly) <= hf::kStateFields * sizeof(Lane));
+static_assert(sizeof(Tuning) <= hf::kStateFieldsPerFrequency * sizeof(Lane));
+
+GRIDPROP_STAGE void prepare_tunings(Setting setting, const Circuit& circuit, bool any_composite,
+                                    Month month) {
+  const Launch& io = setting.io;
+  const AtmosphericCurves curves = setting.noise_curves();
+  if (setting.needs_noise() || io.wants(hf::Output::luf)) {
+    month.write(month->noise_grades,
+                noise_grades(curves, io.get(hf::Input::rx_lat), io.get(hf::Input::rx_lon)));
+  }
+  GRIDPROP_ROLLED
+  for (int f = 0; io.wants_any(hf::kByFrequency) && f < io.count(hf::Input::frequency_mhz); ++f) {
+    Tuning& tuning = month->tunings()[f];
+    const Lane frequency_mhz = io.get(hf::Input::frequency_mhz, f),
+               log10_frequency = log10_of(frequency_mhz);
+    month.write(tuning.wave, wave_of(setting, circuit, any_composite, frequency_mhz));
+    if (!setting.needs_noise()) continue;
+    month.write(tuning.steady_noise,
+                steady_noise(log10_frequency, read_environment(io, hf::Input::environment)));
+  }
+  GRIDPROP_ROLLED
+  for (int b = 0; setting.needs_noise() && b < kBlocks; ++b) {
+    const BlockCurves own = curves.of(b);
+    const Lane grade_db = month.read(month->noise_grades.db[b]);
+    GRIDPROP_ROLLED
+    for (int f = 0; f < io.count(hf::Input::frequency_mhz); ++f) {
+      month.write(month->tunings()[f].atmospheric[b],
+                  own.noise(grade_db, log10_of(io.get(hf::Input::frequency_mhz, f))));
+    }
+  }
+}
+
+GRIDPROP_INLINE void prepare_month(Setting setting, Month month) {
+  month.write(month->circuit, read_circuit(setting));
+  const Circuit& circuit = month.read(month->circuit);
+  const Path path = prepare_path(setting, circuit, month, month->points);
+  month.write(month->path, path);
+  F2Point& middle = month->points.middle;
+  const bool any_modes = any(path.has_modes()), any_composite = any(path.has_composite());
+  if (any_modes || setting.io.wants_any(hf::kMidpoint))
+    prepare_f2_layer(setting, circuit.r12, month, middle);
+  if (any_modes) prepare_modes(setting, circuit, path, month, middle.day, month->geometry);
+  if (any_composite)
+    prepare_composite(setting, circuit, month, middle.control.place, month->composite);
+  prepare_tunings(setting, circuit, any_composite, month);
+}
+
+// What the modes need to screen and to time a ray, eq. (11) and (14) to (16).
+struct Screening {
+  Lane foe_mhz;  // 0 where there is no screening
+  MirrorLayer layers[3];
+};
+
+GRIDPROP_STAGE Screening screening_in(Setting setting, const Circuit& circuit, Lane distance_km,
+                                      const Layers& layers) {
+  Screening screening;
+  const Mask screened = distance_km <= (setting.edition_9() ? kModesToKm : kLongestHopKm);
+  screening.foe_mhz = only_if(screened, 1.05f * layers.greatest_foe_mhz);
+  if (!any(screened) && setting.is_plain()) return screening;
+  GRIDPROP_ROLLED
+  for (int i = 0; i < (layers.any_far ? 3 : 1); ++i)
+    screening.layers[i] = mirror_layer(layers.f2[i], circuit.saturated_r12);
+  return screening;
+}
+
+// The modes of one hour, as a frequency meets them.
+struct ModesHour {
+  const Layers& layers;
+  const Modes& modes;
+  const Screening& screening;
+  const Absorbers* absorbers;  // if they are kept
+  Month month;
+  const Moment& now;
   Deciles f2_deciles;
+
+  GRIDPROP_INLINE Absorber absorber(int k) const {
+    return kWidth > 1 || absorbers ? absorbers->all[k]
+                                   : month.read(month->geometry.crossings[k]).at(now);
+  }
+};
+
+// One hour of the paths. `short_range` is null if no lane has modes.
+struct Propagation {
+  Setting setting;
+  Month month;
+  const Circuit& circuit;
+  const Path& path;
+  const ModesHour* short_range;
+  bool any_composite;
+  CompositeHour composite;
+  BlockWeights noise_weights;
   Lane basic_muf_mhz, inverse_basic_muf;
 };
 
-GRIDPROP_STAGE void prepare_month(const Launch& io, Propagation& p) {
-  hf::read_circuit(io, p.circuit);
-  prepare_path(p.circuit, p.path);
-  p.any_modes = any(p.path.has_modes);
-  p.any_composite = any(p.path.has_composite);
-  p.observes_middle = p.any_modes || io.wants(hf::Output::mid_fh300) ||
-                      io.wants_any(hf::Output::mid_fof2, hf::Output::mid_zenith);
-  if (p.observes_middle) prepare_f2_layer(p.circuit, p.path.middle);
-  if (p.any_modes) prepare_modes(p.path, p.geometry);
-  if (p.any_composite) prepare_composite(p.circuit, p.path, p.composite_day);
-  if (p.circuit.needs.noise) {
-    atmospheric_site(io.table(hf::Table::atmospheric_noise), p.circuit.rx, p.noise_site);
-  }
-  GRIDPROP_ROLLED
-  for (int m = 0; m < kModes; ++m) p.modes.all[m].active = false;
-  p.modes.dmax_km = p.modes.basic_muf_mhz = 1.0f;
-  p.composite = {1.0f, 1.0f, 1.0f, e_decile_factors(), 1.0f, 1.0f, 1.0f, 1.0f};
-  p.f2_deciles = e_decile_factors();
-}
-
-// The functions of modes.h in their order. Each takes the one address; see `hf::Sweep`.
-GRIDPROP_GPU_STAGE void prepare_hop_middle(Propagation& p, int hops, int end) {
-  const Lane inset_km = 0.5f * p.geometry.hops[hops - 1].length_km;
-  prepare_f2_point(p.circuit, end ? p.geometry.distance_km - inset_km : inset_km,
-                   p.geometry.hop_middles[hops - 1][end]);
-}
-
-GRIDPROP_GPU_STAGE void observe_hop_middle(Propagation& p, int hops, int end, bool first) {
-  observe_f2(p.circuit, p.geometry.hop_middles[hops - 1][end], p.now, p.modes.candidate);
-  merge_hop_middle(hops, end, first, p.modes);
-}
-
-GRIDPROP_GPU_STAGE void find_near_mufs(Propagation& p) {
-  observe(p.circuit, p.path.near_ends[0], p.now, p.modes.points[kNearTx]);
-  observe(p.circuit, p.path.near_ends[1], p.now, p.modes.points[kNearRx]);
-  find_f2_mufs(p.path, p.geometry, p.modes);
-}
-
-GRIDPROP_STAGE void observe_hop_middles(Propagation& p) {
-  int seen = 0;
-  GRIDPROP_ROLLED
-  for (int point = 2; point < 2 * (kMostF2Hops + 1); ++point) {
-    if (!any(far_with_lowest(p.modes, point / 2))) continue;
-    if (!(p.geometry.has_hop_middles >> point & 1)) prepare_hop_middle(p, point / 2, point % 2);
-    p.geometry.has_hop_middles |= 1 << point;
-    observe_hop_middle(p, point / 2, point % 2, seen++ < 2);
-  }
-}
-
-GRIDPROP_GPU_STAGE void finish_modes(Propagation& p) {
-  if (p.modes.any_far) find_far_mufs(p.circuit, p.geometry, p.modes);
-  find_e_mufs(p.circuit, p.geometry, p.modes);
-  if (p.circuit.needs.signal) find_losses(p.circuit, p.geometry, p.modes);
-  if (p.circuit.needs.deciles)
-    p.f2_deciles = decile_factors(p.circuit, p.path, p.path.middle, p.now.hour);
-}
-
-GRIDPROP_GPU_STAGE void find_absorbers(Propagation& p) {
-  GRIDPROP_ROLLED
-  for (int n = p.modes.fewest_hops; n <= kMostF2Hops; ++n) {
-    if (!(p.geometry.has_crossings >> n & 1)) prepare_crossings(p.circuit, n, p.geometry, p.modes);
-  }
-  observe_crossings(p.geometry, p.now, p.modes);
-}
-
-GRIDPROP_GPU_STAGE void begin_hour(Lane hour, Propagation& p) {
-  p.now = moment(p.circuit, p.path, hour);
-  if (p.observes_middle) observe_f2(p.circuit, p.path.middle, p.now, p.modes.points[kMiddle]);
-}
-
-GRIDPROP_GPU_STAGE void finish_hour(Propagation& p) {
-  const Circuit& circuit = p.circuit;
-  if (p.any_composite) observe_composite(circuit, p.path, p.composite_day, p.now, p.composite);
-  if (circuit.needs.noise) weigh_blocks(circuit.rx.lon_deg, p.now.hour, p.noise_weights);
-  p.basic_muf_mhz = select(p.path.has_modes, p.modes.basic_muf_mhz, p.composite.basic_muf_mhz);
-  p.inverse_basic_muf = 1.0f / p.basic_muf_mhz;
-}
-
-GRIDPROP_INLINE void prepare_hour(Lane hour, Propagation& p) {
-  begin_hour(hour, p);
-  if (p.any_modes) {
-    find_near_mufs(p);
-    if (p.modes.any_far) observe_hop_middles(p);
-    finish_modes(p);
-    if (p.circuit.needs.signal && !p.circuit.method.edition_9) find_absorbers(p);
-  }
-  finish_hour(p);
+GRIDPROP_INLINE Propagation propagation_at(Setting setting, Month month, const Circuit& circuit,
+                                           const Path& path, const Moment& now,
+                                           const ModesHour* short_range) {
+  const bool any_composite = !short_range || any(path.has_composite());
+  const CompositeHour composite =
+      any_composite ? composite_at(setting, circuit, path, month, month->composite, now)
+                    : no_composite();
+  const Lane basic_muf_mhz =
+      short_range
+          ? select(path.has_modes(), short_range->modes.basic_muf_mhz, composite.basic_muf_mhz)
+          : composite.basic_muf_mhz;
+  return {setting,       month,
+          circuit,       path,
+          short_range,   any_composite,
+          composite,     weigh_blocks(setting.io.get(hf::Input::rx_lon), now.hour),
+          basic_muf_mhz, 1.0f / basic_muf_mhz};
 }

@@ -40,7 +40,15 @@ struct Ray {
   // Eq. (12).
   GRIDPROP_INLINE Lane cos_incidence(float height_km) const {
     const float ratio = kEarthRadiusKm / (kEarthRadiusKm + height_km);
-    return sqrt(1.0f - ratio * ratio * square(run_km) / half_slant_km2());
+    return sqrt(1.0f - quotient(ratio * ratio * square(run_km), half_slant_km2()));
+  }
+
+  // Whether `vertical_mhz` / cos_incidence(height_km) is below a frequency, with no root taken.
+  GRIDPROP_INLINE Mask passes(float height_km, Lane vertical_mhz, Lane frequency_mhz) const {
+    const float ratio = kEarthRadiusKm / (kEarthRadiusKm + height_km);
+    const Lane slant = half_slant_km2();
+    return square(vertical_mhz) * slant <
+           square(frequency_mhz) * (slant - ratio * ratio * square(run_km));
   }
 
   // How far from each end of its hop the ray crosses 90 km.

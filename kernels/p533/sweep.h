@@ -1,131 +1,124 @@
-// The `hf` kernel: one month of a path, over all its hours and frequencies.
+// The `hf` kernel, in three stages:
+//   paths      for each path, what holds all month;
+//   modes      for each path up to 9000 km and each hour, all its frequencies;
+//   composite  the same for the longer paths, which need far less.
+// A GPU launches each. A CPU takes a vector of paths through them while its state is in the cache.
 #pragma once
 
+#include "p533/luf.h"
 #include "p533/outputs.h"
 
 namespace hf {
 
-// The waves kept at once. A job with more frequencies goes through its hours again.
-constexpr int kWaves = 16;
-
-// All the state of a lane. The loops below pass it alone: on a GPU, each other address that they
-// held across a call would cost two registers.
-struct Sweep {
-  Propagation p;
-  Prediction result;
-  Wave waves[kWaves];
-  Lane field_db[kWaves], received_dbw[kWaves], usable_dbw[kWaves];
-  int hours, frequencies;
-  int h, first, count;  // the hour, and the frequencies that have a wave
-  bool muf_deciles, noise_details, signal_details, support, any_details;
-
-  GRIDPROP_INLINE const Launch& io() const { return *p.circuit.io; }
-  GRIDPROP_INLINE int cell(int i) const { return h * frequencies + first + i; }
-};
-
-// Each step is a long chain of dependent operations. In short loops of their own, the processor
-// can work on several frequencies at once.
-GRIDPROP_STAGE void put_reliability(const Launch& io, const Propagation& p, const Wave* waves,
-                                    const Lane* power_dbw, int first_cell, int count) {
-  const Circuit& circuit = p.circuit;
-  PowerSum noise[kWaves];
-  Lane noise_db[kWaves], snr_db[kWaves], spread_db2[kWaves], bcr[kWaves];
-  GRIDPROP_ROLLED
-  for (int i = 0; i < count; ++i) noise[i] = noise_sum(p, waves[i]);
-  GRIDPROP_ROLLED
-  for (int i = 0; i < count; ++i) {
-    noise_db[i] = to_db(noise[i].median);
-    snr_db[i] = signal_to_noise_db(circuit, power_dbw[i], noise_db[i]);
-  }
-  io.put_run(Output::snr, first_cell, snr_db, count);
-  if (!io.wants(Output::bcr)) return;
-  GRIDPROP_ROLLED
-  for (int i = 0; i < count; ++i) {
-    spread_db2[i] = signal_variance_db2(p, waves[i], snr_db[i] >= circuit.required_snr_db);
-  }
-  GRIDPROP_ROLLED
-  for (int i = 0; i < count; ++i) {
-    spread_db2[i] +=
-        noise_variance_db2(noise[i], noise_db[i], snr_db[i] >= circuit.required_snr_db);
-  }
-  GRIDPROP_ROLLED
-  for (int i = 0; i < count; ++i) {
-    bcr[i] = reliability_percent(snr_db[i] - circuit.required_snr_db, sqrt(spread_db2[i]));
-  }
-  io.put_run(Output::bcr, first_cell, bcr, count);
-}
-
-GRIDPROP_STAGE void start_month(const Launch& io, Sweep& s) {
-  s.muf_deciles = io.wants_any(Output::muf90, Output::operational_muf10);
-  s.noise_details = io.wants_any(Output::snr90, Output::noise_total);
-  s.signal_details = io.wants_any(Output::field_strength_exceeded, Output::e_long);
-  s.support = io.wants_any(Output::support_probability, Output::mode_support_probability);
-  s.any_details = io.wants_any(Output::snr90, Output::mode_support_probability);
-  s.hours = io.count(Input::hour);
-  const bool by_frequency = io.wants_any(Output::field_strength, Output::mode_support_probability);
-  s.frequencies = by_frequency ? io.count(Input::frequency_mhz) : 0;
-  GRIDPROP_ROLLED
-  for (int m = 0; m < kModes; ++m) s.result.signals.delay_ms[m] = 0.0f;
-  prepare_month(io, s.p);
-  put_path(io, s.p);
-}
-
-GRIDPROP_STAGE void start_waves(Sweep& s) {
-  s.count = s.frequencies - s.first < kWaves ? s.frequencies - s.first : kWaves;
-  GRIDPROP_ROLLED
-  for (int i = 0; i < s.count; ++i) {
-    prepare_wave(s.p, s.io().get(Input::frequency_mhz, s.first + i), kAllBlocks, s.waves[i]);
-  }
-}
-
-GRIDPROP_STAGE void put_hourly(Sweep& s) {
-  put_hour(s.io(), s.p, s.h);
-  if (s.muf_deciles) put_muf_deciles(s.io(), s.p, s.h);
-  if (s.io().wants(Output::luf)) {
-    const Lane luf = lowest_usable_frequency_mhz(s.p, s.result);
-    s.io().put(Output::luf, s.h, luf);
-  }
-}
-
-GRIDPROP_STAGE void put_details(Sweep& s, int i) {
-  if (s.support) put_support(s.io(), s.p, s.waves[i].frequency_mhz, s.cell(i));
-  if (s.noise_details) put_noise_details(s.io(), s.p, s.waves[i], s.result, s.h, s.first + i);
-  if (s.signal_details) put_signal_details(s.io(), s.p, s.waves[i], s.result, s.cell(i));
-  if (s.p.circuit.needs.mode_details) put_modes(s.io(), s.p, s.result.signals, s.cell(i));
-}
-
-GRIDPROP_GPU_STAGE void predict_wave(Sweep& s, int i) {
-  predict(s.p, s.waves[i], s.result);
-  s.field_db[i] = s.result.field_db;
-  s.received_dbw[i] = s.result.received_power_dbw;
-  s.usable_dbw[i] = s.result.usable_power_dbw;
-}
-
-GRIDPROP_STAGE void put_signals(Sweep& s) {
-  s.io().put_run(Output::field_strength, s.cell(0), s.field_db, s.count);
-  s.io().put_run(Output::received_power, s.cell(0), s.received_dbw, s.count);
-  if (s.p.circuit.needs.noise)
-    put_reliability(s.io(), s.p, s.waves, s.usable_dbw, s.cell(0), s.count);
-}
-
-GRIDPROP_INLINE void run(const Launch& io) {
-  Sweep s;
-  start_month(io, s);
-  GRIDPROP_ROLLED
-  for (s.first = 0; s.first == 0 || s.first < s.frequencies; s.first += kWaves) {
-    start_waves(s);
-    GRIDPROP_ROLLED
-    for (s.h = 0; s.h < s.hours; ++s.h) {
-      prepare_hour(s.io().get(Input::hour, s.h), s.p);
-      if (s.first == 0) put_hourly(s);
-      GRIDPROP_ROLLED
-      for (int i = 0; i < s.count; ++i) {
-        if (s.p.circuit.needs.signal) predict_wave(s, i);
-        if (s.any_details) put_details(s, i);
-      }
-      if (s.p.circuit.needs.signal) put_signals(s);
+// The frequencies from `first`, at hour `h`.
+GRIDPROP_INLINE void put_band(const Launch& io, const Propagation& p, int h, int first) {
+  const Setting setting = p.setting;
+  const Month month = p.month;
+  const Tuning* tunings = month->tunings() + first;
+  const int frequencies = io.count(Input::frequency_mhz);
+  const bool signal = io.wants_any(kSignals);
+  const int count = frequencies - first < kBandSize ? frequencies - first : kBandSize;
+  ModeBands bands;
+  if (signal && p.short_range && !setting.edition_9()) {
+    Band band;
+    band.count = count;
+    GRIDPROP_UNROLL
+    for (int i = 0; i < kBandSize; ++i) {
+      if (i < count) band.frequency_mhz[i] = month.read(tunings[i].wave.frequency_mhz);
     }
+    sweep_modes(p, band, bands);
   }
+
+  GRIDPROP_ROLLED
+  for (int i = 0; i < count; ++i) {
+    const int cell = h * frequencies + first + i;
+    const Wave& wave = month.read(tunings[i].wave);
+    const Lane f = wave.frequency_mhz;
+    const auto atmospheric = [&] {
+      return atmospheric_noise(p.noise_weights, [&](int b) -> decltype(auto) {
+        return month.read(tunings[i].atmospheric[b]);
+      });
+    };
+    if (io.wants_any(kSupport)) put_support(io, p, f, cell);
+    if (io.wants_any(kNoiseLevels)) put_noise_levels(io, f, atmospheric(), first + i, cell);
+    if (!signal) continue;
+
+    ModeSignals signals;
+    const Prediction result = predict(p, bands, i, wave, signals);
+    io.put(Output::field_strength, cell, result.field_db);
+    io.put(Output::received_power, cell, result.received_power_dbw);
+    if (io.wants_any(kModeDetails)) put_modes(io, p, signals, cell);
+    if (io.wants_any(kSignalDetails)) put_signal_details(io, p, f, result, cell);
+    if (!io.wants_any(kSnr)) continue;
+
+    const PowerSum noise = month.read(tunings[i].steady_noise).plus(atmospheric());
+    put_reliability(io, p, f, result.usable_power_dbw, noise, cell);
+    if (io.wants_any(kSnrDetails)) put_snr_details(io, p, f, result, noise, cell);
+  }
+}
+
+GRIDPROP_INLINE void put_hour_and_bands(const Launch& io, const Propagation& p, const Moment& now,
+                                        int h) {
+  put_hour(io, p, now, h);
+  if (io.wants(Output::luf)) io.put(Output::luf, h, lowest_usable_frequency_mhz(p));
+  if (!io.wants_any(kByFrequency)) return;
+  GRIDPROP_ROLLED
+  for (int first = 0; first < io.count(Input::frequency_mhz); first += kBandSize)
+    put_band(io, p, h, first);
+}
+
+GRIDPROP_INLINE Moment moment_of(const Launch& io, const Circuit& circuit, int h) {
+  const Lane hour = io.get(Input::hour, h);
+  return {hour, circuit.sun.direction(hour), circuit.log2_least_foe};
+}
+
+GRIDPROP_STAGE void paths(const Launch& io, int = 0) {
+  prepare_month({io}, io.state<Monthly>());
+  put_path(io, io.state<Monthly>());
+}
+
+GRIDPROP_STAGE void composite(const Launch& io, int h) {
+  const Month month = io.state<Monthly>();
+  const Circuit& circuit = month.read(month->circuit);
+  const Path& path = month.read(month->path);
+  const Moment now = moment_of(io, circuit, h);
+  put_hour_and_bands(io, propagation_at({io}, month, circuit, path, now, nullptr), now, h);
+}
+
+GRIDPROP_STAGE void modes(const Launch& io, int h) {
+  const Setting setting = {io};
+  const Month month = io.state<Monthly>();
+  const Circuit& circuit = month.read(month->circuit);
+  const Path& path = month.read(month->path);
+  // The host groups paths by a distance of its own, and fills the last warp with longer ones.
+  if (!any(path.has_modes())) return composite(io, h);
+
+  const Moment now = moment_of(io, circuit, h);
+  const Layers layers =
+      layers_at(setting, circuit, path, month, month->points, month->geometry, now);
+  const Modes modes = modes_in(setting, circuit, path, month, month->geometry, layers);
+  const Screening screening =
+      setting.needs_signal()
+          ? screening_in(setting, circuit, month.read(month->geometry.distance_km), layers)
+          : Screening{};
+  Absorbers absorbers;
+  // A GPU works them out sooner than it stores them, unless the LUF wants them again and again.
+  const bool keeps_absorbers = kWidth > 1 || io.wants(Output::luf);
+  if (keeps_absorbers && setting.needs_signal() && !setting.edition_9())
+    observe_crossings(month, month->geometry, modes.fewest_hops, now, absorbers);
+  const Deciles f2_deciles =
+      setting.needs_deciles()
+          ? decile_factors(setting, circuit, path, month.read(month->points.middle.control.place),
+                           now.hour)
+          : e_decile_factors();
+  const ModesHour short_range = {layers, modes, screening, keeps_absorbers ? &absorbers : nullptr,
+                                 month,  now,   f2_deciles};
+  put_hour_and_bands(io, propagation_at(setting, month, circuit, path, now, &short_range), now, h);
+}
+
+GRIDPROP_INLINE void run(const Launch& io, int) {
+  paths(io);
+  for (int h = 0; h < io.count(Input::hour); ++h) modes(io, h);
 }
 
 }  // namespace hf

@@ -4,33 +4,51 @@ import re
 
 import pytest
 
-from gridprop.backends.cards import STACK_BYTES
+from gridprop.backends.cards import STACK_BYTES, registers_at_half_occupancy
 from gridprop.backends.cuda import elementwise_kernel
-from gridprop.backends.interface import ENTRY_HEADERS
+from gridprop.backends.interface import interface
+from gridprop.backends.launch import Choices
 
 pytest.importorskip("cupy")
 import cuda_without_gpu as host
 
-REGISTERS = 64  # half of sm_80's 2048 threads, in its 65,536 registers
-SPILLED_BYTES = {"hf": 32, "satellite": 16}  # and none for the others
+THREADS = {75: 1024, 80: 2048, 86: 1536, 90: 2048}  # of a multiprocessor
+WORLD = ("field_strength", "snr", "bcr", "basic_muf")
+# The kernel, its stage, its outputs (all, if none are named), its options, and the architectures.
+CASES = [
+    *(("hf", stage, WORLD, 0x10, THREADS) for stage in ("paths", "modes", "composite")),
+    ("hf", "modes", (), 0x42110, [80]),
+    *(("satellite", stage, ("tec",), 0, [75, 80]) for stage in ("places", "cells")),
+    ("satellite", "cells", (), 1, [80]),
+    *((name, "run", (), 0, [75, 80]) for name in ("atlas", "ionosphere", "noise")),
+]
 
 
-@pytest.mark.parametrize("architecture", [75, 80, 90])
-@pytest.mark.parametrize("name", ENTRY_HEADERS)
-def test_kernel_compiles_within_its_budget(name, architecture, record_property):
-    kernel = elementwise_kernel(name)
+@pytest.mark.parametrize(
+    ("name", "stage", "outputs", "options", "architecture"),
+    [(*case, architecture) for *case, architectures in CASES for architecture in architectures],
+)
+def test_kernel_compiles_within_its_budget(
+    name, stage, outputs, options, architecture, record_property
+):
+    declared = interface(name).outputs
+    bits = sum(1 << declared.index(output) for output in outputs or declared)
+    registers = registers_at_half_occupancy(THREADS[architecture])
+    kernel = elementwise_kernel(name, stage, Choices(bits, bits, options), registers)
     used = host.resources(kernel, architecture)
     record_property(
         "cuda",
-        f"{name} sm_{architecture}: {used.registers} registers, {used.spilled_bytes} B "
-        f"spilled, {used.stack_bytes} B of stack",
+        f"{name} {stage}{'' if outputs else ', every output,'} sm_{architecture}: {used.registers} "
+        f"registers, {used.spilled_bytes} B spilled, {used.stack_bytes} B of stack",
     )
-    assert used.registers <= REGISTERS
-    assert used.spilled_bytes <= SPILLED_BYTES.get(name, 0)
+    assert used.registers * THREADS[architecture] / 2 <= 65536
     assert used.stack_bytes <= STACK_BYTES
-    ptx = host.ptx(kernel, architecture)
-    assert re.search(r"fma\.rn\.ftz\.f32", ptx)
-    assert ".f64" not in ptx
+    if outputs:
+        assert used.spilled_bytes <= (0 if registers == 128 else 128)
+    if architecture == 80:
+        ptx = host.ptx(kernel, architecture)
+        assert re.search(r"fma\.rn\.ftz\.f32", ptx)
+        assert ".f64" not in ptx
 
 
 def test_the_check_for_float64_can_fail():

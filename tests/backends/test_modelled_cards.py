@@ -84,3 +84,12 @@ print(gridprop.cli.main(["run", "job.toml", "--backend", "cuda", "-q"]))
     done = modelled("-c", script)
     assert (done.stdout.strip(), len(done.stderr.splitlines())) == ("1", 1)
     assert "card 0 failed" in done.stderr
+
+
+def test_the_counts_for_each_cell_of_the_world_job(modelled, shared):
+    printed = modelled(shared / "tools/gpu-model/counts.py", FAKE_EXECUTE=1).stdout
+    instructions, _, local, remote, stack, threads = map(float, re.findall(r"[\d.]+", printed))
+    assert instructions <= 1300
+    assert local + remote <= 400
+    assert stack <= 3000
+    assert threads >= 12

@@ -1,0 +1,39 @@
+"""The quick ways to bytes give what the plain ways give."""
+
+import csv
+import io
+import zlib
+
+import numpy as np
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from gridprop.writers import netcdf
+from gridprop.writers.csv import as_text, write_columns
+from gridprop.writers.numbers import row_ends
+
+
+@given(st.lists(st.floats(width=32) | st.floats(-1024, 1024, width=32), min_size=1))
+@example([0.0, -0.0, 1e-4, 9.9999999e-5, 0.99999999, 9999999, 1e7, 1234566.5, 10000, -100.5])
+def test_numbers_are_printed_as_python_prints_them(numbers):
+    values = np.array(numbers, np.float32)
+    assert row_ends([values]) == [f",{v + 0.0:.7g}" if v == v else "," for v in values.tolist()]
+
+
+@given(st.lists(st.text(alphabet='=-+1.a ,"\r\n\té'), min_size=1))
+def test_any_text_comes_back(texts):
+    file = io.StringIO(newline="")
+    write_columns(file, [texts], [np.array(texts, dtype=object)])
+    rows = list(csv.reader(io.StringIO(file.getvalue(), newline="")))
+    for text, row in zip(texts, rows, strict=True):
+        harmless = not text.removeprefix("-").strip("0123456789.")
+        assert set(row) <= {as_text(text), text if harmless else as_text(text)}
+
+
+@pytest.mark.parametrize("spread", [0, 200, 30_000])
+@pytest.mark.parametrize("dtype", ["<i2", "<f4"])
+def test_a_chunk_is_a_zlib_stream_of_shuffled_bytes(spread, dtype):
+    values = (spread * np.random.default_rng(1).random(70_001)).astype(dtype)
+    shuffled = values.view(np.uint8).reshape(len(values), -1).T.tobytes()
+    assert zlib.decompress(netcdf._deflated(netcdf._shuffled(values))) == shuffled
