@@ -5,6 +5,8 @@ import importlib.util
 from collections.abc import Iterable
 from pathlib import Path
 
+MOST_LISTED = 12
+
 
 class InputError(ValueError):
     """A mistake that the user can mend. Its message says how."""
@@ -18,13 +20,26 @@ class GridpropWarning(UserWarning):
     """The input is usable, but the result may not be what was meant."""
 
 
-def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """A closing sentence for a message about an unknown word."""
+def close_match(word: str, known: Iterable[str]) -> str | None:
     by_lower_case = {name.lower(): name for name in known}
     close = difflib.get_close_matches(word.lower(), by_lower_case, n=1)
+    return by_lower_case[close[0]] if close else None
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A closing sentence for a message about an unknown word."""
+    names, typed = list(known), word.lower()
+    close = close_match(word, names)
+    if len(names) <= MOST_LISTED:
+        return f"Did you mean {close!r}?" if close else f"Choose from {', '.join(names)}."
+
+    def likeness(name: str) -> float:
+        return difflib.SequenceMatcher(None, typed, name.lower()).ratio() + (typed in name.lower())
+
+    nearest = [name for name in sorted(names, key=likeness, reverse=True) if name != close]
     if close:
-        return f"Did you mean {by_lower_case[close[0]]!r}?"
-    return f"Choose from {', '.join(by_lower_case.values())}."
+        return f"Did you mean {close!r}? Next nearest are {' and '.join(nearest[:2])}."
+    return f"The nearest are {', '.join(nearest[:4])}."
 
 
 def require_extra(package: str, *, extra: str, purpose: str) -> Path:

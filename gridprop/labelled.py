@@ -1,13 +1,14 @@
 """Lets a NumPy function take xarray and dask arrays, lazily, without importing either library."""
 
 import functools
-import sys
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from gridprop.checks import check_shapes, on_any_arrays
 from gridprop.errors import InputError
+from gridprop.ranges import BY_ARGUMENT, result
 
 # How files spell the unit that ends an argument's name.
 SPELLINGS = {
@@ -17,6 +18,10 @@ SPELLINGS = {
     "_g_per_m3": ("g m-3", "g m**-3", "g/m3", "g/m^3"),
     "_km": ("km", "kilometer", "kilometers", "kilometre", "kilometres"),
 }
+
+
+ANY = result()
+RANGES = BY_ARGUMENT | {"height_km": result("km", -2, 100), "probability": result("", 0, 1)}
 
 
 def _check_unit(name: str, value: Any) -> None:
@@ -41,27 +46,20 @@ def labelled(unit: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
             }
             fixed = {name: value for name, value in arguments.items() if name not in arrays}
 
-            def on_numpy(*blocks: Any) -> Any:
-                return function(
-                    **fixed,
-                    **{
-                        name: np.asarray(block, dtype=float)
-                        for name, block in zip(arrays, blocks, strict=True)
-                    },
-                )
+            def on_numpy(given: dict[str, Any]) -> Any:
+                values = {name: ANY.checked(name, value) for name, value in given.items()}
+                check_shapes(values)
+                values = fixed | {name: np.asarray(v, dtype=float) for name, v in values.items()}
+                for name in values.keys() & RANGES.keys():
+                    RANGES[name].checked(name, values[name])
+                return function(**values)
 
-            values = list(arrays.values())
-            xarray, dask = sys.modules.get("xarray"), sys.modules.get("dask.array")
-            if xarray and any(isinstance(value, xarray.DataArray) for value in values):
-                for name, value in arrays.items():
-                    _check_unit(name, value)
-                result = xarray.apply_ufunc(
-                    on_numpy, *values, dask="parallelized", output_dtypes=[float], keep_attrs=False
-                )
-                return result.rename(function.__name__).assign_attrs(units=unit)
-            if dask and any(isinstance(value, dask.Array) for value in values):
-                return dask.map_blocks(on_numpy, *dask.broadcast_arrays(*values), meta=np.empty(0))
-            return on_numpy(*values)
+            for name, value in arrays.items():
+                _check_unit(name, value)
+            values = on_any_arrays(on_numpy, arrays, lazily=True)
+            if hasattr(values, "dims"):
+                return values.rename(function.__name__).assign_attrs(units=unit)
+            return values
 
         return lifted
 

@@ -38,7 +38,7 @@ namespace hf {
 enum class Input {
   tx_lat, tx_lon, rx_lat, rx_lon, long_path, month, hour, r12, frequency_mhz, power_kw,
   bandwidth_hz, required_snr_db, deciles_below_median, environment, method_losses, atlas_shape,
-  digital, tx_pattern, tx_aim, rx_pattern, rx_aim
+  digital, tx_peak_dbi, tx_pattern, tx_aim, rx_pattern, rx_aim
 };
 enum class Option { edition_9, fitted_losses, digital, tx_kind, rx_kind };
 constexpr int kStateFields = 1728;

@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 from types import SimpleNamespace
@@ -57,6 +58,12 @@ def shared():
 def reference():
     """The full sets of reference vectors if they are here, and else our samples of them."""
     return SHARED / "reference" if SHARED.is_dir() else ROOT / "tests/reference"
+
+
+@pytest.fixture
+def faults(tmp_path):
+    """Our small inputs that once went wrong, in the working folder of `cli`."""
+    return shutil.copytree(ROOT / "tests/reference/faults", tmp_path, dirs_exist_ok=True)
 
 
 def instruction_sets():

@@ -19,15 +19,18 @@ class Pattern(ABC):
     ) -> Array:
         """Gain at an azimuth clockwise from the beam and an elevation of 0 to 90°."""
 
-    @cached_property
-    def peak_gain_dbi(self) -> float:
-        """The highest gain along the beam, at any of 2 to 30 MHz."""
-        gains = self.gain_dbi(
+    def along_beam_dbi(self) -> Array:
+        """At each of 2 to 30 MHz, and each degree of elevation."""
+        return self.gain_dbi(
             frequency_mhz=np.arange(2.0, 31.0)[:, None],
             azimuth_deg=0.0,
             elevation_deg=np.arange(91.0),
         )
-        return float(np.max(gains))
+
+    @cached_property
+    def peak_gain_dbi(self) -> Values:
+        """The highest gain along the beam."""
+        return float(np.max(self.along_beam_dbi()))
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Wire antennas with sinusoidal currents, and their images in flat ground."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -52,7 +52,7 @@ class Dipole(Pattern):
     It keeps its free-space resistance, which overstates the loss below about 0.2 wavelengths.
     """
 
-    height_m: float
+    height_m: Values  # one for all paths, or one for each
     ground: Ground = GROUNDS["average"]
 
     def gain_dbi(
@@ -66,6 +66,20 @@ class Dipole(Pattern):
             elevation_deg=elevation_deg,
         )
         return to_db(np.maximum(HALF_WAVE_DIRECTIVITY * power, LEAST_GAIN))
+
+    @cached_property
+    def peak_gain_dbi(self) -> Values:
+        if np.size(self.height_m) == 1:
+            return _peak_of_dipole(float(np.ravel(self.height_m)[0]), self.ground)
+        heights, which = np.unique(self.height_m, return_inverse=True)
+        parts = np.array_split(heights[:, None, None], len(heights) // 32 + 1)
+        peaks = [Dipole(part, self.ground).along_beam_dbi().max(axis=(1, 2)) for part in parts]
+        return np.concatenate(peaks)[which]
+
+
+@lru_cache(maxsize=64)
+def _peak_of_dipole(height_m: float, ground: Ground) -> float:
+    return float(Dipole(height_m, ground).along_beam_dbi().max())
 
 
 @dataclass(frozen=True)

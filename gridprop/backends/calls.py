@@ -35,22 +35,21 @@ def _place(place: Place, prefix: str = "") -> dict[str, Values]:
 
 def _pattern(pattern: antennas.Pattern) -> tuple[int, Array]:
     """`PatternKind` and `Pattern` of kernels/antennas/antenna.h."""
-    peak = pattern.peak_gain_dbi
     # A wire and its image at most double the field.
     wire_dbi = to_db(4.0 * HALF_WAVE_DIRECTIVITY)
     match pattern:
         case antennas.Isotropic():
-            return 0, _entries(peak, peak)
+            return 0, _entries(0.0)
         case antennas.TabulatedPattern(gains):
-            return 1, _entries(peak, peak, 0, 0, 0, 0, gains.shape[1], gains.shape[0])
-        case antennas.Dipole(height_m, ground):
-            return 2, _entries(peak, wire_dbi, *ground, height_m)
+            return 1, _entries(pattern.peak_gain_dbi, 0, 0, 0, 0, gains.shape[1], gains.shape[0])
+        case antennas.Dipole(_, ground):
+            return 2, _entries(wire_dbi, *ground)
         case antennas.Vertical(ground):
-            return 3, _entries(peak, wire_dbi, *ground)
+            return 3, _entries(wire_dbi, *ground)
         case antennas.Curtain(columns, rows, height, ground):
             scale = pattern.gain_per_power
             greatest = to_db(4.0 * scale * (columns * rows) ** 2)
-            return 4, _entries(peak, greatest, *ground, height, scale, columns, rows)
+            return 4, _entries(greatest, *ground, height, scale, columns, rows)
     raise TypeError(f"No kernel has the pattern {pattern!r}.")
 
 
@@ -82,6 +81,7 @@ def hf_call(backend: KernelBackend, circuit: Circuit) -> Call:
         "environment": _entries(*circuit.environment),
         "method_losses": _entries(method.other_loss_db, method.composite_loss_db),
         "atlas_shape": _entries(*atlas.nodes.shape[:2], *atlas.r12_levels),
+        "tx_peak_dbi": circuit.tx_antenna.peak_gain_dbi,
         "digital": _entries(*circuit.digital) if circuit.digital else None,
     }
     options = {
@@ -92,7 +92,9 @@ def hf_call(backend: KernelBackend, circuit: Circuit) -> Call:
     own = {"atlas": atlas.nodes, "atmospheric_noise": tables.noise_table(circuit.month)}
     for end, antenna in (("tx", circuit.tx_antenna), ("rx", circuit.rx_antenna)):
         options[f"{end}_kind"], inputs[f"{end}_pattern"] = _pattern(antenna.pattern)
-        inputs[f"{end}_aim"] = _entries(antenna.bearing_deg, antenna.gain_offset_db)
+        inputs[f"{end}_aim"] = _entries(
+            antenna.bearing_deg, antenna.gain_offset_db, getattr(antenna.pattern, "height_m", 0.0)
+        )
         if isinstance(antenna.pattern, antennas.TabulatedPattern):
             own[f"{end}_gains"] = antenna.pattern.gains_dbi
     hours, far = len(inputs["hour"]), len(RANGE_EDGES_KM)
@@ -124,10 +126,11 @@ def noise_call(
 
 def satellite_call(path: SlantPath | VerticalPath, year: float) -> Call:
     epoch = path.epoch
-    inputs = _place(path.start) | {"month": epoch.month, "f107": epoch.f107}
+    inputs: dict[str, Values] = _place(path.start) | {"month": epoch.month, "f107": epoch.f107}
     inputs |= {"hour": _sweep(epoch.hour), "height_km": _sweep(path.start_km)}
     if isinstance(path, SlantPath):
-        inputs |= _place(path.end, "sat_") | {"sat_height_km": path.end_km}
+        ends = {name: _sweep(np.atleast_1d(v)) for name, v in _place(path.end, "sat_").items()}
+        inputs |= ends | {"sat_height_km": path.end_km}
     else:
         inputs |= {"top_km": path.top_km}
     own = {"modip": tables.modip_table(), "field": tables.igrf_table(year)}

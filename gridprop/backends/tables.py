@@ -12,8 +12,9 @@ from gridprop.caching import made_once
 from gridprop.earth.field import model_igrf
 from gridprop.p531.nequick import padded_modip_table
 from gridprop.p531.tec import FARADAY_FIELD_DEGREE
-from gridprop.p1239 import Atlas, NumericalMap, built_in_map
+from gridprop.p1239 import Atlas, NumericalMap
 from gridprop.p1239.atlas import ATLAS_SHAPE, QUANTITIES, atlas_places
+from gridprop.p1239.numerical_map import built_in_map
 
 PADDING = np.zeros(8)  # `sum_geography` and `look_up_few` read whole vectors
 

@@ -6,11 +6,13 @@ import importlib
 import os
 import sys
 import warnings
+from argparse import ArgumentParser
 from collections.abc import Sequence
 from typing import Any
 
-from gridprop.cli.parser import build_parser
+from gridprop.cli.parser import build_drop_in_parser, build_parser
 from gridprop.errors import GridpropWarning, InputError
+from gridprop.readers.files import recording
 
 MISTAKE, FAILURE, INTERRUPTED = 2, 1, 130
 
@@ -46,13 +48,13 @@ def _tune_process() -> None:
     bytes(31 * 2**20)
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def _carry_out(parser: ArgumentParser, argv: Sequence[str] | None) -> int:
     if argv is None:  # else the process is the caller's
         _tune_process()
     try:
-        arguments = build_parser().parse_args(argv)
+        arguments = parser.parse_args(argv)
         arguments.owns_process = argv is None
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), recording():
             _show_warnings_plainly()
             importlib.import_module(f"gridprop.cli.{arguments.command}").main(arguments)
     except InputError as error:
@@ -67,3 +69,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("gridprop: interrupted.", file=sys.stderr)
         return INTERRUPTED
     return 0
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    return _carry_out(build_parser(), argv)
+
+
+def drop_in(argv: Sequence[str] | None = None) -> int:
+    return _carry_out(build_drop_in_parser(), argv)

@@ -33,9 +33,7 @@ def main(arguments: Namespace) -> None:
         (name, duct.type, *(f"{size:.4f}" for size in duct[1:-1]), str(int(duct.cut_off)))
         for name, duct in ducts
     ]
-    with text_output(
-        arguments.output, overwrite=arguments.overwrite, inputs=[arguments.sounding]
-    ) as output:
+    with text_output(arguments.output, overwrite=arguments.overwrite) as output:
         write_columns(output, zip(HEADER, *rows, strict=True))
     if not ducts:
         print("No ducts.", file=sys.stderr)

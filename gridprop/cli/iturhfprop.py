@@ -6,12 +6,12 @@ from argparse import Namespace
 from pathlib import Path
 
 from gridprop.cli.output import text_output
-from gridprop.decks.conversion import job_text
 from gridprop.decks.deck import read_deck
 from gridprop.decks.report import write_report
 from gridprop.errors import InputError
 from gridprop.p533 import METHODS
 from gridprop.products.kinds import Choice, parse_named
+from gridprop.writers import formats
 
 
 def main(arguments: Namespace) -> None:
@@ -24,11 +24,14 @@ def main(arguments: Namespace) -> None:
         or arguments.report
         or Path(deck.report_folder, time.strftime(f"{stem}%d%m%y-%H%M%S.txt"))
     )
+    replaces = arguments.overwrite or (arguments.replaces_report and not arguments.to_job)
     # Programs that drive ITURHFProp often make an empty file for it first.
-    overwrite = arguments.overwrite or (path.is_file() and not path.stat().st_size)
-    sources = [file for file in (deck.path, deck.tx.file, deck.rx.file) if file]
-    with text_output(path, overwrite=overwrite, inputs=sources) as output:
+    overwrite = replaces or (path.is_file() and not path.stat().st_size)
+    suffixes = formats.JOB if arguments.to_job else formats.TABLE
+    with text_output(path, overwrite=overwrite, suffixes=suffixes) as output:
         if arguments.to_job:
+            from gridprop.decks.conversion import job_text
+
             output.write(job_text(deck, path.parent))
         else:
             write_report(deck, output, csv=arguments.csv, bare=arguments.bare)

@@ -2,16 +2,22 @@
 
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from gridprop.writers import formats
 from gridprop.writers.staging import whole_or_nothing
 
 
 @contextmanager
-def text_output(path: Path | None, *, overwrite: bool, inputs: Iterable[Path]) -> Iterator[Any]:
+def text_output(
+    path: Path | None,
+    *,
+    overwrite: bool,
+    suffixes: tuple[str, ...] = formats.TABLE,
+) -> Iterator[Any]:
     """Either way, nothing appears unless all of it does."""
     if path is None or str(path) in ("-", "/dev/stdout"):
         with tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as spool:
@@ -21,8 +27,9 @@ def text_output(path: Path | None, *, overwrite: bool, inputs: Iterable[Path]) -
             sys.stdout.buffer.writelines(line.encode() for line in spool)  # UTF-8 in any locale
             sys.stdout.buffer.flush()
     else:
+        formats.check_suffix(path, suffixes)
         with (
-            whole_or_nothing(path, overwrite=overwrite, inputs=inputs) as made,
+            whole_or_nothing(path, overwrite=overwrite) as made,
             made.open("w", encoding="utf-8", newline="") as file,
         ):
             yield file

@@ -1,10 +1,10 @@
 """The commands and their flags. This imports nothing heavy, so `--help` answers at once."""
 
 import argparse
-from pathlib import Path
 from typing import Any, NoReturn
 
 from gridprop.errors import InputError
+from gridprop.readers.files import as_path
 from gridprop.version import __version__
 
 METHODS = "p533-14-fitted, p533-14, p533-9 or iturhfprop"
@@ -17,7 +17,7 @@ class Parser(argparse.ArgumentParser):
 
 
 def _add_output(command: argparse.ArgumentParser, description: str, **options: Any) -> None:
-    command.add_argument("-o", "--output", type=Path, help=description, **options)
+    command.add_argument("-o", "--output", type=as_path, help=description, **options)
     _add_overwrite(command)
 
 
@@ -30,7 +30,7 @@ def _add_backend(command: argparse.ArgumentParser) -> None:
 
 
 def _run(command: argparse.ArgumentParser) -> None:
-    command.add_argument("job", type=Path, metavar="JOB.toml")
+    command.add_argument("job", type=as_path, metavar="JOB.toml")
     _add_output(command, "OUT.nc or OUT.zarr; by default JOB.nc, here")
     _add_backend(command)
     command.add_argument("--workers", type=int, help="threads; by default one for each core")
@@ -43,7 +43,9 @@ def _run(command: argparse.ArgumentParser) -> None:
 
 def _points(command: argparse.ArgumentParser) -> None:
     command.add_argument("product")
-    command.add_argument("table", type=Path, metavar="IN.csv")
+    command.add_argument(
+        "table", type=as_path, metavar="IN.csv", help="or IN.xlsx, or - for standard input"
+    )
     _add_output(command, "OUT.csv; by default standard output")
     command.add_argument("--variables", metavar="A,B", help="the results to add, or all")
     command.add_argument("--method", help=f"for hf: {METHODS}")
@@ -55,7 +57,7 @@ def _points(command: argparse.ArgumentParser) -> None:
 
 
 def _plot(command: argparse.ArgumentParser) -> None:
-    command.add_argument("cube", type=Path, metavar="CUBE.nc")
+    command.add_argument("cube", type=as_path, metavar="CUBE.nc")
     command.add_argument("variable")
     _add_output(command, "MAP.png, .svg or .pdf; MAP.gif animates the hours", required=True)
     command.add_argument("--hour", help="one hour; several, as 0,6,12,18 or all, make a panel")
@@ -75,10 +77,10 @@ def _plot(command: argparse.ArgumentParser) -> None:
 
 
 def _iturhfprop(command: argparse.ArgumentParser) -> None:
-    command.add_argument("deck", type=Path, metavar="DECK.in")
+    command.add_argument("deck", type=as_path, metavar="DECK.in")
     command.add_argument(
         "report",
-        type=Path,
+        type=as_path,
         nargs="?",
         metavar="REPORT",
         help="by default a dated name in RptFilePath",
@@ -88,25 +90,30 @@ def _iturhfprop(command: argparse.ArgumentParser) -> None:
     )
     command.add_argument("-c", dest="csv", action="store_true", help="write CSV")
     command.add_argument(
-        "-t", dest="bare", action="store_true", help="write the rows alone, with no header"
+        "-t", dest="bare", action="store_true", help="leave out the header, but for CSV's"
     )
+    command.add_argument("-v", action="version", version=f"gridprop {__version__}")
     command.add_argument("--method", default="iturhfprop", help=f"{METHODS} (the default)")
     command.add_argument(
-        "--to-job", type=Path, metavar="JOB.toml", help="convert the deck to a job file instead"
+        "--to-job", type=as_path, metavar="JOB.toml", help="convert the deck to a job file instead"
     )
     _add_overwrite(command)
+    command.set_defaults(replaces_report=False)
 
 
 def _validate(command: argparse.ArgumentParser) -> None:
     command.add_argument("bank", choices=["d1"], help="CCIR data bank D1")
-    command.add_argument("file", type=Path, metavar="dbank_d1.txt")
+    command.add_argument("file", type=as_path, metavar="dbank_d1.txt")
     command.add_argument("--method", default="p533-14-fitted", help=METHODS)
     _add_backend(command)
 
 
 def _ducts(command: argparse.ArgumentParser) -> None:
     command.add_argument(
-        "sounding", type=Path, metavar="SOUNDING", help="a University of Wyoming listing, or CSV"
+        "sounding",
+        type=as_path,
+        metavar="SOUNDING",
+        help="a University of Wyoming listing, IGRA2, or CSV",
     )
     _add_output(command, "OUT.csv; by default standard output")
     command.add_argument("--edition", default="14", help="of P.453: 10 or 14 (the default)")
@@ -146,4 +153,14 @@ def build_parser() -> argparse.ArgumentParser:
                 name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
             )
         )
+    return parser
+
+
+def build_drop_in_parser() -> argparse.ArgumentParser:
+    parser = Parser(
+        prog="gridprop-iturhfprop",
+        description="Stand in for ITURHFProp. A report of the same name is replaced.",
+    )
+    _iturhfprop(parser)
+    parser.set_defaults(command="iturhfprop", replaces_report=True)
     return parser

@@ -1,5 +1,6 @@
 """gridprop points"""
 
+import sys
 from argparse import Namespace
 
 from gridprop.cli.output import text_output
@@ -16,10 +17,8 @@ def main(arguments: Namespace) -> None:
             raise InputError(f"--set {setting} must have the form INPUT=VALUE.")
         constants[name] = value
     product = product_named(arguments.product)
-    with text_output(
-        arguments.output, overwrite=arguments.overwrite, inputs=[arguments.table]
-    ) as output:
-        compute_csv(
+    with text_output(arguments.output, overwrite=arguments.overwrite) as output:
+        table = compute_csv(
             product,
             arguments.table,
             output,
@@ -28,3 +27,7 @@ def main(arguments: Namespace) -> None:
             backend=arguments.backend,
             encoding=arguments.encoding,
         )
+    taken = [f"{name} = {str(value).lower()}" for name, value in table.defaults.items()]
+    # A script's log stays empty unless there is cause for doubt.
+    if taken and (table.has_doubtful_columns or sys.stderr.isatty()):
+        print(f"Left at their defaults: {', '.join(taken)}.", file=sys.stderr)

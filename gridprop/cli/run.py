@@ -45,10 +45,8 @@ def _run_reanalysis(file: JobFile, output: Path, arguments: Namespace) -> None:
     from gridprop.writers.dataset import write_through_xarray
 
     check_backend_name(arguments.backend, "A reanalysis job")
-    result, source = climatology(file)
-    check_output(
-        output, overwrite=arguments.overwrite or arguments.dry_run, inputs=[file.path, source]
-    )
+    result = climatology(file)
+    check_output(output, overwrite=arguments.overwrite or arguments.dry_run)
     sizes = " × ".join(f"{size} {name}" for name, size in result.sizes.items())
     if arguments.dry_run:
         print(f"refractivity: {sizes}, at most {describe_bytes(result.nbytes)}")
@@ -92,7 +90,7 @@ def main(arguments: Namespace) -> None:
         overwrite=overwrite,
         tile_points=file.settings.get("tile_points"),
     )
-    check_output(output, overwrite=overwrite, inputs=[arguments.job])
+    check_output(output, overwrite=overwrite)
     if arguments.dry_run:
         print(*_plan(run), sep="\n")
         run.check()

@@ -1,6 +1,7 @@
 """The values of a report's columns: by the kernels where they can, and else by NumPy."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,8 +10,10 @@ from gridprop.decks.columns import Column
 from gridprop.decks.quantities import Quantities
 from gridprop.p533 import Circuit
 from gridprop.p533.sweep import predictions
+from gridprop.p1239.atlas import SparseAtlas
 
 LEAST_KERNEL_CELLS = 2000  # NumPy is done with fewer before the kernels have their atlas
+MOST_SPARSE_PATH_HOURS = 500
 # With no mode, these carry the program's placeholder through eq. (39), which the kernels do not.
 CARRIED = ("snr", "snr_exceeded")
 
@@ -47,6 +50,8 @@ def _fill_by_numpy(
     paths: Array,
     spreads: tuple[float, float],
 ) -> None:
+    if circuit.atlas is None and len(paths) * circuit.hour.size <= MOST_SPARSE_PATH_HOURS:
+        circuit = replace(circuit, atlas=SparseAtlas.of(circuit.month))
     if columns and len(paths):
         for block, prediction in predictions(circuit.select(paths), len(paths)):
             quantities = Quantities(prediction, spreads)
@@ -70,7 +75,8 @@ def fill_columns(
         elif (name := _variable_of(column)) in ready:
             table[i] = np.where(np.isnan(ready[name]), column.placeholder, ready[name])
             if name in CARRIED:
-                carried[i], silent = column, np.isnan(ready[name]).any(axis=(0, 1))
+                carried[i] = column
+                silent |= np.isnan(ready[name]).any(axis=(0, 1))
         else:
             left[i] = column
     _fill_by_numpy(table, left, circuit, np.arange(len(silent)), spreads)

@@ -36,6 +36,10 @@ def _grid(deck: Deck) -> Grid | None:
     )
 
 
+def _from(folder: Path, path: Path) -> str:
+    return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+
+
 def job_text(deck: Deck, folder: Path) -> str:
     """For a job file in `folder`. It is checked as any job is."""
     grid = _grid(deck)
@@ -54,10 +58,10 @@ def job_text(deck: Deck, folder: Path) -> str:
     for prefix, end in (("tx", deck.tx), ("rx", deck.rx)):
         inputs[f"{prefix}_gain_db"] = end.antenna.gain_offset_db
         if end.file:
-            inputs[f"{prefix}_antenna"] = Path(
-                os.path.relpath(end.file.resolve(), folder.resolve())
-            ).as_posix()
+            inputs[f"{prefix}_antenna"] = _from(folder, end.file)
             inputs[f"{prefix}_bearing"] = end.antenna.bearing_deg
+    if deck.atlas:
+        inputs["atlas"] = _from(folder, deck.atlas.path)
     if deck.digital:
         inputs |= {"modulation": "digital", **deck.digital._asdict()}
     names = [c.value if isinstance(c.value, str) else c.variable for c in columns_for(deck.options)]

@@ -19,8 +19,9 @@ from gridprop.p372 import ENVIRONMENTS, Environment
 from gridprop.p533 import Circuit, DigitalSystem, Method
 from gridprop.products.common import LATITUDE, LONGITUDE, MEASURED_NOISE
 from gridprop.products.hf import HF
-from gridprop.products.kinds import Choice, Custom, Kind, Number, to_path
+from gridprop.products.kinds import Choice, Custom, Kind, Number, parse_named, to_path
 from gridprop.readers.antenna_file import read_antenna_file
+from gridprop.readers.atlas_folder import AtlasFolder
 from gridprop.readers.text import to_key, to_number
 
 MOST_RECEIVERS = 300_000
@@ -69,6 +70,7 @@ class Deck:
     options: set[str]
     report_folder: str
     method: Method
+    atlas: AtlasFolder | None  # of DataFilePath
 
     def circuit(self, month: int, hours: list[int], frequencies_mhz: list[float]) -> Circuit:
         """For every receiver, row after row from the south-west."""
@@ -92,6 +94,7 @@ class Deck:
             rx_antenna=self.rx.antenna,
             digital=self.digital,
             method=self.method,
+            atlas=self.atlas.month(month) if self.atlas and month in self.atlas.months else None,
         )
 
 
@@ -216,8 +219,13 @@ def _power(settings: Settings) -> float:
 
 def _options(settings: Settings) -> set[str]:
     words = re.findall(r"[^\s|,;]+", settings.text("RptFileFormat").upper())
-    for word in words:
-        if word not in OPTIONS:
+    for i, word in enumerate(words):
+        if word in OPTIONS:
+            continue
+        if starts := [option for option in OPTIONS if word.startswith(option)]:
+            words[i] = max(starts, key=len)
+            settings.warn("RptFileFormat", f"as in ITURHFProp, {word[:40]} is taken as {words[i]}.")
+        else:
             raise InputError(
                 f"{settings.where('RptFileFormat')}: {word[:40]!r} is not a report option. "
                 f"{did_you_mean(word, OPTIONS)}"
@@ -232,6 +240,23 @@ def _digital(settings: Settings) -> DigitalSystem | None:
         return None
     keys = zip(("Path.A", "Path.TW", "Path.FW"), DigitalSystem._fields, strict=True)
     return DigitalSystem(*(settings.one(key, _kind(name)) for key, name in keys))
+
+
+def _atlas(settings: Settings, months: list[int]) -> AtlasFolder | None:
+    if not (text := settings.text("DataFilePath").replace("\\", "/")):
+        return None
+    for start in (Path(), settings.path.parent):
+        if (
+            atlas := AtlasFolder.found_in(
+                parse_named("DataFilePath", Custom("", to_path), text, start)
+            )
+        ).files:
+            for month in sorted(set(months) - set(atlas.months)):
+                settings.warn(
+                    "DataFilePath", f"there is no ionos{month:02}.bin, so the built-in maps serve."
+                )
+            return atlas
+    return None
 
 
 def read_deck(path: Path, method: Method) -> Deck:
@@ -291,4 +316,5 @@ def read_deck(path: Path, method: Method) -> Deck:
         options=_options(settings),
         report_folder=settings.text("RptFilePath").replace("\\", "/"),
         method=method,
+        atlas=_atlas(settings, months),
     )

@@ -69,7 +69,7 @@ def _write_dump(deck: Deck, file: TextIO, *, bare: bool) -> None:
 
 
 def write_report(deck: Deck, file: TextIO, *, csv: bool, bare: bool) -> None:
-    """`bare` leaves out all but the rows."""
+    """`bare` leaves out all but the rows, and the one line of names of a CSV file."""
     if "RPT_DUMPPATH" in deck.options:
         _write_dump(deck, file, bare=bare)
         return
@@ -87,6 +87,6 @@ def write_report(deck: Deck, file: TextIO, *, csv: bool, bare: bool) -> None:
         ]
         head, foot = header(deck, columns), FOOTER
     template = ",".join(formats) + "\n"
-    file.write("" if bare else head)
+    file.write("" if bare and not csv else head)
     file.writelines(template % row for row in rows(deck, columns))
     file.write("" if bare else foot)

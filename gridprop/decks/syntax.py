@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gridprop.errors import GridpropWarning, InputError, did_you_mean
+from gridprop.errors import GridpropWarning, InputError, close_match
 from gridprop.products.kinds import Kind, parse_named
-from gridprop.readers.text import read_lines
+from gridprop.readers.text import may_hold_decimal_commas, read_lines
 
 LIMIT_MB = 1
 CORNERS = {"LL": "SW", "LR": "SE", "UL": "NW", "UR": "NE"}
@@ -73,12 +73,8 @@ class Settings:
         if not settings.by_key:
             raise InputError(f"{path} is not an ITURHFProp deck: it has none of its keys.")
         for number, word in unknown:
-            hint = (
-                "The percentile is Path.SNRXXp."
-                if word.lower() == "path.relr"
-                else did_you_mean(word, KEYS)
-            )
-            hint = "" if hint.startswith("Choose") else hint
+            close = "Path.SNRXXp" if word.lower() == "path.relr" else close_match(word, KEYS)
+            hint = f"Did you mean {close!r}?" if close else ""
             message = f"{path}, line {number}: {word!r} is not a key, and is ignored. {hint}"
             warnings.warn(message.strip(), GridpropWarning, stacklevel=2)
         return settings
@@ -118,9 +114,11 @@ class Settings:
         text = self.text(key)
         if ";" in text and not getattr(kind, "whole", False):
             text = text.replace(",", ".")
-        elif re.search(r"\d,\d", text) and key == "Path.frequency" and self._has_decimal_commas:
+        elif key == "Path.frequency" and may_hold_decimal_commas(
+            text, others_have_them=self._has_decimal_commas
+        ):
             raise InputError(
-                f"{self.where(key)}: this deck has decimal commas, so {text!r} is ambiguous. "
+                f"{self.where(key)}: with decimal commas, {text!r} is ambiguous. "
                 "Write frequencies with decimal points, or with semicolons between them."
             )
         return [self._parsed(key, kind, word) for word in re.findall(r"[^\s,;]+", text) or [""]]

@@ -4,6 +4,7 @@ import uuid
 import weakref
 from collections.abc import Iterable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import xarray as xr
@@ -55,6 +56,13 @@ def recipe_of(dataset: xr.Dataset) -> Recipe | None:
     if any(dataset[v.name].dims != job.dimensions(v) for v in job.variables):
         return None
     return replace(recipe, job=job)
+
+
+def files_behind(dataset: xr.Dataset) -> list[Path]:
+    """Those of the jobs that a dataset, however changed, has yet to compute."""
+    graph = dataset.__dask_graph__() or {}
+    recipes = [recipe for token, recipe in list(_RECIPES.items()) if f"recipe-{token}" in graph]
+    return [path for recipe in recipes for path in recipe.job.sources]
 
 
 def cube(

@@ -1,6 +1,7 @@
 """A product over the rows of a table."""
 
-import difflib
+import os
+import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -12,13 +13,23 @@ import pandas as pd
 
 from gridprop.arrays import Array
 from gridprop.backends import check_backend_name, choose_backend
+from gridprop.drivers.columns import (
+    KnownNames,
+    defaults_taken,
+    input_columns,
+    warn_of_unused_columns,
+)
 from gridprop.errors import GridpropWarning, InputError
 from gridprop.products import product_named
 from gridprop.products.declaration import Input, Product, Variable
 from gridprop.products.kinds import parse_named
+from gridprop.readers.delimited import DelimitedFile
+from gridprop.readers.files import as_path
 from gridprop.readers.text import to_key
 
 ROWS_AT_ONCE = 65536
+LIMIT_MB = 4096
+RUN_TOGETHER = re.compile(r"\n[-+]?0\d\d")
 KEPT_SUFFIX = "_input"
 
 
@@ -40,7 +51,11 @@ class Column(NamedTuple):
 def _plain_numbers(cells: Any) -> Array | None:
     if isinstance(cells, list):
         try:
-            plain = not "".join(cells).encode().translate(None, b"-+.0123456789")
+            joined = "\n".join(["", *cells])
+            # Digits that run together, as in the hour 0015, need a closer look.
+            plain = not (
+                joined.encode().translate(None, b"-+.0123456789\n") or RUN_TOGETHER.search(joined)
+            )
             return np.fromiter(map(float, cells), float, len(cells)) if plain else None
         except (TypeError, ValueError):
             return None
@@ -57,6 +72,7 @@ class Table:
     variables: list[Variable]
     backend: str
     folder: Path
+    has_doubtful_columns: bool
     _parsed: dict[tuple[str, Any], Any] = field(default_factory=dict)
 
     @classmethod
@@ -76,22 +92,22 @@ class Table:
                 declared = product.input_named(name)
                 value = parse_named(declared.name, declared.kind, value)
                 parsed[declared.name] = value if declared.shared else np.array([value]).T
-        columns: dict[str, int] = {}
-        for i, name in enumerate(map(to_key, header)):
-            if name in columns or name in parsed:
-                raise InputError(
-                    f"{name} is given twice: as a column, and "
-                    f"{'as another' if name in columns else 'for all rows'}."
-                )
-            if name in product.input_by_name:
-                columns[name] = i
+        asked = None if variables is None else product.choose_variables(variables, ())
+        columns = input_columns(product, header, parsed, [v.name for v in asked] if asked else None)
         given = [*columns, *parsed]
-        _warn_of_near_misses(product, header, given)
+        unused = [name for i, name in enumerate(header) if i not in columns.values()]
+        doubted = warn_of_unused_columns(product, unused, given)
         product.require(given)
-        chosen = product.choose_variables(
-            variables, product.defaults(product.table_defaults, given)
+        chosen = asked or product.choose_variables(
+            None, product.defaults(product.table_defaults, given)
         )
-        return cls(product, columns, parsed, chosen, check_backend_name(backend, None), folder)
+        return cls(
+            product, columns, parsed, chosen, check_backend_name(backend, None), folder, doubted
+        )
+
+    @property
+    def defaults(self) -> dict[str, object]:
+        return defaults_taken(self.product, [*self.columns, *self.constants])
 
     @property
     def result_names(self) -> list[str]:
@@ -112,7 +128,7 @@ class Table:
             while name in results and new in taken:
                 new += KEPT_SUFFIX
             kept.append(new)
-        if renamed := [name for name in header if name in results]:
+        if renamed := [name for name in header if name in results and name not in self.columns]:
             message = (
                 f"Columns with the name of a result are kept with {KEPT_SUFFIX} added: "
                 f"{', '.join(renamed)}."
@@ -136,7 +152,11 @@ class Table:
             and (values := declared.kind.parse_plain_numbers(numbers)) is not None
         ):
             return Column(values, np.arange(len(values)))
-        codes, distinct = pd.factorize(pd.Series(cells, dtype=object))
+        given = pd.Series(cells, dtype=object)
+        try:
+            codes, distinct = pd.factorize(given)
+        except TypeError:  # a place may be a list, which has no hash
+            codes, distinct = pd.factorize(given.map(lambda v: tuple(v) if np.ndim(v) else v))
         parsed, new_codes = [], np.full(len(distinct) + 1, -1)
         for code, value in enumerate(distinct):
             if not isinstance(value, str) or value.strip():
@@ -223,22 +243,41 @@ class Table:
         return named
 
 
-def _warn_of_near_misses(product: Product, header: Sequence[str], given: Sequence[str]) -> None:
-    """A misspelt optional column would be passed through, and its default used."""
-    unused = [name for name in product.input_by_name if name not in given]
-    for name in header:
-        if to_key(name) not in product.input_by_name and name not in product.variable_by_name:
-            stems = [
-                n
-                for n in unused
-                if n.rpartition("_")[0] == to_key(name)
-                and n.endswith(("_kw", "_hz", "_db", "_mhz", "_khz"))
-            ]
-            for close in stems[:1] or difflib.get_close_matches(
-                to_key(name), unused, n=1, cutoff=0.85
-            ):
-                message = f"The column {name!r} is only passed through. Did you mean {close!r}?"
-                warnings.warn(message, GridpropWarning, stacklevel=2)
+def open_table(product: Product, path: Path, encoding: str | None = None) -> DelimitedFile:
+    known = KnownNames(product.input_by_name)
+    file = DelimitedFile.open(path, known, numeric=(), limit_mb=LIMIT_MB, encoding=encoding)
+    if encoding is None:
+        file.warn_of_guessed_encoding()
+    return file
+
+
+def numeric_columns(
+    product: Product, header: Sequence[str], columns: Mapping[str, int]
+) -> dict[str, float]:
+    """As `DelimitedFile.numeric`."""
+    kinds = {to_key(header[i]): product.input_by_name[name].kind for name, i in columns.items()}
+    return {key: getattr(kind, "high", 360.0) for key, kind in kinds.items() if kind.is_numeric}
+
+
+def _frame_of(table: Any, product: Product) -> tuple[pd.DataFrame, Path]:
+    """And the folder from which its paths start."""
+    if isinstance(table, str | os.PathLike):
+        file = open_table(product, as_path(table))
+        file.numeric = numeric_columns(
+            product, file.header, input_columns(product, file.header, (), None)
+        )
+        rows = dict(file.rows())
+        return pd.DataFrame(list(rows.values()), columns=file.header), file.path.parent
+    try:
+        if hasattr(table, "data_vars"):
+            table = (
+                (table if table.dims else table.expand_dims("index")).to_dataframe().reset_index()
+            )
+        elif isinstance(table, Mapping) and not any(map(np.ndim, table.values())):
+            table = [table]
+        return pd.DataFrame(table), Path()
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The table is not one of rows and columns: {error}") from None
 
 
 def points(
@@ -249,17 +288,19 @@ def points(
     backend: str = "auto",
     **inputs: Any,
 ) -> pd.DataFrame:
-    """The table, a DataFrame or a dict of columns, with a column for each result.
+    """The table, with a column for each result. It is a DataFrame, a dict, a Dataset or a file.
 
     Inputs are columns, or keywords that hold for every row. Other columns are passed through.
+    `attrs["defaults"]` of the result has the inputs that took their defaults.
     """
-    frame = pd.DataFrame(table)
+    frame, folder = _frame_of(table, product_named(product))
     plan = Table.plan(
         product_named(product),
         [str(name) for name in frame],
         inputs,
         variables=variables,
         backend=backend,
+        folder=folder,
     )
     cells = [
         frame.iloc[:, i].to_numpy() if i in plan.columns.values() else None
@@ -270,4 +311,6 @@ def points(
     except RowError as error:
         raise InputError(f"Row {frame.index[error.row]}: {error}") from None
     kept = frame.set_axis(plan.kept_names(list(frame.columns)), axis=1)
-    return pd.concat([kept, pd.DataFrame(results, index=frame.index)], axis=1)
+    joined = pd.concat([kept, pd.DataFrame(results, index=frame.index)], axis=1)
+    joined.attrs["defaults"] = plan.defaults
+    return joined

@@ -44,7 +44,14 @@ def model_1960() -> Array:
     return np.stack([data.table("field_1960", "g"), data.table("field_1960", "h")])
 
 
-@lru_cache(maxsize=16)
+def igrf_interval(years: Array) -> tuple[Array, Array, Array]:
+    """The epochs on each side, and the weight of the later."""
+    epochs = data.coefficients("igrf_years")
+    i = np.clip(np.searchsorted(epochs, years) - 1, 0, len(epochs) - 2)
+    return epochs[i], epochs[i + 1], (years - epochs[i]) / (epochs[i + 1] - epochs[i])
+
+
+@lru_cache(maxsize=64)
 def model_igrf(year: float, degree: int = 13) -> Array:
     """IGRF-14 at a decimal year, in the units, signs and normalisation of `model_1960`."""
     years, epochs = data.coefficients("igrf_years"), data.coefficients("igrf")
@@ -56,6 +63,15 @@ def model_igrf(year: float, degree: int = 13) -> Array:
             norm = sqrt((2 if m else 1) / (factorial(n - m) * factorial(n + m)))
             to_gauss[m, n] = -1e-5 * norm * prod(range(1, 2 * n, 2))
     return schmidt_nt[:, : degree + 1, : degree + 1] * to_gauss
+
+
+def models_igrf(years: Array, degree: int) -> Array:
+    """With a last axis for the years, if they differ."""
+    if np.ptp(years) == 0.0:
+        return model_igrf(float(years[0]), degree)
+    *ends, weight = igrf_interval(years)
+    earlier, later = (np.stack([model_igrf(y, degree) for y in end.tolist()], -1) for end in ends)
+    return lerp(earlier, later, weight)
 
 
 def _legendre_functions(m: int, degrees: int, place: Place) -> tuple[Array, Array]:
@@ -80,18 +96,18 @@ def _legendre_functions(m: int, degrees: int, place: Place) -> tuple[Array, Arra
 
 def synthesise(model: Array, place: Place, radius_ratio: Values) -> Field:
     """P.1239 eq. (5) to (7), at `radius_ratio` = reference radius / radius."""
-    degrees = np.arange(model.shape[-1])
+    degrees = np.arange(model.shape[1])
     decay = radius_ratio ** (degrees + 2.0).reshape(-1, *[1] * np.ndim(place.sin_lat))
-    steepened = model * (degrees + 1.0)
+    steepened = model * (degrees + 1.0).reshape(-1, *[1] * (model.ndim - 3))
     north = east = down = np.zeros(())
     cos, sin = np.ones(()), np.zeros(())
     for m in range(len(degrees)):
         reduced, slope = (decay[m:] * f for f in _legendre_functions(m, len(degrees), place))
-        g, h = np.einsum("kn,n...->k...", model[:, m, m:], slope)
+        g, h = np.einsum("kn...,n...->k...", model[:, m, m:], slope)
         north = north - (g * cos + h * sin)
-        g, h = np.einsum("kn,n...->k...", model[:, m, m:], reduced)
+        g, h = np.einsum("kn...,n...->k...", model[:, m, m:], reduced)
         east = east + m * (h * cos - g * sin)  # eq. (5b) itself points west
-        g, h = np.einsum("kn,n...->k...", steepened[:, m, m:], reduced)
+        g, h = np.einsum("kn...,n...->k...", steepened[:, m, m:], reduced)
         down = down + (g * cos + h * sin) * (place.cos_lat if m else 1.0)
         cos, sin = (
             cos * place.cos_lon - sin * place.sin_lon,
@@ -158,9 +174,25 @@ def _igrf_at_one_place(lat_deg: float, lon_deg: float, year: float) -> Field:
     return Field(*_igrf_components(np.array(lat_deg), np.array(lon_deg), year))
 
 
-def field_igrf(place: Place, year: float) -> Field:
+def _igrf_of_many_years(lat: Array, lon: Array, years: Array) -> Field:
+    """The components are linear in time between two epochs."""
+    earlier, later, weight = igrf_interval(years)
+    parts = np.empty((3, *lat.shape))
+    for epoch in np.unique(earlier):
+        these = earlier == epoch
+        first, last = (
+            _igrf_components(lat[these], lon[these], y) for y in (epoch, later[these][0])
+        )
+        parts[:, these] = lerp(first, last, weight[these])
+    return Field(*parts)
+
+
+def field_igrf(place: Place, year: Values) -> Field:
     """IGRF-14 at sea level, for geodetic latitudes."""
+    if np.ptp(year) > 0.0:
+        return _igrf_of_many_years(*np.broadcast_arrays(place.lat_deg, place.lon_deg, year))
     lat, lon = np.broadcast_arrays(place.lat_deg, place.lon_deg)
+    year = float(np.ravel(year)[0])
     if lat.size == 1:
         return _igrf_at_one_place(lat.item(), lon.item(), year)
     (parallels, row), (meridians, column) = (np.unique(a, return_inverse=True) for a in (lat, lon))

@@ -9,7 +9,7 @@ import numpy as np
 
 from gridprop.arrays import Array
 from gridprop.errors import InputError
-from gridprop.p1239 import r12_from_version_2
+from gridprop.p1239.solar import r12_from_version_2
 from gridprop.products.common import EVERY_HOUR, EVERY_MONTH, SUNSPOTS_V2
 from gridprop.products.declaration import Input
 from gridprop.products.kinds import parse_named
@@ -99,7 +99,11 @@ def axis_values(declared: Input, value: Any) -> Array:
         raise InputError(
             f"{declared.name} {size}. Give 1 to {MOST_VALUES} values: {declared.kind.allowed}."
         )
-    parsed = np.unique([parse_named(declared.name, declared.kind, each) for each in values])
+    numbers = [parse_named(declared.name, declared.kind, each) for each in values]
+    # Where adding up steps has overshot the range, every label is freed of that error.
+    if any(isinstance(v, float) and v > getattr(declared.kind, "high", v) for v in values):
+        numbers = [float(f"{number:.12g}") for number in numbers]
+    parsed = np.unique(numbers)
     return parsed.astype(np.int32) if getattr(declared.kind, "whole", False) else parsed
 
 
@@ -107,8 +111,13 @@ def _months_of(date: Any) -> Array:
     ends = (
         list(date) if is_list(date) else re.split(r"\s*(?:\.\.|/(?=\s*\d{4})|\bto\b)\s*", str(date))
     )
-    found = [re.fullmatch(r"\s*(\d{4})-(0?[1-9]|1[0-2])(-\d\d)?\s*", str(end)) for end in ends]
+    found = [
+        re.fullmatch(r"\s*(\d{4})-(0?[1-9]|1[0-2])(-\d\d([T ][-+:.\dZ]+)?)?\s*", str(end))
+        for end in ends
+    ]
     months = [np.datetime64(f"{match[1]}-{int(match[2]):02}") for match in found if match]
+    if len(months) == len(ends) > 2:
+        return np.unique(months)
     if len(months) != len(ends) or len(ends) not in (1, 2) or months[-1] < months[0]:
         raise InputError(
             f'date = {date!r} must be a month, "2026-06", or a first and a last: '

@@ -11,7 +11,7 @@ import numpy as np
 from gridprop.arrays import Array
 from gridprop.errors import InputError
 from gridprop.products.common import LATITUDE, LONGITUDE
-from gridprop.products.kinds import Kind, Number, parse_named
+from gridprop.products.kinds import Kind, Number, parse_named, plain_value
 
 STEP = Number("degrees", 0.001, 180)
 MOST_POINTS = 1_000_000_000
@@ -19,7 +19,8 @@ ROUNDING_STEPS = 1e-6
 
 
 def _pair(name: str, kind: Kind, value: Any, ends: str) -> tuple[float, float]:
-    if not isinstance(value, list | tuple | np.ndarray) or len(value) != 2:
+    value = plain_value(value)
+    if not isinstance(value, list) or len(value) != 2:
         raise InputError(f"The grid's {name} = {value!r} must be a pair, [{ends}].")
     return parse_named(name, kind, value[0]), parse_named(name, kind, value[1])
 

@@ -17,7 +17,8 @@ from gridprop.jobs.grid import Grid, GridPart
 from gridprop.p1239.solar import VERSION_1_PER_VERSION_2
 from gridprop.products import product_named
 from gridprop.products.declaration import Input, Product, Variable
-from gridprop.products.kinds import Choice, Custom, parse_named, to_path
+from gridprop.products.kinds import Choice, Custom, parse_named, plain_value, to_path
+from gridprop.readers.files import recording
 from gridprop.readers.text import to_key
 from gridprop.version import FORMAT_VERSION
 
@@ -40,6 +41,7 @@ class Job:
     outer: tuple[Axis, ...]
     sweeps: tuple[Axis, ...]
     given: dict[str, Any]  # the inputs as the user wrote them
+    sources: tuple[Path, ...] = ()  # the files that they name
 
     @property
     def product(self) -> Product:
@@ -133,9 +135,9 @@ class Job:
 def _plain(value: Any) -> Any:
     if is_list(value):
         return [_plain(each) for each in value]
-    if isinstance(value, np.generic | np.ndarray):
-        return value.item()
-    return value if isinstance(value, bool | int | float | str) else str(value)
+    if isinstance(value, bool | int | float):
+        return value
+    return str(value).encode(errors="replace").decode()  # a path need not be valid text
 
 
 def _site_name(prefix: str) -> str:
@@ -161,7 +163,7 @@ def _moving_end(product: Product, given: Mapping[str, Any], grid: Grid | None) -
 def _parsed(declared: Input, value: Any, folder: Path) -> Any:
     if declared.axis:
         return axis_values(declared, value)
-    if is_list(value) and not (declared.shared and isinstance(declared.kind, Custom)):
+    if is_list(value) and not declared.kind.takes_list:
         raise InputError(f"{declared.name} takes one value, not a list: {declared.kind.allowed}.")
     parsed = parse_named(declared.name, declared.kind, value, folder)
     return parsed if declared.shared else np.array([parsed]).T
@@ -226,17 +228,18 @@ def make_job(
     given = {
         to_key(name)
         if dated and to_key(name) in DATE_KEYS
-        else product.input_named(name).name: value
+        else product.input_named(name).name: plain_value(value)
         for name, value in given.items()
         if value is not None
     }
     moving = _moving_end(product, given, grid)
-    parsed = {
-        n: _parsed(product.input_by_name[n], v, folder)
-        for n, v in given.items()
-        if n not in DATE_KEYS
-    }
-    dates = [_dated(product, given, folder)] if given.keys() & set(DATE_KEYS) else []
+    with recording() as sources:
+        parsed = {
+            n: _parsed(product.input_by_name[n], v, folder)
+            for n, v in given.items()
+            if n not in DATE_KEYS
+        }
+        dates = [_dated(product, given, folder)] if given.keys() & set(DATE_KEYS) else []
     stand_ins = {name: axis.inputs[name] for axis in dates for name in ("month", "r12")}
     if moving is not None:
         stand_ins |= {f"{moving}lat": np.zeros(1), f"{moving}lon": np.zeros(1)}
@@ -262,6 +265,7 @@ def make_job(
         tuple(axis for axis in axes if axis.dimension not in product.sweeps),
         tuple(axis for axis in axes if axis.dimension in product.sweeps),
         given,
+        tuple(sorted(sources)),
     )
     _check(job)
     return job

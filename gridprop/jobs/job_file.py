@@ -12,7 +12,13 @@ from gridprop.jobs.grid import Grid
 from gridprop.jobs.job import Job, make_job
 from gridprop.products import PRODUCTS, product_named
 from gridprop.products.kinds import Flag, parse_named
-from gridprop.readers.text import THOUSANDS_OR_DECIMAL, TYPOGRAPHY, read_text, to_key
+from gridprop.readers.text import (
+    THOUSANDS_OR_DECIMAL,
+    TYPOGRAPHY,
+    may_hold_decimal_commas,
+    read_text,
+    to_key,
+)
 from gridprop.version import FORMAT_VERSION
 
 LIMIT_MB = 1
@@ -29,12 +35,34 @@ KEYS = (
 )
 GRID_KEYS = ("step", "lat", "lon")
 COMMA_NUMBER = r"[-+]?\d+,\d+"
+LOOSE_NUMBER = re.compile(r"(?<![^\s\[,])[-+]?(0\d+(\.\d*)?|\.\d+|\d+\.)(?![^\s\],])")
+# The lists that could be of fractions and of any length.
+FRACTIONAL_LIST = re.compile(
+    r"^[ \t]*(frequency\w*|height_km|percent|r12|f107|sunspots_v2)\s*=\s*\[([^][#;]*)\]",
+    re.I | re.M,
+)
+
+
+def _strict_number(match: re.Match[str]) -> str:
+    """The input's own kind reads it, since 0015 is not 15 if it is an hour."""
+    return f'"{match[0]}"' if re.match(r"[-+]?0\d\d", match[0]) else f"{float(match[0]):.15g}"
+
+
+def _check_lists(path: Path, text: str) -> None:
+    elsewhere = bool(re.search(rf"=\s*{COMMA_NUMBER}\s*(#|$)", text, re.M))
+    for match in FRACTIONAL_LIST.finditer(text):
+        if may_hold_decimal_commas(match[2], others_have_them=elsewhere):
+            line = text.count("\n", 0, match.start()) + 1
+            raise InputError(
+                f"{path}, line {line}: the commas in {match[1]} may be decimal ones. "
+                "Write decimals with a point, and a space after each comma between values."
+            )
 
 
 def _mended_line(line: str) -> str:
-    """Decimal commas, semicolons in lists, and True for true."""
+    """Decimal commas, semicolons in lists, True for true, and numbers such as 03 and .1."""
     match = (
-        re.fullmatch(r"""(\s*[\w"' -]+=\s*)([^"'#]*?)(\s*(?:#.*)?)""", line)
+        re.fullmatch(r"""(\s*[\w"' -]+=\s*|\s*(?=[-+.\d]))([^"'#]*?)(\s*(?:#.*)?)""", line)
         if len(line) < 2000
         else None
     )
@@ -47,10 +75,11 @@ def _mended_line(line: str) -> str:
         value = value.replace(",", ".")
     elif value.startswith("[") and ";" in value:
         value = re.sub(r"(?<=\d),(?=\d)", ".", value).replace(";", ",")
-    return key + value + comment
+    return key + LOOSE_NUMBER.sub(_strict_number, value) + comment
 
 
 def _parse(path: Path, text: str) -> dict[str, Any]:
+    _check_lists(path, text)
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError:

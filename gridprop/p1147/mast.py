@@ -5,7 +5,6 @@ import numpy as np
 from gridprop.arrays import Array, Values, to_db
 from gridprop.p1147.losses import RADIUS_KM
 
-TALLEST_WAVELENGTHS = 0.625
 LEAST_GAIN = 1e-3
 GAUSS_RULE = np.polynomial.legendre.leggauss(32)
 

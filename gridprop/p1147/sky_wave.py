@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from gridprop.arrays import Array, Values, add_up, to_db
+from gridprop.checks import check_fields
 from gridprop.earth.field import field_igrf, geomagnetic_latitude_deg
 from gridprop.earth.sphere import GreatCircle, Place
 from gridprop.p1147 import losses
@@ -28,6 +29,9 @@ class Terminal:
     sea_km: Values = None
     land_km: Values = None
 
+    def __post_init__(self) -> None:
+        check_fields(self)
+
 
 @dataclass(frozen=True, kw_only=True)
 class SkyWave:
@@ -47,12 +51,15 @@ class SkyWave:
     reflection_km: Values = 100.0
     day: Values = None
     hour: Values = None
-    year: float = 2025.0
+    year: Values = 2025.0
     solar_factor: Values = None
     sea_mask: SeaMask | None = None
     land_fraction: Values = 0.5
     sea_gain_curve: Values = None
     vertical_gain_curve: Values = None
+
+    def __post_init__(self) -> None:
+        check_fields(self)
 
     @cached_property
     def _outward(self) -> GreatCircle:

@@ -1,5 +1,6 @@
 """foF2 and M(3000)F2 on a grid, for each whole hour: what P.533 reads (P.1239 §3.1)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
@@ -38,6 +39,13 @@ class Atlas:
         low, high = self.r12_levels
         return (r12 - low) / (high - low)
 
+    def _corners(self, place: Place) -> tuple[Array, Array, Array]:
+        """The node to the south-west, counted row after row, and how far north and east of it."""
+        rows, columns = self.nodes.shape[:2]
+        row, north = cell_and_weight((place.lat_deg + 90.0) * ((rows - 1) / 180.0), rows)
+        column, east = cell_and_weight((place.lon_deg + 180.0) * ((columns - 1) / 360.0), columns)
+        return row * columns + column, north, east
+
     def look_up(
         self,
         place: Place,
@@ -48,14 +56,12 @@ class Atlas:
         mirrored: bool = False,
     ) -> tuple[Array, Array]:
         """Bilinear foF2 and M(3000)F2. `mirrored` repeats ITURHFProp's slip in the weights."""
-        rows, columns = self.nodes.shape[:2]
-        row, north = cell_and_weight((place.lat_deg + 90.0) * ((rows - 1) / 180.0), rows)
-        column, east = cell_and_weight((place.lon_deg + 180.0) * ((columns - 1) / 360.0), columns)
+        columns, (corner, north, east) = self.nodes.shape[1], self._corners(place)
         if mirrored:
             north = np.where(place.lat_deg < 0.0, 1.0 - north, north)
             east = np.where(place.lon_deg < 0.0, 1.0 - east, east)
         flat, node = self.nodes.reshape(-1), self.nodes[0, 0].size
-        south_west = (row * columns + column) * node + hour
+        south_west = corner * node + hour
 
         def plane(level: int, quantity: int) -> Array:
             start = flat[48 * level + 24 * quantity :]
@@ -75,6 +81,16 @@ def atlas_places() -> Place:
     return Place(np.repeat(lat, len(lon)), np.tile(lon, len(lat)))
 
 
+def _node_values(month: int, geography: Callable[[tuple[int, ...]], Array]) -> Array:
+    """As [node][level][quantity][hour]."""
+    quantities = []
+    for numerical_map in (built_in_map(name, month) for name in QUANTITIES):
+        hours = time_functions(numerical_map.harmonics, np.arange(24))
+        values = geography(numerical_map.powers_by_order).T @ (numerical_map.coefficients @ hours)
+        quantities.append(values.transpose(1, 0, 2))
+    return np.stack(quantities, axis=2, dtype=np.float32)
+
+
 @cache
 def _geography(powers_by_order: tuple[int, ...]) -> Array:
     place = atlas_places()
@@ -84,12 +100,26 @@ def _geography(powers_by_order: tuple[int, ...]) -> Array:
 @made_once(keep=12)
 def build_atlas(month: int) -> Atlas:
     """The CCIR maps at every 1.5°, as the ITU tabulates them."""
-    nodes = np.empty((*ATLAS_SHAPE, 2, 2, 24), dtype=np.float32)
-    for quantity, name in enumerate(QUANTITIES):
-        numerical_map = built_in_map(name, month)
-        by_hour = numerical_map.coefficients @ time_functions(
-            numerical_map.harmonics, np.arange(24)
+    return Atlas(_node_values(month, _geography).reshape(*ATLAS_SHAPE, 2, 2, 24))
+
+
+@dataclass(frozen=True, eq=False)
+class SparseAtlas(Atlas):
+    """The same, for a few paths on NumPy: each node is summed when it is read."""
+
+    month: int = 1
+
+    @classmethod
+    def of(cls, month: int) -> "SparseAtlas":
+        return cls(np.zeros((*ATLAS_SHAPE, 2, 2, 24), np.float32), month=month)
+
+    def _corners(self, place: Place) -> tuple[Array, Array, Array]:
+        south_west, north, east = super()._corners(place)
+        wanted = np.add.outer(south_west, [0, 1, ATLAS_SHAPE[1], ATLAS_SHAPE[1] + 1]).ravel()
+        row, column = np.divmod(wanted, ATLAS_SHAPE[1])
+        nodes = Place(1.5 * row - 90.0, 1.5 * column - 180.0)
+        sin_modip = sin_modified_dip(nodes)
+        self.nodes[row, column] = _node_values(
+            self.month, lambda powers: geographic_functions(powers, nodes, sin_modip)
         )
-        values = _geography(numerical_map.powers_by_order).T @ by_hour
-        nodes[:, :, :, quantity] = values.transpose(1, 0, 2).reshape(*ATLAS_SHAPE, 2, 24)
-    return Atlas(nodes)
+        return south_west, north, east

@@ -9,6 +9,7 @@ from gridprop.arrays import Array, Values
 from gridprop.earth.field import field_1960, modified_dip_rad
 from gridprop.earth.sphere import Place
 from gridprop.earth.sun import Sun, local_time_hours
+from gridprop.errors import InputError, did_you_mean
 from gridprop.p1239.deciles import fof2_decile_factors, season
 from gridprop.p1239.layers import foe_mhz, fof1_mhz, muf4000_mhz
 from gridprop.p1239.numerical_map import (
@@ -34,7 +35,10 @@ def characteristics(
 
     `maps` replace or add to the built-in ones.
     """
-    place = Place(*np.broadcast_arrays(lat, lon))
+    names, place = (
+        [names] if isinstance(names, str) else list(names),
+        Place(*np.broadcast_arrays(lat, lon)),
+    )
     field = field_1960(place, MAP_FIELD_HEIGHT_KM)
     modip = modified_dip_rad(place, field.dip_rad)
     level = np.minimum(r12, R12_SATURATION) / 100.0
@@ -60,6 +64,15 @@ def characteristics(
         "fof1": lambda: fof1_mhz(lat=lat, lon=lon, month=month, hour=hour, r12=r12),
         "fof2_lower": lambda: mapped("fof2") * deciles()[0],
         "fof2_upper": lambda: mapped("fof2") * deciles()[1],
+        # The three maps of sporadic E were fitted apart, and in places cross or fall below zero.
+        "foes": lambda: np.maximum(mapped("foes"), 0.0),
+        "foes_upper": lambda: np.maximum(mapped("foes_upper"), formulas["foes"]()),
+        "foes_lower": lambda: np.clip(mapped("foes_lower"), 0.0, formulas["foes"]()),
         "muf4000": lambda: muf4000_mhz(fof2_mhz=mapped("fof2"), m3000=mapped("m3000")),
     }
+    known = [*formulas, "fof2", "m3000", "fof2_ursi", *(maps or ())]
+    if unknown := [name for name in names if name not in known]:
+        raise InputError(
+            f"There is no characteristic {unknown[0]!r}. {did_you_mean(unknown[0], known)}"
+        )
     return {name: formulas[name]() if name in formulas else mapped(name) for name in names}

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from gridprop.arrays import Array, Values, add_up, to_db
+from gridprop.errors import InputError
 from gridprop.p372.sources import (
     BLOCK_HOURS,
     Environment,
@@ -113,4 +114,11 @@ def noise_levels(
         frequency_mhz=frequency_mhz,
         environment=environment,
     )
-    return {name: noise.level_db(name) for name in names}
+    try:
+        return {
+            name: noise.level_db(name) for name in ([names] if isinstance(names, str) else names)
+        }
+    except AttributeError as error:
+        raise InputError(
+            f"There is no noise level {error.name!r}. See gridprop info noise."
+        ) from None

@@ -20,6 +20,7 @@ PLAUSIBLE = {
     "specific_humidity": (-0.001, 0.1, "Is it in g/kg? Divide by 1000."),
 }
 
+DEW_POINT_SLACK_K = 0.5  # sensors and packed files put it a little above in fog
 # a, b, c and d of eq. (9), and the three terms of its enhancement factor
 OVER_WATER = (6.1121, 18.678, 257.14, 234.5, 7.2, 0.0320, 5.9e-6)
 OVER_ICE = (6.1115, 23.036, 279.82, 333.7, 2.2, 0.0383, 6.4e-6)
@@ -81,11 +82,18 @@ def _vapour_hpa(
         case "relative_humidity_percent":
             return value / 100.0 * _saturation_hpa(temperature_k, pressure_hpa, over_ice)  # (8)
         case "dew_point_k":
+            excess = np.asarray(value - temperature_k)
+            if not over_ice and np.any(wrong := excess > DEW_POINT_SLACK_K):
+                raise InputError(
+                    f"The dew point is {excess[wrong][0]:.3g} K above the temperature."
+                )
             return _saturation_hpa(value, pressure_hpa, over_ice)
         case "vapour_density_g_per_m3":
             return value * temperature_k / 216.7  # (10)
         case "specific_humidity":
             return value * pressure_hpa / (0.622 + 0.378 * value)  # in kg/kg; not in P.453
+    if np.any(value > pressure_hpa):
+        raise InputError("vapour_pressure_hpa is above pressure_hpa, which is the total.")
     return np.asarray(value)
 
 

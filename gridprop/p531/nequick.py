@@ -7,12 +7,12 @@ import numpy as np
 
 from gridprop import data
 from gridprop.arrays import Array, Values, add_up, cell_and_weight, sin_deg
+from gridprop.checks import check_fields
 from gridprop.earth.sphere import Place, wrap_longitude_deg
 from gridprop.p1239.numerical_map import built_in_map, sum_series
 from gridprop.p1239.solar import r12_from_flux
 
 RADIUS_KM = 6371.2
-LEAST_FLUX = 63.0
 GREATEST_FLUX = 193.0
 E_PEAK_KM = 120.0
 E_BOTTOM_THICKNESS_KM = 5.0
@@ -69,6 +69,9 @@ class Epoch:
     month: int
     hour: Values
     f107: Values
+
+    def __post_init__(self) -> None:
+        check_fields(self)
 
     @cached_property
     def flux(self) -> Array:

@@ -8,11 +8,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from gridprop.arrays import Array, Values
+from gridprop.arrays import Array, Values, cos_deg, sin_deg
+from gridprop.checks import check_fields
 from gridprop.earth.field import synthesise
-from gridprop.earth.sphere import Place, local_direction
+from gridprop.earth.sphere import GreatCircle, Place, local_direction
 from gridprop.p531.nequick import E_PEAK_KM, RADIUS_KM, Epoch, Profile
-from gridprop.p1239 import muf4000_mhz
+from gridprop.p1239.layers import muf4000_mhz
 
 TECU_PER_M3_KM = 1e-13
 SLANT_EDGES_KM = (
@@ -61,6 +62,9 @@ class StraightPath(ABC):
     epoch: Epoch
     start: Place
     start_km: Values
+
+    def __post_init__(self) -> None:
+        check_fields(self)
 
     @abstractmethod
     def _samples(self) -> Iterator[tuple[Place, Array, Array]]:
@@ -164,6 +168,23 @@ class SlantPath(StraightPath):
 
     end: Place
     end_km: Values
+
+    @classmethod
+    def aimed(
+        cls,
+        epoch: Epoch,
+        start: Place,
+        start_km: Values,
+        *,
+        azimuth_deg: Values,
+        elevation_deg: Values,
+        top_km: Values,
+    ) -> "SlantPath":
+        """The path that leaves in this direction, as far as a height above its start."""
+        perigee_km = (RADIUS_KM + start_km) * cos_deg(elevation_deg)
+        angle = np.arccos(perigee_km / (RADIUS_KM + top_km)) - np.radians(elevation_deg)
+        ground = GreatCircle(start, sin_deg(azimuth_deg), cos_deg(azimuth_deg), angle, 1.0)
+        return cls(epoch, start, start_km, ground.at(angle), top_km)
 
     @cached_property
     def _line(self) -> tuple[Array, Array, Array, Array]:

@@ -5,9 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridprop.antennas import Antenna
+from gridprop import ranges
+from gridprop.antennas import Antenna, Dipole
 from gridprop.arrays import Array, Values
+from gridprop.checks import check_fields
 from gridprop.earth.sphere import Place
+from gridprop.errors import InputError
 from gridprop.p372 import ENVIRONMENTS, Environment
 from gridprop.p533.methods import DEFAULT_METHOD, Method
 from gridprop.p1239 import Atlas
@@ -25,7 +28,7 @@ class DigitalSystem(NamedTuple):
 class Circuit:
     """Numbers, or arrays that broadcast to (hours, frequencies, paths).
 
-    Only `hour` and `frequency_mhz` may use the first two axes. Hours are whole, from 0 to 23.
+    Only `hour` and `frequency_mhz` may use the first two axes. Hours are whole.
     """
 
     tx: Place
@@ -46,6 +49,18 @@ class Circuit:
     method: Method = DEFAULT_METHOD
     atlas: Atlas | None = None  # the built-in one
 
+    def checked(self) -> "Circuit":
+        """A copy whose every value is in range, and is a number or NumPy's array."""
+        if np.ndim(self.month):
+            raise InputError("month takes one value here, not a list.")
+        copy = replace(self)
+        check_fields(copy, frequency_mhz=ranges.HF_FREQUENCY, hour=ranges.HOUR._replace(whole=True))
+        given = self.digital._asdict().items() if self.digital else ()
+        system = [ranges.BY_ARGUMENT[name].checked(name, value) for name, value in given]
+        return replace(
+            copy, hour=copy.hour % 24, digital=DigitalSystem(*system) if system else None
+        )
+
     def select(self, paths: Array) -> "Circuit":
         """The circuit for some of its paths."""
 
@@ -57,7 +72,10 @@ class Circuit:
             return Place(*(np.resize(cut(a), len(paths)) for a in (place.lat_deg, place.lon_deg)))
 
         def cut_antenna(antenna: Antenna) -> Antenna:
-            return Antenna(antenna.pattern, cut(antenna.bearing_deg), cut(antenna.gain_offset_db))
+            pattern = antenna.pattern
+            if isinstance(pattern, Dipole) and np.size(pattern.height_m) > 1:
+                pattern = replace(pattern, height_m=cut(pattern.height_m))
+            return Antenna(pattern, cut(antenna.bearing_deg), cut(antenna.gain_offset_db))
 
         return replace(
             self,

@@ -12,7 +12,7 @@ from gridprop.p533 import iturhfprop
 from gridprop.p533.control_point import ControlPoint
 from gridprop.p533.path import Path
 from gridprop.p533.rays import D_LAYER_KM, LONGEST_HOP_KM, LOWEST_ELEVATION_RAD, NOMINAL_F2_KM, Ray
-from gridprop.p1239 import muf4000_mhz
+from gridprop.p1239.layers import muf4000_mhz
 
 ALL_HOURS = np.arange(24).reshape(24, 1, 1)
 DUSK_DECAY_PER_HOUR = 0.7945

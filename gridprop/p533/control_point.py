@@ -13,7 +13,7 @@ from gridprop.p533 import absorption, iturhfprop
 from gridprop.p533.circuit import Circuit
 from gridprop.p533.losses import GEOMAGNETIC_POLE, auroral_time_block
 from gridprop.p533.muf import F2Layer
-from gridprop.p1239 import build_atlas
+from gridprop.p1239.atlas import build_atlas
 from gridprop.p1239.layers import foe_from_sun_mhz, hours_since_sunset
 from gridprop.p1239.numerical_map import MAP_FIELD_HEIGHT_KM
 

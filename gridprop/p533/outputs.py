@@ -39,6 +39,7 @@ OUTPUTS: dict[str, Callable[[Prediction], Array]] = {
     "multimode_reliability": lambda p: p.multimode_percent,
     "scatter_probability": lambda p: 100.0 * p.propagation.scatter_probability,
     "ocr": lambda p: p.ocr_percent,
+    "supported_reliability": lambda p: np.minimum(p.ocr_percent, p.support_percent),
     "noise_atmospheric": lambda p: p.noise.atmospheric.median_db,
     "noise_man_made": lambda p: p.noise.man_made.median_db,
     "noise_galactic": lambda p: p.noise.galactic.median_db,

@@ -7,6 +7,7 @@ import numpy as np
 
 from gridprop.arrays import Array
 from gridprop.earth.sphere import GreatCircle, Place, wrap_longitude_deg
+from gridprop.errors import InputError, did_you_mean
 from gridprop.p533.circuit import Circuit
 from gridprop.p533.modes import MODE_NAMES
 from gridprop.p533.outputs import OUTPUTS
@@ -54,11 +55,24 @@ def predictions(circuit: Circuit, paths: int | None = None) -> Iterator[tuple[Ar
 
 
 def predict(circuit: Circuit, variables: Iterable[str]) -> dict[str, Array]:
-    """Variables of the `hf` product, as (hours, frequencies, paths). Nothing is range-checked.
+    """Variables of the `hf` product, as (hours, frequencies, paths).
 
     The `mode_` variables have an axis of modes before that of paths.
     """
-    sweep, paths = _sweep_shape(circuit), _count_paths(circuit)
+    circuit, variables = (
+        circuit.checked(),
+        [variables] if isinstance(variables, str) else list(variables),
+    )
+    if unknown := [name for name in variables if name not in OUTPUTS]:
+        raise InputError(
+            f"There is no variable {unknown[0]!r}. {did_you_mean(unknown[0], OUTPUTS)}"
+        )
+    try:
+        sweep, paths = _sweep_shape(circuit), _count_paths(circuit)
+    except ValueError:
+        raise InputError(
+            "The circuit's arrays do not broadcast to (hours, frequencies, paths)."
+        ) from None
     results = {
         name: np.empty(
             (*sweep, len(MODE_NAMES), paths) if name.startswith("mode_") else (*sweep, paths)

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from gridprop.errors import InputError
+from gridprop.readers.files import as_path
 from gridprop.writers.staging import check_output, whole_or_nothing
 
 STILL_FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
@@ -21,10 +22,11 @@ def picture_path(
 ) -> Path | None:
     if path is None:
         return None
-    if Path(path).suffix.lower() not in formats:
+    path = as_path(path)
+    if path.suffix.lower() not in formats:
         raise InputError(f"{path} must end in {', '.join(formats)}.")
-    check_output(Path(path), overwrite=overwrite)
-    return Path(path)
+    check_output(path, overwrite=overwrite)
+    return path
 
 
 def save_still(figure: Figure, path: Path, *, overwrite: bool) -> None:

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from gridprop import ranges
 from gridprop.arrays import Array
 from gridprop.backends.launch import Outputs
 from gridprop.earth.sphere import Place
 from gridprop.p372 import ENVIRONMENTS, Environment
-from gridprop.p1239 import r12_from_version_2
-from gridprop.products.declaration import Input, Inputs
+from gridprop.p1239.solar import r12_from_version_2
+from gridprop.products.declaration import Input, Inputs, unless
 from gridprop.products.kinds import Angle, Choice, Custom, Hour, Month, Number, RefusedError
 from gridprop.readers.sites import to_site
 from gridprop.readers.text import to_number
@@ -19,24 +20,24 @@ from gridprop.readers.text import to_number
 DB_STEP, PERCENT_STEP, MHZ_STEP, DEGREE_STEP = 0.1, 0.1, 0.01, 0.01
 NUMPY_BLOCK_CELLS = 65536  # temporaries of this size stay in the cache
 
-LATITUDE = Angle("degrees north", -90, 90, sides="NS")
-LONGITUDE = Angle("degrees east", -180, 360, sides="EW")
+LATITUDE = Angle.within(ranges.LATITUDE, sides="NS")
+LONGITUDE = Angle.within(ranges.LONGITUDE, sides="EW")
 MEASURED_NOISE = Number("−dBW/Hz", 100, 200)
 EVERY_MONTH, EVERY_HOUR = range(1, 13), range(24)
 
-MONTH = Input("month", "month of the year", Month("", 1, 12, whole=True), axis="month", shared=True)
-HOUR = Input("hour", "hour UT; 24 is 0", Hour("h", 0, 24), axis="hour")
+MONTH = Input("month", "month of the year", Month.within(ranges.MONTH), axis="month", shared=True)
+HOUR = Input("hour", "hour UT; 24 is 0", Hour.within(ranges.HOUR), axis="hour")
 R12 = Input(
     "r12",
     "smoothed sunspot number, version 1 scale; or give sunspots_v2",
-    Number("", 0, 300),
+    Number.within(ranges.R12),
     axis="r12",
     axis_only_for_list=True,
 )
 SUNSPOTS_V2 = Input(
     "sunspots_v2",
     "smoothed sunspot number as published since 2015; r12 is 0.6 times it",
-    Number("", 0, 500),
+    Number.within(ranges.SUNSPOTS_V2),
     default=None,
     axis="r12",
     axis_only_for_list=True,
@@ -44,19 +45,24 @@ SUNSPOTS_V2 = Input(
     implies=lambda value: [r12_from_version_2(value)],
 )
 YEAR = Input(
-    "year",
-    "epoch of the magnetic field (IGRF-14)",
-    Number("", 1900, 2030),
-    default=2025,
-    shared=True,
+    "year", "epoch of the magnetic field (IGRF-14)", Number.within(ranges.YEAR), default=2025
 )
-POWER = Number("kW", 1e-9, 1e4)
-GAIN = Number("dB", -100, 60)
+POWER = Number.within(ranges.POWER)
+GAIN = Number.within(ranges.GAIN)
+POWER_W = Input(
+    "power_w",
+    "the same in watts, in place of power_kw",
+    Number("W", 1e3 * POWER.low, 1e3 * POWER.high),
+    default=None,
+    stands_for=("power_kw",),
+    implies=lambda watts: [watts / 1e3],
+    counts_as_column=unless("power_kw"),
+)
 
 
 def _site(value: Any, folder: Path) -> tuple[float, float]:
-    site = to_site(value) if isinstance(value, str) else None
-    if site is None:
+    site = to_site(value) if isinstance(value, str) else value
+    if not isinstance(site, list | tuple) or len(site) != 2:
         raise RefusedError('is not a site. Give a locator such as "JO22hd", or "52N08 004E38".')
     return LATITUDE.parse(site[0], folder), LONGITUDE.parse(site[1], folder)
 
@@ -69,7 +75,7 @@ def place_inputs(prefix: str, whose: str, site_name: str) -> list[Input]:
         Input(
             site_name,
             f"site of the {whose}, in place of {prefix}lat and {prefix}lon",
-            Custom("`JO22hd`, `52N08 004E38` or `52.13N 4.63E`", _site),
+            Custom("`JO22hd`, `52N08 004E38` or `52.13N 4.63E`", _site, takes_list=True),
             default=None,
             stands_for=(f"{prefix}lat", f"{prefix}lon"),
         ),
@@ -116,14 +122,18 @@ def on_axis(sweep: Array, axis: int, sweeps: int) -> Array:
     return np.expand_dims(sweep, tuple(i for i in range(sweeps) if i != axis))
 
 
+def of_lanes(inputs: Inputs, lanes: slice | Array) -> Inputs:
+    return {
+        name: value[..., lanes] if isinstance(value, np.ndarray) and value.shape[-1] > 1 else value
+        for name, value in inputs.items()
+    }
+
+
 def lane_blocks(inputs: Inputs, outputs: Outputs) -> Iterator[tuple[slice, Inputs]]:
     """The inputs for a few lanes at a time."""
-
-    def cut(value: Any, block: slice) -> Any:
-        return value[..., block] if isinstance(value, np.ndarray) and value.shape[-1] > 1 else value
 
     cells_per_lane = max(array[..., 0].size for array in outputs.arrays.values())
     size = min(max(NUMPY_BLOCK_CELLS // cells_per_lane, 256), NUMPY_BLOCK_CELLS // 4)
     for start in range(0, outputs.lanes, size):
         block = slice(start, start + size)
-        yield block, {name: cut(value, block) for name, value in inputs.items()}
+        yield block, of_lanes(inputs, block)

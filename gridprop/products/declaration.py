@@ -25,6 +25,13 @@ LANE_EFFORT_S, VALUE_EFFORT_S = 1e-7, 1e-9
 Inputs = Mapping[str, Any]
 
 
+ColumnTest = Callable[[Collection[str], Collection[str] | None], bool]
+
+
+def unless(*rivals: str) -> ColumnTest:
+    return lambda given, variables: not any(name in given for name in rivals)
+
+
 @dataclass(frozen=True)
 class Input:
     name: str
@@ -38,6 +45,9 @@ class Input:
     implies: Callable[[Any], Iterable[Any]] = iter  # their values, from its own
     only_a_default: bool = False  # they may be given too, and then win
     caution: tuple[Callable[[Any], Any], str] | None = None  # a test of values, and its warning
+    # Tables had columns of this name before it was an input, and those must still pass through.
+    # It is told the other inputs that are given, and the variables, if any were named.
+    counts_as_column: ColumnTest = lambda given, variables: True
 
     def warn_if_needed(self, values: Any) -> None:
         if self.caution and np.any(self.caution[0](values)):

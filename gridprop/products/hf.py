@@ -20,13 +20,16 @@ from gridprop.products.hf_inputs import INPUTS, circuit
 HOURLY = ("r12", "month", "hour")
 CELL = (*HOURLY, "frequency")
 FIELD = "dB(uV/m)"
+LEAST_USEFUL_PERCENT = 10.0
+RELIABILITIES = ("ocr", "support_probability")
 
 
-def _best_frequency(inputs: Inputs, reliability: Array, snr: Array) -> Array:
+def _best_frequency(inputs: Inputs, ocr: Array, support: Array, snr: Array) -> Array:
+    reliability = np.minimum(ocr, support)
     most_reliable = reliability >= reliability.max(axis=1, keepdims=True)
     best = np.where(most_reliable & ~np.isnan(snr), snr, -np.inf).argmax(axis=1, keepdims=True)
     frequency = np.broadcast_to(on_axis(inputs["frequency_mhz"], 1, 3), snr.shape)
-    useful = np.take_along_axis(reliability, best, axis=1) > 0.0
+    useful = np.take_along_axis(reliability, best, axis=1) >= LEAST_USEFUL_PERCENT
     return np.where(useful, np.take_along_axis(frequency, best, axis=1), np.nan)
 
 
@@ -75,6 +78,10 @@ VARIABLES = [
     _level("snr_lower_decile", "dB", "lower decile deviation of the SNR"),
     _percent("bcr", "basic circuit reliability"),
     _percent("ocr", "overall circuit reliability"),
+    replace(
+        _percent("supported_reliability", "the lower of ocr and support_probability (ours)"),
+        derivation=Derivation(RELIABILITIES, lambda inputs, *both: np.minimum(*both)),
+    ),
     _percent("multimode_reliability", "days free of multimode interference"),
     _level("sir", "dB", "signal over the late modes, less amplitude_ratio_db"),
     _percent("scatter_probability", "days with equatorial scatter", HOURLY),
@@ -89,10 +96,10 @@ VARIABLES = [
     Variable(
         "best_frequency",
         "MHz",
-        "most reliable of the job's frequencies",
+        "the job's frequency with the best supported_reliability",
         HOURLY,
         0.001,
-        derivation=Derivation(("ocr", "snr"), _best_frequency),
+        derivation=Derivation((*RELIABILITIES, "snr"), _best_frequency),
         costly=True,
     ),
     Variable("dominant_mode", "1", "mode with the most received power", CELL, 1, labels=MODE_NAMES),

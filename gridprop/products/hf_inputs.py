@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gridprop import antennas
+from gridprop import antennas, ranges
 from gridprop.errors import did_you_mean
 from gridprop.p533 import METHODS, Circuit, DigitalSystem
 from gridprop.p533.methods import DEFAULT_METHOD
@@ -15,7 +15,7 @@ from gridprop.products import common
 from gridprop.products.declaration import Input, Inputs
 from gridprop.products.kinds import Choice, Custom, Flag, Hour, Number, RefusedError, to_path
 from gridprop.readers.antenna_file import read_antenna_file
-from gridprop.readers.atlas_file import AtlasFile
+from gridprop.readers.atlas_file import read_atlas
 from gridprop.readers.text import to_key
 
 # Bandwidth in Hz and required SNR in dB. docs/hf.md gives the basis of each.
@@ -65,7 +65,7 @@ def _antenna_inputs(end: str, whose: str) -> list[Input]:
             None,
         ),
         Input(f"{end}_gain_db", "added to its pattern", common.GAIN, 0),
-        Input(f"{end}_height_m", "height of a dipole", Number("m", 1, 300), 10, shared=True),
+        Input(f"{end}_height_m", "height of a dipole", Number("m", 1, 300), 10),
         Input(
             f"{end}_ground",
             "ground under a built-in antenna",
@@ -80,13 +80,15 @@ INPUTS = [
     *common.BOTH_ENDS,
     Input("long_path", "go the long way round", Flag(), False),
     common.MONTH,
-    replace(common.HOUR, kind=Hour("h", 0, 24, whole=True), description="whole hour UT; 24 is 0"),
+    replace(
+        common.HOUR, kind=Hour.within(ranges.HOUR, whole=True), description="whole hour UT; 24 is 0"
+    ),
     common.R12,
     common.SUNSPOTS_V2,
     Input(
         "frequency_mhz",
         "frequency",
-        Number("MHz", 1.6, 30, hint=common.frequency_hint),
+        Number.within(ranges.HF_FREQUENCY, hint=common.frequency_hint),
         axis="frequency",
         caution=(
             lambda f: f < 2.0,
@@ -94,11 +96,12 @@ INPUTS = [
         ),
     ),
     Input("power_kw", "transmitter power", common.POWER, 1),
-    Input("bandwidth_hz", "receiver bandwidth", Number("Hz", 0.005, 3e6), 3000),
+    common.POWER_W,
+    Input("bandwidth_hz", "receiver bandwidth", Number.within(ranges.BANDWIDTH), 3000),
     Input(
         "required_snr_db",
         "SNR that the service needs in that bandwidth",
-        Number("dB", -60, 200),
+        Number.within(ranges.REQUIRED_SNR),
         10,
     ),
     Input(
@@ -110,7 +113,12 @@ INPUTS = [
         only_a_default=True,
     ),
     common.NOISE,
-    Input("percent_days", "share of days for the `_exceeded` variables", Number("%", 1, 99), 90),
+    Input(
+        "percent_days",
+        "share of days for the `_exceeded` variables",
+        Number.within(ranges.PERCENT_DAYS),
+        90,
+    ),
     Input("method", "edition of P.533", Choice(METHODS), DEFAULT_METHOD.name, shared=True),
     *_antenna_inputs("tx", "transmitting"),
     *_antenna_inputs("rx", "receiving"),
@@ -121,18 +129,31 @@ INPUTS = [
         "analog",
         shared=True,
     ),
-    Input("amplitude_ratio_db", "A: weaker modes than this do no harm", Number("dB", 0, 50), None),
-    Input("time_window_ms", "Tw: delay spread that the modem can use", Number("ms", 0, 50), None),
+    Input(
+        "amplitude_ratio_db",
+        "A: weaker modes than this do no harm",
+        Number.within(ranges.AMPLITUDE_RATIO),
+        None,
+    ),
+    Input(
+        "time_window_ms",
+        "Tw: delay spread that the modem can use",
+        Number.within(ranges.TIME_WINDOW),
+        None,
+    ),
     Input(
         "frequency_window_hz",
         "Fw: whole frequency spread that it can use",
-        Number("Hz", 0, 1000),
+        Number.within(ranges.FREQUENCY_WINDOW),
         None,
     ),
     Input(
         "atlas",
         "your own foF2 and M(3000)F2",
-        Custom("a NetCDF cube", lambda value, folder: AtlasFile.read(to_path(value, folder))),
+        Custom(
+            "a NetCDF cube, or a folder of ionosMM.bin",
+            lambda value, folder: read_atlas(to_path(value, folder)),
+        ),
         None,
         shared=True,
     ),

@@ -8,7 +8,9 @@ from gridprop.backends import Backend, KernelBackend
 from gridprop.backends.calls import ionosphere_call
 from gridprop.backends.launch import Outputs
 from gridprop.errors import InputError
-from gridprop.p1239 import NumericalMap, built_in_map, characteristics
+from gridprop.p1239 import NumericalMap
+from gridprop.p1239.ionosphere import characteristics
+from gridprop.p1239.numerical_map import built_in_map
 from gridprop.products import common
 from gridprop.products.common import DEGREE_STEP, MHZ_STEP
 from gridprop.products.declaration import Input, Inputs, Product, Variable

@@ -1,17 +1,21 @@
 """The kinds of value that an input can have. Each checks and converts what the user gave."""
 
+import datetime
 import math
 import os
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from gridprop.arrays import Array
 from gridprop.errors import InputError, did_you_mean
+from gridprop.ranges import Range
+from gridprop.readers.files import as_path, in_any_case
 from gridprop.readers.sites import to_angle
 from gridprop.readers.text import to_key, to_month, to_number
 
@@ -22,7 +26,7 @@ class RefusedError(Exception):
 
 class Kind(ABC):
     unit = ""
-    is_numeric = False
+    is_numeric = takes_list = False
 
     @property
     @abstractmethod
@@ -51,8 +55,13 @@ class Number(Kind):
     def allowed(self) -> str:
         return f"{self.low:,.10g} to {self.high:,.10g} {self.unit}".strip()
 
+    @classmethod
+    def within(cls, limits: Range, **options: Any) -> Self:
+        options.setdefault("whole", limits.whole)
+        return cls(limits.unit, limits.low, limits.high, **options)
+
     def from_text(self, text: str) -> float | None:
-        return to_number(text)
+        return to_number(text.strip().removesuffix(self.unit))
 
     def finish(self, values: Any) -> Any:
         return values
@@ -65,7 +74,9 @@ class Number(Kind):
             or number != number
         ):
             raise RefusedError(f"is not a number. Give {self.allowed}.")
-        if number < self.low or self.high < number:
+        if isinstance(number, float) and not self.low <= number <= self.high:
+            number = float(f"{number:.12g}")  # as np.arange(2, 30.1, 0.1) ends just past 30
+        if not self.low <= number <= self.high:
             hint = self.hint(float(number)) if self.hint and 0 < number < 1e12 else ""
             raise RefusedError(f"is outside {self.allowed}. {hint}".strip())
         if self.whole and number != math.floor(number):
@@ -101,7 +112,9 @@ class Hour(Number):
         parts = text.strip().split(":")
         if 2 <= len(parts) <= 3 and all(part.isdecimal() and int(part) < 60 for part in parts):
             return sum(int(part) / 60**i for i, part in enumerate(parts))
-        return to_number(text)
+        if match := re.fullmatch(r"(\d\d|[1-9])(\d\d)Z?", text.strip()):  # as schedules have it
+            return int(match[1]) + int(match[2]) / 60 if int(match[2]) < 60 else None
+        return None if re.match(r"\s*0\d\d", text) else super().from_text(text)
 
     def finish(self, values: Any) -> Any:
         return values % 24.0
@@ -139,6 +152,7 @@ class Custom(Kind):
     description: str
     convert: Callable[[Any, Path], Any]
     is_numeric: bool = False
+    takes_list: bool = False  # as one value, such as a place
 
     @property
     def allowed(self) -> str:
@@ -151,17 +165,29 @@ class Custom(Kind):
 def to_path(value: Any, folder: Path) -> Path:
     if not isinstance(value, str | os.PathLike) or "\0" in str(value):
         raise RefusedError("is not a path.")
-    return folder / Path(os.path.expanduser(str(value).strip()))  # noqa: PTH111 (Path.expanduser raises)
+    return in_any_case(folder / as_path(str(value).strip()))
+
+
+def plain_value(value: Any) -> Any:
+    """What NumPy, pandas and xarray hold, as Python's own numbers, text and lists."""
+    if hasattr(value, "__array__") and not isinstance(value, np.generic):
+        value = np.asarray(value)[()]
+    if isinstance(value, list | tuple | np.ndarray):
+        return [plain_value(each) for each in value]
+    if isinstance(value, np.floating):
+        return float(str(value))  # a float32 means the 14.1 that it prints as
+    if isinstance(value, np.datetime64):
+        return str(value)
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat()
+    return value.item() if isinstance(value, np.generic) else value
 
 
 def parse_named(name: str, kind: Kind, value: Any, folder: Path = Path()) -> Any:
     """Parse, with a message that names the input and its value."""
+    value = plain_value(value)
     try:
         return kind.parse(value, folder)
     except RefusedError as refusal:
-        shown = (
-            f"{value:.12g}"
-            if isinstance(value, float)
-            else repr(value.item() if isinstance(value, np.generic) else value)
-        )
+        shown = f"{value:.12g}" if isinstance(value, float) else repr(value)
         raise InputError(f"{name} = {shown[:80]} {refusal}") from None

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from gridprop import ranges
 from gridprop.arrays import Array
 from gridprop.backends import Backend
 from gridprop.backends.launch import Outputs
 from gridprop.earth.sun import MID_MONTH_DAY
 from gridprop.errors import InputError
 from gridprop.p1147 import SkyWave, Terminal
-from gridprop.p1147.mast import TALLEST_WAVELENGTHS
 from gridprop.products import common
-from gridprop.products.declaration import Input, Inputs, Product, Variable
+from gridprop.products.declaration import Input, Inputs, Product, Variable, unless
 from gridprop.products.kinds import Custom, Flag, Number, RefusedError, to_path
 from gridprop.readers.curve import read_curve
 from gridprop.readers.sea_mask import read_sea_mask, sea_mask_file
@@ -74,10 +74,8 @@ INPUTS = [
     Input(
         "frequency_khz",
         "frequency",
-        Number(
-            "kHz",
-            150,
-            1700,
+        Number.within(
+            ranges.LFMF_FREQUENCY,
             hint=lambda f: f"If that is in MHz, give {1000 * f:g}." if 0.15 <= f <= 1.7 else "",
         ),
         axis="frequency",
@@ -85,10 +83,11 @@ INPUTS = [
     replace(common.R12, default=0),
     common.SUNSPOTS_V2,
     Input("power_kw", "radiated power; 1 if no cymomotive_v is given", common.POWER, None),
+    replace(common.POWER_W, counts_as_column=unless("power_kw", "cymomotive_v")),
     Input(
         "cymomotive_v",
         "cymomotive force at the take-off angle, in place of power and mast",
-        Number("V", 1e-3, 1e6),
+        Number.within(ranges.CYMOMOTIVE_FORCE),
         None,
     ),
     Input(
@@ -100,31 +99,37 @@ INPUTS = [
     Input(
         "mast_height_wavelengths",
         "the same, in wavelengths",
-        Number("", 0, TALLEST_WAVELENGTHS),
+        Number.within(ranges.MAST),
         None,
     ),
     Input("tx_gain_db", "horizontal gain toward the receiver", common.GAIN, 0),
     replace(common.MONTH, default=None, description="month, whose 15th is taken; only with hour"),
-    Input("day_of_year", "in place of month", Number("", 1, 366, whole=True), None),
+    Input("day_of_year", "in place of month", Number.within(ranges.DAY, whole=True), None),
     replace(common.HOUR, default=None, description="hour UT; the reference time if not given"),
     common.YEAR,
     Input("sea_gain", "find sea gain from the coastline", Flag(), False, shared=True),
     Input("land_fraction", "share of land beyond the first landfall", Number("", 0, 1), 0.5),
     Input(
-        "sea_gain_curve", "replaces our G0", Custom(POINTS_OF_A_CURVE, _curve), None, shared=True
+        "sea_gain_curve",
+        "replaces our G0",
+        Custom(POINTS_OF_A_CURVE, _curve, takes_list=True),
+        None,
+        shared=True,
     ),
     Input(
         "vertical_gain_curve",
         "replaces our GV",
-        Custom(POINTS_OF_A_CURVE, _curve),
+        Custom(POINTS_OF_A_CURVE, _curve, takes_list=True),
         None,
         shared=True,
     ),
-    Input("solar_factor", "b of eq. 13, in place of ours", Number("", 0, 15), None),
+    Input(
+        "solar_factor", "b of eq. 13, in place of ours", Number.within(ranges.SOLAR_FACTOR), None
+    ),
     Input(
         "reflection_km",
         "height of reflection; Annex 1 allows 220 on short upper-MF paths",
-        Number("km", 80, 300),
+        Number.within(ranges.REFLECTION),
         100,
     ),
     *_terminal_inputs("tx"),
@@ -194,9 +199,9 @@ def check(inputs: Inputs, names: Collection[str]) -> None:
     for end in ("tx", "rx"):
         if f"{end}_land_km" in given and f"{end}_sea_km" not in given:
             raise InputError(f"{end}_land_km needs {end}_sea_km.")
-    if (tallest := np.max(_mast_wavelengths(inputs))) > TALLEST_WAVELENGTHS:
+    if (tallest := np.max(_mast_wavelengths(inputs))) > ranges.MAST.high:
         raise InputError(
-            f"mast_height_m is {tallest:.3f} wavelengths. The limit is {TALLEST_WAVELENGTHS}."
+            f"mast_height_m is {tallest:.3f} wavelengths. The limit is {ranges.MAST.high}."
         )
     if inputs["sea_gain"]:
         sea_mask_file()

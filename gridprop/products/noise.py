@@ -1,9 +1,10 @@
 """The `noise` product: ITU-R P.372."""
 
+from gridprop import ranges
 from gridprop.backends import Backend, KernelBackend
 from gridprop.backends.calls import noise_call
 from gridprop.backends.launch import Outputs
-from gridprop.p372 import noise_levels
+from gridprop.p372.noise import noise_levels
 from gridprop.products import common
 from gridprop.products.declaration import Input, Inputs, Product, Variable
 from gridprop.products.kinds import Number
@@ -64,7 +65,7 @@ NOISE = Product(
         Input(
             "frequency_mhz",
             "frequency",
-            Number("MHz", 0.01, 30, hint=common.frequency_hint),
+            Number.within(ranges.NOISE_FREQUENCY, hint=common.frequency_hint),
             axis="frequency",
             caution=(
                 lambda f: f < 0.3,

@@ -13,15 +13,15 @@ from gridprop.earth.sphere import wrap_longitude_deg
 from gridprop.errors import InputError
 from gridprop.p1239 import Atlas
 from gridprop.p1239.solar import R12_SATURATION
+from gridprop.readers.atlas_folder import PLAUSIBLE, AtlasFolder, check_plausible
+from gridprop.readers.files import readable
 from gridprop.readers.netcdf import READING, open_netcdf
-from gridprop.readers.text import check_file
 
 if TYPE_CHECKING:
     from xarray import Dataset
 
 LIMIT_MB = 4096
 MOST_ROWS = 361  # every 0.5°
-PLAUSIBLE = {"fof2": (0.05, 40.0), "m3000": (1.0, 5.0)}
 DIMENSIONS = ("lat", "lon", "r12", "hour")
 
 
@@ -83,7 +83,7 @@ class AtlasFile:
 
     @classmethod
     def read(cls, path: Path) -> "AtlasFile":
-        check_file(path, LIMIT_MB)
+        readable(path, LIMIT_MB)
         with READING, open_netcdf(path) as cube:
             _arranged(path, cube)
         with path.open("rb") as file:
@@ -103,13 +103,7 @@ def _read_month(file: AtlasFile, month: int) -> Atlas:
             cube = cube.sel(month=month).transpose(*DIMENSIONS).load()
         except (OSError, RuntimeError) as error:
             raise InputError(f"The atlas {file.path} is damaged: {error}.") from error
-    for name, (low, high) in PLAUSIBLE.items():
-        values = cube[name].values
-        if (wild := ~((values >= low) & (values <= high))).any():
-            raise InputError(
-                f"The atlas {file.path} has {name} = {values[wild][0]:g} in month {month}, "
-                f"outside {low:g} to {high:g}."
-            )
+    check_plausible(file.path, month, [cube[name].values for name in PLAUSIBLE])
     nodes = np.stack([cube[name].values for name in PLAUSIBLE], axis=3, dtype=np.float32)
     nodes = nodes[:, [*range(nodes.shape[1]), 0]][:, :, [0, -1]]
     # The ionosphere stops changing at the saturation, so a level beyond it is a level at it.
@@ -117,3 +111,7 @@ def _read_month(file: AtlasFile, month: int) -> Atlas:
     return Atlas(
         np.ascontiguousarray(nodes), (float(low), float(high if high > low else low + 100.0))
     )
+
+
+def read_atlas(path: Path) -> AtlasFile | AtlasFolder:
+    return AtlasFolder.read(path) if path.is_dir() else AtlasFile.read(path)

@@ -2,24 +2,29 @@
 
 import csv
 import itertools
+import math
 import re
+import tempfile
 import warnings
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from gridprop.errors import GridpropWarning, InputError
+from gridprop.readers import workbook
+from gridprop.readers.files import readable
 from gridprop.readers.text import (
     LEGACY_ENCODING,
     THOUSANDS_OR_DECIMAL,
     TYPOGRAPHY,
-    check_file,
     detect_encoding,
     to_key,
     to_number,
 )
 
 DELIMITERS = ",;\t|"
+USUAL_MARKS = {",": ".", ";": ","}  # of decimals, with each delimiter
 HEADER_WITHIN_LINES = 30
 BATCH_CELLS = 600_000
 DECIMAL = re.compile(r"[-+]?\d*([.,])\d+([eE][-+]?\d+)?", re.ASCII)
@@ -31,16 +36,35 @@ class Batch:
     columns: list[list[str]]
 
 
+def _unguarded(column: Sequence[str]) -> list[str]:
+    """Without the apostrophe that our own output puts before what looks like a formula."""
+    if "'" not in "".join(column):
+        return list(column)
+    return [cell[1:] if re.match(r"'[-+=@]", cell) else cell for cell in column]
+
+
+def _decimal_marks(batch: Batch) -> set[str]:
+    """Those of numbers, in any column, that cannot be thousands."""
+    cells = {cell.strip() for column in batch.columns for cell in column}
+    certain = (DECIMAL.fullmatch(c) for c in cells if not THOUSANDS_OR_DECIMAL.fullmatch(c))
+    return {match[1] for match in certain if match}
+
+
 @dataclass
 class DelimitedFile:
-    """`header` is as typed. In the `numeric` columns, decimal commas come out as points."""
+    """`header` is as typed. In the `numeric` columns, decimal commas come out as points.
+
+    `numeric` gives each one's greatest possible size, which can rule out a mark of thousands.
+    """
 
     path: Path
+    text: Path  # the same, or a copy if that is a pipe or a workbook
     encoding: str
     delimiter: str
     header_line: int
     header: list[str]
-    numeric: Collection[str]
+    numeric: Mapping[str, float]
+    _keeps_the_copy: Any = None
     _marks_seen: set[str] = field(default_factory=set)
 
     @classmethod
@@ -54,9 +78,13 @@ class DelimitedFile:
         encoding: str | None = None,
     ) -> "DelimitedFile":
         """The header is the early line that names most of the `known` columns."""
-        check_file(path, limit_mb)
-        detected = detect_encoding(path, encoding)
-        with path.open(encoding=detected) as file:
+        text, copy = readable(path, limit_mb), None
+        if workbook.is_workbook(text):
+            copy = tempfile.NamedTemporaryFile("w", encoding="utf-8", newline="")  # noqa: SIM115
+            workbook.write_as_csv(text, path, copy)
+            text, encoding = Path(copy.name), "utf-8"
+        detected = detect_encoding(text, path, encoding)
+        with text.open(encoding=detected) as file:
             head = list(
                 itertools.islice(iter(lambda: file.readline(2**17), ""), HEADER_WITHIN_LINES)
             )
@@ -74,7 +102,8 @@ class DelimitedFile:
             raise InputError(
                 f"{path} has no header line with columns such as {', '.join(list(known)[:6])}."
             )
-        return cls(path, detected, delimiter, -number, [cell.strip() for cell in header], numeric)
+        header, unbounded = [cell.strip() for cell in header], dict.fromkeys(numeric, math.inf)
+        return cls(path, text, detected, delimiter, -number, header, unbounded, copy)
 
     def warn_of_guessed_encoding(self) -> None:
         if self.encoding in (LEGACY_ENCODING, "latin-1"):
@@ -90,7 +119,7 @@ class DelimitedFile:
 
     def _raw_rows(self) -> Iterator[tuple[int, list[str]]]:
         width = len(self.header)
-        with self.path.open(encoding=self.encoding, newline="") as file:
+        with self.text.open(encoding=self.encoding, newline="") as file:
             body = itertools.islice(file, self.header_line, None)
             reader = csv.reader(body, delimiter=self.delimiter, skipinitialspace=True)
             line = self.header_line + 1
@@ -122,12 +151,20 @@ class DelimitedFile:
         self._check_quotes(cells[:width], line)
         return cells[:width] + [""] * (width - len(cells))
 
+    def _is_decimal(self, mark: str, batch: Batch, *, too_large_otherwise: bool) -> bool:
+        """1,234 and 1.234 could each be a thousand. The file's other numbers say which it means."""
+        if self._marks_seen:
+            return mark in self._marks_seen
+        if mark == USUAL_MARKS.get(self.delimiter) or mark in _decimal_marks(batch):
+            return True
+        return too_large_otherwise and self.delimiter != ","
+
     def _with_decimal_points(self, batch: Batch) -> None:
-        """1,234 and 1.234 could each be a thousand; the file's other numbers say which it means."""
-        doubtful: dict[str, tuple[int, str]] = {}
+        # For each mark, the least share of a limit that thousands would be, and where.
+        doubtful: dict[str, tuple[float, int, str]] = {}
         plain: dict[int, dict[str, str]] = {}
-        for i, name in enumerate(self.header):
-            if to_key(name) not in self.numeric:
+        for i, name in enumerate(map(to_key, self.header)):
+            if name not in self.numeric:
                 continue
             marks = "".join(batch.columns[i]).encode().translate(None, b"-+0123456789")
             if not marks.strip(b"." if "." in self._marks_seen else b""):
@@ -138,12 +175,14 @@ class DelimitedFile:
                 if match := DECIMAL.fullmatch(text):
                     spellings[cell] = text.replace(",", ".")
                     if THOUSANDS_OR_DECIMAL.fullmatch(text):
-                        doubtful.setdefault(match[1], (i, cell))
+                        found = 1000 * abs(float(spellings[cell])) / self.numeric[name], i, cell
+                        doubtful[match[1]] = min(found, doubtful.get(match[1], found))
                     else:
                         self._marks_seen.add(match[1])
-        usual = set(doubtful) if self.delimiter == ";" and len(doubtful) == 1 else {"."}
-        for mark, (i, cell) in doubtful.items():
-            if mark not in (self._marks_seen or usual):
+        for mark, (share, i, cell) in doubtful.items():
+            if not self._is_decimal(
+                mark, batch, too_large_otherwise=share > 1 and len(doubtful) == 1
+            ):
                 line = batch.lines[batch.columns[i].index(cell)]
                 raise InputError(
                     f"{self.where(line, i)}: the {mark!r} in {cell.strip()} may mark "
@@ -158,7 +197,7 @@ class DelimitedFile:
         rows = self._raw_rows()
         while chunk := list(itertools.islice(rows, max(BATCH_CELLS // len(self.header), 1))):
             lines, cells = zip(*chunk, strict=True)
-            batch = Batch(list(lines), [list(column) for column in zip(*cells, strict=True)])
+            batch = Batch(list(lines), [_unguarded(column) for column in zip(*cells, strict=True)])
             self._with_decimal_points(batch)
             yield batch
 

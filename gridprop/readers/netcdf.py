@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gridprop.errors import InputError, require_extra
+from gridprop.readers.files import note_as_read
+from gridprop.readers.netcdf_classic import stated_length
 from gridprop.version import FORMAT_VERSION
 
 if TYPE_CHECKING:
@@ -15,6 +17,24 @@ if TYPE_CHECKING:
 READING = threading.RLock()
 
 
+def _engine_for(path: Path) -> str:
+    with path.open("rb") as file:
+        if file.read(2) == b"PK":
+            raise InputError(f"{path} is a zip archive, whatever its name. Unzip it first.")
+        file.seek(0)
+        try:
+            whole = stated_length(file) <= path.stat().st_size
+        except EOFError:
+            whole = False
+    if not whole:
+        raise InputError(
+            f"{path} is incomplete: it is shorter than its header says. Fetch it again."
+        )
+    # netCDF4 takes only paths that are valid UTF-8.
+    name = str(path.absolute())
+    return "netcdf4" if name == name.encode(errors="replace").decode() else "h5netcdf"
+
+
 def open_netcdf(path: Path, **options: Any) -> "Dataset":
     """A NetCDF file or a Zarr store, unless a later gridprop wrote it in a later format."""
     import xarray as xr
@@ -23,10 +43,14 @@ def open_netcdf(path: Path, **options: Any) -> "Dataset":
         raise InputError(f"{path} does not exist.")
     if is_zarr := (path / "zarr.json").is_file():
         require_extra("zarr", extra="zarr", purpose="A Zarr store")
+    note_as_read(path)
     try:
+        engine = "zarr" if is_zarr else _engine_for(path)
         with READING:
-            dataset = xr.open_dataset(path, engine="zarr" if is_zarr else "netcdf4", **options)
-    except (OSError, ValueError) as error:
+            dataset = xr.open_dataset(path, engine=engine, **options)
+    except InputError:
+        raise
+    except (OSError, ValueError, IndexError) as error:
         raise InputError(f"{path} is not a NetCDF file or a Zarr store, or is damaged.") from error
     if (
         "gridprop_version" in dataset.attrs

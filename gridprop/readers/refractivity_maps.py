@@ -13,7 +13,8 @@ from gridprop.arrays import Array, Values
 from gridprop.caching import made_once
 from gridprop.errors import InputError, require_extra
 from gridprop.p453.maps import WorldMap, at_percent
-from gridprop.readers.text import check_file, read_lines
+from gridprop.readers.files import note_as_read, readable
+from gridprop.readers.text import read_lines
 
 LIMIT_MB = 16
 NWET_LEVELS = (0.1, 0.2, 0.3, 0.5, 1, 2, 3, 5, 10, 20, 30, 50, 60, 70, 80, 90, 95, 99)
@@ -56,7 +57,7 @@ def _map_set(name: str, edition: int, files: Collection[str]) -> MapSet:
 
 @made_once(keep=24)
 def _read_map(path: Path, changed_ns: int, first_node: tuple[float, float]) -> WorldMap:
-    check_file(path, LIMIT_MB)
+    readable(path, LIMIT_MB)
     try:
         if path.suffix.lower() == ".npz":
             with np.load(path) as archive:
@@ -85,9 +86,9 @@ class RefractivityMaps:
 
     @classmethod
     def in_folder(cls, folder: Path) -> "RefractivityMaps":
-        maps = (
-            path for path in cls(folder).files.values() if path.suffix.lower() in (".npz", ".txt")
-        )
+        maps = [p for p in cls(folder).files.values() if p.suffix.lower() in (".npz", ".txt")]
+        for path in maps:
+            note_as_read(path)
         return cls(
             folder.resolve(),
             tuple((path.name, path.stat().st_size, path.stat().st_mtime_ns) for path in maps),

@@ -7,30 +7,42 @@ from gridprop.readers.text import TYPOGRAPHY, to_number
 LOCATOR = re.compile(r"[A-R]{2}(\d\d([A-X]{2}(\d\d([A-X]{2})?)?)?)", re.ASCII)
 LOCATOR_DIVISIONS = (18, 10, 24, 10, 24)
 _DECIMAL = r"\d+(?:[.,]\d+)?"
+_PARTS = rf"(?P<d>{_DECIMAL})\s*(?:°\s*(?:(?P<m>{_DECIMAL})'\s*(?:(?P<s>{_DECIMAL})\"\s*)?)?)?"
 ANGLE_FORMS = (
     re.compile(r"(?P<d>\d{1,3})(?P<side>[NSEW])(?P<m>\d\d)(?P<s>\d\d)?"),
-    re.compile(
-        rf"(?P<d>{_DECIMAL})\s*(?:°\s*(?:(?P<m>{_DECIMAL})['′’]\s*(?:(?P<s>{_DECIMAL})[\"″]\s*)?)?)?(?P<side>[NSEW])"
-    ),
-    re.compile(rf"(?P<side>[NSEW])\s*(?P<d>{_DECIMAL})°?"),
+    re.compile(rf"{_PARTS}(?P<side>[NSEW])"),
+    re.compile(rf"(?P<side>[NSEW])\s*{_PARTS}"),
 )
+LOOK_ALIKES = str.maketrans("º˚′’´″", "°°'''\"")
+RUN_TOGETHER = re.compile(r"[-+]?0\d{3}")  # 0045 may be 45° or 0° 45′
+
+
+def _parted(digits: str, sides: str) -> list[str] | None:
+    """DDMM or DDMMSS, with a third D for a longitude. The last part may have decimals."""
+    width = 2 if sides == "NS" else 3
+    match = re.fullmatch(rf"(\d{{{width}}})(\d\d(?=\d))?(\d\d(?:[.,]\d+)?)", digits)
+    return [*filter(None, match.groups()), "0"][:3] if match else None
 
 
 def to_angle(text: str, sides: str) -> float | None:
     """Degrees, or None. `sides` is "NS" or "EW"."""
-    text = text.translate(TYPOGRAPHY).strip().upper()
+    text = text.translate(TYPOGRAPHY).translate(LOOK_ALIKES).replace("''", '"').strip().upper()
     for form in ANGLE_FORMS:
         # Before any number, or 004E38 would be four times ten to the 38th.
         if match := form.fullmatch(text):
-            degrees, minutes, seconds = (
-                float((match.groupdict().get(k) or "0").replace(",", ".")) for k in "dms"
-            )
-            if match["side"] not in sides or minutes >= 60 or seconds >= 60:
+            parts: list[str] | None = [match[name] or "0" for name in "dms"]
+            if re.match(r"\d{4}", match["d"]):
+                parts = None if match["m"] else _parted(match["d"], sides)
+            if not parts or match["side"] not in sides:
                 return None
-            return (degrees + minutes / 60 + seconds / 3600) * (
-                1 if match["side"] == sides[0] else -1
+            degrees, minutes, seconds = (float(part.replace(",", ".")) for part in parts)
+            size = degrees + minutes / 60 + seconds / 3600
+            return (
+                None
+                if max(minutes, seconds) >= 60
+                else size * (1 if match["side"] == sides[0] else -1)
             )
-    return to_number(text.removesuffix("°"))
+    return None if RUN_TOGETHER.match(text) else to_number(text.removesuffix("°"))
 
 
 def _locator_centre(locator: str) -> tuple[float, float]:
@@ -45,7 +57,7 @@ def _locator_centre(locator: str) -> tuple[float, float]:
 
 def to_site(text: str) -> tuple[float, float] | None:
     """Latitude and longitude, or None. A Maidenhead locator stands for its centre."""
-    text = text.strip().upper()
+    text = text.strip().strip("()[]").strip().upper()
     if LOCATOR.fullmatch(text):
         return _locator_centre(text)
     readings = set()

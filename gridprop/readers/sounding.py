@@ -1,4 +1,4 @@
-"""Radiosonde ascents: a University of Wyoming listing, or CSV."""
+"""Radiosonde ascents: a University of Wyoming listing, IGRA2, or CSV."""
 
 import re
 import warnings
@@ -13,6 +13,8 @@ from gridprop.readers.text import read_lines, to_key, to_number
 
 LIMIT_MB = 64
 WYOMING_HEADER = re.compile(r"\s*PRES\s+HGHT\s+TEMP\s+DWPT\b", re.IGNORECASE)
+IGRA_HEADER = re.compile(r"#\w{11} \d{4} \d\d \d\d \d\d \d{4} +\d+")
+IGRA_COLUMNS = ((9, 15), (16, 21), (22, 27), (34, 39))
 MISSING_MARKS = ("", "m", "na", "nan", "null", "-9999", "-9999.0", "-999", "-999.0")
 
 # For each quantity, the columns that can give it and what to add to them.
@@ -101,6 +103,32 @@ def _from_wyoming(path: Path, lines: list[str]) -> Iterator[Level]:
             yield Level(name, number, _level(where, _wyoming_cells(where, line, edges), columns))
 
 
+def _from_igra(path: Path, lines: list[str]) -> Iterator[Level]:
+    """Pressures are in Pa, and temperatures and the dew point's depression in tenths."""
+    starts = [i for i, line in enumerate(lines) if IGRA_HEADER.match(line)]
+    for start, end in zip(starts, [*starts[1:], len(lines)], strict=True):
+        station, year, month, day, hour, _, count = lines[start][1:].split()[:7]
+        name = f"{station} {year}-{month}-{day} {hour}"
+        rows = [(i + 1, lines[i]) for i in range(start + 1, end) if lines[i].strip()]
+        if len(rows) < int(count):
+            message = (
+                f"{path}, line {start + 1}: {name} is cut short, at {len(rows)} of {count} levels."
+            )
+            warnings.warn(message, GridpropWarning, stacklevel=2)
+        for number, line in rows:
+            try:
+                pressure, height, tenths, depression = (int(line[a:b]) for a, b in IGRA_COLUMNS)
+            except ValueError:
+                raise InputError(f"{path}, line {number}, is not a level of IGRA2.") from None
+            temperature_k = tenths / 10.0 + ZERO_CELSIUS_K
+            values = (height, pressure / 100.0, temperature_k, temperature_k - depression / 10.0)
+            whole = min(pressure, height, tenths, depression) > -8888
+            if line[0] != "3":  # such a level has the wind alone
+                yield Level(
+                    name, number, dict(zip(PROFILES[0], values, strict=True)) if whole else {}
+                )
+
+
 def _from_csv(path: Path) -> Iterator[Level]:
     known = [name for names in SPELLINGS.values() for name in names]
     file = DelimitedFile.open(path, known, numeric=known, limit_mb=LIMIT_MB)
@@ -141,9 +169,14 @@ def read_soundings(path: Path) -> dict[str, list[Level]]:
     lines = [
         re.sub(r"<[^<>]{0,200}>", "", line).expandtabs() for line in read_lines(path, LIMIT_MB)
     ]
-    is_wyoming = any(map(WYOMING_HEADER.match, lines))
+    if any(map(IGRA_HEADER.match, lines)):
+        read = _from_igra(path, lines)
+    else:
+        read = (
+            _from_wyoming(path, lines) if any(map(WYOMING_HEADER.match, lines)) else _from_csv(path)
+        )
     given: dict[str, list[Level]] = {}
-    for level in _from_wyoming(path, lines) if is_wyoming else _from_csv(path):
+    for level in read:
         given.setdefault(level.sounding, []).append(level)
     if not given:
         raise InputError(f"{path} has no levels.")

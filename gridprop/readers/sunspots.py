@@ -1,13 +1,16 @@
 """Smoothed sunspot numbers, version 2, from SILSO's SN_ms_tot_V2.0 or from NOAA SWPC's JSON."""
 
 import json
+import math
 import re
+import statistics
 from pathlib import Path
 
 from gridprop.errors import InputError
 from gridprop.readers.text import read_lines, to_month, to_number
 
 LIMIT_MB = 16
+SHARPEST_SMOOTHED_BEND = 0.6
 Series = dict[tuple[int, int], float]
 
 
@@ -45,7 +48,7 @@ def _from_silso(path: Path, lines: list[str]) -> Series:
         separator = (
             r"[;\s]+" if ";" in line or (len(line.split()) >= 4 and ", " not in line) else r"[,\s]+"
         )
-        words = re.split(separator, line.replace('"', "").strip(" \t;,"))
+        words = re.split(separator, re.sub(r'["*]|:(?!\d)', "", line).strip(" \t;,"))
         if not re.fullmatch(r"\d{4}([.,]0+)?", words[0]) and (
             not series or not words[0] or words[0][0] == "#"
         ):
@@ -71,6 +74,18 @@ def _from_silso(path: Path, lines: list[str]) -> Series:
     return series
 
 
+def _is_unsmoothed(path: Path, series: Series) -> bool:
+    """The monthly file has the same layout, but its curve bends some 25 times as sharply."""
+    by_month = {12 * year + month: value for (year, month), value in series.items()}
+    bends = [
+        abs(by_month[m - 1] - 2 * value + by_month[m + 1]) / math.sqrt(value + 1.0)
+        for m, value in by_month.items()
+        if m - 1 in by_month and m + 1 in by_month
+    ]
+    rough = len(bends) >= 4 and statistics.median(bends) > SHARPEST_SMOOTHED_BEND
+    return rough or path.name.lower().startswith("sn_m_")
+
+
 def read_sunspots(path: Path) -> Series:
     """By (year, month), without the months that the file marks as missing."""
     lines = read_lines(path, LIMIT_MB)
@@ -79,5 +94,9 @@ def read_sunspots(path: Path) -> Series:
     if not (known := {date: value for date, value in series.items() if value >= 0}):
         raise InputError(
             f"{path} has no smoothed sunspot number. Give SILSO's SN_ms_tot_V2.0 or SWPC's JSON."
+        )
+    if _is_unsmoothed(path, known):
+        raise InputError(
+            f"{path} has sunspot numbers that are not smoothed. Give SILSO's SN_ms_tot_V2.0."
         )
     return known

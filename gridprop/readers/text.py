@@ -4,11 +4,10 @@ import codecs
 import math
 import re
 from pathlib import Path
-from typing import TextIO
 
 from gridprop.errors import InputError
+from gridprop.readers.files import MEGABYTE, readable
 
-MEGABYTE = 2**20
 MONTH_NAMES = (
     *("january", "february", "march", "april", "may", "june"),
     *("july", "august", "september", "october", "november", "december"),
@@ -33,21 +32,6 @@ NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 THOUSANDS_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 
 
-def check_file(path: Path, limit_mb: int) -> None:
-    try:
-        if not path.is_file():
-            reason = "is not a file" if path.exists() else "does not exist"
-            raise InputError(f"{path} {reason}.")
-        size = path.stat().st_size
-        path.open("rb").close()
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from error
-    if size > limit_mb * MEGABYTE:
-        raise InputError(
-            f"{path} has {size / MEGABYTE:,.1f} MB. The limit for such a file is {limit_mb} MB."
-        )
-
-
 def _decodes(path: Path, encoding: str) -> bool:
     try:
         with path.open(encoding=encoding) as file:
@@ -56,7 +40,7 @@ def _decodes(path: Path, encoding: str) -> bool:
         return False
 
 
-def detect_encoding(path: Path, stated: str | None = None) -> str:
+def detect_encoding(path: Path, name: object, stated: str | None = None) -> str:
     with path.open("rb") as file:
         head = file.read(4096)
     candidates = [name for mark, name in BYTE_ORDER_MARKS if head.startswith(mark)][:1]
@@ -72,19 +56,14 @@ def detect_encoding(path: Path, stated: str | None = None) -> str:
             raise InputError(f"The encoding {encoding!r} is not known.") from error
     hint = " Save a workbook as CSV first." if head.startswith((b"PK", b"\xd0\xcf")) else ""
     raise InputError(
-        f"{path} is not a text file{f' in {stated}' if stated else ''}, or is damaged.{hint}"
+        f"{name} is not a text file{f' in {stated}' if stated else ''}, or is damaged.{hint}"
     )
-
-
-def open_text(path: Path, limit_mb: int) -> TextIO:
-    check_file(path, limit_mb)
-    return path.open(encoding=detect_encoding(path))
 
 
 def read_text(path: Path, limit_mb: int) -> str:
     """With every line ending as a line feed."""
-    with open_text(path, limit_mb) as file:
-        return file.read()
+    file = readable(path, limit_mb)
+    return file.read_text(encoding=detect_encoding(file, path))
 
 
 def read_lines(path: Path, limit_mb: int) -> list[str]:
@@ -110,3 +89,10 @@ def to_month(text: str) -> int | None:
 def to_key(text: str) -> str:
     """A key, column or choice, whatever its case and spacing."""
     return re.sub(r"[\s_()-]+", "_", text.translate(TYPOGRAPHY).strip().lower().removesuffix(")"))
+
+
+def may_hold_decimal_commas(listed: str, *, others_have_them: bool) -> bool:
+    """Whether a list such as `3,6, 14,2` could be of 3.6 and 14.2."""
+    items = re.split(r",?\s+", listed.strip(" \t\n,"))
+    paired = len(items) > 1 and all(re.fullmatch(r"[-+]?\d+(,\d+)?", item) for item in items)
+    return "." not in listed and bool(re.search(r"\d,\d", listed)) and (paired or others_have_them)

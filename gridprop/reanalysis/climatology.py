@@ -1,8 +1,8 @@
 """A climatology of refractivity from a reanalysis file: a job with a [reanalysis] table."""
 
-from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import tomli_w
 import xarray as xr
 
@@ -13,9 +13,9 @@ from gridprop.jobs.axes import ATTRIBUTES
 from gridprop.jobs.job_file import JobFile, keyed
 from gridprop.labelled import SPELLINGS
 from gridprop.p453.refractivity import ZERO_CELSIUS_K
-from gridprop.products.kinds import Choice, Custom, parse_named, to_path
+from gridprop.products.kinds import Choice, parse_named
 from gridprop.products.refractivity import EDITION
-from gridprop.readers.netcdf import open_netcdf
+from gridprop.reanalysis.fields import open_fields
 
 Conversions = dict[str, tuple[float, float]]  # a unit's spelling, and its factor and offset
 
@@ -67,7 +67,7 @@ FORMULAS = {
 }
 
 
-def _quantity(source: xr.Dataset, path: Path, key: str, name: Any) -> xr.DataArray:
+def _quantity(source: xr.Dataset, path: str, key: str, name: Any) -> xr.DataArray:
     if str(name) not in source.variables:
         raise InputError(
             f"{path} has no variable {name!r} for {key}. "
@@ -83,7 +83,21 @@ def _quantity(source: xr.Dataset, path: Path, key: str, name: Any) -> xr.DataArr
     return (values.astype(float) * conversion[0] + conversion[1]).drop_attrs(deep=False)
 
 
-def _averaged(result: xr.Dataset, path: Path, by: tuple[str, ...] | None) -> xr.Dataset:
+def _by_valid_time(result: xr.Dataset, time: str) -> xr.Dataset:
+    """A forecast has a time of issue and a step, and holds at their sum."""
+    if "step" not in result.dims:
+        return result
+    steps = result["step"]
+    unit = {"days": "D", "minutes": "m", "seconds": "s"}.get(steps.attrs.get("units", ""), "h")
+    result = result.drop_vars("valid_time", errors="ignore")
+    parts = [
+        result.isel(step=i, drop=True).assign_coords({time: result.indexes[time] + lead})
+        for i, lead in enumerate(pd.to_timedelta(steps.values, unit=unit))
+    ]
+    return xr.concat(parts, time)
+
+
+def _averaged(result: xr.Dataset, path: str, by: tuple[str, ...] | None) -> xr.Dataset:
     if by is None:
         return result
     times = [
@@ -91,6 +105,7 @@ def _averaged(result: xr.Dataset, path: Path, by: tuple[str, ...] | None) -> xr.
     ]
     if not times:
         raise InputError(f'{path} has no dimension of time to average over. Give average = "none".')
+    result = _by_valid_time(result, times[0])
     if not by:
         return result.mean(times[0], keep_attrs=True)
     for part in by:
@@ -100,8 +115,8 @@ def _averaged(result: xr.Dataset, path: Path, by: tuple[str, ...] | None) -> xr.
     return mean.assign_coords({part: mean[part].assign_attrs(ATTRIBUTES[part]) for part in by})
 
 
-def climatology(file: JobFile) -> tuple[xr.Dataset, Path]:
-    """The lazy result, and the file that it reads. Names and units are checked at once."""
+def climatology(file: JobFile) -> xr.Dataset:
+    """The lazy result. Names and units are checked at once."""
     settings = file.settings
     table = keyed(settings["reanalysis"], "reanalysis", ("file", *QUANTITIES, "average"))
     inputs = keyed(settings.get("inputs", {}), "inputs", ("edition",))
@@ -123,8 +138,7 @@ def climatology(file: JobFile) -> tuple[xr.Dataset, Path]:
     edition = parse_named("edition", EDITION.kind, inputs.get("edition", EDITION.default))
     by = parse_named("average", AVERAGES, table.get("average", "month"))
 
-    path = parse_named("file", Custom("", to_path), table["file"], file.path.parent)
-    source = open_netcdf(path, chunks="auto")
+    source, path = open_fields(table["file"], file.path.parent)
     air = {
         QUANTITIES[key][0]: _quantity(source, path, key, name)
         for key, name in table.items()
@@ -145,4 +159,4 @@ def climatology(file: JobFile) -> tuple[xr.Dataset, Path]:
         backend="numpy",
         job_text=tomli_w.dumps(settings),
     )
-    return _averaged(result, path, by).astype("float32").assign_attrs(attributes), path
+    return _averaged(result, path, by).astype("float32").assign_attrs(attributes)

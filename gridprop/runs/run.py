@@ -19,7 +19,7 @@ from gridprop.runs.cluster import connected
 from gridprop.runs.journal import fingerprint, read_entries
 from gridprop.runs.pipeline import Work, tiles_in_flight
 from gridprop.runs.progress import Progress
-from gridprop.writers import staging
+from gridprop.writers import formats, staging
 from gridprop.writers.netcdf import NetcdfStore
 from gridprop.writers.store import Store
 
@@ -97,7 +97,8 @@ class Run:
 
     def check(self) -> None:
         """Refuse at once what could not be finished."""
-        staging.check_output(self.path, overwrite=self.overwrite)
+        formats.check_suffix(self.path, formats.CUBE)
+        staging.check_output(self.path, overwrite=self.overwrite, inputs=self.job.sources)
         if staging.is_zarr(self.path):
             require_extra("zarr", extra="zarr", purpose="Zarr output")
         if self.layout.count > MOST_TILES:

@@ -4,14 +4,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TextIO
 
-from gridprop.drivers.table import RowError, Table
+from gridprop.drivers.table import RowError, Table, numeric_columns, open_table
 from gridprop.errors import InputError
 from gridprop.products.declaration import Product
-from gridprop.readers.delimited import DelimitedFile
 from gridprop.readers.text import to_key
 from gridprop.writers.csv import write_columns
-
-LIMIT_MB = 4096
 
 
 def compute_csv(
@@ -23,16 +20,12 @@ def compute_csv(
     variables: str | None,
     backend: str,
     encoding: str | None = None,
-) -> None:
-    numeric = [declared.name for declared in product.inputs if declared.kind.is_numeric]
-    file = DelimitedFile.open(
-        source, product.input_by_name, numeric=numeric, limit_mb=LIMIT_MB, encoding=encoding
-    )
-    if encoding is None:
-        file.warn_of_guessed_encoding()
+) -> Table:
+    file = open_table(product, source, encoding)
     table = Table.plan(
         product, file.header, constants, variables=variables, backend=backend, folder=source.parent
     )
+    file.numeric = numeric_columns(product, file.header, table.columns)
     header = [to_key(name) if to_key(name) in table.columns else name for name in file.header]
     write_columns(output, [[name] for name in (*table.kept_names(header), *table.result_names)])
     for batch in file.batches():
@@ -42,3 +35,4 @@ def compute_csv(
             where = file.where(batch.lines[error.row], table.columns.get(error.column or ""))
             raise InputError(f"{where}: {error}") from None
         write_columns(output, batch.columns, results.values())
+    return table

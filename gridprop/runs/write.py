@@ -7,12 +7,15 @@ from pathlib import Path
 import xarray as xr
 
 from gridprop.backends.cluster import active_client
-from gridprop.drivers.cube import recipe_of
+from gridprop.drivers.cube import files_behind, recipe_of
+from gridprop.errors import InputError
 from gridprop.jobs.job import PRECISION
 from gridprop.products.kinds import parse_named
+from gridprop.readers.files import as_path
 from gridprop.runs.progress import progress_bar
 from gridprop.runs.run import Run
 from gridprop.writers.dataset import write_through_xarray
+from gridprop.writers.staging import check_output
 
 
 def write(
@@ -31,10 +34,14 @@ def write(
     A cube as `gridprop.cube` made it takes the fast way, and resumes if it was interrupted. One
     that has been sliced or changed goes through xarray, and is packed only if `precision` says so.
     """
-    path, dataset = Path(path), cube.to_dataset() if isinstance(cube, xr.DataArray) else cube
+    if not isinstance(cube, xr.Dataset | xr.DataArray):
+        raise InputError(f"A cube is an xarray Dataset or DataArray, not a {type(cube).__name__}.")
+    path = as_path(path)
+    dataset = cube if isinstance(cube, xr.Dataset) else cube.to_dataset(name=cube.name or "values")
     precision = precision and parse_named("precision", PRECISION, precision)
     recipe = recipe_of(dataset)
     if recipe is None:
+        check_output(path, overwrite=overwrite, inputs=files_behind(dataset))
         write_through_xarray(
             dataset, path, overwrite=overwrite, packed=precision == "packed", compress=compress
         )

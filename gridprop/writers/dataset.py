@@ -11,12 +11,13 @@ import xarray as xr
 
 from gridprop.arrays import Array
 from gridprop.backends.launch import PACKED_FILL, PACKED_LIMIT
-from gridprop.errors import require_extra
+from gridprop.errors import GridpropWarning, require_extra
 from gridprop.products import PRODUCTS
-from gridprop.writers import hdf5, staging
+from gridprop.writers import formats, hdf5, staging
 
 LARGEST_BLOCK_BYTES = 2**27
 BLOCKS_AT_ONCE = 8
+FEWEST_STEPS = 20
 LOCAL_SCHEDULERS = ("threads", "threading", "sync", "synchronous", "single-threaded")
 
 
@@ -77,10 +78,21 @@ def _fill(file: Any, sources: dict[str, da.Array]) -> None:
             target[where] = values
 
 
+def _fits(values: xr.DataArray, step: float) -> bool:
+    """A variable that has been changed, to another unit perhaps, may not suit its packing step."""
+    steps = float(abs(values).max()) / step if values.size else 0.0
+    if steps > PACKED_LIMIT:
+        message = f"{values.name} goes beyond ±{PACKED_LIMIT * step:g}, so it is not packed."
+        warnings.warn(message, GridpropWarning, stacklevel=2)
+    return not (steps > PACKED_LIMIT or (0 < steps < FEWEST_STEPS and step != 1))
+
+
 def write_through_xarray(
     cube: xr.Dataset, path: Path, *, overwrite: bool, packed: bool, compress: bool = True
 ) -> None:
     """For a dataset that is not a job's own tiles. It cannot resume."""
+    formats.check_suffix(path, formats.CUBE)
+    staging.check_output(path, overwrite=overwrite)
     if zarr := staging.is_zarr(path):
         require_extra("zarr", extra="zarr", purpose="Zarr output")
     product = PRODUCTS.get(cube.attrs.get("product", ""))
@@ -93,10 +105,7 @@ def write_through_xarray(
         if compress and not zarr and values.size and values.dtype.kind in "fiu":
             encoding = {"zlib": True, "complevel": 1, "shuffle": True}
             encoding["chunksizes"] = _chunk_shape(cube[name].variable)
-        if known and known.step:  # xarray's own packing would wrap round
-            cube[name] = values.clip(
-                -PACKED_LIMIT * known.step, PACKED_LIMIT * known.step, keep_attrs=True
-            )
+        if known and known.step and _fits(values, known.step):
             encoding |= {
                 "dtype": "int16",
                 "scale_factor": np.float32(known.step),

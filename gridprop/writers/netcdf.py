@@ -41,7 +41,7 @@ def _shuffled(values: Array) -> Array:
 
 def _is_noise(plane: Array) -> bool:
     repeats = plane[1::SAMPLE_STEP] == plane[:-1:SAMPLE_STEP]
-    return np.count_nonzero(repeats) < LEAST_REPEATS * len(repeats)
+    return int(np.count_nonzero(repeats)) < LEAST_REPEATS * len(repeats)
 
 
 def _deflated(planes: Array) -> bytes:

@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from gridprop.errors import InputError
+from gridprop.readers.files import files_read
 from gridprop.writers import locks
 
 
@@ -19,6 +20,11 @@ def is_zarr(path: Path) -> bool:
     return path.suffix.lower() == ".zarr"
 
 
+def _target(path: Path) -> Path:
+    """Where a link leads; and absolute, since workers start in other folders."""
+    return Path(os.path.realpath(path))
+
+
 def check_output(path: Path, *, overwrite: bool, inputs: Iterable[Path] = ()) -> None:
     try:
         if not path.parent.is_dir():
@@ -27,8 +33,11 @@ def check_output(path: Path, *, overwrite: bool, inputs: Iterable[Path] = ()) ->
             raise InputError(f"{path} is a folder. Give the name of a file.")
         if path.exists() and not (path.is_file() or path.is_dir()):
             raise InputError(f"{path} is not a regular file.")
-        if path.exists() and any(path.samefile(source) for source in inputs):
-            raise InputError(f"{path} is an input too. Give the output another name.")
+        for source in filter(Path.exists, (*inputs, *files_read())):
+            if (path.exists() and path.samefile(source)) or source.resolve() in _target(
+                path
+            ).parents:
+                raise InputError(f"{path} is an input too. Give the output another name.")
         if os.path.lexists(path) and not overwrite:
             raise _exists_error(path)
     except OSError as error:
@@ -59,6 +68,10 @@ def publish(made: Path, path: Path, *, overwrite: bool) -> None:
     """Give a finished file or store its name, in one step that outlasts a power cut."""
     for entry in (*made.rglob("*"), made):
         _sync(entry)
+    path = _target(path)
+    if path.exists() and path.is_dir() == made.is_dir():
+        with suppress(OSError):  # some file systems have no modes
+            shutil.copymode(path, made)
     _rename(made, path, overwrite=overwrite)
     _sync(path.absolute().parent)
 
@@ -85,7 +98,7 @@ def _rename(made: Path, path: Path, *, overwrite: bool) -> None:
 
 
 def _folder_of(path: Path) -> Path:
-    return path.absolute().with_name(f"{path.name}.partial")  # workers start in other folders
+    return Path(f"{_target(path)}.partial")
 
 
 def bytes_staged(path: Path) -> int:
@@ -119,6 +132,7 @@ def whole_or_nothing(path: Path, *, overwrite: bool, inputs: Iterable[Path] = ()
         try:
             made = folder / f"gridprop-{uuid.uuid4().hex}{path.suffix}"
             yield made
+            check_output(path, overwrite=overwrite)  # a table's rows may have named more files
             publish(made, path, overwrite=overwrite)
         finally:
             clear(folder)

@@ -7,10 +7,9 @@ enum class PatternKind { isotropic, tabulated, dipole, vertical, curtain };
 
 // As gridprop/backends/calls.py lists it.
 struct Pattern {
-  float peak_gain_dbi;
   float greatest_gain_dbi;  // no direction or frequency has more
   Ground ground;
-  float height;  // in metres for a dipole, in wavelengths for a curtain
+  float height_wavelengths;  // of a curtain
   float gain_per_power;
   float columns, rows;  // of a curtain; of a table, its azimuths and frequencies
 };
@@ -29,7 +28,8 @@ GRIDPROP_INLINE Lane tabulated_gain_dbi(const Pattern& pattern, const float* gai
 }
 
 GRIDPROP_STAGE Lane pattern_gain_dbi(PatternKind kind, const Pattern& pattern, const float* gains,
-                                     Lane frequency_mhz, Lane azimuth_deg, Lane elevation_deg) {
+                                     Lane height_m, Lane frequency_mhz, Lane azimuth_deg,
+                                     Lane elevation_deg) {
   if (kind == PatternKind::tabulated) {
     return tabulated_gain_dbi(pattern, gains, frequency_mhz, azimuth_deg, elevation_deg);
   }
@@ -38,9 +38,9 @@ GRIDPROP_STAGE Lane pattern_gain_dbi(PatternKind kind, const Pattern& pattern, c
     return to_db(max(vertical_gain(pattern.ground, frequency_mhz, elevation), kLeastGain));
   }
   const Phasor azimuth = phasor(azimuth_deg);
-  Lane height = pattern.height / kLightMPerUs * frequency_mhz, scale = kHalfWaveDirectivity;
+  Lane height = height_m / kLightMPerUs * frequency_mhz, scale = kHalfWaveDirectivity;
   if (kind == PatternKind::curtain) {
-    height = pattern.height + 0.25f * (pattern.rows - 1.0f);
+    height = pattern.height_wavelengths + 0.25f * (pattern.rows - 1.0f);
     scale = pattern.gain_per_power *
             curtain_factor(int(pattern.columns), int(pattern.rows), azimuth, elevation);
   }
@@ -51,21 +51,22 @@ GRIDPROP_STAGE Lane pattern_gain_dbi(PatternKind kind, const Pattern& pattern, c
 
 struct Aim {
   Lane off_beam_deg, gain_offset_db;
+  Lane height_m;  // of a dipole
 };
 
 struct Antenna {
   PatternKind kind;
   const Pattern* pattern;
   const float* gains;
-  Lane off_beam_deg, gain_offset_db;
+  Lane off_beam_deg, gain_offset_db, height_m;
 
   GRIDPROP_INLINE bool isotropic() const { return kind == PatternKind::isotropic; }
 
   // A ray below the horizon has the horizon's gain.
   GRIDPROP_INLINE Lane gain_dbi(Lane frequency_mhz, Lane elevation_deg) const {
     if (isotropic()) return gain_offset_db;
-    return gain_offset_db + pattern_gain_dbi(kind, *pattern, gains, frequency_mhz, off_beam_deg,
-                                             clamp(elevation_deg, 0.0f, 90.0f));
+    return gain_offset_db + pattern_gain_dbi(kind, *pattern, gains, height_m, frequency_mhz,
+                                             off_beam_deg, clamp(elevation_deg, 0.0f, 90.0f));
   }
 
   // The best at 0 to 8 degrees, which the composite mode takes.

@@ -41,6 +41,27 @@ GRIDPROP_STAGE void put_f2_layer(const Launch& io, const Place& place, Lane sin_
   }
 }
 
+// The three maps were fitted apart, and in places cross or fall below zero.
+GRIDPROP_STAGE void put_sporadic_e(const Launch& io, const Place& place, Lane sin_modip,
+                                   Lane level) {
+  const NumericalMap maps[3] = {
+      {io.table(Table::foes)}, {io.table(Table::foes_upper)}, {io.table(Table::foes_lower)}};
+  const int count = io.wants(Output::foes_upper, Output::foes_lower) ? 3 : 1;
+  Harmonics terms[3];
+  GRIDPROP_ROLLED
+  for (int i = 0; i < count; ++i) terms[i] = sum_geography(maps[i], place.up(), sin_modip);
+  GRIDPROP_ROLLED
+  for (int h = 0; h < io.count(Input::hour); ++h) {
+    const TimeFunctions time = time_functions(io.get(Input::hour, h));
+    const Lane median_mhz = max(sum_series(maps[0], terms[0], time, level), 0.0f);
+    io.put(Output::foes, h, median_mhz);
+    if (count == 1) continue;
+    io.put(Output::foes_upper, h, max(sum_series(maps[1], terms[1], time, level), median_mhz));
+    io.put(Output::foes_lower, h,
+           clamp(sum_series(maps[2], terms[2], time, level), 0.0f, median_mhz));
+  }
+}
+
 GRIDPROP_STAGE void put_solar(const Launch& io, const Place& place) {
   const Sun sun = mid_month_sun(int(*io.shared(Input::month)));
   const ELayer e = e_layer(place, sun, io.get(Input::r12));
@@ -71,9 +92,8 @@ GRIDPROP_INLINE void run(const Launch& io, int) {
   const auto put = [&](Output output, Table map) {
     put_map(io, output, {io.table(map)}, place, sin_modip, level);
   };
-  put(Output::foes, Table::foes);
-  put(Output::foes_upper, Table::foes_upper);
-  put(Output::foes_lower, Table::foes_lower);
+  if (io.wants(Output::foes, Output::foes_upper, Output::foes_lower))
+    put_sporadic_e(io, place, sin_modip, level);
   put(Output::virtual_height_f, Table::virtual_height_f);
   put(Output::virtual_height_f2, Table::virtual_height_f2);
   if (io.wants(Output::foe, Output::fof1, Output::zenith)) put_solar(io, place);

@@ -72,9 +72,12 @@ GRIDPROP_STAGE void put_slant(const Launch& io, const Place& place, const Epoch&
   const Lane level = 0.01f * epoch.r12;
   const Sky sky = {io.table(Table::modip), epoch, sum_time({io.table(Table::fof2)}, time, level),
                    sum_time({io.table(Table::m3000)}, time, level)};
-  const SlantPath path = slant_path(place, io.get(Input::height_km, i),
-                                    place_at(io.get(Input::sat_lat), io.get(Input::sat_lon)),
-                                    io.get(Input::sat_height_km));
+  // A path by azimuth and elevation ends elsewhere for each height of its start.
+  const int end = io.count(Input::sat_lat) > 1 ? i : 0;
+  const SlantPath path =
+      slant_path(place, io.get(Input::height_km, i),
+                 place_at(io.get(Input::sat_lat, end), io.get(Input::sat_lon, end)),
+                 io.get(Input::sat_height_km));
   if (cell == i) {
     io.put(Output::elevation, i, path.elevation_deg);
     io.put(Output::shell_secant, i, or_missing(path.clear, path.shell_secant()));

@@ -82,8 +82,12 @@ struct Setting {
 
   GRIDPROP_INLINE Antenna antenna(hf::Option kind, hf::Input pattern, hf::Table gains,
                                   const Aim& aim) const {
-    return {PatternKind(io.option(kind)), reinterpret_cast<const Pattern*>(io.shared(pattern)),
-            table(gains), aim.off_beam_deg, aim.gain_offset_db};
+    return {PatternKind(io.option(kind)),
+            reinterpret_cast<const Pattern*>(io.shared(pattern)),
+            table(gains),
+            aim.off_beam_deg,
+            aim.gain_offset_db,
+            aim.height_m};
   }
 
   GRIDPROP_INLINE Antenna tx_antenna(const Aim& aim) const {
@@ -130,7 +134,7 @@ GRIDPROP_STAGE Circuit read_circuit(Setting setting) {
   const auto aim = [&](Input input, Lane azimuth_deg) {
     const Lane bearing_deg = io.get(input, 0);
     return Aim{only_if(!is_missing(bearing_deg), wrap(azimuth_deg - bearing_deg, 360.0f)),
-               io.get(input, 1)};
+               io.get(input, 1), io.get(input, 2)};
   };
   const Lane back_deg =
       io.option(hf::Option::rx_kind) ? great_circle(rx, tx, long_path).azimuth_deg : Lane(0.0f);

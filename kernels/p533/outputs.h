@@ -38,9 +38,8 @@ GRIDPROP_STAGE void put_muf_deciles(const Launch& io, const Propagation& p, cons
       const Lane muf_mhz = only_if(mode.exists, mode.muf_mhz);
       is_e_mode(m) ? e = max(e, muf_mhz) : f2 = max(f2, muf_mhz);
     });
-    const Antenna antenna = p.setting.tx_antenna(p.circuit.tx_aim);
     // The margin keeps exactly 30 dBW from passing by the rounding of a logarithm.
-    const Lane peak_dbi = antenna.gain_offset_db + antenna.pattern->peak_gain_dbi;
+    const Lane peak_dbi = io.get(Input::tx_peak_dbi);
     const Mask high_power = p.circuit.power_db_kw + peak_dbi > kHighPowerDbw - 30.0f + 1e-5f;
     factor = operational_factor(p.path.season, mid_zenith_deg(p.month, now) >= kSunsetZenithDeg,
                                 high_power);

@@ -1,15 +1,20 @@
 """The drop-in for ITURHFProp, against that program's own reports."""
 
+import io
 import re
 import warnings
+from unittest import mock
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gridprop
+from gridprop.cli import drop_in
+from gridprop.decks import computation
 from gridprop.decks.deck import read_deck
 from gridprop.p533 import METHODS
 
@@ -186,7 +191,10 @@ def test_what_the_program_gets_wrong(report):
     rows = report(DECK, "-c").out
     assert report(DECK.replace("12,24", "12,0"), "-c").out == rows.replace("4,24,", "4,0,")
     assert (
-        float(report(DECK.replace('"SHORTPATH"', "LONGPATH"), "-c", "-t").out.split(",")[3]) > 38000
+        float(
+            report(DECK.replace('"SHORTPATH"', "LONGPATH"), "-c").out.splitlines()[1].split(",")[3]
+        )
+        > 38000
     )
     assert report(DECK.replace("SSN 70", "SSN 0"), "-c").out != rows
     assert "outside 100 to 200" in report(DECK.replace('"RURAL"', "250")).err
@@ -283,3 +291,50 @@ def test_a_mangled_deck_is_read_or_refused(tmp_path, extra, start, length):
     else:
         assert np.abs(deck.latitudes).max() <= 90
         assert np.isfinite([deck.r12, deck.tx.antenna.bearing_deg, *deck.frequencies_mhz]).all()
+
+
+@pytest.mark.parametrize("name", ["circuit", "rpt_sirxx"])
+def test_the_drop_in_has_the_programs_habits(faults, name, monkeypatch):
+    monkeypatch.chdir(faults)
+    (faults / "report").write_text("the last request's")
+    assert drop_in(["-s", "-c", "-t", f"{name}.in", "report"]) == 0
+    assert (faults / "report").read_text() == (faults / f"{name}.csv").read_text()
+    assert drop_in(["-s", f"{name}.in", f"{name}.in"]) == 2
+
+
+def write_ionos(folder, month, fof2_factor):
+    nodes = gridprop.p1239.build_atlas(month).nodes.transpose(3, 2, 1, 0, 4)
+    fof2, m3000 = np.roll(nodes, -1, axis=-1)
+    parts = bytes(5), (fof2_factor * fof2).tobytes(), bytes(10), m3000.tobytes(), bytes(5)
+    folder.mkdir(exist_ok=True)
+    (folder / f"ionos{month:02}.bin").write_bytes(b"".join(parts))
+
+
+def test_the_ionosphere_of_the_data_folder(report, refused, tmp_path):
+    deck = DECK.replace("RPT_E | RPT_SNR | RPT_D", "RPT_BMUF") + 'DataFilePath "DATA/"\n'
+    built_in = report(deck, "-c").out
+    write_ionos(tmp_path / "data", 4, 1.0)
+    assert report(deck, "-c").out == built_in
+    assert "no ionos05.bin" in report(deck.replace("month 4", "month 4,5")).err
+    write_ionos(tmp_path / "data", 4, 0.5)
+    assert report(deck, "-c").out != built_in
+    inputs = {"tx": "JO59", "rx": "JN61", "month": 4, "hour": 7, "r12": 70, "frequency_mhz": 7}
+    usual, halved = (
+        gridprop.cube("hf", variables="mid_fof2", atlas=atlas, **inputs).mid_fof2.values
+        for atlas in (None, tmp_path / "data")
+    )
+    assert halved == pytest.approx(usual / 2, rel=1e-4)
+    (tmp_path / "data/ionos04.bin").write_bytes(bytes(99))
+    assert "has 99 bytes" in refused("iturhfprop", "deck.in", "out")
+
+
+def test_a_method_with_kernels_gives_numpys_report(report, monkeypatch):
+    area = "LL.lat -60\nLL.lng -180\nUR.lat 80\nUR.lng 180\nlatinc 7\nlnginc 9\n"
+    deck = DECK.replace("RPT_D", "RPT_RXLOCATION | RPT_GRW | RPT_BMUF").replace("7.1,", "2,") + area
+    launches = mock.Mock(side_effect=computation._by_kernels)
+    monkeypatch.setattr(computation, "_by_kernels", launches)
+    fast = pd.read_csv(io.StringIO(report(deck, "-c", "--method", "p533-9").out))
+    monkeypatch.setattr(computation, "LEAST_KERNEL_CELLS", 10**9)
+    slow = pd.read_csv(io.StringIO(report(deck, "-c", "--method", "p533-9").out))
+    assert launches.call_count == 1
+    assert np.isclose(fast, slow, atol=0.051, rtol=2e-4).all(axis=1).mean() > 0.995

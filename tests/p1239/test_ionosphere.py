@@ -13,15 +13,26 @@ from gridprop.backends import choose_backend, tables
 PLACE = {"lat": 48, "lon": 11, "month": 1, "hour": 12.5, "r12": 50}
 
 
+def worked_vectors(reference):
+    """They hold the bare maps of sporadic E, which gridprop puts in order."""
+    rows = pd.read_csv(reference / "p1239/worked.csv")
+    median = rows.foes.clip(0)
+    return rows.assign(
+        foes=median,
+        foes_upper=rows.foes_upper.clip(median),
+        foes_lower=rows.foes_lower.clip(0, median),
+    )
+
+
 def test_worked_vectors(reference, backend):
-    expected = pd.read_csv(reference / "p1239/worked.csv")
+    expected = worked_vectors(reference)
     limits = {name: (0.01,) for name in expected.columns[5:] if "height" not in name}
     got = gridprop.points("ionosphere", expected.iloc[:, :5], backend=backend)
     assert_rows_agree(got, expected, limits, 0.995)
 
 
 def test_worked_vectors_from_the_itus_files(reference, shared, backend):
-    expected = pd.read_csv(reference / "p1239/worked.csv")
+    expected = worked_vectors(reference)
     limits = {name: (0.5 if "height" in name else 0.01,) for name in expected.columns[5:]}
     inputs = {"variables": list(limits), "coefficients": shared / "data/itu", "backend": backend}
     got = gridprop.points("ionosphere", expected.iloc[:, :5], **inputs)

@@ -260,3 +260,15 @@ def test_a_typed_profile(cli, refused, tmp_path):
         "height_m,pressure_hpa,temperature_c,dew_point_c\n0,1000,288,283\n90,990,287,282\n"
     )
     assert "Check that column's unit" in refused("ducts", "k.csv")
+
+
+def test_igra2_gives_the_ducts_of_the_same_table(cli, tmp_path):
+    levels = [(101000, 10, 200, 5), (100000, 96, 240, 150), (90000, 1000, 180, 150)]
+    rows = "".join(f"21     0 {p:6}B{h:5}B{t:5}B-9999 {d:5}    20    51\n" for p, h, t, d in levels)
+    (tmp_path / "igra.txt").write_text(f"#XXM00000001 2020 06 01 00 2303    3 a b 1 2\n{rows}")
+    table = "".join(f"{h},{p / 100},{t / 10},{(t - d) / 10}\n" for p, h, t, d in levels)
+    (tmp_path / "same.csv").write_text(f"height_m,pressure_hpa,temperature_c,dew_point_c\n{table}")
+    igra, same = (
+        cli("ducts", name).out.splitlines()[1].split(",") for name in ("igra.txt", "same.csv")
+    )
+    assert igra == ["XXM00000001 2020-06-01 00", *same[1:]]

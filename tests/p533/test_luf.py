@@ -12,9 +12,15 @@ DIGITAL = {"amplitude_ratio_db": 6, "time_window_ms": 1, "frequency_window_hz": 
 @pytest.mark.parametrize(
     "inputs",
     [
-        {"power_kw": 0.01},
-        {"method": "p533-9", "noise": "quiet", "required_snr_db": 30},
-        {"tx_antenna": "HR 4/4/0.5", "rx_antenna": "dipole", "tx_bearing": 70, "system": "am"},
+        {"power_kw": 5},
+        {"method": "p533-9", "noise": "quiet", "required_snr_db": 5},
+        {
+            "tx_antenna": "HR 4/4/0.5",
+            "rx_antenna": "dipole",
+            "tx_bearing": 70,
+            "system": "am",
+            "power_kw": 250,
+        },
         {"modulation": "digital", "rx_antenna": "vertical", "noise": "quiet_rural"} | DIGITAL,
     ],
 )

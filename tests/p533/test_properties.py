@@ -200,13 +200,18 @@ def test_best_frequency_is_the_most_reliable_and_then_the_strongest():
         power_kw=100,
         tx_antenna="HR 4/4/0.5",
         tx_bearing=90,
-        variables=names,
+        variables=[*names, "supported_reliability"],
     )
     rows = (
-        cube.compute().to_dataframe().reset_index().sort_values(["bcr", "snr"], na_position="first")
+        cube.compute()
+        .to_dataframe()
+        .reset_index()
+        .sort_values(["supported_reliability", "snr"], na_position="first")
     )
     best = rows.groupby(["hour", "lat", "lon"]).tail(1)
-    np.testing.assert_array_equal(best.best_frequency, best.frequency.where(best.bcr > 0))
+    np.testing.assert_array_equal(
+        best.best_frequency, best.frequency.where(best.supported_reliability >= 10)
+    )
     assert (best.bcr == 100).any()
     assert (best.bcr == 0).any()
 

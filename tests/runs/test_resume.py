@@ -219,9 +219,11 @@ def test_resuming_needs_no_room_for_a_second_copy(cli, run, tmp_path, monkeypatc
     assert_as_unbroken(cli, job, output)
 
 
-def test_resuming_on_a_full_disk_says_what_it_needs(run, refused, tmp_path, monkeypatch):
+def test_resuming_on_a_full_disk_says_what_it_needs(run, cli, tmp_path, monkeypatch):
     job = quick_job(tmp_path)
     run(job, "out.nc", stop_after=22)
     monkeypatch.setattr(shutil, "disk_usage", lambda path: SimpleNamespace(free=50_000))
-    (tmp_path / "out.nc.partial/gridprop.lock").touch()
-    assert "its disk has" in refused("run", job, "-o", "out.nc")
+    before = finished_tiles(tmp_path)
+    result = cli("run", job, "-o", "out.nc")
+    assert (result.status, finished_tiles(tmp_path)) == (2, before)
+    assert "its disk has" in result.err

@@ -1,0 +1,88 @@
+"""Every input file is opened through here, which notes it, so that no output can replace it."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any
+
+from gridprop.errors import InputError
+
+MEGABYTE = 2**20
+STANDARD_INPUT = Path("-")
+
+_records: ContextVar[tuple[set[Path], ...]] = ContextVar("records", default=())
+_copies: dict[Path, Any] = {}  # of pipes, which can be read only once
+
+
+@contextmanager
+def recording() -> Iterator[set[Path]]:
+    """The files that are read within the block."""
+    files: set[Path] = set()
+    token = _records.set((*_records.get(), files))
+    try:
+        yield files
+    finally:
+        _records.reset(token)
+        while _copies and not _records.get():
+            _copies.popitem()[1].close()
+
+
+def note_as_read(path: Path) -> None:
+    for files in _records.get():
+        files.add(path.absolute())
+
+
+def files_read() -> set[Path]:
+    return set().union(*_records.get())
+
+
+def as_path(name: Any) -> Path:
+    if not isinstance(name, str | os.PathLike) or "\0" in str(name):
+        raise InputError(f"{name!r:.80} is not a path.")
+    return Path(os.path.expanduser(name))  # noqa: PTH111 (Path.expanduser raises)
+
+
+def in_any_case(path: Path) -> Path:
+    """As Windows would find it, if it does not exist as typed and one other spelling does."""
+    if os.path.lexists(path) or path.parent == path:
+        return path
+    try:
+        found = [
+            p for p in in_any_case(path.parent).iterdir() if p.name.lower() == path.name.lower()
+        ]
+    except OSError:
+        return path
+    return found[0] if len(found) == 1 else path
+
+
+def _copy_of_pipe(path: Path, limit_mb: int) -> Path:
+    if path not in _copies:
+        copy = _copies[path] = tempfile.NamedTemporaryFile()  # noqa: SIM115
+        with nullcontext(sys.stdin.buffer) if path == STANDARD_INPUT else path.open("rb") as pipe:
+            while copy.tell() <= limit_mb * MEGABYTE and (block := pipe.read(MEGABYTE)):
+                copy.write(block)
+        copy.flush()
+    return Path(_copies[path].name)
+
+
+def readable(path: Path, limit_mb: int) -> Path:
+    """The file itself or, for a pipe or `-`, a copy of all that it gives."""
+    try:
+        piped = path == STANDARD_INPUT or path.is_fifo() or path.is_socket()
+        file = _copy_of_pipe(path, limit_mb) if piped else path
+        if not file.is_file():
+            raise InputError(f"{path} {'is not a file' if path.exists() else 'does not exist'}.")
+        size = file.stat().st_size
+        file.open("rb").close()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from error
+    if size > limit_mb * MEGABYTE:
+        raise InputError(
+            f"{path} has {size / MEGABYTE:,.1f} MB. The limit for such a file is {limit_mb} MB."
+        )
+    note_as_read(file)
+    return file

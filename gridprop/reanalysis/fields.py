@@ -1,0 +1,83 @@
+"""Reanalysis files as the archives serve them, joined into one dataset with true times."""
+
+import functools
+import glob
+import re
+from pathlib import Path
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from gridprop.errors import InputError
+from gridprop.products.kinds import Custom, parse_named, to_path
+from gridprop.readers.netcdf import open_netcdf
+
+
+def _paths(given: Any, folder: Path) -> list[Path]:
+    paths = []
+    for each in given if isinstance(given, list) and given else [given]:
+        path = parse_named("file", Custom("", to_path), each, folder)
+        matches = [] if path.exists() else sorted(glob.glob(str(path)))  # noqa: PTH207
+        paths += [Path(match) for match in matches] or [path]
+    return list(dict.fromkeys(paths))
+
+
+def _times(name: str, axis: xr.DataArray) -> np.ndarray | None:
+    """For the two ways of counting that xarray does not decode."""
+    since = re.match(r"\s*months? since (\d{4})-0?(\d+)", str(axis.attrs.get("units")))
+    if since:
+        first = np.datetime64(f"{since[1]}-{int(since[2]):02}")
+        return (first + np.floor(axis.values).astype(int)).astype("datetime64[s]")
+    if (
+        name in ("date", "time")
+        and axis.dtype.kind in "iu"
+        and "since" not in axis.attrs.get("units", "")
+    ):
+        digits = axis.values.astype(str)
+        form = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H"}.get(len(digits[0]) if len(digits) else 0)
+        times = pd.to_datetime(digits, format=form, errors="coerce") if form else None
+        return None if times is None or times.hasnans else times.to_numpy()
+    return None
+
+
+def _opened(path: Path) -> xr.Dataset:
+    fields = open_netcdf(path, chunks="auto", decode_times=False, decode_timedelta=False)
+    for name in map(str, fields.dims):
+        if name in fields.coords and (times := _times(name, fields[name])) is not None:
+            fields = fields.assign_coords({name: times})
+    try:
+        fields = xr.decode_cf(fields, decode_timedelta=False)
+    except (ValueError, OverflowError) as error:
+        raise InputError(
+            f"{path} has times that cannot be read: {str(error).split('.')[0]}."
+        ) from None
+    if (
+        "expver" in fields.dims
+    ):  # ERA5's final and preliminary data, each missing where the other is
+        versions = (fields.sel(expver=each, drop=True) for each in sorted(fields["expver"].values))
+        fields = functools.reduce(xr.Dataset.fillna, versions)
+    return fields.drop_vars("expver", errors="ignore")
+
+
+def open_fields(given: Any, folder: Path) -> tuple[xr.Dataset, str]:
+    """`given` is a path, a pattern or a list of them. The text names them in messages."""
+    paths = _paths(given, folder)
+    if len(paths) == 1:
+        return _opened(paths[0]), str(paths[0])
+    name, parts = f"{paths[0]} and {len(paths) - 1} more", list(map(_opened, paths))
+    try:
+        joined = xr.combine_by_coords(
+            parts,
+            data_vars="minimal",
+            coords="minimal",
+            compat="no_conflicts",
+            join="exact",
+            combine_attrs="drop_conflicts",
+        )
+    except ValueError as error:
+        raise InputError(f"{name} do not fit together: {str(error).splitlines()[0]}") from None
+    if repeated := [axis for axis, index in joined.indexes.items() if not index.is_unique]:
+        raise InputError(f"{name} overlap in {repeated[0]}.")
+    return cast(xr.Dataset, joined), name

@@ -1,0 +1,56 @@
+"""What a file's suffix promises, so that no output takes a name that lies."""
+
+from pathlib import Path
+
+from gridprop.errors import InputError
+
+CUBE = (".nc", ".zarr", ".nc4", ".cdf", ".h5", ".hdf5")
+TABLE = (".csv", ".txt")
+JOB = (".toml", ".txt")
+PICTURE = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+EXPORTED = (".tif", ".tiff", ".geojson", ".json", ".csv", ".nc")
+OTHERS = [
+    ".gif",
+    ".bmp",
+    ".webp",
+    ".xlsx",
+    ".xls",
+    ".ods",
+    ".tsv",
+    ".parquet",
+    ".feather",
+    ".kml",
+    ".kmz",
+    ".shp",
+    ".gpkg",
+    ".grib",
+    ".grb",
+    ".grib2",
+    ".grb2",
+    ".asc",
+    ".npy",
+    ".npz",
+    ".mat",
+    ".pkl",
+    ".zip",
+    ".gz",
+    ".html",
+    ".xml",
+    ".yaml",
+    ".docx",
+    ".sqlite",
+    ".fits",
+]
+KNOWN = {*CUBE, *TABLE, *JOB, *PICTURE, *EXPORTED, *OTHERS}
+
+
+def check_suffix(path: Path, own: tuple[str, ...]) -> None:
+    """A suffix of no known format is the user's own affair."""
+    suffix = path.suffix.lower()
+    if suffix in KNOWN and suffix not in own:
+        advice = (
+            " gridprop export makes that from a cube." if own == CUBE and suffix in EXPORTED else ""
+        )
+        raise InputError(
+            f"{path} would not be a {suffix} file. End its name in {' or '.join(own[:2])}.{advice}"
+        )

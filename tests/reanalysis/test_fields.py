@@ -1,0 +1,56 @@
+"""Reanalyses as the archives serve them."""
+
+import zipfile
+
+import numpy as np
+import pytest
+import xarray as xr
+
+from gridprop.readers.netcdf_classic import stated_length
+
+
+@pytest.fixture
+def monthly(cli, faults):
+    def run(file):
+        text = (faults / "cut3u.toml").read_text().replace("'cut3u.nc'", repr(file))
+        (faults / "job.toml").write_text(text)
+        result = cli("run", "job.toml", "--overwrite")
+        assert result.status == 0, result.err
+        return xr.load_dataset("job.nc").n
+
+    return run
+
+
+def test_a_file_cut_short_and_a_zip(refused, faults):
+    assert "incomplete" in refused("run", "cut3u.toml")
+    with zipfile.ZipFile("cut3u.nc", "w") as archive:
+        archive.write("whole_of_cut3u.nc")
+    assert "zip" in refused("run", "cut3u.toml")
+
+
+@pytest.mark.parametrize("form", ["NETCDF3_CLASSIC", "NETCDF3_64BIT", "NETCDF3_64BIT_DATA"])
+@pytest.mark.parametrize("unlimited", [[], ["time"]])
+def test_the_header_states_the_length(faults, form, unlimited):
+    fields = xr.load_dataset(faults / "whole_of_cut3u.nc", decode_times=False)
+    fields.to_netcdf(faults / "x.nc", format=form, engine="netcdf4", unlimited_dims=unlimited)
+    with (faults / "x.nc").open("rb") as file:
+        assert 0 <= (faults / "x.nc").stat().st_size - stated_length(file) < 4
+
+
+def test_final_and_preliminary_data_are_merged(monthly):
+    n = monthly("old_expver.nc")
+    assert n.dims == ("month", "latitude", "longitude")
+    assert n.notnull().all()
+    assert np.abs(n - 320.65).min() < 0.01
+
+
+def test_several_files_and_other_ways_to_count_time(monthly):
+    whole, fields = monthly("whole_of_cut3u.nc"), xr.load_dataset("whole_of_cut3u.nc")
+    fields.isel(time=slice(5)).to_netcdf("part1.nc")
+    fields.isel(time=slice(5, None)).to_netcdf("part2.nc")
+    days = fields.time.dt.strftime("%Y%m%d").astype(int).values
+    fields.rename(time="date").assign_coords(date=days).drop_encoding().to_netcdf("dates.nc")
+    for file in (["part2.nc", "part1.nc"], "part?.nc", "dates.nc"):
+        np.testing.assert_allclose(monthly(file), whole, rtol=1e-6)
+    assert monthly("months_since.nc").month.values.tolist() == list(range(1, 13))
+    assert monthly("time_step.nc").dims == whole.dims
