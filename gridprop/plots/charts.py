@@ -18,7 +18,7 @@ from gridprop.errors import GridpropWarning, InputError
 from gridprop.jobs.job import make_job
 from gridprop.plots.colours import Scale
 from gridprop.plots.files import STILL_FORMATS, picture_path, save_still
-from gridprop.plots.selection import Source, describe, select, variable_of
+from gridprop.readers.cubes import Source, describe, select, variable_of
 from gridprop.products.common import ONE_PLACE
 from gridprop.products.kinds import parse_named
 

@@ -20,7 +20,7 @@ from gridprop.errors import InputError
 from gridprop.plots.colours import Scale
 from gridprop.plots.files import STILL_FORMATS, picture_path, save_animation, save_still
 from gridprop.plots.projections import RASTER_PIXELS, Azimuthal, PlateCarree
-from gridprop.plots.selection import Source, describe, hour_text, position, select, variable_of
+from gridprop.readers.cubes import Source, describe, hour_text, position, select, variable_of
 from gridprop.products.kinds import Choice, parse_named
 
 PROJECTIONS = Choice({"plate-carree": False, "azimuthal": True})
