@@ -1,7 +1,9 @@
 """Global maps and climatologies from the ITU-R propagation methods.
 
 `cube` runs a product over a `Grid`, `write` stores it, and `plot` and `chart` draw it. `points`
-runs a product over a table. The formulas are under p533, p1239, p372, p531, p1147 and p453.
+runs a product over a table. `export`, `area` and `view` take a cube further.
+
+The formulas are under p533, p1239, p372, p531, p1147 and p453.
 """
 
 import importlib
@@ -17,15 +19,21 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 if TYPE_CHECKING:
     from gridprop.drivers.cube import cube
     from gridprop.drivers.table import points
+    from gridprop.gis.coverage import area
+    from gridprop.gis.files import export
     from gridprop.jobs.grid import Grid
     from gridprop.plots.charts import chart
     from gridprop.plots.maps import plot
     from gridprop.runs.write import write
+    from gridprop.viewer.server import view
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
     "Grid": "jobs.grid",
+    "area": "gis.coverage",
     "chart": "plots.charts",
+    "export": "gis.files",
+    "view": "viewer.server",
     "cube": "drivers.cube",
     "plot": "plots.maps",
     "points": "drivers.table",
@@ -39,10 +47,13 @@ __all__ = [
     "InputError",
     "MissingExtraError",
     "__version__",
+    "area",
     "chart",
     "cube",
+    "export",
     "plot",
     "points",
+    "view",
     "write",
 ]
 

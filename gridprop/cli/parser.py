@@ -1,6 +1,7 @@
 """The commands and their flags. This imports nothing heavy, so `--help` answers at once."""
 
 import argparse
+import re
 from typing import Any, NoReturn
 
 from gridprop.errors import InputError
@@ -8,10 +9,14 @@ from gridprop.readers.files import as_path
 from gridprop.version import __version__
 
 METHODS = "p533-14-fitted, p533-14, p533-9 or iturhfprop"
-PLOT_CHOICES = ("month", "date", "frequency", "r12", "f107", "height", "percent", "mode")
+SELECTORS = ("month", "date", "hour", "frequency", "r12", "f107", "height", "percent", "mode")
 
 
 class Parser(argparse.ArgumentParser):
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # so -10,0 is a value, not a flag
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See {self.prog} --help.")
 
@@ -27,6 +32,17 @@ def _add_overwrite(command: argparse.ArgumentParser) -> None:
 
 def _add_backend(command: argparse.ArgumentParser) -> None:
     command.add_argument("--backend", default="auto", help="auto (the default), cuda, cpu or numpy")
+
+
+def _add_selectors(command: argparse.ArgumentParser) -> None:
+    command.add_argument("cube", type=as_path, metavar="CUBE.nc")
+    command.add_argument("variable")
+    for name in SELECTORS:
+        command.add_argument(f"--{name}", help=f"which {name}: one, several as A,B, or all")
+
+
+def selectors(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in SELECTORS}
 
 
 def _run(command: argparse.ArgumentParser) -> None:
@@ -57,12 +73,9 @@ def _points(command: argparse.ArgumentParser) -> None:
 
 
 def _plot(command: argparse.ArgumentParser) -> None:
-    command.add_argument("cube", type=as_path, metavar="CUBE.nc")
-    command.add_argument("variable")
+    _add_selectors(command)
     _add_output(command, "MAP.png, .svg or .pdf; MAP.gif animates the hours", required=True)
-    command.add_argument("--hour", help="one hour; several, as 0,6,12,18 or all, make a panel")
-    for name in PLOT_CHOICES:
-        command.add_argument(f"--{name}", help=f"which {name}, if the cube has several")
+    command.add_argument("--threshold", metavar="X", help="draw a line where the variable is X")
     command.add_argument(
         "--projection",
         default="plate-carree",
@@ -72,8 +85,36 @@ def _plot(command: argparse.ArgumentParser) -> None:
         "--range", nargs=2, type=float, metavar=("LOW", "HIGH"), help="ends of the colour scale"
     )
     command.add_argument(
-        "--at", metavar="SITE", help="draw the hour-by-frequency chart of one place instead"
+        "--at",
+        metavar="SITE",
+        help="draw one place instead: by hour and frequency, or as a time series",
     )
+
+
+def _view(command: argparse.ArgumentParser) -> None:
+    command.add_argument("source", type=as_path, nargs="?", metavar="JOB.toml or CUBE")
+    command.add_argument("--port", type=int, help="by default, any that is free")
+    command.add_argument("--no-browser", action="store_true", help="only print the address")
+
+
+def _export(command: argparse.ArgumentParser) -> None:
+    _add_selectors(command)
+    command.add_argument(
+        "--levels", metavar="A,B", help="for GeoJSON: where the variable is at least each"
+    )
+    _add_output(command, "OUT.tif, .geojson, .csv or .nc", required=True)
+
+
+def _area(command: argparse.ArgumentParser) -> None:
+    _add_selectors(command)
+    command.add_argument("--at-least", required=True, metavar="X", help="the threshold")
+    command.add_argument(
+        "--region",
+        required=True,
+        action="append",
+        help="COUNTRY, ciraf:27,28SW or FILE.geojson; one or more",
+    )
+    _add_output(command, "OUT.csv; by default standard output")
 
 
 def _iturhfprop(command: argparse.ArgumentParser) -> None:
@@ -133,6 +174,9 @@ COMMANDS = {
     "run": (_run, "compute a job into a cube; the same command resumes it"),
     "points": (_points, "compute a product for each row of a table"),
     "plot": (_plot, "draw a map, or the chart of one circuit"),
+    "view": (_view, "explore a live map in the browser"),
+    "export": (_export, "write a variable as GeoTIFF, GeoJSON, CSV or NetCDF for CDO"),
+    "area": (_area, "give the share of a region where a variable reaches a threshold"),
     "iturhfprop": (_iturhfprop, "read an ITURHFProp deck and write its report"),
     "validate": (_validate, "score an HF method against measurements"),
     "ducts": (_ducts, "list the ducts in a sounding"),

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from gridprop.earth import crs
 from gridprop.jobs.axes import ATTRIBUTES
 from gridprop.jobs.job import Job
 from gridprop.p1239.solar import VERSION_1_PER_VERSION_2
@@ -19,6 +20,7 @@ METHODS = {"ionosphere": "p1239-4", "noise": "p372", "satellite": "p531-14", "lf
 
 def variable_attributes(variable: Variable) -> dict[str, Any]:
     attributes: dict[str, Any] = {"long_name": variable.description, "units": variable.unit}
+    attributes["grid_mapping"] = crs.NAME
     if variable.labels:
         attributes["flag_values"] = np.arange(len(variable.labels), dtype=np.float32)
         attributes["flag_meanings"] = " ".join(variable.labels)
@@ -63,6 +65,7 @@ def coordinates_of(job: Job) -> dict[str, tuple[Any, ...]]:
     coordinates["lat"] = (("lat",), job.grid.latitudes, ATTRIBUTES["lat"])
     coordinates["lon"] = (("lon",), job.grid.longitudes, ATTRIBUTES["lon"])
 
+    coordinates[crs.NAME] = crs.COORDINATE
     # Both sunspot scales are recorded, whichever was given.
     single = {
         name: job.inputs[name][0] for name in ("r12", "f107") if job.inputs.get(name) is not None
@@ -97,7 +100,8 @@ def empty_cube(job: Job, backend_name: str) -> "Dataset":
     cube = xr.Dataset(coords=coordinates_of(job), attrs=cube_attributes(job, backend_name))
     for name, coordinate in cube.variables.items():
         coordinate.encoding["_FillValue"] = None  # CF allows none on a coordinate
-        if coordinate.dtype.kind == "U":
+        # xarray reads characters back as objects, against which it would not plot a series.
+        if coordinate.dtype.kind == "U" and name != "date":
             coordinate.encoding["dtype"] = "S1"  # CF takes labels as arrays of characters
         if name == "time":
             coordinate.encoding |= TIME_ENCODING | {"dtype": "int32"}

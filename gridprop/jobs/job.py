@@ -121,7 +121,7 @@ class Job:
             "variables": self.variable_names,
             "precision": self.precision,
         }
-        one_place = f"{self.moving}lat" in self.given or _site_name(self.moving) in self.given
+        one_place = f"{self.moving}lat" in self.given or site_name(self.moving) in self.given
         grid = (
             {}
             if one_place or isinstance(self.grid, GridPart)
@@ -140,13 +140,13 @@ def _plain(value: Any) -> Any:
     return str(value).encode(errors="replace").decode()  # a path need not be valid text
 
 
-def _site_name(prefix: str) -> str:
+def site_name(prefix: str) -> str:
     return prefix.removesuffix("_") or "site"
 
 
 def _moving_end(product: Product, given: Mapping[str, Any], grid: Grid | None) -> str | None:
     """The prefix of the one place that is not given, if there is one."""
-    free = [p for p in product.places if not {f"{p}lat", f"{p}lon", _site_name(p)} & given.keys()]
+    free = [p for p in product.places if not {f"{p}lat", f"{p}lon", site_name(p)} & given.keys()]
     if len(free) > 1:
         raise InputError(
             f"{product.name} needs one fixed end: tx_lat and tx_lon for a grid of receivers, "

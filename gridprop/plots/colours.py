@@ -1,5 +1,6 @@
 """A colour scale that suits each variable."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,11 +11,20 @@ from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, Colormap, ListedColormap, Normalize
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
+from gridprop.bands import frequency_text
 from gridprop.errors import InputError
+from gridprop.readers.cube_text import class_names
 
 MISSING_COLOUR = "#d9d9d9"
 SIGNAL_RANGE_DB = 70.0  # a signal can fall by thousands of dB, of which only the top matters
+# Told apart by most eyes, and neither grey like a blank nor dark like a coast.
+CLASS_COLOURS = (
+    *("#4477aa", "#66ccee", "#228833", "#ccbb44", "#ee6677", "#aa3377", "#ee7733", "#009988"),
+    *("#9970ab", "#a6dba0", "#ffaabb", "#8c510a", "#eedd88", "#332288", "#99ddff", "#bbcc33"),
+)
+MOST_IN_A_COLUMN = 24
 SIGNALS = ("field_strength", "received_power", "snr", "e_", "mode_field")
 SIGNED = ("dip", "modip", "faraday_rotation", "mid_lat", "mid_lon")
 FLAGS = ("outside_verified_range", "polar")
@@ -49,19 +59,13 @@ class Scale:
     label: str
     extend: str = "neither"
     classes: Sequence[str] = ()
+    class_values: Sequence[float] = ()
 
     @classmethod
     def suiting(cls, values: xr.DataArray, limits: Sequence[float] | None) -> "Scale":
         name, unit = str(values.name), str(values.attrs.get("units", ""))
-        classes = (
-            ["no", "yes"] if name in FLAGS else str(values.attrs.get("flag_meanings", "")).split()
-        )
-        if classes:
-            palette = ListedColormap(
-                [colormaps["Set3"](i + (i >= 8)) for i in range(len(classes))], name="classes"
-            )
-            norm = BoundaryNorm(np.arange(len(classes) + 1) - 0.5, len(classes))
-            return cls(palette.with_extremes(bad=MISSING_COLOUR), norm, name, classes=classes)
+        if name in ("best_frequency", *FLAGS) or class_names(values):
+            return cls._of_classes(values)
         finite = values.values[np.isfinite(values.values)]
         low, high = limits or _limits(name, unit, finite)
         if not (np.isfinite([low, high]).all() and low < high):
@@ -79,7 +83,51 @@ class Scale:
             extend,
         )
 
+    @classmethod
+    def _of_classes(cls, values: xr.DataArray) -> "Scale":
+        """A colour for each value that occurs."""
+        names = ["no", "yes"] if values.name in FLAGS else class_names(values)
+        found = np.unique(values.values[np.isfinite(values.values)])
+        found = found if len(found) else np.zeros(1)
+        if names:
+            labels = [names[int(each)] for each in found]
+            numbers = (
+                found.astype(int) if len(names) <= len(CLASS_COLOURS) else np.arange(len(found))
+            )
+        else:
+            labels, numbers = (
+                [frequency_text(round(float(f), 3)) for f in found],
+                np.arange(len(found)),
+            )
+        if len(found) <= len(CLASS_COLOURS):
+            colours: Any = [CLASS_COLOURS[number] for number in numbers]
+        else:
+            colours = colormaps["turbo"](np.linspace(0.03, 0.97, len(found)))
+        edges = [found[0] - 0.5, *(found[1:] + found[:-1]) / 2.0, found[-1] + 0.5]
+        palette = ListedColormap(colours).with_extremes(bad=MISSING_COLOUR)
+        return cls(
+            palette,
+            BoundaryNorm(edges, len(found)),
+            str(values.name),
+            classes=labels,
+            class_values=found.tolist(),
+        )
+
     def add_bar(self, figure: Figure, axes: Any) -> None:
+        if self.classes:
+            keys = [Patch(color=self.colours(i)) for i in range(len(self.classes))]
+            legend = figure.legend(
+                keys,
+                self.classes,
+                loc="outside right center",
+                title=self.label,
+                ncols=math.ceil(len(keys) / MOST_IN_A_COLUMN),
+                fontsize=8,
+                frameon=False,
+            )
+            for text in legend.get_texts():
+                text.set_parse_math(False)
+            return
         bar = figure.colorbar(
             ScalarMappable(self.norm, self.colours),
             ax=axes,
@@ -89,5 +137,3 @@ class Scale:
             pad=0.02,
         )
         bar.set_label(self.label, parse_math=False)
-        if self.classes:
-            bar.set_ticks(range(len(self.classes)), labels=self.classes)

@@ -11,21 +11,26 @@ from PIL import Image
 
 from gridprop.errors import InputError
 from gridprop.readers.files import as_path
+from gridprop.writers.formats import PICTURE
 from gridprop.writers.staging import check_output, whole_or_nothing
 
-STILL_FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+STILL_FORMATS = PICTURE
 FRAME_MS = 400
 
 
 def picture_path(
-    path: str | os.PathLike[str] | None, *, overwrite: bool, formats: tuple[str, ...]
+    path: str | os.PathLike[str] | None,
+    *,
+    overwrite: bool,
+    formats: tuple[str, ...],
+    inputs: Iterable[Path] = (),
 ) -> Path | None:
     if path is None:
         return None
     path = as_path(path)
     if path.suffix.lower() not in formats:
         raise InputError(f"{path} must end in {', '.join(formats)}.")
-    check_output(path, overwrite=overwrite)
+    check_output(path, overwrite=overwrite, inputs=inputs)
     return path
 
 

@@ -1,4 +1,4 @@
-"""`gridprop.plot`: one map, a panel of hours, or an animation."""
+"""`gridprop.plot`: one map, a panel of hours or frequencies, or an animation."""
 
 import math
 import os
@@ -11,24 +11,28 @@ import numpy as np
 import xarray as xr
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from gridprop import data
-from gridprop.arrays import Array
+from gridprop.arrays import Array, bilinear
 from gridprop.earth.sphere import GreatCircle, Place
 from gridprop.earth.sun import Sun
 from gridprop.errors import InputError
+from gridprop.plots import marks
 from gridprop.plots.colours import Scale
 from gridprop.plots.files import STILL_FORMATS, picture_path, save_animation, save_still
 from gridprop.plots.projections import RASTER_PIXELS, Azimuthal, PlateCarree
-from gridprop.readers.cubes import Source, describe, hour_text, position, select, variable_of
-from gridprop.products.kinds import Choice, parse_named
+from gridprop.products.kinds import ANY_NUMBER, Choice, parse_named
+from gridprop.readers.cube_text import describe, title_of
+from gridprop.readers.cubes import Source, files_of, maps_of, select, variable_of
 
 PROJECTIONS = Choice({"plate-carree": False, "azimuthal": True})
 MOST_FRAMES = 96
+REGIONAL_DEG = 180.0
 FIXED_ENDS = {"tx": ("*", "transmitter"), "rx": ("v", "receiver"), "sat": ("D", "satellite")}
 
 
-def _fixed_end(cube: xr.Dataset) -> tuple[Place, str, str] | None:
+def fixed_end_of(cube: xr.Dataset) -> tuple[Place, str, str] | None:
     for end, (marker, name) in FIXED_ENDS.items():
         if f"{end}_lat" in cube.attrs:
             return (
@@ -61,7 +65,10 @@ def _projection(
 class Painter:
     """All that the maps of one picture share."""
 
-    values: xr.DataArray  # by hour, perhaps, and by lat and lon
+    values: xr.DataArray  # by hour or frequency or both, perhaps, and by lat and lon
+    closed: xr.DataArray | None  # the same cells
+    title: str
+    threshold: float | None
     projection: PlateCarree | Azimuthal
     scale: Scale
     fixed_end: tuple[Place, str, str] | None
@@ -77,13 +84,28 @@ class Painter:
         inside = inside & (row >= 0) & (row < len(lat)) & (column < len(lon))
         return place, row.clip(0, len(lat) - 1), column.clip(0, len(lon) - 1), inside
 
-    @cached_property
-    def _coastlines(self) -> Array:
-        lon, lat = np.moveaxis(data.coefficients("coastlines") / 100.0, -1, 0)
+    def _segments(self, name: str) -> list[Array]:
+        lon, lat = np.moveaxis(data.coefficients(name) / 100.0, -1, 0)
         segments = np.stack(self.projection.project(Place(lat, lon)), axis=-1)
-        return segments[
-            np.hypot(*(segments[:, 1] - segments[:, 0]).T) < self.projection.longest_segment
-        ]
+        lengths = np.hypot(*(segments[:, 1] - segments[:, 0]).T)
+        return list(segments[lengths < self.projection.longest_segment])
+
+    @cached_property
+    def _outlines(self) -> list[tuple[list[Array], float]]:
+        """Each with its relative width. On a map of the world, borders would only clutter."""
+        regional = np.ptp(self.values["lon"].values) < REGIONAL_DEG
+        names = {"coastlines": 1.0, "borders": 0.6} if regional else {"coastlines": 1.0}
+        return [(self._segments(name), width) for name, width in names.items()]
+
+    def _smooth(self, one: xr.DataArray) -> Array:
+        """The map at every second pixel, bilinear, so that a line through it has no stairs."""
+        place, _, _, inside = self._pixels
+        lat, lon = one["lat"].values, one["lon"].values
+        row = (place.lat_deg[::2, ::2] - lat[0]) / (lat[1] - lat[0])
+        column = ((place.lon_deg[::2, ::2] - lon[0]) / (lon[1] - lon[0]) + 0.5) % (
+            360.0 / (lon[1] - lon[0])
+        ) - 0.5
+        return np.where(inside[::2, ::2], bilinear(one.values, row, column), np.nan)
 
     def _draw(self, axes: Any, one: xr.DataArray, line_width: float) -> None:
         place, row, column, inside = self._pixels
@@ -97,27 +119,29 @@ class Painter:
             extent=extent,
             interpolation="nearest",
         )
-        axes.add_collection(
-            LineCollection(
-                list(self._coastlines), colors="white", linewidths=2.4 * line_width, alpha=0.7
+        coarse: dict[str, Any] = {"origin": "lower", "extent": extent}
+        if self.closed is not None:
+            marks.hatch(
+                axes,
+                (inside & marks.like(self.closed, one).values[row, column])[::2, ::2],
+                **coarse,
             )
-        )
-        axes.add_collection(
-            LineCollection(list(self._coastlines), colors="black", linewidths=line_width)
-        )
+        for segments, width in self._outlines:
+            for colour, widening, alpha in (("white", 2.4, 0.7), ("black", 1.0, 1.0)):
+                axes.add_collection(
+                    LineCollection(
+                        segments,
+                        colors=colour,
+                        linewidths=widening * width * line_width,
+                        alpha=alpha,
+                    )
+                )
+        if self.threshold is not None:
+            marks.draw_line(axes, self._smooth(one), self.threshold, marks.THRESHOLD_LINE, **coarse)
         if "hour" in one.coords and "month" in one.coords:
             sun, hour = Sun.mid_month(int(one["month"])), float(one["hour"])
             light = sun.cos_zenith(place, hour)[::4, ::4]
-            if light.min() < 0.0 < light.max():
-                axes.contour(
-                    light,
-                    [0.0],
-                    colors="#ff9d00",
-                    linestyles="--",
-                    linewidths=2.4 * line_width,
-                    origin="lower",
-                    extent=extent,
-                )
+            marks.draw_line(axes, light, 0.0, marks.NIGHT_LINE, **coarse)
             axes.plot(
                 *self.projection.project(sun.subsolar_place(hour)),
                 "o",
@@ -138,13 +162,15 @@ class Painter:
         self.projection.frame(axes)
 
     def figure(self, values: xr.DataArray) -> Figure:
-        """One map, or a panel if `values` has several hours."""
-        maps = list(values) if "hour" in values.dims else [values]
+        """One map, or a panel."""
+        maps = list(maps_of(values))
         left, right, bottom, top = self.projection.extent
         shape = float(np.clip((top - bottom) / (right - left), 0.2, 1.5))
         columns = math.ceil(math.sqrt(len(maps) * min(shape, 1.0) * 1.3)) if len(maps) > 1 else 1
         rows = math.ceil(len(maps) / columns)
         columns = math.ceil(len(maps) / rows)  # four maps stand two by two, not three and one
+        if values.ndim == 4:
+            rows, columns = values.shape[:2]
         width = min(9.0, 7.0 / shape) if len(maps) == 1 else min(5.0, 13.0 / columns)
         figure = Figure(
             figsize=(columns * width + 1.6, rows * (width * shape + 0.3) + 0.8),
@@ -155,31 +181,23 @@ class Painter:
         for axes, one in zip(grid, maps, strict=False):
             self._draw(axes, one, 0.6 if len(maps) == 1 else 0.4)
             if len(maps) > 1:
-                axes.set_title(hour_text(float(one["hour"])), fontsize=9)
+                axes.set_title(
+                    describe(one.drop_vars([n for n in one.coords if n not in values.dims])),
+                    fontsize=9,
+                )
         for spare in grid[len(maps) :]:
             spare.set_axis_off()
         self.scale.add_bar(figure, list(grid))
-        name = str(values.attrs.get("long_name", values.name))
-        figure.suptitle(
-            f"{name[:1].upper()}{name[1:]}\n{describe(values)}".strip(),
-            fontsize=11,
-            parse_math=False,
-        )
-        key = [f"red: the {self.fixed_end[2]}"] if self.fixed_end else []
-        key += (
-            ["orange: the sun and the day/night line"]
-            if {"hour", "month"} <= set(values.coords)
-            else []
-        )
-        figure.supxlabel("; ".join(key), fontsize=7, color="0.35")
+        figure.suptitle(f"{self.title}\n{describe(values)}".strip(), fontsize=11, parse_math=False)
+        key = []
+        if self.fixed_end:
+            _, marker, name = self.fixed_end
+            key.append(Line2D([], [], marker=marker, linestyle="", color="#e8112d", label=name))
+        if {"hour", "month"} <= set(values.coords):
+            key.append(Line2D([], [], marker="o", linestyle="", color="#ff9d00", label="sun"))
+            key.append(Line2D([], [], label="day/night line", **marks.NIGHT_LINE))
+        marks.add_key(figure, key, self.values, self.closed, self.threshold)
         return figure
-
-
-def _hours(values: xr.DataArray, hour: Any) -> xr.DataArray:
-    if str(hour).strip().lower() == "all":
-        return values
-    wanted = hour.split(",") if isinstance(hour, str) else np.atleast_1d(hour)
-    return values.isel(hour=[position(values["hour"], each) for each in wanted])
 
 
 def plot(
@@ -190,35 +208,30 @@ def plot(
     hour: Any = None,
     projection: str = "plate-carree",
     limits: Sequence[float] | None = None,
+    threshold: float | None = None,
     overwrite: bool = False,
     **choices: Any,
 ) -> Figure:
     """Draw a variable of a cube or of a cube's file, and save it if `path` is given.
 
-    `choices` pick the month, date, frequency, r12, f107, height, percent or mode. Several hours, or
-    "all", make a panel, or the frames of a .gif. The figure of an animation is its first frame.
+    `choices` pick the month, date, frequency, r12, f107, height, percent or mode. Several hours or
+    frequencies, or "all", make a panel. In a .gif the hours are the frames, and the figure is the
+    first. `threshold` draws a line at that value.
     """
-    file = picture_path(path, overwrite=overwrite, formats=(*STILL_FORMATS, ".gif"))
+    file = picture_path(
+        path, overwrite=overwrite, formats=(*STILL_FORMATS, ".gif"), inputs=files_of(cube)
+    )
     animated = file is not None and file.suffix.lower() == ".gif"
     azimuthal = parse_named("projection", PROJECTIONS, projection)
     dataset, values = variable_of(cube, variable)
     if min(values.sizes["lat"], values.sizes["lon"]) < 2:
         raise InputError("A map needs at least two latitudes and two longitudes.")
-    hourly = "hour" in values.dims and (hour is not None or animated)
-    if hourly:
-        values = _hours(values, "all" if hour is None else hour)
-        if not 1 <= values.sizes["hour"] <= MOST_FRAMES:
-            raise InputError(
-                f"{values.sizes['hour']} hours are asked for. Choose 1 to {MOST_FRAMES}."
-            )
-    values = select(
-        values,
-        dataset,
-        choices if hourly else {**choices, "hour": hour},
-        ("lat", "lon", "hour")[: 2 + hourly],
-    )
-    if hourly and values.sizes["hour"] == 1:
-        values = values.isel(hour=0)
+    choices["hour"] = "all" if animated and hour is None and "hour" in values.dims else hour
+    several = [name for name in ("hour", "frequency") if choices.get(name) is not None]
+    values = select(values, dataset, choices, ("lat", "lon", *several))
+    values = values.squeeze([name for name in several if values.sizes.get(name) == 1])
+    if (count := values.size // values.sizes["lat"] // values.sizes["lon"]) > MOST_FRAMES:
+        raise InputError(f"{count} maps are asked for. Choose 1 to {MOST_FRAMES}.")
     # No more is read than the picture has pixels for.
     thinned = {
         name: slice(None, None, math.ceil(values.sizes[name] / (2 * RASTER_PIXELS)))
@@ -226,15 +239,18 @@ def plot(
     }
     values = values.isel(thinned).load().sortby(["lat", "lon"]).transpose(..., "lat", "lon")
 
-    fixed_end = _fixed_end(dataset)
+    fixed_end = fixed_end_of(dataset)
     painter = Painter(
         values,
+        marks.unsupported(dataset, values),
+        title_of(values, dataset),
+        None if threshold is None else parse_named("threshold", ANY_NUMBER, threshold),
         _projection(values, fixed_end and fixed_end[0], azimuthal=azimuthal),
         Scale.suiting(values, limits),
         fixed_end,
     )
     if file and animated:
-        frames = list(values) if "hour" in values.dims else [values]
+        frames = list(values.transpose("hour", ...)) if "hour" in values.dims else [values]
         save_animation(map(painter.figure, frames), file, overwrite=overwrite)
         return painter.figure(frames[0])
     figure = painter.figure(values)

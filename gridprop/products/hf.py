@@ -79,7 +79,7 @@ VARIABLES = [
     _percent("bcr", "basic circuit reliability"),
     _percent("ocr", "overall circuit reliability"),
     replace(
-        _percent("supported_reliability", "the lower of ocr and support_probability (ours)"),
+        _percent("supported_reliability", "supported reliability (ours)"),
         derivation=Derivation(RELIABILITIES, lambda inputs, *both: np.minimum(*both)),
     ),
     _percent("multimode_reliability", "days free of multimode interference"),

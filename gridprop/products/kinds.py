@@ -5,7 +5,9 @@ import math
 import os
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
@@ -162,9 +164,24 @@ class Custom(Kind):
         return self.convert(value, folder)
 
 
+_may_name_files = ContextVar("may_name_files", default=True)
+
+
+@contextmanager
+def refusing_paths() -> Iterator[None]:
+    """For values that come from a web page. Every input that opens a file does so by `to_path`."""
+    token = _may_name_files.set(False)
+    try:
+        yield
+    finally:
+        _may_name_files.reset(token)
+
+
 def to_path(value: Any, folder: Path) -> Path:
     if not isinstance(value, str | os.PathLike) or "\0" in str(value):
         raise RefusedError("is not a path.")
+    if not _may_name_files.get():
+        raise RefusedError("is not known. A file can be named in a job, but not here.")
     return in_any_case(folder / as_path(str(value).strip()))
 
 
@@ -191,3 +208,6 @@ def parse_named(name: str, kind: Kind, value: Any, folder: Path = Path()) -> Any
     except RefusedError as refusal:
         shown = f"{value:.12g}" if isinstance(value, float) else repr(value)
         raise InputError(f"{name} = {shown[:80]} {refusal}") from None
+
+
+ANY_NUMBER = Number("", -1e30, 1e30)

@@ -8,6 +8,7 @@ import xarray as xr
 
 from gridprop import p453
 from gridprop.drivers.labels import provenance
+from gridprop.earth import crs
 from gridprop.errors import InputError, did_you_mean
 from gridprop.jobs.axes import ATTRIBUTES
 from gridprop.jobs.job_file import JobFile, keyed
@@ -15,6 +16,7 @@ from gridprop.labelled import SPELLINGS
 from gridprop.p453.refractivity import ZERO_CELSIUS_K
 from gridprop.products.kinds import Choice, parse_named
 from gridprop.products.refractivity import EDITION
+from gridprop.readers.cubes import REGION_NAMES
 from gridprop.reanalysis.fields import open_fields
 
 Conversions = dict[str, tuple[float, float]]  # a unit's spelling, and its factor and offset
@@ -152,6 +154,10 @@ def climatology(file: JobFile) -> xr.Dataset:
             for n in names
         }
     )
+    if {"lat", "lon"} <= {REGION_NAMES.get(str(name), name) for name in result.dims}:
+        result = result.assign_coords({crs.NAME: crs.COORDINATE})
+        for values in result.data_vars.values():
+            values.attrs["grid_mapping"] = crs.NAME
     attributes = provenance(
         title="Radio refractivity from a reanalysis, ITU-R P.453",
         product="refractivity",

@@ -3,13 +3,16 @@
 import operator
 import re
 from collections.abc import Iterable, Sequence
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
 
 import numpy as np
 
 from gridprop.arrays import Array
 from gridprop.readers.text import NUMBER
 from gridprop.writers.numbers import row_ends
+
+if TYPE_CHECKING:
+    from pandas import DataFrame, Series
 
 ROWS_AT_ONCE = 8192
 NEEDS_QUOTES = re.compile(r'[,"\r\n]')
@@ -54,3 +57,13 @@ def write_columns(
             ends = row_ends([values[rows] for values in results])
             lines = list(map(operator.add, lines, ends))
         file.write("\n".join(lines) + "\n")
+
+
+def write_frame(file: TextIO, frame: "DataFrame") -> None:
+    def texts(column: "Series") -> list[str]:
+        form = "{:.10g}" if column.dtype.kind == "f" else "{}"
+        return [
+            form.format(v) if known else "" for v, known in zip(column, column.notna(), strict=True)
+        ]
+
+    write_columns(file, [[str(name), *texts(column)] for name, column in frame.items()])

@@ -102,8 +102,10 @@ def write_through_xarray(
             cube[name] = values = values.chunk("auto")  # it may be lazy, and larger than memory
         known = product.variable_by_name.get(str(name)) if product and packed else None
         encoding: dict[str, object] = {}
+        if values.encoding.get("coordinates", "") is None:
+            encoding["coordinates"] = None
         if compress and not zarr and values.size and values.dtype.kind in "fiu":
-            encoding = {"zlib": True, "complevel": 1, "shuffle": True}
+            encoding |= {"zlib": True, "complevel": 1, "shuffle": True}
             encoding["chunksizes"] = _chunk_shape(cube[name].variable)
         if known and known.step and _fits(values, known.step):
             encoding |= {

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import xarray as xr
 from cases import SITE
 from PIL import Image
 
@@ -98,7 +99,7 @@ def test_what_is_not_chosen_is_said(file, cli):
     ("arguments", "message"),
     [
         (["snrr", "-o", "a.png"], "Did you mean 'snr'"),
-        (["snr", "--frequency", "14", "-o", "a.png"], "It has 7.1, 14.1, 21.2"),
+        (["snr", "--frequency", "12", "-o", "a.png"], "It has 7.1, 14.1, 21.2"),
         (["snr", "--height", "3", "-o", "a.png"], "no height to choose"),
         (["snr", "-o", "a.doc"], "must end in"),
         (["snr", "--range", "5", "1", "-o", "a.png"], "must rise"),
@@ -107,3 +108,54 @@ def test_what_is_not_chosen_is_said(file, cli):
 )
 def test_bad_requests(file, refused, arguments, message):
     assert message in refused("plot", file, *arguments)
+
+
+def legend_of(figure):
+    return [text.get_text() for legend in figure.legends for text in legend.get_texts()]
+
+
+NIGHT = SITE | {
+    "month": 1,
+    "hour": [2, 3, 4],
+    "r12": 60,
+    "frequency_mhz": [6.05, 7.1, 28.074],
+    "system": "ft8",
+}
+
+
+def test_best_frequencies_have_a_legend_of_bands():
+    cube = gridprop.cube("hf", gridprop.Grid(10), variables="best_frequency", **NIGHT)
+    named = set(legend_of(gridprop.plot(cube, "best_frequency", hour=2)))
+    assert named >= {"6.05 MHz (49 m broadcast)", "7.1 MHz (40 m)", "no usable frequency"}
+
+
+@pytest.mark.parametrize(
+    "telling", ["support_probability", "supported_reliability", "muf10", "basic_muf", "snr"]
+)
+def test_a_closed_band_is_hatched_where_the_cube_can_tell(telling):
+    cube = gridprop.cube(
+        "hf", gridprop.Grid(2, (40, 60), (-9, 9)), variables=["bcr", telling], **NIGHT
+    )
+    figure = gridprop.plot(cube, "bcr", hour=2, frequency=28)
+    assert "28.074 MHz" in figure.get_suptitle()
+    assert any(getattr(drawn, "hatches", [None])[0] for drawn in figure.axes[0].collections) == (
+        telling != "snr"
+    )
+    assert any("open on under" in text for text in legend_of(gridprop.chart(cube, at="JO22")))
+
+
+def test_a_panel_of_frequencies_with_a_threshold(file):
+    figure = gridprop.plot(file, "snr", month=3, hour=12, frequency="40m,20m", threshold=-10)
+    assert [axes.get_title() for axes in figure.axes[:2]] == ["7.1 MHz", "14.1 MHz"]
+    assert "snr = -10" in legend_of(figure)
+
+
+def test_a_time_series(file):
+    (line,) = gridprop.chart(file, "snr", at=(40, 20), month=3, frequency=14.1).axes[0].lines
+    expected = xr.load_dataset(file).snr.sel(lat=40, lon=20, month=3, frequency=14.1)
+    np.testing.assert_array_equal(line.get_data(), [expected.hour, expected])
+
+
+def test_an_mf_map_says_what_it_is():
+    cube = gridprop.cube("lfmf", gridprop.Grid(20), frequency_khz=900, **SITE)
+    assert "night-time sky wave" in gridprop.plot(cube, "field_strength").get_suptitle()

@@ -1,0 +1,14 @@
+"""gridprop area"""
+
+from argparse import Namespace
+
+from gridprop.cli.output import text_output
+from gridprop.cli.parser import selectors
+from gridprop.gis.coverage import area
+from gridprop.writers.csv import write_frame
+
+
+def main(arguments: Namespace) -> None:
+    with text_output(arguments.output, overwrite=arguments.overwrite) as output:
+        asked = {"at_least": arguments.at_least, "region": arguments.region} | selectors(arguments)
+        write_frame(output, area(arguments.cube, arguments.variable, **asked))

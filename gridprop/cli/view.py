@@ -1,0 +1,9 @@
+"""gridprop view"""
+
+from argparse import Namespace
+
+from gridprop.viewer.server import view
+
+
+def main(arguments: Namespace) -> None:
+    view(arguments.source, port=arguments.port, browser=not arguments.no_browser)

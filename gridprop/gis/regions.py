@@ -1,0 +1,130 @@
+"""Countries and the user's own GeoJSON, as shapes in degrees."""
+
+import json
+import unicodedata
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from gridprop import data
+from gridprop.errors import GridpropWarning, InputError, did_you_mean
+from gridprop.readers.text import read_text
+
+LIMIT_MB = 64
+# Names and codes that Natural Earth's table lacks or shortens.
+OTHER_NAMES = {
+    "United States of America": "United States|US",
+    "United Kingdom": "UK|Great Britain",
+    "Russia": "Russian Federation",
+    "Czechia": "Czech Republic",
+    "Dem. Rep. Congo": "Democratic Republic of the Congo|DR Congo|DRC",
+    "Congo": "Republic of the Congo",
+    "Central African Rep.": "Central African Republic",
+    "Dominican Rep.": "Dominican Republic",
+    "Bosnia and Herz.": "Bosnia and Herzegovina",
+    "Côte d'Ivoire": "Ivory Coast",
+    "Eq. Guinea": "Equatorial Guinea",
+    "S. Sudan": "South Sudan",
+    "W. Sahara": "Western Sahara",
+    "Falkland Is.": "Falkland Islands",
+    "Solomon Is.": "Solomon Islands",
+    "Macedonia": "North Macedonia",
+    "Turkey": "Türkiye",
+    "France": "FRA",
+    "Norway": "NOR",
+}
+
+
+def _key(name: str) -> str:
+    plain = unicodedata.normalize("NFKD", name.lower().strip().removeprefix("the "))
+    return "".join(letter for letter in plain if letter.isalnum())
+
+
+def polygons_in(shape: Any) -> Any:
+    """Valid, and without the lines and points that mending or cutting can leave."""
+    parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(shape, method="structure")))
+    return shapely.union_all([part for part in parts if part.geom_type == "Polygon"])
+
+
+def within_one_turn(shape: Any, west: float) -> Any:
+    """With all that lies beyond the 360° from `west` cut off and moved into them."""
+    turns = (
+        shapely.transform(shape, lambda p, by=by: p + np.array([by, 0.0]))
+        for by in (-360.0, 0.0, 360.0)
+    )
+    window = shapely.box(west, -90.0, west + 360.0, 90.0)
+    return shapely.union_all([polygons_in(polygons_in(each) & window) for each in turns])
+
+
+def country(name: str) -> tuple[str, Any]:
+    """Its name as Natural Earth has it, and its shape."""
+    names, codes = (data.coefficients(f"country_{part}").tolist() for part in ("names", "codes"))
+    for i, (known, code) in enumerate(zip(names, codes, strict=True)):
+        if _key(name) and _key(name) in map(
+            _key, (known, code, *OTHER_NAMES.get(known, "").split("|"))
+        ):
+            rings = np.split(
+                data.coefficients("ring_points") / 100.0, data.coefficients("ring_ends")
+            )
+            own = [
+                shapely.Polygon(rings[r])
+                for r in np.flatnonzero(data.coefficients("ring_countries") == i)
+            ]
+            # In a shapefile, the ring of a hole runs anticlockwise.
+            land, holes = (
+                shapely.union_all([polygons_in(p) for p in own if p.exterior.is_ccw == hole])
+                for hole in (False, True)
+            )
+            return known, land - holes
+    raise InputError(
+        f"There is no country {name!r} on our map. Give the smallest as GeoJSON. "
+        f"{did_you_mean(name, names)}"
+    )
+
+
+def _geometries(node: Any) -> Iterator[Any]:
+    for key in ("features", "geometries"):
+        if key in node:
+            for each in node[key]:
+                yield from _geometries(each)
+            return
+    if "geometry" not in node:
+        yield shapely.geometry.shape(node)
+    elif node["geometry"]:
+        yield from _geometries(node["geometry"])
+
+
+def read_region(path: Path) -> Any:
+    """All its polygons together."""
+    text = read_text(path, LIMIT_MB)
+    try:
+        shapes = [shapely.force_2d(shape) for shape in _geometries(json.loads(text))]
+    except (
+        ValueError,
+        TypeError,
+        LookupError,
+        AttributeError,
+        RecursionError,
+        shapely.errors.ShapelyError,
+    ) as error:
+        raise InputError(f"{path} is not GeoJSON: {error}.") from None
+    if others := [shape.geom_type for shape in shapes if "Polygon" not in shape.geom_type]:
+        raise InputError(f"{path} has a {others[0]}, which has no area. Give polygons.")
+    if not (np.abs(shapely.get_coordinates(shapes)) <= [360.0, 90.000001]).all():
+        raise InputError(f"{path} must be in degrees of longitude and then latitude (EPSG:4326).")
+    for ring in shapely.get_rings(shapely.get_parts(shapes)):
+        spans = np.abs(np.diff(shapely.get_coordinates(ring)[:, 0]))
+        if ((spans > 180.0) & (spans < 359.9)).any():
+            message = (
+                f"{path} has an edge of more than 180°, which GeoJSON takes the long way round. "
+                "To cross the date line, write 190 for −170."
+            )
+            warnings.warn(message, GridpropWarning, stacklevel=2)
+    region = shapely.union_all([polygons_in(shape) for shape in shapes])
+    if not region.area:
+        raise InputError(f"{path} has no polygon with an area.")
+    return region

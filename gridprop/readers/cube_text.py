@@ -1,0 +1,54 @@
+"""How the coordinates of a map are put into words."""
+
+import numpy as np
+import xarray as xr
+
+from gridprop.earth.sphere import wrap_longitude_deg
+from gridprop.readers.text import MONTH_NAMES
+
+
+def labels_of(coordinate: xr.DataArray) -> list[str]:
+    values = np.atleast_1d(coordinate.values)
+    return [f"{value:g}" if values.dtype.kind in "iuf" else str(value) for value in values]
+
+
+def site_text(lat: float, lon: float) -> str:
+    lon = float(wrap_longitude_deg(lon))
+    return f"{abs(lat):.4g}°{'NS'[lat < 0]} {abs(lon):.4g}°{'EW'[lon < 0]}"
+
+
+def hour_text(hour: float) -> str:
+    return "{:02}:{:02} UT".format(*divmod(round(60 * hour), 60))
+
+
+def describe(values: xr.DataArray) -> str:
+    """Its single-valued coordinates, as "March, 12:00 UT, 14.1 MHz, R12 = 100"."""
+    single = {str(name): c for name, c in values.coords.items() if not c.ndim}
+    parts = []
+    if "month" in single:
+        year = f" {single['date'].item()[:4]}" if "date" in single else ""
+        parts.append(MONTH_NAMES[int(single["month"]) - 1].capitalize() + year)
+    if "hour" in single:
+        parts.append(hour_text(float(single["hour"])))
+    for name in ("frequency", "height", "percent", "mode"):
+        if name in single:
+            unit = single[name].attrs.get("units", "").replace("percent", "%")
+            parts.append(f"{labels_of(single[name])[0]} {unit}".strip())
+    parts += [
+        f"{text} = {float(single[name]):.4g}"
+        for name, text in (("r12", "R12"), ("f107", "F10.7"))
+        if name in single
+    ]
+    return ", ".join(parts)
+
+
+def title_of(values: xr.DataArray, cube: xr.Dataset) -> str:
+    name = str(values.attrs.get("long_name", values.name))
+    if cube.attrs.get("product") == "lfmf":
+        name += " (sky wave by day)" if "noon" in str(values.name) else " (night-time sky wave)"
+    return f"{name[:1].upper()}{name[1:]}"
+
+
+def class_names(values: xr.DataArray) -> list[str]:
+    """What each whole value of a variable of labels means."""
+    return str(values.attrs.get("flag_meanings", "")).split()
