@@ -40,7 +40,7 @@ enum class Input {
   bandwidth_hz, required_snr_db, deciles_below_median, environment, method_losses, atlas_shape,
   digital, tx_peak_dbi, tx_pattern, tx_aim, rx_pattern, rx_aim
 };
-enum class Option { edition_9, fitted_losses, digital, tx_kind, rx_kind };
+enum class Option { edition_9, fitted_losses, digital, tx_kind, rx_kind, calibrated };
 constexpr int kStateFields = 1728;
 constexpr int kStateFieldsPerFrequency = 25;
 enum class Table {
@@ -57,7 +57,9 @@ enum class Output {
   noise_atmospheric, noise_man_made, noise_galactic, noise_total,
   field_strength_exceeded, received_power_exceeded, sir, multimode_reliability, e_short, e_long,
   dominant_mode, elevation, mode_field_strength, mode_elevation, mode_delay, mode_screening,
-  support_probability, mode_support_probability
+  support_probability, mode_support_probability, takeoff_angle, transmission_loss,
+  spreading_loss, absorption_loss, above_muf_loss, ground_loss, auroral_loss, other_loss,
+  mode_transmission_loss, mode_received_power, mode_mirror_height
 };
 }  // namespace hf
 

@@ -121,9 +121,11 @@ EVERY_PRODUCT = {
     "hf": SITE | TIME | {"r12": [20, 120], "frequency_mhz": [5, 14.1]},
     "ionosphere": TIME | {"r12": 70},
     "noise": TIME | {"frequency_mhz": [2, 20]},
-    "satellite": TIME | {"f107": [80, 150], "height_km": [0, 400], "frequency_mhz": 400},
+    "satellite": TIME
+    | {"f107": [80, 150], "height_km": [0, 400], "frequency_mhz": 400}
+    | {"s4": 0.2, "s4_frequency_mhz": 1500},
     "lfmf": SITE | TIME | {"frequency_khz": [200, 900], "r12": [0, 100]},
-    "refractivity": {"percent": [1, 40]},
+    "refractivity": {"percent": [1, 40], "surface_n": 315},
 }
 
 

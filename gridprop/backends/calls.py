@@ -79,7 +79,9 @@ def hf_call(backend: KernelBackend, circuit: Circuit) -> Call:
         "frequency_mhz": _sweep(circuit.frequency_mhz),
         "deciles_below_median": deciles_below_median(circuit.percent_days),
         "environment": _entries(*circuit.environment),
-        "method_losses": _entries(method.other_loss_db, method.composite_loss_db),
+        "method_losses": _entries(
+            method.other_loss_db, method.composite_loss_db, *method.calibration_db or ()
+        ),
         "atlas_shape": _entries(*atlas.nodes.shape[:2], *atlas.r12_levels),
         "tx_peak_dbi": circuit.tx_antenna.peak_gain_dbi,
         "digital": _entries(*circuit.digital) if circuit.digital else None,
@@ -87,6 +89,7 @@ def hf_call(backend: KernelBackend, circuit: Circuit) -> Call:
     options = {
         "edition_9": int(method.edition_9),
         "fitted_losses": int(method.fitted_losses),
+        "calibrated": int(method.calibration_db is not None),
         "digital": int(circuit.digital is not None),
     }
     own = {"atlas": atlas.nodes, "atmospheric_noise": tables.noise_table(circuit.month)}

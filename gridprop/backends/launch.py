@@ -1,5 +1,6 @@
 """The arrays of one launch, laid out as `kernels/lanes/launch.h` reads them."""
 
+import copy
 import math
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
@@ -50,6 +51,12 @@ class Outputs:
         for name, shape in shapes.items():
             planes = (self.packed if name in steps else self.exact)[self.first_planes[name] :]
             self.arrays[name] = planes[: math.prod(shape)].reshape(*shape, -1)[..., :lanes]
+
+    def without(self, name: str) -> "Outputs":
+        """The same room, for the others."""
+        others = copy.copy(self)
+        others.arrays = {other: array for other, array in self.arrays.items() if other != name}
+        return others
 
     def put(self, name: str, values: Values, lanes: Array | slice = slice(None)) -> None:
         self.arrays[name][..., lanes] = (

@@ -8,7 +8,7 @@ from gridprop.errors import InputError
 from gridprop.readers.files import as_path
 from gridprop.version import __version__
 
-METHODS = "p533-14-fitted, p533-14, p533-9 or iturhfprop"
+METHODS = "p533-14-fitted, p533-14-calibrated, p533-14, p533-9 or iturhfprop"
 SELECTORS = ("month", "date", "hour", "frequency", "r12", "f107", "height", "percent", "mode")
 
 
@@ -143,8 +143,18 @@ def _iturhfprop(command: argparse.ArgumentParser) -> None:
 
 
 def _validate(command: argparse.ArgumentParser) -> None:
-    command.add_argument("bank", choices=["d1"], help="CCIR data bank D1")
-    command.add_argument("file", type=as_path, metavar="dbank_d1.txt")
+    command.add_argument(
+        "bank",
+        choices=["d1", "ionosonde"],
+        help="CCIR data bank D1, or a CSV file of monthly medians",
+    )
+    command.add_argument("file", type=as_path, metavar="FILE")
+    command.add_argument(
+        "--cross-validate",
+        action="store_true",
+        help="repeat the fit and the test of p533-14-calibrated",
+    )
+    command.add_argument("--sunspot-factor", default="0.6", help="for ionosonde; by default 0.6")
     command.add_argument("--method", default="p533-14-fitted", help=METHODS)
     _add_backend(command)
 
@@ -178,7 +188,7 @@ COMMANDS = {
     "export": (_export, "write a variable as GeoTIFF, GeoJSON, CSV or NetCDF for CDO"),
     "area": (_area, "give the share of a region where a variable reaches a threshold"),
     "iturhfprop": (_iturhfprop, "read an ITURHFProp deck and write its report"),
-    "validate": (_validate, "score an HF method against measurements"),
+    "validate": (_validate, "score a method against measurements"),
     "ducts": (_ducts, "list the ducts in a sounding"),
     "info": (_info, "show the backends, a product's inputs and variables, or a cube's job"),
 }

@@ -6,6 +6,8 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from gridprop.backends import check_backend_name, ends_before_a_gpu_starts
 from gridprop.backends.cards import has_driver
 from gridprop.errors import InputError
@@ -30,7 +32,14 @@ def _plan(run: Run) -> list[str]:
         if may_choose and has_driver() and ends_before_a_gpu_starts(job.effort_s / run.threads):
             where += " (it should end before a GPU had started)"
 
+    forecasts = [
+        f"solar activity from {axis.values[axis.inputs['forecast'].argmax()]} on is a forecast, "
+        f"issued {axis.notes['forecast']['date_of_issue']}"
+        for axis in job.outer
+        if np.any(axis.inputs.get("forecast", 0))
+    ]
     return [
+        *forecasts,
         f"{job.product_name}: {_counted(job.cells, 'cell')} of {', '.join(job.variable_names)}",
         f"{_counted(run.layout.count, 'tile')} on {where}",
         f"estimated size {describe_bytes(run.estimated_file_bytes)}, memory "

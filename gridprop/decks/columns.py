@@ -209,14 +209,16 @@ COLUMNS = [
     _dominant(
         "DMtau", "Delay (mS)", lambda q: q.if_digital(lambda: q.dominant(lambda s: s.delay_ms))
     ),
-    _dominant("DMLb", "Loss (dB)", lambda q: q.dominant(q.basic_loss_db)),
+    _dominant("DMLb", "Loss (dB)", lambda q: q.dominant(lambda s: s.transmission_loss_db)),
     _dominant(
         "DMFprob",
         "Propagation probability (fraction)",
         lambda q: q.dominant(q.prediction.mode_support_percent) / 100.0,
     ),
     _dominant("DMhr", "Virtual height (km)", lambda q: q.dominant(q.mode_height_km)),
-    _dominant("DMPrw", "Median received power (dB)", lambda q: q.dominant(q.mode_power_dbw)),
+    _dominant(
+        "DMPrw", "Median received power (dB)", lambda q: q.dominant(q.prediction.mode_power_dbw)
+    ),
     _dominant(
         "DMGrw", "Receiver Antenna Gain (dBi)", lambda q: q.dominant(lambda s: s.rx_gain_dbi)
     ),

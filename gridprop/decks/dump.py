@@ -31,9 +31,9 @@ MODE_LINES: dict[str, Callable[[Quantities, ModeSignal], Values]] = {
     "screening frequency (MHz)": lambda q, s: s.screening_mhz,
     "elevation (deg)": lambda q, s: s.ray.elevation_deg,
     "delay (ms)": lambda q, s: s.delay_ms,
-    "basic loss (dB)": lambda q, s: np.where(s.counts, q.basic_loss_db(s), np.nan),
+    "basic loss (dB)": lambda q, s: np.where(s.counts, s.transmission_loss_db, np.nan),
     "field strength (dB(1uV/m))": lambda q, s: np.where(s.counts, s.field_db, np.nan),
-    "received power (dBW)": lambda q, s: np.where(s.counts, q.mode_power_dbw(s), np.nan),
+    "received power (dBW)": lambda q, s: np.where(s.counts, q.prediction.mode_power_dbw(s), np.nan),
 }
 POINT_LINES: dict[str, Callable[[ControlPoint], Values]] = {
     "latitude (deg)": lambda point: point.place.lat_deg,

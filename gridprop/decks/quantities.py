@@ -81,12 +81,6 @@ class Quantities:
             self[name],
         )
 
-    def basic_loss_db(self, signal: ModeSignal) -> Array:
-        return signal.loss_db + 20.0 * np.log10(signal.frequency_mhz)
-
-    def mode_power_dbw(self, signal: ModeSignal) -> Array:
-        return signal.field_db + signal.rx_gain_dbi + self.prediction.field_to_power_db
-
     def mode_height_km(self, signal: ModeSignal) -> Array:
         """The program finds it only where it tests for screening."""
         return np.where(

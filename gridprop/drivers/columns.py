@@ -98,9 +98,12 @@ def warn_of_unused_columns(product: Product, unused: Sequence[str], given: Colle
     for name in unused:
         meant = _meant(product, name, unset)
         if meant == to_key(name):
-            if meant not in ("azimuth", "elevation") or "sat_lat" in given:
+            if meant in ("azimuth", "elevation") and "sat_lat" not in given:
+                advice = "A path needs both azimuth and elevation. A station's height is height_km."
+            elif meant == "date" and "r12" in unset and product.input_by_name["r12"].default == 0:
+                advice = "r12 is left at 0."
+            else:
                 continue
-            advice = "A path needs both azimuth and elevation. A station's height is height_km."
         elif meant:
             default = product.input_by_name[meant].default
             advice = f"Did you mean {meant!r}?"

@@ -7,7 +7,6 @@ import numpy as np
 from gridprop.earth import crs
 from gridprop.jobs.axes import ATTRIBUTES
 from gridprop.jobs.job import Job
-from gridprop.p1239.solar import VERSION_1_PER_VERSION_2
 from gridprop.products.declaration import Variable
 from gridprop.version import FORMAT_VERSION, __version__
 
@@ -59,7 +58,7 @@ def coordinates_of(job: Job) -> dict[str, tuple[Any, ...]]:
             coordinates[axis.dimension] = ((axis.dimension,), axis.values, ATTRIBUTES[axis.source])
             others = {name: values for name, values in axis.inputs.items() if name != axis.source}
             coordinates |= {
-                name: ((axis.dimension,), values, ATTRIBUTES[name])
+                name: ((axis.dimension,), values, ATTRIBUTES[name] | axis.notes.get(name, {}))
                 for name, values in others.items()
             }
     coordinates["lat"] = (("lat",), job.grid.latitudes, ATTRIBUTES["lat"])
@@ -71,8 +70,8 @@ def coordinates_of(job: Job) -> dict[str, tuple[Any, ...]]:
         name: job.inputs[name][0] for name in ("r12", "f107") if job.inputs.get(name) is not None
     }
     if "r12" in single:
-        single["sunspots_v2"] = round(single["r12"] / VERSION_1_PER_VERSION_2, 9)
-    if not any("r12" in axis.covers for axis in job.outer):
+        single["sunspots_v2"] = round(single["r12"] / job.inputs["sunspot_factor"][0], 9)
+    if not any(axis.inputs.keys() & {"r12", "f107"} for axis in job.outer):
         coordinates |= {name: ((), value, ATTRIBUTES[name]) for name, value in single.items()}
     return coordinates
 

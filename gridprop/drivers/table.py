@@ -1,24 +1,25 @@
 """A product over the rows of a table."""
 
 import os
-import re
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gridprop.arrays import Array
 from gridprop.backends import check_backend_name, choose_backend
+from gridprop.drivers.cells import Column, RowError, plain_numbers
 from gridprop.drivers.columns import (
     KnownNames,
     defaults_taken,
     input_columns,
     warn_of_unused_columns,
 )
+from gridprop.drivers.dates import SOURCE, columns_from_dates, inputs_from_dates
 from gridprop.errors import GridpropWarning, InputError
 from gridprop.products import product_named
 from gridprop.products.declaration import Input, Product, Variable
@@ -28,38 +29,27 @@ from gridprop.readers.files import as_path
 from gridprop.readers.text import to_key
 
 ROWS_AT_ONCE = 65536
+SAMPLE_ROWS = 100
 LIMIT_MB = 4096
-RUN_TOGETHER = re.compile(r"\n[-+]?0\d\d")
 KEPT_SUFFIX = "_input"
 
 
-class RowError(InputError):
-    """`row` counts from 0 within the batch; `column` is the input's name, if one is to blame."""
-
-    def __init__(self, message: str, row: int, column: str | None = None) -> None:
-        super().__init__(message)
-        self.row, self.column = row, column
-
-
-class Column(NamedTuple):
-    """Row i has `values[codes[i]]`, or nothing if its code is −1."""
-
-    values: Any
-    codes: Array
-
-
-def _plain_numbers(cells: Any) -> Array | None:
-    if isinstance(cells, list):
+def _is_readable(
+    declared: Input, first_cells: Callable[[int], Sequence[Any]], column: int, folder: Path
+) -> bool:
+    if not declared.passes_if_unreadable:
+        return True
+    faults = []
+    for cell in filter(str.strip, map(str, first_cells(column))):
         try:
-            joined = "\n".join(["", *cells])
-            # Digits that run together, as in the hour 0015, need a closer look.
-            plain = not (
-                joined.encode().translate(None, b"-+.0123456789\n") or RUN_TOGETHER.search(joined)
-            )
-            return np.fromiter(map(float, cells), float, len(cells)) if plain else None
-        except (TypeError, ValueError):
-            return None
-    return cells.astype(float) if cells.dtype.kind in "iuf" else None
+            parse_named(declared.name, declared.kind, cell, folder)
+            return True
+        except InputError as error:
+            faults.append(error)
+    if faults:
+        message = f"The column {declared.name} is only passed through, because {faults[0]}"
+        warnings.warn(message, GridpropWarning, stacklevel=2)
+    return not faults
 
 
 @dataclass
@@ -84,6 +74,7 @@ class Table:
         *,
         variables: str | Iterable[str] | None,
         backend: str,
+        first_cells: Callable[[int], Sequence[Any]],
         folder: Path = Path(),
     ) -> "Table":
         parsed = {}
@@ -92,14 +83,21 @@ class Table:
                 declared = product.input_named(name)
                 value = parse_named(declared.name, declared.kind, value)
                 parsed[declared.name] = value if declared.shared else np.array([value]).T
-        asked = None if variables is None else product.choose_variables(variables, ())
+        variables = list(variables) if isinstance(variables, Iterator) else variables
+        asked = None if variables is None else product.choose_variables(variables, (), parsed)
         columns = input_columns(product, header, parsed, [v.name for v in asked] if asked else None)
+        columns = {
+            name: i
+            for name, i in columns.items()
+            if _is_readable(product.input_by_name[name], first_cells, i, folder)
+        }
         given = [*columns, *parsed]
         unused = [name for i, name in enumerate(header) if i not in columns.values()]
-        doubted = warn_of_unused_columns(product, unused, given)
+        doubted = warn_of_unused_columns(product, unused, given + inputs_from_dates(product, given))
+        given += inputs_from_dates(product, given)
         product.require(given)
-        chosen = asked or product.choose_variables(
-            None, product.defaults(product.table_defaults, given)
+        chosen = product.choose_variables(
+            variables, product.defaults(product.table_defaults, given), given
         )
         return cls(
             product, columns, parsed, chosen, check_backend_name(backend, None), folder, doubted
@@ -107,10 +105,38 @@ class Table:
 
     @property
     def defaults(self) -> dict[str, object]:
-        return defaults_taken(self.product, [*self.columns, *self.constants])
+        return defaults_taken(self.product, [*self.columns, *self.constants, *self._dated])
+
+    @property
+    def _dated(self) -> list[str]:
+        return inputs_from_dates(self.product, [*self.columns, *self.constants])
+
+    def _expand_dates(self, columns: dict[str, Column], count: int) -> dict[str, Array]:
+        """Replace the dates in `columns`, and return the results that they add."""
+        if "date" not in {*columns, *self.constants}:
+            return {}
+        dates = columns.pop("date", None) or Column(self.constants["date"].T, np.zeros(count, int))
+        settings = dict(self.constants)
+        if files := columns.pop("sunspot_file", None):
+            if np.ptp(files.codes):
+                raise RowError(
+                    "sunspot_file must be the same in every row.",
+                    int((files.codes != files.codes[0]).argmax()),
+                    "sunspot_file",
+                )
+            settings["sunspot_file"] = files.values[0] if files.values else None
+        if factors := columns.get("sunspot_factor"):
+            settings["sunspot_factor"] = factors.values[factors.codes]
+        added, results = columns_from_dates(self.product, self._dated, dates, settings)
+        columns |= added
+        return results
 
     @property
     def result_names(self) -> list[str]:
+        return self._variable_names + (["r12", SOURCE] if "r12" in self._dated else [])
+
+    @property
+    def _variable_names(self) -> list[str]:
         """A variable along a fixed axis, such as the modes, has a column for each label."""
         names = []
         for variable in self.variables:
@@ -146,7 +172,7 @@ class Table:
         return self._parsed[declared.name, value]
 
     def _column(self, declared: Input, cells: Any) -> Column:
-        numbers = None if declared.shared else _plain_numbers(cells)
+        numbers = None if declared.shared else plain_numbers(cells)
         if (
             numbers is not None
             and (values := declared.kind.parse_plain_numbers(numbers)) is not None
@@ -204,6 +230,11 @@ class Table:
             name: self._column(product.input_by_name[name], cells[i])
             for name, i in self.columns.items()
         }
+        of_dates = (
+            self._expand_dates(columns, count)
+            if count
+            else dict.fromkeys(self.result_names[len(self._variable_names) :], np.empty(0))
+        )
         keys = {
             name: c.codes if product.input_by_name[name].shared else c.codes < 0
             for name, c in columns.items()
@@ -227,7 +258,7 @@ class Table:
         ]
 
         dtype = np.result_type(np.float32, *(backend.table_dtype for backend in backends))
-        table = np.empty((len(self.result_names), count), dtype)
+        table = np.empty((len(self._variable_names), count), dtype)
         for (rows, inputs), backend in zip(work, backends, strict=True):
             results = product.compute(
                 backend, inputs, self.variables, len(rows), dtype=backend.table_dtype
@@ -235,12 +266,12 @@ class Table:
             table[:, rows] = np.concatenate(
                 [values.reshape(-1, len(rows)) for values in results.values()]
             )
-        named = dict(zip(self.result_names, table, strict=True))
+        named = dict(zip(self._variable_names, table, strict=True))
         for variable in self.variables:
             if variable.labels:
                 codes = np.nan_to_num(named[variable.name], nan=-1).astype(int)
                 named[variable.name] = np.array([*variable.labels, None], dtype=object)[codes]
-        return named
+        return named | of_dates
 
 
 def open_table(product: Product, path: Path, encoding: str | None = None) -> DelimitedFile:
@@ -300,6 +331,7 @@ def points(
         inputs,
         variables=variables,
         backend=backend,
+        first_cells=lambda i: frame.iloc[:SAMPLE_ROWS, i].dropna().tolist(),
         folder=folder,
     )
     cells = [

@@ -1,19 +1,18 @@
 """The dimensions of a cube, besides latitude and longitude."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from gridprop.arrays import Array
 from gridprop.errors import InputError
-from gridprop.p1239.solar import r12_from_version_2
-from gridprop.products.common import EVERY_HOUR, EVERY_MONTH, SUNSPOTS_V2
+from gridprop.products.common import EVERY_HOUR, EVERY_MONTH
 from gridprop.products.declaration import Input
-from gridprop.products.kinds import parse_named
-from gridprop.readers.sunspots import read_sunspots
+from gridprop.products.kinds import RefusedError, parse_named
+from gridprop.products.solar import activity_in, month_and_year, to_stamp
 from gridprop.readers.text import to_key
 
 MOST_VALUES = 4096
@@ -39,6 +38,7 @@ ATTRIBUTES: dict[str, dict[str, str]] = {
         "units_metadata": "leap_seconds: none",
     },
     "date": {"long_name": "year and month"},
+    "forecast": {"long_name": "1 where the solar activity is a forecast, else 0", "units": "1"},
     "month": {"long_name": "month of the year", "units": "1"},
     "year": {"long_name": "epoch of the magnetic field", "units": "1"},
     "hour": {"long_name": "hour UT", "units": "h"},
@@ -62,7 +62,7 @@ ATTRIBUTES: dict[str, dict[str, str]] = {
         "positive": "up",
         "axis": "Z",
     },
-    "percent": {"long_name": "share of an average year", "units": "percent"},
+    "percent": {"long_name": "share of the time", "units": "percent"},
     "mode": {"long_name": "propagation mode"},
 }
 
@@ -76,6 +76,7 @@ class Axis:
     values: Array
     covers: tuple[str, ...]
     inputs: dict[str, Array] = field(default_factory=dict)  # what each step along it sets
+    notes: dict[str, dict[str, str]] = field(default_factory=dict)  # more attributes for those
 
     def __len__(self) -> int:
         return len(self.values)
@@ -108,42 +109,35 @@ def axis_values(declared: Input, value: Any) -> Array:
 
 
 def _months_of(date: Any) -> Array:
-    ends = (
-        list(date) if is_list(date) else re.split(r"\s*(?:\.\.|/(?=\s*\d{4})|\bto\b)\s*", str(date))
-    )
-    found = [
-        re.fullmatch(r"\s*(\d{4})-(0?[1-9]|1[0-2])(-\d\d([T ][-+:.\dZ]+)?)?\s*", str(end))
-        for end in ends
-    ]
-    months = [np.datetime64(f"{match[1]}-{int(match[2]):02}") for match in found if match]
-    if len(months) == len(ends) > 2:
-        return np.unique(months)
-    if len(months) != len(ends) or len(ends) not in (1, 2) or months[-1] < months[0]:
+    ends = date if is_list(date) else re.split(r"\s*(?:\.\.|/(?=\s*\d{4}-)|\bto\b)\s*", str(date))
+    try:
+        months = np.array([to_stamp(end).months_since_1970 for end in ends], "datetime64[M]")
+    except RefusedError:
+        months = np.array([], "datetime64[M]")
+    if not len(months) or (len(months) == 2 and months[1] < months[0]):
         raise InputError(
             f'date = {date!r} must be a month, "2026-06", or a first and a last: '
             '["2026-01", "2026-12"].'
         )
-    return np.arange(months[0], months[-1] + 1)
+    return np.arange(months[0], months[1] + 1) if len(months) == 2 else np.unique(months)
 
 
-def date_axis(date: Any, sunspot_file: Path, *, with_year: bool) -> Axis:
-    """Each month with its own sunspot number."""
-    months, series = _months_of(date), read_sunspots(sunspot_file)
-    dates = [(1970 + int(count) // 12, int(count) % 12 + 1) for count in months.astype(int)]
-    if missing := [month for month, key in zip(months, dates, strict=True) if key not in series]:
-        known = " to ".join(f"{year}-{month:02}" for year, month in (min(series), max(series)))
-        raise InputError(
-            f"{sunspot_file} has no smoothed sunspot number for {missing[0]}. It runs from {known}."
-        )
-    version_2 = np.array(
-        [parse_named("sunspots_v2", SUNSPOTS_V2.kind, series[key]) for key in dates]
-    )
-    year, month = np.array(dates, dtype=np.int32).T
-    inputs = {"month": month, "r12": r12_from_version_2(version_2), "sunspots_v2": version_2}
+def date_axis(date: Any, given: Mapping[str, Any], *, with_activity: bool, with_year: bool) -> Axis:
+    """Each month, with its own solar activity and epoch of the field unless those are given."""
+    months = _months_of(date)
+    if len(months) > MOST_VALUES:
+        raise InputError(f"date has {len(months):,} months. The limit is {MOST_VALUES}.")
+    month, year = month_and_year(months)
+    inputs, notes = {"month": month}, {}
+    if with_activity:
+        activity = activity_in(months, given)
+        inputs |= activity.indices
+        if activity.is_forecast is not None:
+            inputs["forecast"] = activity.is_forecast.astype(np.int8)
+            notes["forecast"] = {"date_of_issue": activity.issued}
     if with_year:
-        inputs["year"] = np.clip(year + (month - 0.5) / 12.0, 1900.0, 2030.0)
+        inputs["year"] = year
     inputs["time"] = (months.astype("datetime64[D]") + 14).astype("datetime64[s]")
     # Labels and not times, because CF would put a time axis after the hour and the frequency.
-    return Axis(
-        "date", "date", np.array([str(month) for month in months]), ("month", "r12", "year"), inputs
-    )
+    labels = np.array([str(month) for month in months])
+    return Axis("date", "date", labels, ("month", "r12", "year"), inputs, notes)

@@ -1,5 +1,6 @@
 """A product on a grid, checked whole before any work is done."""
 
+import itertools
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -14,18 +15,15 @@ from gridprop.arrays import Array
 from gridprop.errors import InputError
 from gridprop.jobs.axes import Axis, axis_values, date_axis, is_list
 from gridprop.jobs.grid import Grid, GridPart
-from gridprop.p1239.solar import VERSION_1_PER_VERSION_2
-from gridprop.products import product_named
+from gridprop.products import product_named, solar
 from gridprop.products.declaration import Input, Product, Variable
-from gridprop.products.kinds import Choice, Custom, parse_named, plain_value, to_path
+from gridprop.products.kinds import Choice, parse_named, plain_value
 from gridprop.readers.files import recording
-from gridprop.readers.text import to_key
 from gridprop.version import FORMAT_VERSION
 
 PRECISION = Choice({"packed": "packed", "float32": "float32"})
 MOST_CELLS = 10**12
 MOST_VALUES_A_POINT = 2_000_000  # in one month, so that the smallest tile fits in memory
-DATE_KEYS = ("date", "sunspot_file")
 
 
 @dataclass(frozen=True)
@@ -169,16 +167,19 @@ def _parsed(declared: Input, value: Any, folder: Path) -> Any:
     return parsed if declared.shared else np.array([parsed]).T
 
 
-def _dated(product: Product, given: Mapping[str, Any], folder: Path) -> Axis:
-    if missing := [key for key in DATE_KEYS if key not in given]:
-        raise InputError(f"date and sunspot_file go together: give {missing[0]} too.")
-    if clash := [name for name in ("month", "r12", "sunspots_v2", "f107") if name in given]:
+def _dated(product: Product, given: Mapping[str, Any], parsed: Mapping[str, Any]) -> Axis:
+    if "date" not in given:
+        raise InputError("sunspot_file needs a date.")
+    indices = [name for name in solar.INDICES if name in given]
+    # One value of the user's wins over the built-in series. With a file, it must be a mistake.
+    clash = [name for name in indices if "sunspot_file" in given or is_list(given[name])]
+    if clash := [*given.keys() & {"month"}, *clash]:
         raise InputError(f"Give date or {clash[0]}, not both.")
-    with_year = "year" in product.input_by_name and "year" not in given
     return date_axis(
         given["date"],
-        parse_named("sunspot_file", Custom("", to_path), given["sunspot_file"], folder),
-        with_year=with_year,
+        parsed,
+        with_activity=not indices and ("r12" in product.input_by_name or "sunspot_file" in given),
+        with_year="year" in product.input_by_name and "year" not in given,
     )
 
 
@@ -197,18 +198,18 @@ def _axes(
             continue
         values = np.ravel(parsed.get(name, inputs[name]))
         if name in ("r12", "sunspots_v2"):
-            version_2 = values if name == "sunspots_v2" else values / VERSION_1_PER_VERSION_2
+            version_2 = values if name == "sunspots_v2" else values / solar.factor_of(inputs)
             both = {"r12": inputs["r12"], "sunspots_v2": version_2}
             axes[kind] = Axis("r12", "r12", inputs["r12"], (kind,), both)
         else:
-            axes[kind] = Axis(
-                name if kind == "r12" else kind, name, values, (kind,), {name: values}
-            )
+            sets = {name: values} | {other: inputs[other] for other in declared.stands_for}
+            axes[kind] = Axis(name if kind == "r12" else kind, name, values, (kind,), sets)
     axes |= {
         name: Axis(name, name, np.array(labels), (name,))
         for name, labels in product.fixed_axes.items()
     }
-    return [axes[kind] for kind in ("r12", "month", *product.sweeps) if kind in axes]
+    order = dict.fromkeys(("percent", "r12", "month", *product.sweeps))
+    return [axes[kind] for kind in order if kind in axes]
 
 
 def make_job(
@@ -224,23 +225,17 @@ def make_job(
     product = product_named(product_name)
     if not isinstance(grid, Grid | None):
         raise InputError(f"grid = {grid!r} is not a gridprop.Grid.")
-    dated = "month" in product.input_by_name
-    given = {
-        to_key(name)
-        if dated and to_key(name) in DATE_KEYS
-        else product.input_named(name).name: plain_value(value)
-        for name, value in given.items()
-        if value is not None
-    }
+    given = {product.input_named(n).name: plain_value(v) for n, v in given.items() if v is not None}
     moving = _moving_end(product, given, grid)
     with recording() as sources:
         parsed = {
-            n: _parsed(product.input_by_name[n], v, folder)
-            for n, v in given.items()
-            if n not in DATE_KEYS
+            n: _parsed(product.input_by_name[n], v, folder) for n, v in given.items() if n != "date"
         }
-        dates = [_dated(product, given, folder)] if given.keys() & set(DATE_KEYS) else []
-    stand_ins = {name: axis.inputs[name] for axis in dates for name in ("month", "r12")}
+    dates = [_dated(product, given, parsed)] if given.keys() & {"date", "sunspot_file"} else []
+    settable = {"month", "r12"} & product.input_by_name.keys()
+    stand_ins = {
+        name: axis.inputs[name] for axis in dates for name in settable & axis.inputs.keys()
+    }
     if moving is not None:
         stand_ins |= {f"{moving}lat": np.zeros(1), f"{moving}lon": np.zeros(1)}
     sweeps = {
@@ -253,8 +248,12 @@ def make_job(
         moving = product.places[0]
         grid = Grid(1.0, *(np.repeat(inputs[moving + name], 2).tolist() for name in ("lat", "lon")))
 
-    chosen = product.choose_variables(variables, product.defaults(product.cube_defaults, parsed))
-    axes = dates + _axes(product, given, parsed, inputs)
+    chosen = product.choose_variables(
+        variables, product.defaults(product.cube_defaults, parsed), parsed
+    )
+    axes = sorted(
+        dates + _axes(product, given, parsed, inputs), key=lambda a: a.dimension != "percent"
+    )
     job = Job(
         product.name,
         tuple(variable.name for variable in chosen),
@@ -271,6 +270,11 @@ def make_job(
     return job
 
 
+def _steps_to_check(axis: Axis) -> Iterable[int]:
+    """Each month may need a file of its own. Along the others, the ends are the extremes."""
+    return range(min(len(axis), 12)) if "month" in axis.covers else {0, len(axis) - 1}
+
+
 def _check(job: Job) -> None:
     if job.cells > MOST_CELLS:
         raise InputError(f"The job has {job.cells:,} cells. The limit is {MOST_CELLS:,}.")
@@ -284,9 +288,5 @@ def _check(job: Job) -> None:
             f"The job has {values:,} values for each place and month. "
             f"The limit is {MOST_VALUES_A_POINT:,}."
         )
-    # Months come last among the outer axes, and each may need a file of its own.
-    leading = (0,) * (len(job.outer) - 1)
-    for steps in (
-        [(*leading, step) for step in range(min(len(job.outer[-1]), 12))] if job.outer else [()]
-    ):
+    for steps in itertools.product(*(_steps_to_check(axis) for axis in job.outer)):
         product.check(job.inputs_at(steps), job.variable_names)

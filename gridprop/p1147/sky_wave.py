@@ -17,6 +17,7 @@ from gridprop.p1147.time_of_day import hourly_loss_db, sun_elevation_deg
 
 SHORTEST_KM, LONGEST_KM = 50.0, 12000.0
 VERIFIED_LF_KM = 7500.0
+NOON_LOSS_DB, NOON_DECILE_DB = 43.0, 13.0
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,8 @@ class SkyWave:
     land_fraction: Values = 0.5
     sea_gain_curve: Values = None
     vertical_gain_curve: Values = None
+    pattern: Values = None  # [degrees][dB], clockwise from `bearing_deg`
+    bearing_deg: Values = 0.0
 
     def __post_init__(self) -> None:
         check_fields(self)
@@ -189,7 +192,13 @@ class SkyWave:
     def cymomotive_force_db(self) -> Array:
         """V, in dB above 300 V, eq. (2)."""
         power = self.power_kw if self.cymomotive_v is None else (self.cymomotive_v / 300.0) ** 2
-        return to_db(power) + self.vertical_gain_db + self.horizontal_gain_db
+        gain_db = self.horizontal_gain_db
+        if self.pattern is not None:
+            off_beam_deg = self._outward.azimuth_deg - self.bearing_deg
+            gain_db = gain_db + np.interp(
+                off_beam_deg, self.pattern[0], self.pattern[1], period=360.0
+            )
+        return to_db(power) + self.vertical_gain_db + gain_db
 
     @property
     def constant_db(self) -> Array:
@@ -220,13 +229,20 @@ class SkyWave:
         return hourly_loss_db(lat=lat, lon=lon, **time)
 
     @cached_property
-    def field_db(self) -> Array:
-        """The annual median in dB(µV/m), eq. (1)."""
+    def _reference_field_db(self) -> Array:
         gains = self.cymomotive_force_db + self.sea_gain_db + self.constant_db
         steady = self.spreading_loss_db + self.absorption_loss_db + self.solar_activity_loss_db
-        return self.within_range(
-            gains - steady - self.polarization_loss_db - self.hourly_loss_and_polar[0]
-        )
+        return self.within_range(gains - steady - self.polarization_loss_db)
+
+    @cached_property
+    def field_db(self) -> Array:
+        """The annual median in dB(µV/m), eq. (1)."""
+        return self._reference_field_db - self.hourly_loss_and_polar[0]
+
+    @property
+    def noon_field_db(self) -> Array:
+        """Annex 2, which gives no such rule at LF."""
+        return np.where(self._mf, self._reference_field_db - NOON_LOSS_DB, np.nan)
 
     @cached_property
     def decile_excess_db(self) -> Array:

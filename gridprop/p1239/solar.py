@@ -8,8 +8,8 @@ R12_SATURATION = 160.0  # P.1239 §3.1: the maps hold their values beyond it
 VERSION_1_PER_VERSION_2 = 0.6  # the factor k of P.1239 §3.1
 
 
-def r12_from_version_2(sunspots_v2: Values) -> Array:
-    return np.round(VERSION_1_PER_VERSION_2 * np.asarray(sunspots_v2), 9)  # so it can be selected
+def r12_from_version_2(sunspots_v2: Values, factor: Values = VERSION_1_PER_VERSION_2) -> Array:
+    return np.round(factor * np.asarray(sunspots_v2), 9)  # so it can be selected
 
 
 def flux_from_r12(r12: Values) -> Array:

@@ -7,8 +7,10 @@ from gridprop.p453.ducts import Duct, find_ducts
 from gridprop.p453.gradient import gradient_median, gradient_probability, gradient_quantile
 from gridprop.p453.maps import WorldMap
 from gridprop.p453.refractivity import (
+    delta_n,
     dry_term,
     modified_refractivity,
+    refractive_index,
     refractivity,
     refractivity_at_height,
     saturation_pressure_hpa,
@@ -19,12 +21,14 @@ from gridprop.p453.refractivity import (
 __all__ = [
     "Duct",
     "WorldMap",
+    "delta_n",
     "dry_term",
     "find_ducts",
     "gradient_median",
     "gradient_probability",
     "gradient_quantile",
     "modified_refractivity",
+    "refractive_index",
     "refractivity",
     "refractivity_at_height",
     "saturation_pressure_hpa",

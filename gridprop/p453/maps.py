@@ -73,3 +73,12 @@ def at_percent(
             part = map_at(level).at(lat=lat, lon=lon) * share
             total = part if total is None else total + part
     return np.asarray(total)
+
+
+def percent_at_or_below(value: float, levels: Sequence[float], mapped: Array) -> Array:
+    """The inverse of `at_percent`, from rising maps along the first axis. NaN beyond the levels."""
+    above = np.clip((mapped <= value).sum(axis=0, keepdims=True), 1, len(levels) - 1)
+    low, high = (np.take_along_axis(mapped, i, axis=0)[0] for i in (above - 1, above))
+    weight = (value - low) / np.maximum(high - low, 1e-9)
+    percent = np.exp(np.interp(above[0] - 1 + weight, range(len(levels)), np.log(levels)))
+    return np.where((mapped[0] <= value) & (value <= mapped[-1]), percent, np.nan)

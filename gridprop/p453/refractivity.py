@@ -169,3 +169,19 @@ def refractivity_at_height(
 def modified_refractivity(*, refractivity_n: Values, height_km: Values) -> Array:
     """M, §5. Rays are trapped where it falls with height."""
     return refractivity_n + 157.0 * height_km
+
+
+@labelled("1")
+def refractive_index(*, refractivity_n: Values) -> Array:
+    """n, eq. (1)."""
+    return 1.0 + 1e-6 * refractivity_n
+
+
+@labelled("1e-6")
+def delta_n(
+    *, surface_n: Values, n_at_1_km: Values = None, scale_height_km: Values = 7.35
+) -> Array:
+    """ΔN, the fall over the first kilometre. Without N up there, the profile is the exponential."""
+    return surface_n - (
+        surface_n * np.exp(-1.0 / scale_height_km) if n_at_1_km is None else n_at_1_km
+    )

@@ -13,6 +13,8 @@ GREATEST_XPD_DB = 100.0  # eq. (3) is infinite with no rotation
 AURORAL_PERCENT = (0.1, 1.0, 2.0, 5.0, 50.0)
 AURORAL_AT_20_DEG = (1.5, 0.9, 0.7, 0.6, 0.2)
 AURORAL_AT_5_DEG = (2.9, 1.7, 1.4, 1.1, 0.4)
+# Table 3: rough maxima at 1 GHz and an elevation of 30°, which all scale as 1/f².
+REFRACTION_MRAD, ARRIVAL_ANGLE_ARCMIN, POLAR_CAP_DB = 0.17, 0.2, 0.04
 
 
 def faraday_rotation_deg(
@@ -69,15 +71,23 @@ def auroral_absorption_db(
     *, percent: Values, elevation_deg: Values, frequency_mhz: Values
 ) -> Array:
     """Exceeded for 0.1 to 50 % of the time. The interpolation of table 2 is our own."""
+    secant = shell_secant(elevation_deg=elevation_deg, height_km=ABSORBING_SHELL_KM)
+    return auroral_absorption_by_secant_db(
+        percent=percent, secant=secant, frequency_mhz=frequency_mhz
+    )
+
+
+def auroral_absorption_by_secant_db(
+    *, percent: Values, secant: Values, frequency_mhz: Values
+) -> Array:
     if np.any((percent < AURORAL_PERCENT[0]) | (percent > AURORAL_PERCENT[-1])):
         raise InputError(f"percent = {percent} is outside the table, 0.1 to 50.")
     steep, shallow = (
         np.interp(np.log(percent), np.log(AURORAL_PERCENT), row)
         for row in (AURORAL_AT_20_DEG, AURORAL_AT_5_DEG)
     )
-    secant, at_20, at_5 = (
-        shell_secant(elevation_deg=angle, height_km=ABSORBING_SHELL_KM)
-        for angle in (elevation_deg, 20.0, 5.0)
+    at_20, at_5 = (
+        shell_secant(elevation_deg=angle, height_km=ABSORBING_SHELL_KM) for angle in (20.0, 5.0)
     )
     inside = np.clip(secant, at_20, at_5)
     at_127_mhz = lerp(steep, shallow, (inside - at_20) / (at_5 - at_20)) * secant / inside

@@ -105,6 +105,13 @@ def _fof1_mhz(foe: Array, fof2: Array) -> Array:
     return fof1 * (fof1 >= 1e-6)
 
 
+def f2_peak_km(*, fof2_mhz: Values, foe_mhz: Values, m3000: Values) -> Array:
+    m, ratio = m3000, fof2_mhz / foe_mhz
+    correction = 0.253 / (mix(ratio, 1.75, 20.0 * (ratio - 1.75)) - 1.215) - 0.012
+    shape = np.sqrt((0.0196 * m * m + 1.0) / (1.2967 * m * m - 1.0))
+    return 1490.0 * m * shape / (m + correction) - 176.0
+
+
 @dataclass(frozen=True)
 class Profile:
     """The layers above a place. Amplitudes are in units of 1e11 per m³."""
@@ -130,10 +137,7 @@ class Profile:
 
     @cached_property
     def f2_peak_km(self) -> Array:
-        m, ratio = self.m3000, self.fof2_mhz / self.foe_mhz
-        correction = 0.253 / (mix(ratio, 1.75, 20.0 * (ratio - 1.75)) - 1.215) - 0.012
-        shape = np.sqrt((0.0196 * m * m + 1.0) / (1.2967 * m * m - 1.0))
-        return 1490.0 * m * shape / (m + correction) - 176.0
+        return f2_peak_km(fof2_mhz=self.fof2_mhz, foe_mhz=self.foe_mhz, m3000=self.m3000)
 
     @cached_property
     def f1_peak_km(self) -> Array:

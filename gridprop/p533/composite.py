@@ -61,6 +61,11 @@ def dusk_decay(day_mhz: Array, night_mhz: Array, *, edition_9: bool, replace_fir
     return decayed
 
 
+def calibrated_loss_db(loss_db: Values, least_db: Values, range_db: Values) -> Array:
+    """Ours, fitted to data bank D1: a small loss grows, and a large one levels off."""
+    return least_db - range_db * np.expm1(-loss_db / range_db)
+
+
 @dataclass(frozen=True)
 class CompositeMode:
     path: Path
@@ -78,16 +83,16 @@ class CompositeMode:
         return hops if self._edition_9 else hops + too_low
 
     @cached_property
-    def _upper_ray(self) -> Ray:
+    def upper_ray(self) -> Ray:
         return Ray(self.path.distance_km / self._upper_hops, NOMINAL_F2_KM)
 
     @property
     def slant_km(self) -> Array:
-        return self._upper_hops * self._upper_ray.slant_km
+        return self._upper_hops * self.upper_ray.slant_km
 
     @cached_property
     def ends(self) -> tuple[ControlPoint, ControlPoint]:
-        return self.path.pair(self._upper_ray.hop_km / 2.0)
+        return self.path.pair(self.upper_ray.hop_km / 2.0)
 
     @cached_property
     def gyrofrequency_mhz(self) -> Array:
@@ -97,7 +102,7 @@ class CompositeMode:
         """fg."""
         fof2, m3000 = point.fof2_and_m3000(ALL_HOURS)
         vertical = fof2 + point.high_field.gyrofrequency_mhz / 2.0
-        hop_factor = 1.0 if self._edition_9 else polynomial(self._upper_ray.hop_km, HOP_FACTOR)
+        hop_factor = 1.0 if self._edition_9 else polynomial(self.upper_ray.hop_km, HOP_FACTOR)
         return lerp(vertical, muf4000_mhz(fof2_mhz=fof2, m3000=m3000), hop_factor)
 
     @cached_property
@@ -210,10 +215,17 @@ class CompositeMode:
         wave = (frequency_mhz + self.gyrofrequency_mhz) ** 2
         return 1.0 - (upper * lower / wave + wave) / (upper + lower)
 
+    def loss_db(self, frequency_mhz: Values) -> Array:
+        """What the bracket takes from E0."""
+        return self.free_space_db * (1.0 - self.frequency_factor(frequency_mhz))
+
     def field_db(self, frequency_mhz: Values) -> Array:
         """El, eq. (28)."""
         path = self.path
         gain = path.transmitter.low_gains_dbi(frequency_mhz).max(axis=0)
         fixed = (-36.4 if self._edition_9 else -30.0) - path.circuit.method.composite_loss_db
         steady = fixed + path.power_db_kw + gain + self.focusing_db
+        if calibration := path.circuit.method.calibration_db:
+            loss_db = calibrated_loss_db(self.loss_db(frequency_mhz), *calibration)
+            return self.free_space_db - loss_db + steady
         return self.free_space_db * self.frequency_factor(frequency_mhz) + steady

@@ -1,4 +1,4 @@
-"""The four methods, and all that tells them apart."""
+"""The methods, and all that tells them apart."""
 
 from dataclasses import dataclass
 
@@ -16,6 +16,7 @@ class Method:
     fitted_losses: bool = False  # above the MUF, the terms that ITURHFProp's authors fitted
     edition_9: bool = False
     program_slips: bool = False  # ITURHFProp's departures from the text; see `iturhfprop.py`
+    calibration_db: tuple[float, float] | None = None  # a and b of `calibrated_loss_db`
 
     def saturated_r12(self, r12: Values) -> Array:
         """R for M(3000)F2, foE, heights and absorption."""
@@ -29,6 +30,7 @@ METHODS = {
     method.name: method
     for method in (
         Method("p533-14-fitted", 9.14, -0.17, fitted_losses=True),
+        Method("p533-14-calibrated", 9.14, -0.17, fitted_losses=True, calibration_db=(7.2, 92.0)),
         Method("p533-14", 8.72, -0.14),
         Method("p533-9", 9.9, -3.7, edition_9=True),
         Method("iturhfprop", 9.14, -0.17, fitted_losses=True, program_slips=True),

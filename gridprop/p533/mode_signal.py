@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,6 +41,17 @@ class MirrorHeights:
     def at(self, hop_km: Array) -> Array:
         middle, *ends = (height(hop_km) for height in self._functions)
         return np.where(self.modes.far, (middle + add_up(ends)) / 3.0, middle) if ends else middle
+
+
+class LossTerms(NamedTuple):
+    """The six of eq. (18)."""
+
+    spreading: Values
+    absorption: Values
+    above_muf: Values
+    ground: Values
+    auroral: Values
+    other: Values
 
 
 @dataclass(frozen=True)
@@ -121,28 +133,42 @@ class ModeSignal:
         return mean * (mode.hops * activity / cos_incidence)
 
     @cached_property
-    def loss_db(self) -> Array:
+    def _terms_db(self) -> LossTerms:
         """Eq. (18) without its 20 log f, which eq. (17) gives back."""
         mode, path = self.mode, self.modes.path
-        method = path.circuit.method
-        spreading = 32.45 + 20.0 * np.log10(mode.hops * self.ray.slant_km)
-        ground = 2.0 * (mode.hops - 1)  # (26)
-        above_muf = above_muf_loss_db(
-            frequency_mhz=self.frequency_mhz,
-            muf_mhz=mode.muf_mhz,
-            distance_km=path.distance_km,
-            e_layer=mode.e_layer,
-            fitted=method.fitted_losses,
+        return LossTerms(
+            spreading=32.45 + 20.0 * np.log10(mode.hops * self.ray.slant_km),
+            absorption=self._absorption_db(),
+            above_muf=above_muf_loss_db(
+                frequency_mhz=self.frequency_mhz,
+                muf_mhz=mode.muf_mhz,
+                distance_km=path.distance_km,
+                e_layer=mode.e_layer,
+                fitted=path.circuit.method.fitted_losses,
+            ),
+            ground=2.0 * (mode.hops - 1),  # (26)
+            auroral=self.modes.auroral_loss_db(mode),
+            other=path.circuit.method.other_loss_db,
         )
-        steady = spreading + ground + self.modes.auroral_loss_db(mode) + method.other_loss_db
-        return self._absorption_db() + above_muf + steady
+
+    @property
+    def loss_terms_db(self) -> LossTerms:
+        terms = self._terms_db
+        return terms._replace(spreading=terms.spreading + 20.0 * np.log10(self.frequency_mhz))
+
+    @property
+    def transmission_loss_db(self) -> Array:
+        """Lb, eq. (18)."""
+        return add_up(self.loss_terms_db)
 
     @cached_property
     def field_db(self) -> Array:
         """Eq. (17), whether or not the mode counts."""
         path = self.modes.path
         gain = path.transmitter.gain_dbi(self.frequency_mhz, self.ray)
-        return (136.6 + path.power_db_kw + gain) - self.loss_db
+        terms = self._terms_db
+        steady = terms.spreading + terms.ground + terms.auroral + terms.other
+        return (136.6 + path.power_db_kw + gain) - (terms.absorption + terms.above_muf + steady)
 
     @cached_property
     def rx_gain_dbi(self) -> Array:

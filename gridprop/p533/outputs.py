@@ -6,12 +6,16 @@ import numpy as np
 
 from gridprop.arrays import Array
 from gridprop.p533.luf import lowest_usable_frequency_mhz
-from gridprop.p533.mode_signal import ModeSignal
+from gridprop.p533.mode_signal import LossTerms, ModeSignal
 from gridprop.p533.prediction import MISSING, Prediction
 
 
 def _if_it_counts(value: Callable[[ModeSignal], Array]) -> Callable[[Prediction], Array]:
     return lambda p: p.by_mode(lambda signal: np.where(signal.counts, value(signal), np.nan))
+
+
+def _loss_term(name: str) -> Callable[[Prediction], Array]:
+    return lambda p: p.of_dominant_mode(lambda signal: getattr(signal.loss_terms_db, name))
 
 
 OUTPUTS: dict[str, Callable[[Prediction], Array]] = {
@@ -46,6 +50,9 @@ OUTPUTS: dict[str, Callable[[Prediction], Array]] = {
     "noise_total": lambda p: p.noise.total.median_db,
     "dominant_mode": lambda p: p.of_dominant_mode(lambda signal: signal.mode.index),
     "elevation": lambda p: p.of_dominant_mode(lambda signal: signal.ray.elevation_deg),
+    "takeoff_angle": lambda p: p.takeoff_deg,
+    "transmission_loss": lambda p: p.transmission_loss_db,
+    **{f"{term}_loss": _loss_term(term) for term in LossTerms._fields},
     "e_short": lambda p: p.modes_field_db,
     "e_long": lambda p: p.composite_field_db,
     "f_m": lambda p: p.propagation.long.upper_frequency_mhz if p.propagation.composite else MISSING,
@@ -63,5 +70,8 @@ OUTPUTS: dict[str, Callable[[Prediction], Array]] = {
     "mode_support_probability": lambda p: p.by_mode(p.mode_support_percent),
     "mode_field_strength": _if_it_counts(lambda signal: signal.field_db),
     "mode_elevation": _if_it_counts(lambda signal: signal.ray.elevation_deg),
+    "mode_transmission_loss": _if_it_counts(lambda signal: signal.transmission_loss_db),
+    "mode_received_power": lambda p: _if_it_counts(p.mode_power_dbw)(p),
+    "mode_mirror_height": _if_it_counts(lambda signal: signal.mirrored_ray.height_km),
     "mode_delay": _if_it_counts(lambda signal: signal.delay_ms),
 }

@@ -20,6 +20,14 @@ MISSING = np.array(np.nan)
 NO_SIGNAL_DB = -307.0  # what eq. (36) takes for a missing Es
 
 
+def blended_db(modes_db: Array, composite_db: Array, distance_km: Array) -> Array:
+    """Eq. (36)."""
+    weight = np.minimum((distance_km - COMPOSITE_FROM_KM) / (MODES_TO_KM - COMPOSITE_FROM_KM), 1.0)
+    per_db = np.log(10.0) / 100.0
+    short = np.exp(per_db * np.where(np.isnan(modes_db), NO_SIGNAL_DB, modes_db))
+    return np.log(short * (1.0 - weight) + np.exp(per_db * composite_db) * weight) / per_db
+
+
 @dataclass(frozen=True)
 class Prediction:
     propagation: Propagation
@@ -77,15 +85,11 @@ class Prediction:
         return self.path.receiver.low_gains_dbi(self.frequency_mhz).max(axis=0)
 
     def _blend(self, modes_db: Array, composite_db: Callable[[], Array]) -> Array:
-        """Eq. (36)."""
         if not self.propagation.composite:
             return modes_db
         if not self.propagation.modes:
             return composite_db()
-        weight = (self.path.distance_km - COMPOSITE_FROM_KM) / (MODES_TO_KM - COMPOSITE_FROM_KM)
-        per_db = np.log(10.0) / 100.0
-        short = np.exp(per_db * np.where(np.isnan(modes_db), NO_SIGNAL_DB, modes_db))
-        return np.log(short * (1.0 - weight) + np.exp(per_db * composite_db()) * weight) / per_db
+        return blended_db(modes_db, composite_db(), self.path.distance_km)
 
     @cached_property
     def field_db(self) -> Array:
@@ -133,6 +137,29 @@ class Prediction:
         present = {s.mode.index: np.where(s.mode.exists, value(s), np.nan) for s in self.signals}
         every = (np.array(present.get(index, np.nan), ndmin=3) for index in range(len(MODE_NAMES)))
         return np.stack(np.broadcast_arrays(*every), axis=2)
+
+    def mode_power_dbw(self, signal: ModeSignal) -> Array:
+        return signal.field_db + signal.rx_gain_dbi + self.field_to_power_db
+
+    @property
+    def transmission_loss_db(self) -> Array:
+        """Of the dominant mode or, from 7000 km, what eq. (17) needs to give the field."""
+        if not self.propagation.composite:
+            return self.of_dominant_mode(lambda signal: signal.transmission_loss_db)
+        gain = self.path.transmitter.low_gains_dbi(self.frequency_mhz).max(axis=0)
+        return (
+            136.6
+            + self.path.power_db_kw
+            + gain
+            + 20.0 * np.log10(self.frequency_mhz)
+            - self.field_db
+        )
+
+    @property
+    def takeoff_deg(self) -> Array:
+        if composite := self.propagation.composite:
+            return composite.upper_ray.elevation_deg
+        return self.of_dominant_mode(lambda signal: signal.ray.elevation_deg)
 
     def mode_support_percent(self, signal: ModeSignal) -> Array:
         return self._support_percent(signal.mode.muf_mhz, signal.modes.decile_factors(signal.mode))

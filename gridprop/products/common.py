@@ -11,7 +11,6 @@ from gridprop.arrays import Array
 from gridprop.backends.launch import Outputs
 from gridprop.earth.sphere import Place
 from gridprop.p372 import ENVIRONMENTS, Environment
-from gridprop.p1239.solar import r12_from_version_2
 from gridprop.products.declaration import Input, Inputs, unless
 from gridprop.products.kinds import Angle, Choice, Custom, Hour, Month, Number, RefusedError
 from gridprop.readers.sites import to_site
@@ -27,23 +26,6 @@ EVERY_MONTH, EVERY_HOUR = range(1, 13), range(24)
 
 MONTH = Input("month", "month of the year", Month.within(ranges.MONTH), axis="month", shared=True)
 HOUR = Input("hour", "hour UT; 24 is 0", Hour.within(ranges.HOUR), axis="hour")
-R12 = Input(
-    "r12",
-    "smoothed sunspot number, version 1 scale; or give sunspots_v2",
-    Number.within(ranges.R12),
-    axis="r12",
-    axis_only_for_list=True,
-)
-SUNSPOTS_V2 = Input(
-    "sunspots_v2",
-    "smoothed sunspot number as published since 2015; r12 is 0.6 times it",
-    Number.within(ranges.SUNSPOTS_V2),
-    default=None,
-    axis="r12",
-    axis_only_for_list=True,
-    stands_for=("r12",),
-    implies=lambda value: [r12_from_version_2(value)],
-)
 YEAR = Input(
     "year", "epoch of the magnetic field (IGRF-14)", Number.within(ranges.YEAR), default=2025
 )
@@ -55,7 +37,7 @@ POWER_W = Input(
     Number("W", 1e3 * POWER.low, 1e3 * POWER.high),
     default=None,
     stands_for=("power_kw",),
-    implies=lambda watts: [watts / 1e3],
+    implies=lambda watts, given: [watts / 1e3],
     counts_as_column=unless("power_kw"),
 )
 

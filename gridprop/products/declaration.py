@@ -32,6 +32,10 @@ def unless(*rivals: str) -> ColumnTest:
     return lambda given, variables: not any(name in given for name in rivals)
 
 
+def only_with(*partners: str) -> ColumnTest:
+    return lambda given, variables: any(name in given for name in partners)
+
+
 @dataclass(frozen=True)
 class Input:
     name: str
@@ -42,12 +46,14 @@ class Input:
     axis_only_for_list: bool = False
     shared: bool = False  # one value serves all the lanes of an evaluation
     stands_for: tuple[str, ...] = ()  # other inputs that it sets
-    implies: Callable[[Any], Iterable[Any]] = iter  # their values, from its own
+    # Their values, from its own and from all that is given.
+    implies: Callable[[Any, Mapping[str, Any]], Iterable[Any]] = lambda value, given: value
     only_a_default: bool = False  # they may be given too, and then win
     caution: tuple[Callable[[Any], Any], str] | None = None  # a test of values, and its warning
     # Tables had columns of this name before it was an input, and those must still pass through.
     # It is told the other inputs that are given, and the variables, if any were named.
     counts_as_column: ColumnTest = lambda given, variables: True
+    passes_if_unreadable: bool = False  # such a column, if none of its first cells is a value
 
     def warn_if_needed(self, values: Any) -> None:
         if self.caution and np.any(self.caution[0](values)):
@@ -72,6 +78,8 @@ class Variable:
     labels: tuple[str, ...] = ()  # what each of its whole values means
     derivation: Derivation | None = None
     internal: bool = False  # only a source of others
+    default_with: tuple[str, ...] = ()  # inputs that, all given, add it to the defaults
+    needs: tuple[str, ...] = ()  # inputs without which "all" leaves it out
     costly: bool = False  # a lazy cube computes it apart from the others
 
 
@@ -116,17 +124,20 @@ class Product:
     def defaults(self, names: Sequence[str], given: Collection[str]) -> list[str]:
         """Those of the default variables that need no frequency, unless one is given."""
         tuned = any(self.input_by_name[name].axis == "frequency" for name in given)
+        added = [v.name for v in self.variables if v.default_with and {*v.default_with} <= {*given}]
         return [
-            name for name in names if tuned or "frequency" not in self.variable_by_name[name].axes
+            name
+            for name in (*names, *added)
+            if tuned or "frequency" not in self.variable_by_name[name].axes
         ]
 
     def choose_variables(
-        self, names: str | Iterable[str] | None, default: Sequence[str]
+        self, names: str | Iterable[str] | None, default: Sequence[str], given: Collection[str]
     ) -> list[Variable]:
         known = {to_key(variable.name): variable for variable in self.public_variables}
         if isinstance(names, str):
             names = (
-                known
+                [name for name, variable in known.items() if {*variable.needs} <= {*given}]
                 if to_key(names) == "all"
                 else [name for name in names.split(",") if name.strip()]
             )
@@ -162,7 +173,7 @@ class Product:
         self.require(given)
         inputs = dict(given)
         for declared in (self.input_by_name[name] for name in given):
-            implied = declared.implies(given[declared.name]) if declared.stands_for else ()
+            implied = declared.implies(given[declared.name], given) if declared.stands_for else ()
             for other, value in zip(declared.stands_for, implied, strict=True):
                 if other in inputs and not declared.only_a_default:
                     raise InputError(f"Give {other} or {declared.name}, not both.")

@@ -104,6 +104,20 @@ VARIABLES = [
     ),
     Variable("dominant_mode", "1", "mode with the most received power", CELL, 1, labels=MODE_NAMES),
     Variable("elevation", "degree", "elevation of the dominant mode", CELL, DEGREE_STEP),
+    Variable(
+        "takeoff_angle",
+        "degree",
+        "elevation of the dominant or the composite mode",
+        CELL,
+        DEGREE_STEP,
+    ),
+    _level("transmission_loss", "dB", "basic loss Lb of the dominant mode, eq. 18"),
+    _level("spreading_loss", "dB", "free-space loss of the dominant mode"),
+    _level("absorption_loss", "dB", "absorption Li of the dominant mode"),
+    _level("above_muf_loss", "dB", "loss Lm above the MUF of the dominant mode"),
+    _level("ground_loss", "dB", "ground-reflection loss Lg of the dominant mode"),
+    _level("auroral_loss", "dB", "auroral loss Lh of the dominant mode"),
+    _level("other_loss", "dB", "other loss Lz of the dominant mode"),
     Variable("distance_km", "km", "length of the path", ()),
     Variable("azimuth", "degree", "bearing of the path at the transmitter", ()),
     _level("noise_atmospheric", "dB", "atmospheric noise above kT0b", CELL[1:]),
@@ -122,6 +136,13 @@ VARIABLES = [
     Variable("mode_delay", "ms", "delay of each mode that counts", MODE_FIELD.axes, 0.002),
     _percent("mode_support_probability", "days on which each mode is supported", MODE_FIELD.axes),
     MODE_SCREENING,
+    _level("mode_transmission_loss", "dB", "basic loss of each mode that counts", MODE_FIELD.axes),
+    _level(
+        "mode_received_power", "dBW", "available power of each mode that counts", MODE_FIELD.axes
+    ),
+    Variable(
+        "mode_mirror_height", "km", "mirror height of each mode that counts", MODE_FIELD.axes, 0.1
+    ),
     _level("e_short", FIELD, "field strength of the modes, to 9000 km"),
     _level("e_long", FIELD, "field strength of the composite mode, from 7000 km"),
     _frequency("f_m", "upper reference frequency of the composite mode"),

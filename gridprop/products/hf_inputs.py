@@ -11,9 +11,18 @@ from gridprop import antennas, ranges
 from gridprop.errors import did_you_mean
 from gridprop.p533 import METHODS, Circuit, DigitalSystem
 from gridprop.p533.methods import DEFAULT_METHOD
-from gridprop.products import common
+from gridprop.products import common, solar
 from gridprop.products.declaration import Input, Inputs
-from gridprop.products.kinds import Choice, Custom, Flag, Hour, Number, RefusedError, to_path
+from gridprop.products.kinds import (
+    Choice,
+    Custom,
+    Flag,
+    Frequency,
+    Hour,
+    Number,
+    RefusedError,
+    to_path,
+)
 from gridprop.readers.antenna_file import read_antenna_file
 from gridprop.readers.atlas_file import read_atlas
 from gridprop.readers.text import to_key
@@ -83,12 +92,14 @@ INPUTS = [
     replace(
         common.HOUR, kind=Hour.within(ranges.HOUR, whole=True), description="whole hour UT; 24 is 0"
     ),
-    common.R12,
-    common.SUNSPOTS_V2,
+    solar.R12,
+    *solar.SUNSPOTS,
+    solar.F107,
+    *solar.DATE,
     Input(
         "frequency_mhz",
         "frequency",
-        Number.within(ranges.HF_FREQUENCY, hint=common.frequency_hint),
+        Frequency.within(ranges.HF_FREQUENCY, hint=common.frequency_hint),
         axis="frequency",
         caution=(
             lambda f: f < 2.0,

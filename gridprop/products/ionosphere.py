@@ -4,16 +4,18 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
+from gridprop.arrays import Array
 from gridprop.backends import Backend, KernelBackend
 from gridprop.backends.calls import ionosphere_call
 from gridprop.backends.launch import Outputs
 from gridprop.errors import InputError
+from gridprop.p531.nequick import DENSITY_PER_MHZ2, f2_peak_km
 from gridprop.p1239 import NumericalMap
 from gridprop.p1239.ionosphere import characteristics
 from gridprop.p1239.numerical_map import built_in_map
-from gridprop.products import common
+from gridprop.products import common, solar
 from gridprop.products.common import DEGREE_STEP, MHZ_STEP
-from gridprop.products.declaration import Input, Inputs, Product, Variable
+from gridprop.products.declaration import Derivation, Input, Inputs, Product, Variable
 from gridprop.products.kinds import Custom, to_path
 from gridprop.readers.coefficients import WHERE_TO_GET, CoefficientFolder
 from gridprop.readers.text import to_key
@@ -61,6 +63,10 @@ def evaluate(backend: Backend, inputs: Inputs, outputs: Outputs) -> None:
             outputs.put(name, values, block)
 
 
+def _peak_km(inputs: Inputs, fof2: Array, foe: Array, m3000: Array) -> Array:
+    return f2_peak_km(fof2_mhz=fof2.astype(float), foe_mhz=foe, m3000=m3000)
+
+
 VARIABLES = [
     # These two are packed finely, because a cube of them can serve as an atlas.
     Variable("fof2", "MHz", "median critical frequency of the F2 layer", HOURLY, 0.001),
@@ -81,6 +87,21 @@ VARIABLES = [
     Variable("zenith", "degree", "solar zenith angle", HOURLY[1:], DEGREE_STEP),
     Variable("virtual_height_f", "km", "least virtual height h'F", HOURLY, 0.1),
     Variable("virtual_height_f2", "km", "least virtual height h'F,F2", HOURLY, 0.1),
+    Variable(
+        "nmf2",
+        "m-3",
+        "peak electron density of the F2 layer",
+        HOURLY,
+        derivation=Derivation(("fof2",), lambda inputs, fof2: 1e11 * DENSITY_PER_MHZ2 * fof2**2),
+    ),
+    Variable(
+        "hmf2",
+        "km",
+        "height of the F2 peak, by NeQuick's formula",
+        HOURLY,
+        0.1,
+        derivation=Derivation(("fof2", "foe", "m3000"), _peak_km),
+    ),
 ]
 
 IONOSPHERE = Product(
@@ -90,8 +111,10 @@ IONOSPHERE = Product(
         *common.ONE_PLACE,
         common.MONTH,
         common.HOUR,
-        common.R12,
-        common.SUNSPOTS_V2,
+        solar.R12,
+        *solar.SUNSPOTS,
+        solar.F107,
+        *solar.DATE,
         Input(
             "coefficients",
             "source of the maps",
@@ -104,6 +127,10 @@ IONOSPHERE = Product(
     evaluate,
     sweeps=("hour",),
     cube_defaults=("fof2", "m3000", "muf4000", "foe", "fof1", "foes"),
-    table_defaults=tuple(variable.name for variable in VARIABLES if variable.name not in HEIGHTS),
+    table_defaults=tuple(
+        variable.name
+        for variable in VARIABLES
+        if variable.name not in HEIGHTS and not variable.derivation
+    ),
     check=check,
 )

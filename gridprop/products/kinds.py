@@ -15,6 +15,7 @@ from typing import Any, Self
 import numpy as np
 
 from gridprop.arrays import Array
+from gridprop.bands import band_named
 from gridprop.errors import InputError, did_you_mean
 from gridprop.ranges import Range
 from gridprop.readers.files import as_path, in_any_case
@@ -55,6 +56,10 @@ class Number(Kind):
 
     @property
     def allowed(self) -> str:
+        return self.span
+
+    @property
+    def span(self) -> str:
         return f"{self.low:,.10g} to {self.high:,.10g} {self.unit}".strip()
 
     @classmethod
@@ -80,7 +85,7 @@ class Number(Kind):
             number = float(f"{number:.12g}")  # as np.arange(2, 30.1, 0.1) ends just past 30
         if not self.low <= number <= self.high:
             hint = self.hint(float(number)) if self.hint and 0 < number < 1e12 else ""
-            raise RefusedError(f"is outside {self.allowed}. {hint}".strip())
+            raise RefusedError(f"is outside {self.span}. {hint}".strip())
         if self.whole and number != math.floor(number):
             raise RefusedError(f"is not a whole number. Give {self.allowed}.")
         return self.finish(float(number))
@@ -120,6 +125,16 @@ class Hour(Number):
 
     def finish(self, values: Any) -> Any:
         return values % 24.0
+
+
+@dataclass(frozen=True)
+class Frequency(Number):
+    @property
+    def allowed(self) -> str:
+        return f"{self.span}, or a band such as 40m"
+
+    def from_text(self, text: str) -> float | None:
+        return band.usual_mhz if (band := band_named(text)) else super().from_text(text)
 
 
 @dataclass(frozen=True)

@@ -14,21 +14,23 @@ from gridprop.backends.launch import Outputs
 from gridprop.earth.sun import MID_MONTH_DAY
 from gridprop.errors import InputError
 from gridprop.p1147 import SkyWave, Terminal
-from gridprop.products import common
-from gridprop.products.declaration import Input, Inputs, Product, Variable, unless
+from gridprop.p1147.sky_wave import NOON_DECILE_DB
+from gridprop.products import common, solar
+from gridprop.products.declaration import Input, Inputs, Product, Variable, only_with, unless
 from gridprop.products.kinds import Custom, Flag, Number, RefusedError, to_path
 from gridprop.readers.curve import read_curve
 from gridprop.readers.sea_mask import read_sea_mask, sea_mask_file
 
 CELL = ("r12", "month", "hour", "frequency")
 LIGHT_M_KHZ = 299792.458
+POINTS_OF_A_PATTERN = "a list of [degrees, dB] pairs, or a CSV file of azimuth_deg and gain_db"
 POINTS_OF_A_CURVE = "a list of [km, dB] pairs, or a CSV file of distance_km and gain_db"
 
 
-def _curve(value: Any, folder: Path) -> tuple[tuple[float, ...], ...]:
+def _points(value: Any, folder: Path, along: str, expected: str) -> Array:
     try:
         points = np.array(
-            read_curve(to_path(value, folder)) if isinstance(value, str | Path) else value,
+            read_curve(to_path(value, folder), along) if isinstance(value, str | Path) else value,
             dtype=float,
         )
     except InputError:
@@ -36,7 +38,25 @@ def _curve(value: Any, folder: Path) -> tuple[tuple[float, ...], ...]:
     except (TypeError, ValueError):
         points = np.empty(0)
     if points.shape[1:] != (2,) or not len(points) or not np.isfinite(points).all():
-        raise RefusedError(f"is not {POINTS_OF_A_CURVE}.")
+        raise RefusedError(f"is not {expected}.")
+    return points
+
+
+def _pattern(value: Any, folder: Path) -> tuple[tuple[float, ...], ...]:
+    azimuths, gains = _points(value, folder, "azimuth_deg", POINTS_OF_A_PATTERN).T
+    gain_at = dict(zip(azimuths % 360.0, gains.tolist(), strict=True))
+    if len(set(zip(azimuths % 360.0, gains, strict=True))) > len(gain_at):
+        raise RefusedError("has two gains for one azimuth.")
+    if (
+        np.abs(azimuths).max() > 360
+        or not ranges.GAIN.low <= gains.min() <= gains.max() <= ranges.GAIN.high
+    ):
+        raise RefusedError(f"must have azimuths within ±360°, and gains of {common.GAIN.allowed}.")
+    return tuple(zip(*sorted(gain_at.items()), strict=True))
+
+
+def _curve(value: Any, folder: Path) -> tuple[tuple[float, ...], ...]:
+    points = _points(value, folder, "distance_km", POINTS_OF_A_CURVE)
     if (np.diff(points[:, 0]) <= 0).any() or np.abs(points[:, 1]).max() > 60:
         raise RefusedError("must have rising distances, and gains within ±60 dB.")
     return tuple(map(tuple, points.T.tolist()))
@@ -80,8 +100,11 @@ INPUTS = [
         ),
         axis="frequency",
     ),
-    replace(common.R12, default=0),
-    common.SUNSPOTS_V2,
+    replace(solar.R12, default=0),
+    *solar.SUNSPOTS,
+    *solar.date_inputs(
+        lambda given, _: "hour" in given and not {"month", "day_of_year"} & {*given}
+    ),
     Input("power_kw", "radiated power; 1 if no cymomotive_v is given", common.POWER, None),
     replace(common.POWER_W, counts_as_column=unless("power_kw", "cymomotive_v")),
     Input(
@@ -103,6 +126,21 @@ INPUTS = [
         None,
     ),
     Input("tx_gain_db", "horizontal gain toward the receiver", common.GAIN, 0),
+    Input(
+        "tx_pattern",
+        "more gain, by azimuth clockwise from tx_bearing",
+        Custom(POINTS_OF_A_PATTERN, _pattern, takes_list=True),
+        None,
+        shared=True,
+        passes_if_unreadable=True,
+    ),
+    Input(
+        "tx_bearing",
+        "where the pattern's 0° points, from true north",
+        Number("degrees", -360, 360),
+        0,
+        counts_as_column=only_with("tx_pattern"),
+    ),
     replace(common.MONTH, default=None, description="month, whose 15th is taken; only with hour"),
     Input("day_of_year", "in place of month", Number.within(ranges.DAY, whole=True), None),
     replace(common.HOUR, default=None, description="hour UT; the reference time if not given"),
@@ -176,6 +214,20 @@ TERMS: dict[Variable, Callable[[SkyWave], Array]] = {
 }
 
 
+TABLE_DEFAULTS = tuple(variable.name for variable in TERMS)
+TERMS |= {
+    _level(
+        "field_strength_noon", "median field at noon, at MF", ("r12", "frequency"), "dB(uV/m)"
+    ): lambda w: w.noon_field_db,
+    _level(
+        "field_strength_noon_10",
+        "noon field exceeded on 10 % of days",
+        ("r12", "frequency"),
+        "dB(uV/m)",
+    ): lambda w: w.noon_field_db + NOON_DECILE_DB,
+}
+
+
 def _mast_wavelengths(inputs: Inputs) -> Array:
     if inputs["mast_height_m"] is not None:
         return inputs["mast_height_m"] * common.on_axis(inputs["frequency_khz"], 1, 2) / LIGHT_M_KHZ
@@ -231,6 +283,8 @@ def _sky_wave(inputs: Inputs) -> SkyWave:
         frequency_khz=common.on_axis(inputs["frequency_khz"], 1, 2),
         power_kw=1.0 if inputs["power_kw"] is None else inputs["power_kw"],
         horizontal_gain_db=inputs["tx_gain_db"],
+        pattern=inputs["tx_pattern"],
+        bearing_deg=inputs["tx_bearing"],
         mast_wavelengths=_mast_wavelengths(inputs),
         day=MID_MONTH_DAY[int(inputs["month"]) - 1] if inputs["month"] else inputs["day_of_year"],
         hour=None if inputs["hour"] is None else common.on_axis(inputs["hour"], 0, 2),
@@ -264,7 +318,7 @@ LFMF = Product(
         "field_strength_1",
         "outside_verified_range",
     ),
-    table_defaults=tuple(variable.name for variable in TERMS),
+    table_defaults=TABLE_DEFAULTS,
     check=check,
     effort=lambda inputs, names: 5e-7 * inputs["sea_gain"],
     numpy_only=lambda inputs: "The product lfmf",

@@ -1,13 +1,15 @@
 """The `noise` product: ITU-R P.372."""
 
+from dataclasses import replace
+
 from gridprop import ranges
 from gridprop.backends import Backend, KernelBackend
 from gridprop.backends.calls import noise_call
 from gridprop.backends.launch import Outputs
 from gridprop.p372.noise import noise_levels
-from gridprop.products import common
-from gridprop.products.declaration import Input, Inputs, Product, Variable
-from gridprop.products.kinds import Number
+from gridprop.products import common, solar
+from gridprop.products.declaration import Input, Inputs, Product, Variable, unless
+from gridprop.products.kinds import Frequency
 
 CELL = ("month", "hour", "frequency")
 SOURCES = {
@@ -62,10 +64,12 @@ NOISE = Product(
         *common.ONE_PLACE,
         common.MONTH,
         common.HOUR,
+        replace(solar.DATE[0], description="in place of month", counts_as_column=unless("month")),
+        replace(solar.DATE[1], description="not used", counts_as_column=unless("month")),
         Input(
             "frequency_mhz",
             "frequency",
-            Number.within(ranges.NOISE_FREQUENCY, hint=common.frequency_hint),
+            Frequency.within(ranges.NOISE_FREQUENCY, hint=common.frequency_hint),
             axis="frequency",
             caution=(
                 lambda f: f < 0.3,

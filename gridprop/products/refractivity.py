@@ -2,12 +2,17 @@
 
 from collections.abc import Collection
 
+import numpy as np
+
+from gridprop.arrays import Array
 from gridprop.backends import Backend
 from gridprop.backends.launch import Outputs
+from gridprop.errors import InputError
+from gridprop.p453 import gradient_median, gradient_quantile
 from gridprop.products import common
 from gridprop.products.declaration import Input, Inputs, Product, Variable
 from gridprop.products.kinds import Choice, Custom, Number, to_path
-from gridprop.readers.refractivity_maps import RefractivityMaps
+from gridprop.readers.refractivity_maps import STEEP_GRADIENT, RefractivityMaps
 
 EDITION = Input("edition", "edition of P.453", Choice({"10": 10, "14": 14}), 14, shared=True)
 
@@ -34,6 +39,21 @@ VARIABLES = [
         ("percent",),
         0.01,
     ),
+    Variable(
+        "steep_gradient_occurrence",
+        "percent",
+        "time with a gradient of −100 N/km or less in the lowest 65 m",
+        (),
+        0.01,
+    ),
+    Variable(
+        "gradient_100m",
+        "1e-6 km-1",
+        "gradient in the lowest 100 m not exceeded for percent, by §4, in N/km",
+        ("percent",),
+        0.1,
+        needs=("surface_n",),
+    ),
     Variable("surface_duct_occurrence", "percent", "time with a surface duct", ()),
     Variable("surface_duct_strength", "1e-6", "mean strength of surface ducts, in M-units", ()),
     Variable("surface_duct_thickness", "m", "mean thickness of surface ducts", ()),
@@ -46,23 +66,33 @@ VARIABLES = [
 MAPPED_BY_PERCENT = ("nwet", "gradient_65m", "gradient_1km")
 
 
+def _values(name: str, inputs: Inputs) -> Array:
+    maps, place = (
+        inputs["maps"] or RefractivityMaps(),
+        {key: inputs[key] for key in ("lat", "lon", "edition")},
+    )
+    if name not in ("steep_gradient_occurrence", "gradient_100m"):
+        return maps.look_up(name, percent=inputs["percent"], **place)
+    steep = maps.steep_gradient_percent(**place)
+    if name == "steep_gradient_occurrence":
+        return steep
+    if inputs["surface_n"] is None:
+        raise InputError("gradient_100m needs surface_n, of which P.453 has no digital map.")
+    median = gradient_median(gradient=STEEP_GRADIENT, probability=steep / 100.0)
+    return gradient_quantile(
+        probability=inputs["percent"] / 100.0, median=median, surface_n=inputs["surface_n"]
+    )
+
+
 def check(inputs: Inputs, names: Collection[str]) -> None:
     """Looking up one place finds any file that is missing or damaged."""
     for name in names:
-        (inputs["maps"] or RefractivityMaps()).look_up(
-            name, lat=0.0, lon=0.0, percent=inputs["percent"], edition=inputs["edition"]
-        )
+        _values(name, {**inputs, "lat": np.zeros(1), "lon": np.zeros(1)})
 
 
 def evaluate(backend: Backend, inputs: Inputs, outputs: Outputs) -> None:
-    maps = inputs["maps"] or RefractivityMaps()
     for name in outputs.arrays:
-        outputs.put(
-            name,
-            maps.look_up(
-                name, **{key: inputs[key] for key in ("lat", "lon", "percent", "edition")}
-            ),
-        )
+        outputs.put(name, _values(name, inputs))
 
 
 REFRACTIVITY = Product(
@@ -72,6 +102,13 @@ REFRACTIVITY = Product(
         *common.ONE_PLACE,
         Input("percent", "share of an average year", Number("%", 0.1, 99.9), 50, axis="percent"),
         EDITION,
+        Input(
+            "surface_n",
+            "refractivity at the ground, for gradient_100m",
+            Number("N-units", 150, 500),
+            None,
+            counts_as_column=lambda given, variables: "gradient_100m" in (variables or ()),
+        ),
         Input(
             "maps",
             "your own maps, in place of itur's",

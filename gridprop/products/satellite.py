@@ -1,6 +1,6 @@
 """The `satellite` product: ITU-R P.531, on NeQuick 2."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -11,19 +11,24 @@ from gridprop.backends import Backend, KernelBackend
 from gridprop.backends.calls import satellite_call
 from gridprop.backends.launch import Outputs
 from gridprop.earth.field import igrf_interval, models_igrf
-from gridprop.errors import InputError
+from gridprop.errors import InputError, require_extra
 from gridprop.p531 import effects
 from gridprop.p531.nequick import GREATEST_FLUX
 from gridprop.p531.tec import FARADAY_FIELD_DEGREE, StraightPath
 from gridprop.p1239.solar import flux_from_r12
-from gridprop.products import common
-from gridprop.products.declaration import Derivation, Input, Inputs, Product, Variable
+from gridprop.products import common, solar
+from gridprop.products.declaration import Input, Inputs, Product, Variable
 from gridprop.products.kinds import Number
+from gridprop.products.satellite_effects import (
+    DEFAULT_TOP_KM,
+    EFFECTS,
+    FURTHER_EFFECTS,
+    PATH,
+    top_km,
+)
 
-PATH = ("r12", "month", "hour", "height")
-WAVE = (*PATH, "frequency")
-DEFAULT_TOP_KM = 20200.0
 SATELLITE_INPUTS = ("sat_lat", "sat_lon", "sat_height_km")
+AURORAL_SHARE = ranges.Range("%", effects.AURORAL_PERCENT[0], effects.AURORAL_PERCENT[-1])
 HEIGHT = Number.within(ranges.HEIGHT)
 CAPPED = f"NeQuick 2 takes a flux above {GREATEST_FLUX:g} (an r12 above 150) as {GREATEST_FLUX:g}."
 
@@ -31,6 +36,14 @@ CAPPED = f"NeQuick 2 takes a flux above {GREATEST_FLUX:g} (an r12 above 150) as 
 def _is_aimed(given: Collection[str], variables: Collection[str] | None) -> bool:
     """An elevation alone may be the station's height."""
     return {"azimuth", "elevation"} <= set(given) and "sat_lat" not in given
+
+
+def _has_both_of_s4(given: Collection[str], variables: Collection[str] | None) -> bool:
+    return {"s4", "s4_frequency_mhz"} <= set(given)
+
+
+def _needs_percent(given: Collection[str], variables: Collection[str] | None) -> bool:
+    return _has_both_of_s4(given, variables) or "auroral_absorption" in (variables or ())
 
 
 INPUTS = [
@@ -55,12 +68,13 @@ INPUTS = [
         caution=(lambda flux: flux > GREATEST_FLUX, CAPPED),
     ),
     replace(
-        common.R12,
+        solar.R12,
         description="smoothed sunspot number, version 1 scale",
         default=None,
         caution=(lambda r12: flux_from_r12(r12) > GREATEST_FLUX, CAPPED),
     ),
-    common.SUNSPOTS_V2,
+    *solar.SUNSPOTS,
+    *solar.DATE,
     Input(
         "top_km",
         f"top of a vertical path, or of one by azimuth; {DEFAULT_TOP_KM:,.0f} if not given",
@@ -93,32 +107,31 @@ INPUTS = [
         caution=(lambda f: f < 100.0, "P.531's effects are meant for 100 MHz and up."),
     ),
     Input("absorption_30mhz_db", "vertical absorption at 30 MHz", Number("dB", 0, 100), 0.5),
+    Input(
+        "s4",
+        "your scintillation index, for a vertical path",
+        Number.within(ranges.S4),
+        None,
+        counts_as_column=_has_both_of_s4,
+    ),
+    Input(
+        "s4_frequency_mhz",
+        "the frequency that it holds at",
+        Number.within(ranges.SATELLITE_FREQUENCY),
+        None,
+        counts_as_column=_has_both_of_s4,
+    ),
+    Input(
+        "percent",
+        "share of the time, for fades and auroral absorption",
+        Number("%", 0.001, 99),
+        1,
+        axis="percent",
+        axis_only_for_list=True,
+        counts_as_column=_needs_percent,
+    ),
     common.YEAR,
 ]
-
-
-def _frequency(inputs: Inputs) -> Array:
-    return common.on_axis(inputs["frequency_mhz"], 1, 3)
-
-
-def _of_tec(effect: Callable[..., Array]) -> Derivation:
-    return Derivation(
-        ("tec",), lambda inputs, tec: effect(tec_tecu=tec, frequency_mhz=_frequency(inputs))
-    )
-
-
-def _rotation_deg(inputs: Inputs, field_content: Array) -> Array:
-    return effects.faraday_rotation_deg(
-        tec_tecu=field_content, field_microtesla=1.0, frequency_mhz=_frequency(inputs)
-    )
-
-
-def _absorption_db(inputs: Inputs, secant: Array) -> Array:
-    return effects.absorption_db(
-        vertical_30_mhz_db=inputs["absorption_30mhz_db"],
-        secant=secant,
-        frequency_mhz=_frequency(inputs),
-    )
 
 
 # Most of these span many decades, so they are never packed.
@@ -135,48 +148,9 @@ VARIABLES = [
         PATH,
         common.MHZ_STEP,
     ),
-    Variable("group_delay", "ns", "group delay", WAVE, derivation=_of_tec(effects.group_delay_ns)),
-    Variable(
-        "range_error", "m", "excess group path", WAVE, derivation=_of_tec(effects.range_error_m)
-    ),
-    Variable(
-        "phase_advance",
-        "rad",
-        "advance of the carrier's phase",
-        WAVE,
-        derivation=_of_tec(effects.phase_advance_rad),
-    ),
-    Variable(
-        "dispersion",
-        "ns MHz-1",
-        "change of group delay with frequency",
-        WAVE,
-        derivation=_of_tec(effects.dispersion_ns_per_mhz),
-    ),
-    Variable(
-        "faraday_rotation",
-        "degree",
-        "Faraday rotation, positive where the field points toward the far end",
-        WAVE,
-        derivation=Derivation(("field_content",), _rotation_deg),
-    ),
-    Variable(
-        "xpd",
-        "dB",
-        "cross-polar discrimination of aligned linear antennas",
-        WAVE,
-        common.DB_STEP,
-        derivation=Derivation(
-            ("field_content",), lambda *given: effects.xpd_db(_rotation_deg(*given))
-        ),
-    ),
-    Variable(
-        "absorption",
-        "dB",
-        "absorption",
-        ("frequency", "height"),
-        derivation=Derivation(("shell_secant",), _absorption_db),
-    ),
+    Variable("tec_rate", "1e16 m-2 s-1", "change of TEC on the fixed path, in TECU a second", PATH),
+    *EFFECTS,
+    *FURTHER_EFFECTS,
     Variable(
         "field_content",
         "1e10 T m-2",
@@ -186,16 +160,13 @@ VARIABLES = [
     ),
     Variable("shell_secant", "1", "obliquity at 100 km", ("height",), internal=True),
 ]
-EFFECTS = tuple(variable.name for variable in VARIABLES if "frequency" in variable.axes)
-
-
-def _top_km(inputs: Inputs) -> Array:
-    return np.array([DEFAULT_TOP_KM]) if inputs["top_km"] is None else inputs["top_km"]
+DEFAULT_EFFECTS = tuple(variable.name for variable in EFFECTS)
+RATE_STEP_HOURS = 0.05
 
 
 def check(inputs: Inputs, names: Collection[str]) -> None:
     if (inputs["f107"] is None) == (inputs["r12"] is None):
-        raise InputError("satellite needs exactly one of f107, r12 and sunspots_v2.")
+        raise InputError("satellite needs a date, or exactly one of f107, r12 and sunspots_v2.")
     given = [inputs[name] is not None for name in SATELLITE_INPUTS]
     if any(given) and (not all(given) or inputs["top_km"] is not None):
         raise InputError(
@@ -207,7 +178,7 @@ def check(inputs: Inputs, names: Collection[str]) -> None:
         raise InputError(
             "Give both azimuth and elevation, and then no sat_lat, sat_lon or sat_height_km."
         )
-    if any(aimed) and np.any(_top_km(inputs) <= inputs["height_km"]):
+    if any(aimed) and np.any(top_km(inputs) <= inputs["height_km"]):
         raise InputError("A path by azimuth and elevation needs a top_km above height_km.")
     if (
         inputs["top_km"] is not None
@@ -215,8 +186,17 @@ def check(inputs: Inputs, names: Collection[str]) -> None:
         and np.any(inputs["top_km"] < inputs["height_km"])
     ):
         raise InputError("top_km is below height_km.")
-    if inputs["frequency_mhz"] is None and (tuned := [name for name in names if name in EFFECTS]):
+    if inputs["frequency_mhz"] is None and (
+        tuned := [v.name for v in EFFECTS + FURTHER_EFFECTS if v.name in names]
+    ):
         raise InputError(f"{tuned[0]} needs frequency_mhz.")
+    scintillates = [name for name in ("scintillation_index", "fade_depth") if name in names]
+    if scintillates and (inputs["s4"] is None or inputs["s4_frequency_mhz"] is None):
+        raise InputError(f"{scintillates[0]} needs s4 and s4_frequency_mhz.")
+    if "fade_depth" in names:
+        require_extra("scipy", extra="scintillation", purpose="fade_depth")
+    if "auroral_absorption" in names:
+        AURORAL_SHARE.checked("For auroral_absorption, percent", inputs["percent"])
 
 
 def _path(inputs: Inputs) -> p531.SlantPath | p531.VerticalPath:
@@ -227,8 +207,8 @@ def _path(inputs: Inputs) -> p531.SlantPath | p531.VerticalPath:
         return p531.SlantPath(epoch, *start, common.place(inputs, "sat_"), inputs["sat_height_km"])
     if inputs["azimuth"] is not None:
         aim = {"azimuth_deg": inputs["azimuth"], "elevation_deg": inputs["elevation"]}
-        return p531.SlantPath.aimed(epoch, *start, top_km=_top_km(inputs), **aim)
-    return p531.VerticalPath(epoch, *start, _top_km(inputs))
+        return p531.SlantPath.aimed(epoch, *start, top_km=top_km(inputs), **aim)
+    return p531.VerticalPath(epoch, *start, top_km(inputs))
 
 
 def _on_numpy(path: StraightPath, names: Collection[str], year: Array) -> dict[str, Array]:
@@ -247,7 +227,9 @@ def _on_numpy(path: StraightPath, names: Collection[str], year: Array) -> dict[s
 
 def effort(inputs: Inputs, names: Collection[str]) -> float:
     integral_s = 4e-7 if inputs["sat_lat"] is None and inputs["azimuth"] is None else 1.3e-5
-    integrals = 3 if "field_content" in names else 1 if "tec" in names else 0.1
+    integrals = (3 if "field_content" in names else 1 if "tec" in names else 0.1) + 3 * (
+        "tec_rate" in names
+    )
     return len(inputs["hour"]) * len(inputs["height_km"]) * integral_s * integrals
 
 
@@ -270,7 +252,7 @@ def _on_kernels(backend: KernelBackend, inputs: Inputs, outputs: Outputs) -> Non
             )
 
 
-def evaluate(backend: Backend, inputs: Inputs, outputs: Outputs) -> None:
+def _evaluate_path(backend: Backend, inputs: Inputs, outputs: Outputs) -> None:
     if isinstance(backend, KernelBackend):
         _on_kernels(backend, inputs, outputs)
         return
@@ -280,6 +262,30 @@ def evaluate(backend: Backend, inputs: Inputs, outputs: Outputs) -> None:
             outputs.put(name, results[name], block)
 
 
+def _tec_rate(backend: Backend, inputs: Inputs, outputs: Outputs) -> Array:
+    """From a parabola through three moments, all of one day: NeQuick's sun jumps at 0 UT."""
+    middle = np.clip(inputs["hour"], RATE_STEP_HOURS, 24.0 - 1.01 * RATE_STEP_HOURS)
+    tec = []
+    for steps in (-1, 0, 1):
+        shape = outputs.arrays["tec_rate"].shape[:-1]
+        moment = Outputs(
+            {"tec": shape}, outputs.lanes, {}, backend.table_dtype, outputs.lane_effort_s
+        )
+        _evaluate_path(backend, {**inputs, "hour": middle + steps * RATE_STEP_HOURS}, moment)
+        tec.append(moment.arrays["tec"])
+    (before, now, after), off = tec, common.on_axis(inputs["hour"] - middle, 0, 3) / RATE_STEP_HOURS
+    return ((after - before) / 2.0 + off * (after - 2.0 * now + before)) / (
+        3600.0 * RATE_STEP_HOURS
+    )
+
+
+def evaluate(backend: Backend, inputs: Inputs, outputs: Outputs) -> None:
+    if "tec_rate" in outputs.arrays:
+        outputs.put("tec_rate", _tec_rate(backend, inputs, outputs))
+    if (others := outputs.without("tec_rate")).arrays:
+        _evaluate_path(backend, inputs, others)
+
+
 SATELLITE = Product(
     "satellite",
     "Satellite paths, ITU-R P.531 and NeQuick 2",
@@ -287,8 +293,14 @@ SATELLITE = Product(
     VARIABLES,
     evaluate,
     sweeps=("hour", "frequency", "height"),
-    cube_defaults=("tec", "penetration_frequency", *EFFECTS),
-    table_defaults=("tec", "electron_density", "elevation", "penetration_frequency", *EFFECTS),
+    cube_defaults=("tec", "penetration_frequency", *DEFAULT_EFFECTS),
+    table_defaults=(
+        "tec",
+        "electron_density",
+        "elevation",
+        "penetration_frequency",
+        *DEFAULT_EFFECTS,
+    ),
     check=check,
     effort=effort,
 )

@@ -39,6 +39,8 @@ def describe(values: xr.DataArray) -> str:
         for name, text in (("r12", "R12"), ("f107", "F10.7"))
         if name in single
     ]
+    if single.get("forecast"):
+        parts[-1] += f" (forecast of {single['forecast'].attrs.get('date_of_issue', '')})"
     return ", ".join(parts)
 
 

@@ -1,4 +1,4 @@
-"""A curve of gain against distance, as a CSV file."""
+"""A curve of gain against distance or azimuth, as a CSV file."""
 
 from pathlib import Path
 
@@ -7,15 +7,15 @@ from gridprop.readers.delimited import DelimitedFile
 from gridprop.readers.text import to_key
 
 LIMIT_MB = 1
-COLUMNS = ("distance_km", "gain_db")
 
 
-def read_curve(path: Path) -> list[list[float]]:
-    file = DelimitedFile.open(path, COLUMNS, numeric=COLUMNS, limit_mb=LIMIT_MB)
+def read_curve(path: Path, along: str) -> list[list[float]]:
+    names = along, "gain_db"
+    file = DelimitedFile.open(path, names, numeric=names, limit_mb=LIMIT_MB)
     keys = [to_key(name) for name in file.header]
-    if not set(COLUMNS) <= set(keys):
-        raise InputError(f"{path} needs the columns {' and '.join(COLUMNS)}.")
-    columns = [keys.index(name) for name in COLUMNS]
+    if not set(names) <= set(keys):
+        raise InputError(f"{path} needs the columns {' and '.join(names)}.")
+    columns = [keys.index(name) for name in names]
     return [
         [file.number(line, column, cells[column]) for column in columns]
         for line, cells in file.rows()

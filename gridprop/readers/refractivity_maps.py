@@ -12,11 +12,12 @@ import numpy as np
 from gridprop.arrays import Array, Values
 from gridprop.caching import made_once
 from gridprop.errors import InputError, require_extra
-from gridprop.p453.maps import WorldMap, at_percent
+from gridprop.p453.maps import WorldMap, at_percent, percent_at_or_below
 from gridprop.readers.files import note_as_read, readable
 from gridprop.readers.text import read_lines
 
 LIMIT_MB = 16
+STEEP_GRADIENT = -100.0
 NWET_LEVELS = (0.1, 0.2, 0.3, 0.5, 1, 2, 3, 5, 10, 20, 30, 50, 60, 70, 80, 90, 95, 99)
 GRADIENT_LEVELS = (0.1, 0.2, 0.5, 1, 2, 5, *range(10, 100, 10), 95, 98, 99, 99.5, 99.8, 99.9)
 DUCT_FILES = {
@@ -47,7 +48,7 @@ def _map_set(name: str, edition: int, files: Collection[str]) -> MapSet:
         return MapSet((50,), lambda _: ["v12_esanwet.npz", "ESANWET.TXT"])
     if name == "nwet":
         return MapSet(NWET_LEVELS, _nwet_names, (-90.0, -180.0))
-    if name == "gradient_65m" and edition == 10 and "dndz_50.txt" in files:
+    if name == "gradient_65m" and edition == 10 and any(file.startswith("dndz_") for file in files):
         return MapSet((1, 10, 50, 90, 99), lambda level: [f"DNDZ_{level:02.0f}.TXT"])
     stem = "dn65m" if name == "gradient_65m" else "dn"
     return MapSet(
@@ -113,6 +114,21 @@ class RefractivityMaps:
             f"{self.folder or 'The package itur'} has no {' or '.join(names)}. "
             'Add the file, or leave out maps and run: pip install ".[maps]"'
         )
+
+    def steep_gradient_percent(self, *, lat: Values, lon: Values, edition: int = 14) -> Array:
+        """The share of time with a gradient of −100 N/km or less, from the levels that are here."""
+        maps = _map_set("gradient_65m", edition, self.files)
+        levels = [
+            level
+            for level in maps.levels
+            if any(n.lower() in self.files for n in maps.file_names(level))
+        ]
+        if len(levels) < 2:
+            raise InputError(
+                f"{self.folder} needs maps of the gradient for two percentages or more."
+            )
+        mapped = np.array([self._map(maps, level).at(lat=lat, lon=lon) for level in levels])
+        return percent_at_or_below(STEEP_GRADIENT, levels, mapped)
 
     def look_up(
         self, name: str, *, lat: Values, lon: Values, percent: Values = 50.0, edition: int = 14

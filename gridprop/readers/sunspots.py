@@ -1,11 +1,16 @@
-"""Smoothed sunspot numbers, version 2, from SILSO's SN_ms_tot_V2.0 or from NOAA SWPC's JSON."""
+"""Solar activity by month: SILSO's or NOAA SWPC's smoothed sunspots, or CelesTrak's flux."""
 
 import json
 import math
 import re
 import statistics
 from pathlib import Path
+from typing import NamedTuple
 
+import numpy as np
+
+from gridprop.arrays import Array
+from gridprop.data.flux import FluxSeries, smoothed_flux
 from gridprop.errors import InputError
 from gridprop.readers.text import read_lines, to_month, to_number
 
@@ -86,12 +91,22 @@ def _is_unsmoothed(path: Path, series: Series) -> bool:
     return rough or path.name.lower().startswith("sn_m_")
 
 
-def read_sunspots(path: Path) -> Series:
-    """By (year, month), without the months that the file marks as missing."""
+class SunspotSeries(NamedTuple):
+    months: Array
+    sunspots_v2: Array
+
+
+def read_solar_file(path: Path) -> SunspotSeries | FluxSeries:
+    """Without the months that the file marks as missing."""
     lines = read_lines(path, LIMIT_MB)
+    if "BEGIN OBSERVED" in map(str.strip, lines):
+        try:
+            return smoothed_flux(lines)
+        except ValueError as error:
+            raise InputError(f"{path} is not a whole file of CelesTrak's: {error}.") from None
     text = "\n".join(lines)
     series = _from_swpc(path, text) if text.lstrip()[:1] in ("[", "{") else _from_silso(path, lines)
-    if not (known := {date: value for date, value in series.items() if value >= 0}):
+    if not (known := {date: value for date, value in sorted(series.items()) if value >= 0}):
         raise InputError(
             f"{path} has no smoothed sunspot number. Give SILSO's SN_ms_tot_V2.0 or SWPC's JSON."
         )
@@ -99,4 +114,5 @@ def read_sunspots(path: Path) -> Series:
         raise InputError(
             f"{path} has sunspot numbers that are not smoothed. Give SILSO's SN_ms_tot_V2.0."
         )
-    return known
+    months = np.array([12 * (year - 1970) + month - 1 for year, month in known], "datetime64[M]")
+    return SunspotSeries(months, np.array(list(known.values())))

@@ -1,10 +1,12 @@
 """A product over a CSV file, a batch of rows at a time, so that memory does not grow with it."""
 
 from collections.abc import Mapping
+from itertools import islice
 from pathlib import Path
 from typing import Any, TextIO
 
-from gridprop.drivers.table import RowError, Table, numeric_columns, open_table
+from gridprop.drivers.cells import RowError
+from gridprop.drivers.table import SAMPLE_ROWS, Table, numeric_columns, open_table
 from gridprop.errors import InputError
 from gridprop.products.declaration import Product
 from gridprop.readers.text import to_key
@@ -23,7 +25,13 @@ def compute_csv(
 ) -> Table:
     file = open_table(product, source, encoding)
     table = Table.plan(
-        product, file.header, constants, variables=variables, backend=backend, folder=source.parent
+        product,
+        file.header,
+        constants,
+        variables=variables,
+        backend=backend,
+        first_cells=lambda i: [row[i] for _, row in islice(file.rows(), SAMPLE_ROWS)],
+        folder=source.parent,
     )
     file.numeric = numeric_columns(product, file.header, table.columns)
     header = [to_key(name) if to_key(name) in table.columns else name for name in file.header]

@@ -19,7 +19,7 @@ GROUPINGS = {
 }
 
 
-def _score(group: str, errors: pd.Series) -> dict[str, object]:
+def score(group: str, errors: pd.Series) -> dict[str, object]:
     return {
         "group": group,
         "count": errors.count(),
@@ -38,8 +38,8 @@ def score_d1(path: Path, *, method: str, backend: str = "auto") -> tuple[pd.Data
         backend=backend,
     )
     errors = cases["field_strength"].astype(float) - cases["measured"]
-    scores = [_score("all", errors), _score("to 7000 km", errors[cases["distance_km"] <= 7000])]
+    scores = [score("all", errors), score("to 7000 km", errors[cases["distance_km"] <= 7000])]
     for name, (column, edges) in GROUPINGS.items():
         for interval, part in errors.groupby(pd.cut(cases[column], edges), observed=True):
-            scores.append(_score(f"{name}: over {interval.left:g} to {interval.right:g}", part))
+            scores.append(score(f"{name}: over {interval.left:g} to {interval.right:g}", part))
     return pd.DataFrame(scores).set_index("group"), int(errors.isna().sum())

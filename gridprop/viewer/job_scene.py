@@ -18,13 +18,13 @@ from gridprop.jobs.job import Job, make_job, site_name
 from gridprop.plots.marks import RELIABILITIES
 from gridprop.products.declaration import REQUIRED, Input
 from gridprop.products.kinds import Choice, Flag, parse_named, refusing_paths
+from gridprop.products.solar import INDICES
 from gridprop.readers.text import to_number
 from gridprop.viewer.scene import MOST_POINTS, Field, FieldError, Form, Picture, Scene
 
 FIRST_JOB = {"tx": "JO22hd", "month": 3, "hour": 12, "r12": 100, "frequency_mhz": 14.1}
 FIRST_JOB |= {"power_kw": 1, "tx_antenna": "dipole", "system": "cw"}
 PROMINENT = ("month", "date", "hour", "r12", "frequency_mhz", "power_kw", "tx_antenna", "system")
-SOLAR = ("r12", "sunspots_v2", "f107")
 HF_CHART_MHZ = list(range(2, 31))
 MOST_CHART_FREQUENCIES = 60
 LONGEST_SECONDS = 20.0  # of effort for one picture
@@ -123,7 +123,7 @@ class JobScene(Scene):
                 )
         if "date" in inputs:  # it takes the place of these, which need not be cleared first
             inputs = {
-                name: value for name, value in inputs.items() if name not in ("month", *SOLAR)
+                name: value for name, value in inputs.items() if name not in ("month", *INDICES)
             }
         return inputs
 

@@ -26,9 +26,14 @@ constexpr auto kSnr = kSnrDetails | set_of(Output::snr, Output::bcr);
 constexpr auto kSignalDetails =
     set_of(Output::field_strength_exceeded, Output::received_power_exceeded, Output::sir,
            Output::multimode_reliability, Output::e_short, Output::e_long);
+constexpr auto kLosses =
+    set_of(Output::transmission_loss, Output::spreading_loss, Output::absorption_loss,
+           Output::above_muf_loss, Output::ground_loss, Output::auroral_loss, Output::other_loss,
+           Output::mode_transmission_loss);
 constexpr auto kModeDetails =
-    set_of(Output::dominant_mode, Output::elevation, Output::mode_field_strength,
-           Output::mode_elevation, Output::mode_delay, Output::mode_screening);
+    kLosses | set_of(Output::takeoff_angle, Output::mode_received_power, Output::mode_mirror_height,
+                     Output::dominant_mode, Output::elevation, Output::mode_field_strength,
+                     Output::mode_elevation, Output::mode_delay, Output::mode_screening);
 constexpr auto kSignals =
     kSnr | kSignalDetails | kModeDetails | set_of(Output::field_strength, Output::received_power);
 constexpr auto kByFrequency = kSignals | kSupport | kNoiseLevels;
@@ -44,6 +49,13 @@ struct Setting {
   GRIDPROP_INLINE bool edition_9() const { return io.option(hf::Option::edition_9); }
   GRIDPROP_INLINE bool fitted_losses() const { return io.option(hf::Option::fitted_losses); }
   GRIDPROP_INLINE bool is_digital() const { return io.option(hf::Option::digital); }
+
+  // The composite mode's loss, as gridprop/p533/composite.py calibrates it.
+  GRIDPROP_INLINE Lane composite_loss_db(Lane loss_db) const {
+    if (!io.option(hf::Option::calibrated)) return loss_db;
+    const float* losses = io.shared(hf::Input::method_losses);
+    return losses[2] + losses[3] * (1.0f - exponential(loss_db * (-1.0f / losses[3])));
+  }
 
   GRIDPROP_INLINE Method method() const {
     const float* losses = io.shared(hf::Input::method_losses);

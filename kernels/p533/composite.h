@@ -23,7 +23,7 @@ struct Day {
 
 // The whole day at once, since each hour depends on the others.
 struct CompositeMode {
-  Lane gyrofrequency_mhz, free_space_db, steady_db;
+  Lane gyrofrequency_mhz, free_space_db, steady_db, elevation_deg;
   F2Point ends[2];
   Day end_mufs[2];   // fg
   Day upper, lower;  // fM and fL
@@ -170,7 +170,10 @@ GRIDPROP_STAGE void prepare_composite(Setting setting, const Circuit& circuit, M
   prepare_upper_frequency(method.edition_9, hop_km,
                           circuit.circle.angle_from_east_west_deg(0.5f * distance), month, mode);
 
-  const Lane slant_km = hops * ray_of(hop_of(hop_km), kNominalF2Km).slant_km();
+  const Ray ray = ray_of(hop_of(hop_km), kNominalF2Km);
+  if (setting.io.wants(hf::Output::takeoff_angle))
+    month.write(mode.elevation_deg, ray.elevation_deg());
+  const Lane slant_km = hops * ray.slant_km();
   const Lane spread = kEarthRadiusKm * max(abs(sin_deg(distance / kKmPerDegree)), 1e-6f);
   const Lane focusing_db = min(to_db(distance / spread), kGreatestFocusingDb);  // (30)
   const Lane gyrofrequency_mhz = 0.5f * (month.read(mode.ends[0].gyrofrequency_mhz) +
@@ -190,9 +193,10 @@ struct CompositeHour {
   Lane gyrofrequency_mhz, peak_db, low_db, high_db;
 
   // El, eq. (28), without the antenna. Given two frequencies, no El between them is greater.
-  GRIDPROP_INLINE Lane field_db(Lane lowest_mhz, Lane highest_mhz) const {
-    return peak_db - fma(high_db, square(lowest_mhz + gyrofrequency_mhz),
-                         quotient(low_db, square(highest_mhz + gyrofrequency_mhz)));
+  GRIDPROP_INLINE Lane field_db(Setting setting, Lane lowest_mhz, Lane highest_mhz) const {
+    return peak_db - setting.composite_loss_db(
+                         fma(high_db, square(lowest_mhz + gyrofrequency_mhz),
+                             quotient(low_db, square(highest_mhz + gyrofrequency_mhz))));
   }
 };
 

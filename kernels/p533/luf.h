@@ -63,8 +63,9 @@ GRIDPROP_STAGE Lane greatest_snr_db(const Propagation& p, const LeastAbsorbers& 
       p.short_range ? select(p.path.has_modes(),
                              greatest_modes_field_db(p, least, lowest_mhz, highest_mhz), kAbsentDb)
                     : Lane(kAbsentDb);
-  field_db = max(field_db, select(p.path.has_composite(),
-                                  p.composite.field_db(lowest_mhz, highest_mhz), kAbsentDb));
+  field_db =
+      max(field_db, select(p.path.has_composite(),
+                           p.composite.field_db(setting, lowest_mhz, highest_mhz), kAbsentDb));
   const Antenna tx = setting.tx_antenna(p.circuit.tx_aim),
                 rx = setting.rx_antenna(p.circuit.rx_aim);
   const Lane gain_db = tx.gain_offset_db + rx.gain_offset_db +

@@ -114,6 +114,7 @@ struct ModeSignals {
   Lane strongest_db;
   Lane field_db[kModes];  // kAbsentDb where the mode does not count
   Lane rx_gain_dbi[kModes], elevation_deg[kModes], delay_ms[kModes], screening_mhz[kModes];
+  Lane height_km[kModes], spreading_db[kModes], absorbed_db[kModes], above_muf_db[kModes];
 
   GRIDPROP_INLINE Mask counts(int m) const { return field_db[m] > kAbsentDb; }
 };
@@ -147,6 +148,7 @@ GRIDPROP_STAGE void find_signals(const Propagation& p, const ModeBands& bands, i
         counts = counts && mirrored_ray.rise_km > 0.0f;
         ray = ray_terms(setting, mirrored_ray, n);
       }
+      if (setting.io.wants(hf::Output::mode_mirror_height)) signals.height_km[m] = height_km;
       if (setting.needs_delays())
         signals.delay_ms[m] = float(n) / kLightKmPerMs * mirrored_ray.slant_km();  // (41)
       if (setting.io.wants(hf::Output::mode_screening))
@@ -166,6 +168,10 @@ GRIDPROP_STAGE void find_signals(const Propagation& p, const ModeBands& bands, i
     signals.rx_gain_dbi[m] =
         setting.rx_antenna(p.circuit.rx_aim).gain_dbi(frequency_mhz, ray.elevation_deg);
     signals.elevation_deg[m] = ray.elevation_deg;
+    if (!setting.io.wants_any(hf::kLosses)) return;
+    signals.spreading_db[m] = 32.45f + 2.0f * to_db(frequency_mhz) + ray.spreading_db;
+    signals.absorbed_db[m] = absorbed_db;
+    signals.above_muf_db[m] = above_muf_db;
   });
   signals.strongest_db = strongest_db;
 }

@@ -101,20 +101,41 @@ GRIDPROP_STAGE void put_support(const Launch& io, const Propagation& p, Lane fre
   io.put(Output::support_probability, cell, best);
 }
 
-GRIDPROP_STAGE void put_modes(const Launch& io, const Propagation& p, const ModeSignals& signals,
-                              int cell) {
-  Lane strongest_db = 0.5f * kAbsentDb, dominant = missing(), elevation_deg = missing();
+// The six terms of eq. (18).
+struct LossTerms {
+  Lane spreading, absorption, above_muf, ground, auroral, other;
+
+  GRIDPROP_INLINE Lane sum() const {
+    return spreading + absorption + above_muf + ground + auroral + other;
+  }
+};
+
+GRIDPROP_INLINE LossTerms loss_terms(const Propagation& p, const ModeSignals& signals, int m) {
+  return {signals.spreading_db[m],
+          signals.absorbed_db[m],
+          signals.above_muf_db[m],
+          2.0f * float(hops_of(m) - 1),
+          p.short_range->layers.sums.auroral_db[is_e_mode(m)],
+          p.setting.method().other_loss_db};
+}
+
+GRIDPROP_STAGE void put_modes(const Launch& io, const Propagation& p, const Wave& wave,
+                              const ModeSignals& signals, int cell) {
   GRIDPROP_ROLLED
   for (int m = 0; m < kModes; ++m) {
     const bool present = has_mode(p, m);
-    const auto put = [&](Output output, const Lane* values) {
+    const auto put = [&](Output output, auto value) {
       if (io.wants(output))
         io.put(output, cell * kModes + m,
-               present ? or_missing(signals.counts(m), values[m]) : missing());
+               present ? or_missing(signals.counts(m), value()) : missing());
     };
-    put(Output::mode_field_strength, signals.field_db);
-    put(Output::mode_elevation, signals.elevation_deg);
-    put(Output::mode_delay, signals.delay_ms);
+    put(Output::mode_field_strength, [&] { return signals.field_db[m]; });
+    put(Output::mode_elevation, [&] { return signals.elevation_deg[m]; });
+    put(Output::mode_delay, [&] { return signals.delay_ms[m]; });
+    put(Output::mode_mirror_height, [&] { return signals.height_km[m]; });
+    put(Output::mode_transmission_loss, [&] { return loss_terms(p, signals, m).sum(); });
+    put(Output::mode_received_power,
+        [&] { return signals.field_db[m] + signals.rx_gain_dbi[m] + wave.field_to_power_db; });
     Lane screening_mhz = missing();
     if (io.wants(Output::mode_screening) && present && !is_e_mode(m)) {
       screening_mhz =
@@ -122,17 +143,41 @@ GRIDPROP_STAGE void put_modes(const Launch& io, const Propagation& p, const Mode
                      signals.screening_mhz[m]);
     }
     io.put(Output::mode_screening, cell * kModes + m, screening_mhz);
-    if (!present) continue;
+  }
+}
 
+// There is no dominant mode from 7000 km, where the composite mode joins in.
+GRIDPROP_STAGE void put_dominant_mode(const Launch& io, const Propagation& p, const Wave& wave,
+                                      const ModeSignals& signals, Lane field_db, int cell) {
+  Lane strongest_db = 0.5f * kAbsentDb, dominant = missing(), elevation_deg = missing();
+  LossTerms terms = {missing(), missing(), missing(), missing(), missing(), missing()};
+  const Mask composite = p.path.has_composite();
+  GRIDPROP_ROLLED
+  for (int m = 0; m < kModes; ++m) {
+    if (!has_mode(p, m)) continue;
     const Lane received_db = signals.field_db[m] + signals.rx_gain_dbi[m];
-    // There is no dominant mode from 7000 km, where the composite mode joins in.
-    const Mask stronger = received_db > strongest_db && !p.path.has_composite();
+    const Mask stronger = received_db > strongest_db && !composite;
     strongest_db = max(strongest_db, received_db);
     dominant = select(stronger, float(m), dominant);
     elevation_deg = select(stronger, signals.elevation_deg[m], elevation_deg);
+    if (io.wants_any(kLosses)) terms = merged(terms, stronger, loss_terms(p, signals, m));
   }
   io.put(Output::dominant_mode, cell, dominant);
   io.put(Output::elevation, cell, elevation_deg);
+  if (io.wants(Output::takeoff_angle) && p.any_composite)
+    elevation_deg =
+        select(composite, p.month.read(p.month->composite.elevation_deg), elevation_deg);
+  io.put(Output::takeoff_angle, cell, elevation_deg);
+  if (!io.wants_any(kLosses)) return;
+  const Lane implied_db = 136.6f + p.circuit.power_db_kw + wave.tx_low_gain_dbi +
+                          2.0f * to_db(wave.frequency_mhz) - field_db;  // (17)
+  io.put(Output::transmission_loss, cell, select(composite, implied_db, terms.sum()));
+  io.put(Output::spreading_loss, cell, terms.spreading);
+  io.put(Output::absorption_loss, cell, terms.absorption);
+  io.put(Output::above_muf_loss, cell, terms.above_muf);
+  io.put(Output::ground_loss, cell, terms.ground);
+  io.put(Output::auroral_loss, cell, terms.auroral);
+  io.put(Output::other_loss, cell, terms.other);
 }
 
 GRIDPROP_INLINE Lane multimode_percent(const Propagation& p, const Prediction& result) {

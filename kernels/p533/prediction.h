@@ -64,7 +64,8 @@ GRIDPROP_INLINE Prediction predict(const Propagation& p, const ModeBands& bands,
   Prediction result = {missing(), 0.0f};
   if (p.any_composite)
     result.composite_field_db =
-        p.composite.field_db(wave.frequency_mhz, wave.frequency_mhz) + wave.tx_low_gain_dbi;
+        p.composite.field_db(p.setting, wave.frequency_mhz, wave.frequency_mhz) +
+        wave.tx_low_gain_dbi;
   result.field_db = result.composite_field_db;
   if (p.short_range) {
     if (p.setting.is_plain()) {

@@ -47,7 +47,10 @@ GRIDPROP_INLINE void put_band(const Launch& io, const Propagation& p, int h, int
     const Prediction result = predict(p, bands, i, wave, signals);
     io.put(Output::field_strength, cell, result.field_db);
     io.put(Output::received_power, cell, result.received_power_dbw);
-    if (io.wants_any(kModeDetails)) put_modes(io, p, signals, cell);
+    if (io.wants_any(kModeDetails)) {
+      put_modes(io, p, wave, signals, cell);
+      put_dominant_mode(io, p, wave, signals, result.field_db, cell);
+    }
     if (io.wants_any(kSignalDetails)) put_signal_details(io, p, f, result, cell);
     if (!io.wants_any(kSnr)) continue;
 

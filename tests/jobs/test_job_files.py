@@ -40,7 +40,7 @@ from gridprop.runs.journal import fingerprint
         ({"inputs": {"tx_antenna": "dipol"}}, "Did you mean 'dipole'"),
         ({"inputs": {"tx_antenna": ["dipole"]}}, "tx_antenna"),
         ({"inputs": {"variables": ["snr"]}}, "belongs at the top"),
-        ({"inputs": {"date": "2026-06"}}, "give sunspot_file too"),
+        ({"inputs": {"date": "2026-06"}}, "Give date or month"),
         ({"step": 0}, "step = 0 is outside"),
         ({"step": 1e-9}, "step = 1e-09 is outside"),
         ({"step": 0.002}, "The limit is 1,000,000,000"),

@@ -125,7 +125,8 @@ def test_a_world_map_is_nan_exactly_outside_the_range():
     ).compute()
     inside = (cube.distance_km >= 50) & (cube.distance_km <= 12000)
     for name, values in cube.drop_vars("distance_km").items():
-        assert (np.isfinite(values) == inside).all(), name
+        exists = inside & (cube.frequency > 300) if "noon" in name else inside
+        assert (np.isfinite(values) == exists).all(), name
     assert cube.polar.max() == 1
 
 
@@ -207,3 +208,23 @@ def test_mast_gains_are_the_textbook_fields():
 def test_bad_inputs(inputs, message):
     with pytest.raises(gridprop.InputError, match=message):
         gridprop.points("lfmf", [PATH | inputs])
+
+
+def test_the_field_at_noon():
+    path = {"tx": "IO91", "rx": "JN18", "frequency_khz": [900, 200]}
+    night = gridprop.points("lfmf", path).field_strength[0]
+    got = gridprop.points(
+        "lfmf", path, month=6, hour=9, variables="field_strength_noon,field_strength_noon_10"
+    )
+    np.testing.assert_allclose(got.iloc[:, -2:], [[night - 43, night - 30], [np.nan] * 2])
+
+
+def test_a_directional_station(tmp_path):
+    (tmp_path / "pattern.csv").write_text("azimuth_deg;gain_db\n0;3\n180;-10,5\n360;3\n")
+    paths = {"tx": "0, 0", "rx": ["0, 9", "0, -9", "9, 0"], "frequency_khz": 900}
+    plain = gridprop.points("lfmf", paths | {"tx_bearing": "ND"}).field_strength
+    for pattern in ([[0, 3], [180, -10.5]], tmp_path / "pattern.csv"):
+        got = gridprop.points("lfmf", paths, tx_pattern=pattern, tx_bearing=90).field_strength
+        np.testing.assert_allclose(got - plain, [3, -10.5, -3.75], atol=1e-6)
+    with pytest.warns(gridprop.GridpropWarning, match="tx_pattern is only passed through"):
+        assert gridprop.points("lfmf", paths | {"tx_pattern": "DA-2"}).field_strength.equals(plain)

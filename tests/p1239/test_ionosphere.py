@@ -192,3 +192,12 @@ def test_an_atlas_of_the_wrong_shape(atlas_cube, tmp_path, change, message):
     )
     with pytest.raises(gridprop.InputError, match=message):
         gridprop.cube("hf", **SITE, month=4, hour=3, r12=77, frequency_mhz=9, atlas=path)
+
+
+def test_the_peak_of_the_f2_layer(backend):
+    row = gridprop.points(
+        "ionosphere", PLACE, variables="fof2,foe,m3000,nmf2,hmf2", backend=backend
+    ).iloc[0]
+    m, correction = row.m3000, 0.253 / (row.fof2 / row.foe - 1.215) - 0.012
+    height = 1490 * m * np.sqrt((0.0196 * m**2 + 1) / (1.2967 * m**2 - 1)) / (m + correction) - 176
+    assert (row.nmf2, row.hmf2) == pytest.approx((1.24e10 * row.fof2**2, height), rel=1e-4)

@@ -272,3 +272,24 @@ def test_igra2_gives_the_ducts_of_the_same_table(cli, tmp_path):
         cli("ducts", name).out.splitlines()[1].split(",") for name in ("igra.txt", "same.csv")
     )
     assert igra == ["XXM00000001 2020-06-01 00", *same[1:]]
+
+
+def test_a_folder_with_some_of_edition_10s_maps(tmp_path):
+    for percent, gradient in ((1, -150), (10, -50)):
+        np.savetxt(tmp_path / f"DNDZ_{percent:02}.TXT", np.full((121, 241), gradient))
+    asked = {"maps": tmp_path, "edition": 10, "site": "JO22", "surface_n": 320}
+    names = "gradient_65m,steep_gradient_occurrence,gradient_100m"
+    got = gridprop.points("refractivity", {"percent": [10, 10**0.5]}, variables=names, **asked)
+    np.testing.assert_allclose(got.iloc[:, 1:3], [[-50, 10**0.5], [-100, 10**0.5]])
+    median = -70 / (100 / 10**0.5 - 1) ** 0.5 - 30  # eq. (11)
+    assert p453.gradient_probability(
+        gradient=got.gradient_100m[0], median=median, surface_n=320
+    ) == pytest.approx(0.1)
+    with pytest.raises(gridprop.InputError, match="DNDZ_50"):
+        gridprop.points("refractivity", {"percent": 30}, variables=names, **asked)
+
+
+def test_the_index_and_its_fall():
+    assert p453.refractive_index(refractivity_n=315) == pytest.approx(1.000315, abs=1e-12)
+    assert p453.delta_n(surface_n=315) == pytest.approx(40.07, abs=0.005)
+    assert p453.delta_n(surface_n=[315], n_at_1_km=280) == [35]

@@ -227,3 +227,51 @@ def test_scintillation_scaling():
     assert p531.gigahertz_loss_db(at_4_ghz_db=1.1, frequency_mhz=1000) == pytest.approx(
         6.22, abs=0.01
     )
+
+
+SKY = {
+    "site": "JO22",
+    "month": 3,
+    "f107": 120,
+    "frequency_mhz": 1000,
+    "azimuth": 0,
+    "elevation": 30,
+}
+
+
+def test_the_rate_of_tec(backend):
+    hours = np.array([0, 7, 18.5])
+    rate = gridprop.points(
+        "satellite", {"hour": hours}, variables="tec_rate", backend=backend, **SKY
+    )
+    now, later = (
+        gridprop.points("satellite", {"hour": h}, backend="numpy", **SKY).tec
+        for h in (hours, hours + 1e-3)
+    )
+    np.testing.assert_allclose(rate.tec_rate, (later - now) / 3.6, rtol=0.02)
+
+
+def test_tables_2_and_3(backend):
+    rows = {
+        "elevation": [20, 5, 30],
+        "frequency_mhz": [127, 127, 500],
+        "percent": [1, 50, 1],
+        "hour": 0,
+    }
+    names = "auroral_absorption,refraction,arrival_angle,polar_cap_absorption"
+    got = gridprop.points("satellite", SKY | rows, variables=names, backend=backend)
+    np.testing.assert_allclose(got.auroral_absorption[:2], [0.9, 0.4], rtol=1e-3)
+    np.testing.assert_allclose(got.iloc[2, -3:].astype(float), [0.68, 0.8, 0.16], rtol=1e-5)
+
+
+def test_scintillation_from_the_users_index():
+    rows = {
+        "elevation": [90, 30, 90, 90],
+        "frequency_mhz": [1000, 4000, 100, 1000],
+        "s4": [0.4, 0.4, 0.4, 1],
+    }
+    got = gridprop.points("satellite", SKY | rows, s4_frequency_mhz=1000, percent=1, hour=0)
+    np.testing.assert_allclose(got.scintillation_index, [0.4, 0.05 * 1.751**0.5, 1, 1], rtol=1e-3)
+    assert got.fade_depth[3] == pytest.approx(-10 * np.log10(-np.log(0.99)), abs=1e-3)  # Rayleigh
+    cube = gridprop.cube("satellite", hour=0, s4=0.3, s4_frequency_mhz=900, percent=[1, 10], **SKY)
+    assert cube.fade_depth.sel(percent=1).values > cube.fade_depth.sel(percent=10).values > 0

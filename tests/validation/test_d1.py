@@ -30,3 +30,12 @@ def test_a_damaged_d1_names_the_line(shared, refused, tmp_path):
     lines[204] = lines[204][:40]
     (tmp_path / "d1.txt").write_text("\n".join(lines))
     assert "line 205" in refused("validate", "d1", "d1.txt")
+
+
+def test_the_calibration_is_repeated_and_cross_validated(shared, cli):
+    printed = cli("validate", "d1", shared / "data/d1/dbank_d1.txt", "--cross-validate").out
+    rows = [line[36:].split() for line in printed.splitlines()[3:7]]
+    assert [int(row[0]) for row in rows] == [4648, 4648, 16268, 16268]
+    assert [float(row[2]) for row in rows] == pytest.approx([10.64, 9.48, 9.19, 8.82], abs=0.015)
+    assert "16 sites: a = 7.2 dB, b = 92 dB" in printed
+    assert "7 of the 9" in printed

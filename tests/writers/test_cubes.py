@@ -107,7 +107,8 @@ def test_cubes_follow_cf(product, tmp_path):
     with suite.load_dataset(str(gridprop.write(cube, tmp_path / "cube.nc"))) as dataset:
         results, errors = suite.run_all(dataset, ["cf:1.11"], skip_checks=[])["cf:1.11"]
     assert len(results) > 5
-    assert not errors
+    # The checker subtracts a coordinate's values, and `date` is text so that xarray can plot it.
+    assert list(errors) == ["check_coordinate_variables_strict_monotonicity"] * (product == "dated")
     failed = [
         r
         for r in results

@@ -1,0 +1,159 @@
+"""The inputs that give solar activity: an index, or a date and the series that it is found in."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gridprop import ranges
+from gridprop.arrays import Array
+from gridprop.data.flux import FluxSeries, built_in_flux
+from gridprop.errors import InputError
+from gridprop.p1239.solar import VERSION_1_PER_VERSION_2, r12_from_flux, r12_from_version_2
+from gridprop.products.declaration import ColumnTest, Input, only_with, unless
+from gridprop.products.kinds import Custom, Number, RefusedError, to_path
+from gridprop.readers.sunspots import SunspotSeries, read_solar_file
+
+INDICES = ("r12", "sunspots_v2", "f107")
+
+
+def factor_of(given: Mapping[str, Any]) -> Any:
+    factor = given.get("sunspot_factor")
+    return VERSION_1_PER_VERSION_2 if factor is None else factor
+
+
+def _scaled(sunspots_v2: Array, given: Mapping[str, Any]) -> Array:
+    return ranges.R12.checked(
+        "sunspot_factor × sunspots_v2", r12_from_version_2(sunspots_v2, factor_of(given))
+    )
+
+
+R12 = Input(
+    "r12",
+    "smoothed sunspot number, version 1 scale; or give a date, or another index",
+    Number.within(ranges.R12),
+    axis="r12",
+    axis_only_for_list=True,
+)
+SUNSPOTS = [
+    replace(
+        R12,
+        name="sunspots_v2",
+        description="smoothed sunspot number as published since 2015",
+        kind=Number.within(ranges.SUNSPOTS_V2),
+        default=None,
+        stands_for=("r12",),
+        implies=lambda value, given: [_scaled(value, given)],
+    ),
+    Input(
+        "sunspot_factor",
+        "r12 is this times sunspots_v2",
+        Number("", 0.4, 1),
+        VERSION_1_PER_VERSION_2,
+        counts_as_column=only_with("sunspots_v2", "sunspot_file"),
+    ),
+]
+F107 = replace(
+    R12,
+    name="f107",
+    description="smoothed solar flux at 10.7 cm",
+    kind=Number("sfu", ranges.F107.low, 362),  # an R12 of 300
+    default=None,
+    stands_for=("r12",),
+    implies=lambda flux, given: [np.maximum(r12_from_flux(flux), 0.0)],
+    counts_as_column=unless("r12", "sunspots_v2"),
+)
+
+
+class Stamp(NamedTuple):
+    months_since_1970: float
+    hour: float  # UT; NaN with no time of day
+
+
+def to_stamp(value: Any, folder: Path = Path()) -> Stamp:
+    text = re.sub(r"\s*UTC?$", "", str(value).strip())
+    try:
+        if month := re.fullmatch(r"(\d{4})-(\d\d?)", text):
+            time = datetime(int(month[1]), int(month[2]), 1)
+        else:
+            time = datetime.fromisoformat(text)
+        time = time.astimezone(UTC) if time.tzinfo else time
+    except (ValueError, OverflowError):
+        raise RefusedError('is not a date such as "2027-01" or "2027-01-15 18:30".') from None
+    hour = time.hour + time.minute / 60 + time.second / 3600 if len(text) > 10 else np.nan
+    return Stamp(12 * (time.year - 1970) + time.month - 1, hour)
+
+
+def date_inputs(is_needed: ColumnTest) -> list[Input]:
+    """A column called date counts only in a table that could not be computed without it."""
+    series = Custom(
+        "a file of SILSO, SWPC or CelesTrak", lambda v, folder: read_solar_file(to_path(v, folder))
+    )
+    return [
+        Input(
+            "date",
+            "year and month, which also give the solar activity",
+            Custom("`2027-01`; in a job, a first and a last; in a table, a time stamp", to_stamp),
+            None,
+            counts_as_column=is_needed,
+        ),
+        Input(
+            "sunspot_file",
+            "in place of the built-in series",
+            series,
+            None,
+            shared=True,
+            counts_as_column=lambda given, variables: (
+                "date" in given and is_needed(given, variables)
+            ),
+        ),
+    ]
+
+
+def _lacks_month_or_index(given: Collection[str], variables: Collection[str] | None) -> bool:
+    return "month" not in given or not any(name in given for name in INDICES)
+
+
+DATE = date_inputs(_lacks_month_or_index)
+
+
+class Activity(NamedTuple):
+    indices: dict[str, Array]
+    is_forecast: Array | None = None  # if the series tells
+    issued: str = ""
+
+
+class MissingMonthError(InputError):
+    def __init__(self, message: str, position: int) -> None:
+        super().__init__(message)
+        self.position = position
+
+
+def activity_in(months: Array, given: Mapping[str, Any]) -> Activity:
+    """From `given`'s sunspot_file, or else from the built-in flux."""
+    series: FluxSeries | SunspotSeries = given.get("sunspot_file") or built_in_flux()
+    found = np.minimum(np.searchsorted(series.months, months), len(series.months) - 1)
+    if (missing := series.months[found] != months).any():
+        name = "sunspot_file" if given.get("sunspot_file") else "The built-in solar series"
+        raise MissingMonthError(
+            f"{name} has no smoothed sunspot number for {months[missing][0]}. It runs from "
+            f"{series.months[0]} to {series.months[-1]}.",
+            int(missing.argmax()),
+        )
+    if isinstance(series, FluxSeries):
+        r12 = ranges.R12.checked("r12", np.maximum(r12_from_flux(series.sfu[found]), 0.0))
+        return Activity({"r12": r12}, series.is_forecast[found], series.issued)
+    version_2 = ranges.SUNSPOTS_V2.checked("sunspots_v2", series.sunspots_v2[found])
+    return Activity({"r12": _scaled(version_2, given), "sunspots_v2": version_2})
+
+
+def month_and_year(months: Array) -> tuple[Array, Array]:
+    """The month of the year, and the epoch of the magnetic field."""
+    count = months.astype(int)
+    return (count % 12 + 1).astype(np.int32), np.clip(
+        1970 + (count + 0.5) / 12.0, ranges.YEAR.low, ranges.YEAR.high
+    )
