@@ -13,15 +13,15 @@ import pandas as pd
 from gridprop.arrays import Array
 from gridprop.backends import check_backend_name, choose_backend
 from gridprop.drivers.cells import Column, RowError, plain_numbers
-from gridprop.drivers.columns import (
+from gridprop.drivers.dates import SOURCE, columns_from_dates, inputs_from_dates
+from gridprop.errors import GridpropWarning, InputError
+from gridprop.products import product_named
+from gridprop.products.columns import (
     KnownNames,
     defaults_taken,
     input_columns,
     warn_of_unused_columns,
 )
-from gridprop.drivers.dates import SOURCE, columns_from_dates, inputs_from_dates
-from gridprop.errors import GridpropWarning, InputError
-from gridprop.products import product_named
 from gridprop.products.declaration import Input, Product, Variable
 from gridprop.products.kinds import parse_named
 from gridprop.readers.delimited import DelimitedFile
