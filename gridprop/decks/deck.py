@@ -20,7 +20,7 @@ from gridprop.p533 import Circuit, DigitalSystem, Method
 from gridprop.products.common import LATITUDE, LONGITUDE, MEASURED_NOISE
 from gridprop.products.hf import HF
 from gridprop.products.kinds import Choice, Custom, Kind, Number, parse_named, to_path
-from gridprop.readers.antenna_file import read_antenna_file
+from gridprop.readers.voacap import read_antenna_file
 from gridprop.readers.atlas_folder import AtlasFolder
 from gridprop.readers.text import to_key, to_number
 

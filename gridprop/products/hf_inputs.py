@@ -23,7 +23,7 @@ from gridprop.products.kinds import (
     RefusedError,
     to_path,
 )
-from gridprop.readers.antenna_file import read_antenna_file
+from gridprop.readers.voacap import read_antenna_file
 from gridprop.readers.atlas_file import read_atlas
 from gridprop.readers.text import to_key
 
