@@ -59,7 +59,8 @@ enum class Output {
   dominant_mode, elevation, mode_field_strength, mode_elevation, mode_delay, mode_screening,
   support_probability, mode_support_probability, takeoff_angle, transmission_loss,
   spreading_loss, absorption_loss, above_muf_loss, ground_loss, auroral_loss, other_loss,
-  mode_transmission_loss, mode_received_power, mode_mirror_height
+  mode_transmission_loss, mode_received_power, mode_mirror_height,
+  daily_upper_decile, daily_lower_decile
 };
 }  // namespace hf
 

@@ -18,6 +18,7 @@ GROUNDS = {
     "good": Ground(20.0, 0.03),
     "sea": Ground(80.0, 5.0),
     "perfect": Ground(1.0, 1e9),
+    "standard": Ground(4.0, 0.01),  # of BS.705
 }
 
 

@@ -1,10 +1,11 @@
 """The physics' arguments as calls of the kernels. Sweeps may have any leading axes."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
 from gridprop import antennas
+from gridprop.antennas import tuned
 from gridprop.antennas.built_in import HALF_WAVE_DIRECTIVITY
 from gridprop.arrays import Array, Values, to_db
 from gridprop.backends import tables
@@ -14,11 +15,14 @@ from gridprop.earth.sphere import EARTH_RADIUS_KM, Place, wrap_longitude_deg
 from gridprop.p372 import Environment
 from gridprop.p531 import SlantPath, VerticalPath
 from gridprop.p533 import Circuit
+from gridprop.p533.luf import LUF_SWEEP_MHZ
 from gridprop.p533.performance import deciles_below_median
 from gridprop.p1239 import NumericalMap
 
 # Where screening ends, the composite mode begins, and, with a margin for rounding, the modes end.
 RANGE_EDGES_KM = (4000.0, 7000.0, 9001.0)
+# With the 281 of the LUF, their gains are fewer than the 2²⁴ that a float32 can index.
+MOST_TUNED_CHANNELS = 128
 
 
 def _sweep(values: Array) -> Array:
@@ -33,23 +37,40 @@ def _place(place: Place, prefix: str = "") -> dict[str, Values]:
     return {f"{prefix}lat": place.lat_deg, f"{prefix}lon": wrap_longitude_deg(place.lon_deg)}
 
 
-def _pattern(pattern: antennas.Pattern) -> tuple[int, Array]:
-    """`PatternKind` and `Pattern` of kernels/antennas/antenna.h."""
+def _tuned(pattern: tuned.Tuned, frequency_mhz: Array) -> tuple[Array, Array]:
+    channels = np.unique(tuned.channel_of(frequency_mhz))
+    gains, greatest_dbi = tuned.tables(pattern, tuple(channels.tolist()))
+    # Every channel leads to its nearest table, since float32 may round to the next one.
+    every = np.arange(channels[0], channels[-1] + 1)
+    blocks = np.searchsorted((channels[1:] + channels[:-1]) / 2.0, every)
+    fields = [greatest_dbi, 0, 0, 0, 0, 360, len(channels), channels[0], len(every)]
+    return np.concatenate([fields, blocks])[:, None], gains
+
+
+def _pattern(pattern: antennas.Pattern, frequency_mhz: Array) -> tuple[int, Array, Array | None]:
+    """`PatternKind` and `Pattern` of kernels/antennas/antenna.h, and the gains of a table."""
     # A wire and its image at most double the field.
     wire_dbi = to_db(4.0 * HALF_WAVE_DIRECTIVITY)
     match pattern:
         case antennas.Isotropic():
-            return 0, _entries(0.0)
+            return 0, _entries(0.0), None
         case antennas.TabulatedPattern(gains):
-            return 1, _entries(pattern.peak_gain_dbi, 0, 0, 0, 0, gains.shape[1], gains.shape[0])
+            frequencies, azimuths, _ = gains.shape
+            return (
+                1,
+                _entries(pattern.peak_gain_dbi, 0, 0, 0, 0, azimuths, frequencies, 0, 0),
+                gains,
+            )
+        case tuned.Tuned():
+            return 1, *_tuned(pattern, frequency_mhz)
         case antennas.Dipole(_, ground):
-            return 2, _entries(wire_dbi, *ground)
+            return 2, _entries(wire_dbi, *ground), None
         case antennas.Vertical(ground):
-            return 3, _entries(wire_dbi, *ground)
+            return 3, _entries(wire_dbi, *ground), None
         case antennas.Curtain(columns, rows, height, ground):
             scale = pattern.gain_per_power
             greatest = to_db(4.0 * scale * (columns * rows) ** 2)
-            return 4, _entries(greatest, *ground, height, scale, columns, rows)
+            return 4, _entries(greatest, *ground, height, scale, columns, rows), None
     raise TypeError(f"No kernel has the pattern {pattern!r}.")
 
 
@@ -67,7 +88,9 @@ def _range_groups(circuit: Circuit) -> Array:
     return np.where(circuit.long_path, np.uint8(len(RANGE_EDGES_KM)), groups)
 
 
-def hf_call(backend: KernelBackend, circuit: Circuit) -> Call:
+def hf_call(backend: KernelBackend, circuit: Circuit, wanted: Collection[str]) -> Call:
+    needs_peak = any(name.startswith("operational_muf") for name in wanted)
+    frequencies = np.append(circuit.frequency_mhz, LUF_SWEEP_MHZ if "luf" in wanted else [])
     method, atlas = circuit.method, circuit.atlas or tables.build_atlas(backend, circuit.month)
     inputs = _place(circuit.tx, "tx_") | _place(circuit.rx, "rx_")
     inputs |= {
@@ -83,7 +106,7 @@ def hf_call(backend: KernelBackend, circuit: Circuit) -> Call:
             method.other_loss_db, method.composite_loss_db, *method.calibration_db or ()
         ),
         "atlas_shape": _entries(*atlas.nodes.shape[:2], *atlas.r12_levels),
-        "tx_peak_dbi": circuit.tx_antenna.peak_gain_dbi,
+        "tx_peak_dbi": circuit.tx_antenna.peak_gain_dbi if needs_peak else 0.0,
         "digital": _entries(*circuit.digital) if circuit.digital else None,
     }
     options = {
@@ -94,12 +117,14 @@ def hf_call(backend: KernelBackend, circuit: Circuit) -> Call:
     }
     own = {"atlas": atlas.nodes, "atmospheric_noise": tables.noise_table(circuit.month)}
     for end, antenna in (("tx", circuit.tx_antenna), ("rx", circuit.rx_antenna)):
-        options[f"{end}_kind"], inputs[f"{end}_pattern"] = _pattern(antenna.pattern)
+        options[f"{end}_kind"], inputs[f"{end}_pattern"], gains = _pattern(
+            antenna.pattern, frequencies
+        )
         inputs[f"{end}_aim"] = _entries(
             antenna.bearing_deg, antenna.gain_offset_db, getattr(antenna.pattern, "height_m", 0.0)
         )
-        if isinstance(antenna.pattern, antennas.TabulatedPattern):
-            own[f"{end}_gains"] = antenna.pattern.gains_dbi
+        if gains is not None:
+            own[f"{end}_gains"] = gains
     hours, far = len(inputs["hour"]), len(RANGE_EDGES_KM)
     stages = (
         Stage("paths"),

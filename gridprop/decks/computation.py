@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gridprop.antennas.tuned import Tuned
 from gridprop.arrays import Array
 from gridprop.decks.columns import Column
 from gridprop.decks.quantities import Quantities
@@ -20,12 +21,15 @@ CARRIED = ("snr", "snr_exceeded")
 
 def _by_kernels(circuit: Circuit, names: Sequence[str]) -> dict[str, Array]:
     from gridprop.backends import KernelBackend, choose_backend
-    from gridprop.backends.calls import hf_call
+    from gridprop.backends.calls import MOST_TUNED_CHANNELS, hf_call
     from gridprop.backends.launch import Outputs
     from gridprop.products.hf import HF
 
+    has_tables = any(isinstance(a.pattern, Tuned) for a in (circuit.tx_antenna, circuit.rx_antenna))
     backend = choose_backend(effort_s=0.0)  # writing the rows takes longer than any processor
-    if not isinstance(backend, KernelBackend):
+    if not isinstance(backend, KernelBackend) or (
+        has_tables and circuit.frequency_mhz.size > MOST_TUNED_CHANNELS
+    ):
         return {}
     sizes = {"hour": circuit.hour.size, "frequency": circuit.frequency_mhz.size}
     shapes = {
@@ -33,7 +37,7 @@ def _by_kernels(circuit: Circuit, names: Sequence[str]) -> dict[str, Array]:
         for name in names
     }
     outputs = Outputs(shapes, len(circuit.rx.lat_deg), {})
-    backend.launch(hf_call(backend, circuit), outputs)
+    backend.launch(hf_call(backend, circuit, names), outputs)
     return outputs.arrays
 
 

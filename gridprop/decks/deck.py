@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gridprop.antennas import Antenna, Isotropic, Pattern
+from gridprop.antennas import Antenna, Isotropic, Pattern, TabulatedPattern
 from gridprop.arrays import Array, from_db
 from gridprop.decks.columns import OPTIONS
 from gridprop.decks.syntax import CORNERS, Settings
@@ -17,10 +17,11 @@ from gridprop.errors import InputError, did_you_mean
 from gridprop.jobs.grid import ROUNDING_STEPS, STEP
 from gridprop.p372 import ENVIRONMENTS, Environment
 from gridprop.p533 import Circuit, DigitalSystem, Method
+from gridprop.products.antenna_inputs import cautions
 from gridprop.products.common import LATITUDE, LONGITUDE, MEASURED_NOISE
 from gridprop.products.hf import HF
 from gridprop.products.kinds import Choice, Custom, Kind, Number, parse_named, to_path
-from gridprop.readers.voacap import read_antenna_file
+from gridprop.readers.antenna_file import read_antenna_file
 from gridprop.readers.atlas_folder import AtlasFolder
 from gridprop.readers.text import to_key, to_number
 
@@ -146,7 +147,7 @@ def _end(settings: Settings, end: str, place: Place, aim_deg: float | None, meth
         f"{end}AntFilePath", Custom("ISOTROPIC, or a VOACAP file", _antenna_file), "ISOTROPIC"
     )
     offset = settings.one(f"{end}GOS", _kind("tx_gain_db"), 0)
-    if file and offset and method.program_slips:
+    if isinstance(pattern, TabulatedPattern) and offset and method.program_slips:
         settings.warn(
             f"{end}GOS",
             f"as in ITURHFProp, {end}GOS is not added to a pattern from a file. "
@@ -287,6 +288,9 @@ def read_deck(path: Path, method: Method) -> Deck:
     )
     centre = float(np.median(latitudes)), float(np.median(longitudes)) % 360.0
     tx, rx = _ends(settings, centre, aimed=aimed, long_path=long_path, method=method)
+    for key, end in (("TXAntFilePath", tx), ("RXAntFilePath", rx)):
+        for caution in cautions(end.antenna.pattern, frequencies):
+            settings.warn(key, caution)
     return Deck(
         path=path,
         title=settings.text("PathName"),

@@ -38,6 +38,8 @@ OUTPUTS: dict[str, Callable[[Prediction], Array]] = {
     "snr_exceeded": lambda p: p.exceeded_db(p.snr_db, p.snr_deciles_db),
     "snr_upper_decile": lambda p: p.snr_deciles_db[0],
     "snr_lower_decile": lambda p: p.snr_deciles_db[1],
+    "daily_upper_decile": lambda p: p.daily_deciles_db[0],
+    "daily_lower_decile": lambda p: p.daily_deciles_db[1],
     "bcr": lambda p: p.bcr_percent,
     "sir": lambda p: p.channel.interference_ratio_db if p.channel else MISSING,
     "multimode_reliability": lambda p: p.multimode_percent,

@@ -12,14 +12,12 @@ WITHIN_HOUR_LOWER_DB = 8.0
 HIGH_GEOMAGNETIC_LAT_DEG = 60.0
 
 
-def signal_variances_db2(*, muf_ratio: Values, high_latitude: Values) -> tuple[Array, Array]:
-    """Squared upper and lower decile deviations: day to day (P.842 table 2) and within the hour."""
+def daily_deciles_db(*, muf_ratio: Values, high_latitude: Values) -> tuple[Array, Array]:
+    """Upper and lower decile deviations of a signal from day to day: P.842 table 2."""
     edges = data.table("signal_deciles", "ratio_edges")
     cell = np.searchsorted(edges, muf_ratio) + (len(edges) + 1) * high_latitude
-    return (
-        (data.table("signal_deciles", "upper") ** 2 + WITHIN_HOUR_UPPER_DB**2).take(cell),
-        (data.table("signal_deciles", "lower") ** 2 + WITHIN_HOUR_LOWER_DB**2).take(cell),
-    )
+    upper, lower = (data.table("signal_deciles", side).take(cell) for side in ("upper", "lower"))
+    return upper, lower
 
 
 def reliability_percent(

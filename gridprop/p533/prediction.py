@@ -219,10 +219,18 @@ class Prediction:
         return power - self.noise.power_sum.median_db + (204.0 - to_db(self.circuit.bandwidth_hz))
 
     @cached_property
-    def _signal_variances_db2(self) -> tuple[Array, Array]:
-        return performance.signal_variances_db2(
+    def daily_deciles_db(self) -> tuple[Array, Array]:
+        return performance.daily_deciles_db(
             muf_ratio=self.frequency_mhz / self.propagation.basic_muf_mhz,
             high_latitude=self.propagation.high_latitude,
+        )
+
+    @cached_property
+    def _signal_variances_db2(self) -> tuple[Array, Array]:
+        upper, lower = self.daily_deciles_db
+        return (
+            upper**2 + performance.WITHIN_HOUR_UPPER_DB**2,
+            lower**2 + performance.WITHIN_HOUR_LOWER_DB**2,
         )
 
     @cached_property

@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,6 +18,7 @@ from gridprop.products.kinds import Kind, parse_named
 from gridprop.readers.text import to_key
 
 REQUIRED = "required"
+GIVEN = "given"  # among the inputs, the names of those that were given
 LANE_EFFORT_S, VALUE_EFFORT_S = 1e-7, 1e-9
 
 # What `evaluate` receives. A shared input is one object. Any other is an array whose last axis has
@@ -76,11 +77,15 @@ class Variable:
     axes: tuple[str, ...]
     step: float | None = None  # when packed; None stays float32
     labels: tuple[str, ...] = ()  # what each of its whole values means
+    labels_in: str | None = None  # the input whose `names` are those
     derivation: Derivation | None = None
     internal: bool = False  # only a source of others
     default_with: tuple[str, ...] = ()  # inputs that, all given, add it to the defaults
     needs: tuple[str, ...] = ()  # inputs without which "all" leaves it out
     costly: bool = False  # a lazy cube computes it apart from the others
+
+    def labelled_by(self, inputs: Inputs) -> "Variable":
+        return replace(self, labels=inputs[self.labels_in].names) if self.labels_in else self
 
 
 @dataclass(frozen=True)
@@ -101,6 +106,9 @@ class Product:
     effort: Callable[[Inputs, Collection[str]], float] = lambda inputs, names: 0.0
     fixed_axes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     places: tuple[str, ...] = ("",)  # the prefixes of lat and lon for which a grid can stand
+    least_tile_points: int = (
+        1  # on the kernels, however long it takes: else their launches cost more
+    )
 
     @cached_property
     def input_by_name(self) -> dict[str, Input]:
@@ -171,7 +179,7 @@ class Product:
     def complete(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Parsed inputs, with those that they stand for and with the defaults."""
         self.require(given)
-        inputs = dict(given)
+        inputs = {**given, GIVEN: tuple(sorted(given))}
         for declared in (self.input_by_name[name] for name in given):
             implied = declared.implies(given[declared.name], given) if declared.stands_for else ()
             for other, value in zip(declared.stands_for, implied, strict=True):

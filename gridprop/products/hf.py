@@ -2,24 +2,28 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from gridprop.arrays import Array
+from gridprop.antennas.tuned import Tuned, channel_of
+from gridprop.arrays import Array, Values
 from gridprop.backends import Backend, KernelBackend
-from gridprop.backends.calls import hf_call
+from gridprop.backends.calls import MOST_TUNED_CHANNELS, hf_call
 from gridprop.backends.launch import Outputs
 from gridprop.errors import InputError
 from gridprop.p533 import MODE_NAMES, DigitalSystem
 from gridprop.p533.outputs import OUTPUTS
 from gridprop.p533.sweep import predictions
-from gridprop.products.common import DB_STEP, DEGREE_STEP, MHZ_STEP, PERCENT_STEP, on_axis
+from gridprop.products.antenna_inputs import slewed_and_free, warn_of_antenna
+from gridprop.products.common import DB_STEP, DEGREE_STEP, MHZ_STEP, PERCENT_STEP, of_lanes, on_axis
 from gridprop.products.declaration import Derivation, Inputs, Product, Variable
 from gridprop.products.hf_inputs import INPUTS, circuit
 
 HOURLY = ("r12", "month", "hour")
 CELL = (*HOURLY, "frequency")
 FIELD = "dB(uV/m)"
+ENDS = ("tx", "rx")
 LEAST_USEFUL_PERCENT = 10.0
 RELIABILITIES = ("ocr", "support_probability")
 
@@ -76,6 +80,8 @@ VARIABLES = [
     _level("snr_exceeded", "dB", "SNR exceeded on percent_days"),
     _level("snr_upper_decile", "dB", "upper decile deviation of the SNR"),
     _level("snr_lower_decile", "dB", "lower decile deviation of the SNR"),
+    _level("daily_upper_decile", "dB", "upper decile deviation of the signal from day to day"),
+    _level("daily_lower_decile", "dB", "lower decile deviation of the signal from day to day"),
     _percent("bcr", "basic circuit reliability"),
     _percent("ocr", "overall circuit reliability"),
     replace(
@@ -161,12 +167,18 @@ VARIABLES = [
 ]
 
 
-def check(inputs: Inputs, names: Collection[str]) -> None:
+def check_receiver(inputs: Inputs, frequency_mhz: Values) -> None:
     missing = [name for name in DigitalSystem._fields if inputs[name] is None]
     if inputs["modulation"] and missing:
         raise InputError(f"Digital modulation needs {' and '.join(missing)}.")
     if inputs["atlas"]:
         inputs["atlas"].month(int(inputs["month"]))
+    warn_of_antenna(inputs, "rx", frequency_mhz)
+
+
+def check(inputs: Inputs, names: Collection[str]) -> None:
+    check_receiver(inputs, inputs["frequency_mhz"])
+    warn_of_antenna(inputs, "tx", inputs["frequency_mhz"])
 
 
 def effort(inputs: Inputs, names: Collection[str]) -> float:
@@ -175,9 +187,44 @@ def effort(inputs: Inputs, names: Collection[str]) -> float:
     return 2e-6 + len(inputs["hour"]) * (1.5e-7 + 4e-8 * waves)
 
 
+def _channel_groups(inputs: Inputs) -> Array:
+    """For each frequency, a number that it shares with as many as one launch has tables for."""
+    channels = channel_of(inputs["frequency_mhz"])
+    if not any(isinstance(inputs[f"{end}_antenna"], Tuned) for end in ENDS):
+        return np.zeros(1, int)
+    return np.searchsorted(np.unique(channels), channels) // MOST_TUNED_CHANNELS
+
+
+def _evaluate_part(backend: Backend, inputs: Inputs, outputs: Outputs, chosen: Array) -> None:
+    """`chosen` marks lanes, or if it is a column, frequencies."""
+    shapes = {name: array.shape[:-1] for name, array in outputs.arrays.items()}
+    where: dict[str, Any] = dict.fromkeys(shapes, ...)
+    if len(chosen) > 1:
+        some, lanes = np.flatnonzero(chosen), outputs.lanes
+        inputs = {**inputs, "frequency_mhz": inputs["frequency_mhz"][some]}
+        for name in (n for n in shapes if "frequency" in HF.variable_by_name[n].axes):
+            shapes[name], where[name] = (
+                (shapes[name][0], len(some), shapes[name][2]),
+                np.s_[:, some],
+            )
+    else:
+        some, lanes = np.flatnonzero(chosen), int(chosen.sum())
+        inputs, where = of_lanes(inputs, some), dict.fromkeys(shapes, np.s_[..., some])
+    part = Outputs(shapes, lanes, outputs.steps, outputs.exact.dtype, outputs.lane_effort_s)
+    evaluate(backend, inputs, part)
+    for name, array in outputs.arrays.items():
+        array[where[name]] = part.arrays[name]
+
+
 def evaluate(backend: Backend, inputs: Inputs, outputs: Outputs) -> None:
+    # An evaluation has one pattern for each end, and a bounded number of tables of it.
+    for groups in (_channel_groups(inputs), *(slewed_and_free(inputs, end) for end in ENDS)):
+        if len(kinds := np.unique(groups)) > 1:
+            for kind in kinds:
+                _evaluate_part(backend, inputs, outputs, np.atleast_2d(groups == kind))
+            return
     if isinstance(backend, KernelBackend):
-        backend.launch(hf_call(backend, circuit(inputs)), outputs)
+        backend.launch(hf_call(backend, circuit(inputs), outputs.arrays), outputs)
         return
     for block, prediction in predictions(circuit(inputs), outputs.lanes):
         for name in outputs.arrays:

@@ -12,13 +12,24 @@ struct Pattern {
   float height_wavelengths;  // of a curtain
   float gain_per_power;
   float columns, rows;  // of a curtain; of a table, its azimuths and frequencies
+  // Of a tuned pattern. The block of each channel from the first on follows this struct.
+  float first_channel, channels;
 };
+
+constexpr float kChannelsPerMhz = 200.0f;
+
+GRIDPROP_INLINE Lane block_of(const Pattern& pattern, Lane frequency_mhz) {
+  if (pattern.channels == 0.0f)
+    return clamp(floor(frequency_mhz - 0.5f), 0.0f, pattern.rows - 1.0f);
+  const Lane channel = floor(frequency_mhz * kChannelsPerMhz + 0.5f) - pattern.first_channel;
+  return gather(reinterpret_cast<const float*>(&pattern + 1), channel, int(pattern.channels));
+}
 
 // Bilinear in a table of [frequency][azimuth][elevation].
 GRIDPROP_INLINE Lane tabulated_gain_dbi(const Pattern& pattern, const float* gains,
                                         Lane frequency_mhz, Lane azimuth_deg, Lane elevation_deg) {
   const int size = int(pattern.rows * pattern.columns) * 91;
-  const Lane block = clamp(floor(frequency_mhz - 0.5f), 0.0f, pattern.rows - 1.0f);
+  const Lane block = block_of(pattern, frequency_mhz);
   const Cell turn = cell_and_weight(azimuth_deg, 361), rise = cell_and_weight(elevation_deg, 91);
   const auto cut = [&](Lane side) {
     const Lane row = block * pattern.columns + wrap(side, pattern.columns);

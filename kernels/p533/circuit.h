@@ -26,6 +26,7 @@ constexpr auto kSnr = kSnrDetails | set_of(Output::snr, Output::bcr);
 constexpr auto kSignalDetails =
     set_of(Output::field_strength_exceeded, Output::received_power_exceeded, Output::sir,
            Output::multimode_reliability, Output::e_short, Output::e_long);
+constexpr auto kDailyDeciles = set_of(Output::daily_upper_decile, Output::daily_lower_decile);
 constexpr auto kLosses =
     set_of(Output::transmission_loss, Output::spreading_loss, Output::absorption_loss,
            Output::above_muf_loss, Output::ground_loss, Output::auroral_loss, Output::other_loss,
@@ -34,8 +35,8 @@ constexpr auto kModeDetails =
     kLosses | set_of(Output::takeoff_angle, Output::mode_received_power, Output::mode_mirror_height,
                      Output::dominant_mode, Output::elevation, Output::mode_field_strength,
                      Output::mode_elevation, Output::mode_delay, Output::mode_screening);
-constexpr auto kSignals =
-    kSnr | kSignalDetails | kModeDetails | set_of(Output::field_strength, Output::received_power);
+constexpr auto kSignals = kSnr | kSignalDetails | kDailyDeciles | kModeDetails |
+                          set_of(Output::field_strength, Output::received_power);
 constexpr auto kByFrequency = kSignals | kSupport | kNoiseLevels;
 
 }  // namespace hf

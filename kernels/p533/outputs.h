@@ -203,6 +203,14 @@ GRIDPROP_STAGE void put_signal_details(const Launch& io, const Propagation& p, L
       p.setting.is_digital() && p.short_range ? result.channel.interference_ratio_db : missing());
 }
 
+GRIDPROP_STAGE void put_daily_deciles(const Launch& io, const Propagation& p, Lane frequency_mhz,
+                                      int cell) {
+  const float* table = io.table(Table::signal_deciles);
+  const Lane column = signal_decile_cell(frequency_mhz * p.inverse_basic_muf, p.path.decile_row);
+  io.put(Output::daily_upper_decile, cell, daily_decile_db(table, column, Mask(false)));
+  io.put(Output::daily_lower_decile, cell, daily_decile_db(table, column, Mask(true)));
+}
+
 GRIDPROP_STAGE void put_noise_levels(const Launch& io, Lane frequency_mhz, const Noise& atmospheric,
                                      int f, int cell) {
   const Lane log10_frequency = log10_of(frequency_mhz);

@@ -14,9 +14,14 @@ GRIDPROP_INLINE Lane signal_decile_cell(Lane muf_ratio, Lane row) {
          clamp(ceil(muf_ratio - 3.0f), 0.0f, 2.0f) + row;
 }
 
-// A squared decile deviation, day to day and within the hour. The table is [upper, lower][cell].
+// A decile deviation from day to day. The table is [upper, lower][cell].
+GRIDPROP_INLINE Lane daily_decile_db(const float* table, Lane cell, Mask lower) {
+  return look_up_few<40>(table, cell + only_if(lower, 20.0f));
+}
+
+// Its square, with that of the deviation within the hour.
 GRIDPROP_INLINE Lane signal_variance_db2(const float* table, Lane cell, Mask lower) {
-  const Lane day_to_day_db = look_up_few<40>(table, cell + only_if(lower, 20.0f));
+  const Lane day_to_day_db = daily_decile_db(table, cell, lower);
   return fma(day_to_day_db, day_to_day_db,
              select(lower, kWithinHourLowerDb * kWithinHourLowerDb,
                     kWithinHourUpperDb * kWithinHourUpperDb));

@@ -52,6 +52,7 @@ GRIDPROP_INLINE void put_band(const Launch& io, const Propagation& p, int h, int
       put_dominant_mode(io, p, wave, signals, result.field_db, cell);
     }
     if (io.wants_any(kSignalDetails)) put_signal_details(io, p, f, result, cell);
+    if (io.wants_any(kDailyDeciles)) put_daily_deciles(io, p, f, cell);
     if (!io.wants_any(kSnr)) continue;
 
     const PowerSum noise = month.read(tunings[i].steady_noise).plus(atmospheric());
