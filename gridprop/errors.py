@@ -31,7 +31,8 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     names, typed = list(known), word.lower()
     close = close_match(word, names)
     if len(names) <= MOST_LISTED:
-        return f"Did you mean {close!r}?" if close else f"Choose from {', '.join(names)}."
+        listed = " ".join(", ".join(names).split())  # on one line, whatever a user's names hold
+        return f"Did you mean {close!r}?" if close else f"Choose from {listed}."
 
     def likeness(name: str) -> float:
         return difflib.SequenceMatcher(None, typed, name.lower()).ratio() + (typed in name.lower())

@@ -117,8 +117,16 @@ def wait_until(condition, process):
 TIME = {"month": [1, 7], "hour": [0, 13]}
 
 
+TRANSMITTERS = [
+    {"name": "Radio One", "tx": "IO92", "frequency_mhz": 9.6, "power_kw": 100}
+    | {"tx_antenna": "AHR(S)4/4/0.5", "tx_bearing": 120, "tx_slew": 15, "tx_design_mhz": 9},
+    {"name": "Zwei é", "tx": "KP20", "frequency_mhz": 9.6, "power_kw": 10},
+    {"name": "=three", "tx": "FN20", "frequency_mhz": 9.605, "power_kw": 50, "emission": "drm"},
+    {"name": "four", "tx": "PM95", "frequency_mhz": 15.2, "power_kw": 5, "tx_antenna": "dipole"},
+]
 EVERY_PRODUCT = {
     "hf": SITE | TIME | {"r12": [20, 120], "frequency_mhz": [5, 14.1]},
+    "network": TIME | {"r12": [20, 120], "transmitters": TRANSMITTERS, "wanted": "Radio One"},
     "ionosphere": TIME | {"r12": 70},
     "noise": TIME | {"frequency_mhz": [2, 20]},
     "satellite": TIME

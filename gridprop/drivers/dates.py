@@ -21,6 +21,7 @@ def inputs_from_dates(product: Product, given: Collection[str]) -> list[str]:
         "hour": ("hour",),
         "r12": solar.INDICES,
         "year": ("year",),
+        solar.ON_AIR: (solar.ON_AIR,),
     }
     return [
         name
@@ -35,7 +36,7 @@ def columns_from_dates(
     """A column for each of `names`, and the results that say which solar activity was taken."""
     if (dates.codes < 0).any():
         raise RowError("date is empty.", int(dates.codes.argmin()), "date")
-    counts, hours = np.reshape(dates.values, (-1, 2))[dates.codes].T
+    counts, hours, days = np.reshape(dates.values, (-1, 3))[dates.codes].T
     months, rows = counts.astype(int).astype("datetime64[M]"), np.arange(len(counts))
     month, year = solar.month_and_year(months)
     columns = {
@@ -47,6 +48,10 @@ def columns_from_dates(
         raise RowError(
             "date has no time of day. Give one, or an hour.", int(np.isnan(hours).argmax()), "date"
         )
+    if solar.ON_AIR in product.input_by_name:  # a schedule's hour runs from its start
+        distinct, codes = np.unique(days, return_inverse=True)
+        columns[solar.ON_AIR] = Column(distinct.tolist(), np.where(np.isnan(days), -1, codes))
+        hours = np.floor(hours)
     hours = np.floor(hours + 0.5) % 24.0 if getattr(hour.kind, "whole", False) else hours
     columns["hour"] = Column(hours, np.where(np.isnan(hours), -1, rows))
     results: dict[str, Array] = {}

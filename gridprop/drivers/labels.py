@@ -1,5 +1,7 @@
 """A cube's coordinates and CF attributes."""
 
+import json
+import re
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,8 +23,12 @@ def variable_attributes(variable: Variable) -> dict[str, Any]:
     attributes: dict[str, Any] = {"long_name": variable.description, "units": variable.unit}
     attributes["grid_mapping"] = crs.NAME
     if variable.labels:
+        # CF allows few characters in a meaning, so a user's own names are kept beside them.
+        words = [re.sub(r"[^\w.+@-]", "_", label, flags=re.ASCII) for label in variable.labels]
         attributes["flag_values"] = np.arange(len(variable.labels), dtype=np.float32)
-        attributes["flag_meanings"] = " ".join(variable.labels)
+        attributes["flag_meanings"] = " ".join(words)
+        if words != list(variable.labels):
+            attributes["flag_names"] = json.dumps(variable.labels)
     return attributes
 
 
@@ -89,6 +95,11 @@ def cube_attributes(job: Job, backend_name: str) -> dict[str, Any]:
             attributes |= {
                 f"{end}_{name}": float(job.inputs[f"{end}_{name}"][0]) for name in ("lat", "lon")
             }
+    if (network := job.inputs.get("transmitters")) and not network.season:
+        for name in ("lat", "lon"):
+            attributes[f"transmitters_{name}"] = np.concatenate(
+                [each.inputs[f"tx_{name}"] for each in network.all]
+            )
     return attributes
 
 

@@ -20,13 +20,13 @@ from gridprop.products.columns import (
     KnownNames,
     defaults_taken,
     input_columns,
+    numeric_columns,
     warn_of_unused_columns,
 )
 from gridprop.products.declaration import Input, Product, Variable
 from gridprop.products.kinds import parse_named
 from gridprop.readers.delimited import DelimitedFile
 from gridprop.readers.files import as_path
-from gridprop.readers.text import to_key
 
 ROWS_AT_ONCE = 65536
 SAMPLE_ROWS = 100
@@ -259,6 +259,9 @@ class Table:
 
         dtype = np.result_type(np.float32, *(backend.table_dtype for backend in backends))
         table = np.empty((len(self._variable_names), count), dtype)
+        named = dict(zip(self._variable_names, table, strict=True))
+        labelled = [v for v in self.variables if v.labels or v.labels_in]
+        texts = {variable.name: np.full(count, None) for variable in labelled}
         for (rows, inputs), backend in zip(work, backends, strict=True):
             results = product.compute(
                 backend, inputs, self.variables, len(rows), dtype=backend.table_dtype
@@ -266,12 +269,11 @@ class Table:
             table[:, rows] = np.concatenate(
                 [values.reshape(-1, len(rows)) for values in results.values()]
             )
-        named = dict(zip(self._variable_names, table, strict=True))
-        for variable in self.variables:
-            if variable.labels:
-                codes = np.nan_to_num(named[variable.name], nan=-1).astype(int)
-                named[variable.name] = np.array([*variable.labels, None], dtype=object)[codes]
-        return named | of_dates
+            for variable in labelled:
+                labels = np.array([*variable.labelled_by(inputs).labels, None], dtype=object)
+                codes = np.nan_to_num(named[variable.name][rows], nan=-1).astype(int)
+                texts[variable.name][rows] = labels[codes]
+        return named | texts | of_dates
 
 
 def open_table(product: Product, path: Path, encoding: str | None = None) -> DelimitedFile:
@@ -280,14 +282,6 @@ def open_table(product: Product, path: Path, encoding: str | None = None) -> Del
     if encoding is None:
         file.warn_of_guessed_encoding()
     return file
-
-
-def numeric_columns(
-    product: Product, header: Sequence[str], columns: Mapping[str, int]
-) -> dict[str, float]:
-    """As `DelimitedFile.numeric`."""
-    kinds = {to_key(header[i]): product.input_by_name[name].kind for name, i in columns.items()}
-    return {key: getattr(kind, "high", 360.0) for key, kind in kinds.items() if kind.is_numeric}
 
 
 def _frame_of(table: Any, product: Product) -> tuple[pd.DataFrame, Path]:

@@ -62,10 +62,11 @@ def points_per_tile(
     point_s = slowness * job.product.lane_effort_s(job.inputs, job.variables)
     rows, columns = job.grid.shape
     bands = math.ceil(FEWEST_TILES / math.prod(map(len, job.outer)))
+    least = int(job.product.least_tile_points / slowness)
     most = min(
         MOST_TILE_POINTS,
         MOST_TILE_BYTES // bytes_per_point(job, packed=packed),
-        max(int(LONGEST_TILE_SECONDS / point_s), LANE_MULTIPLE),
+        max(int(LONGEST_TILE_SECONDS / point_s), LANE_MULTIPLE, least),
         max(math.ceil(rows / bands) * columns, SMALLEST_SHARED_TILE_POINTS),
     )
     return max(most, 1)

@@ -51,7 +51,10 @@ class Job:
 
     @property
     def variables(self) -> list[Variable]:
-        return [self.product.variable_by_name[name] for name in self.variable_names]
+        return [
+            self.product.variable_by_name[name].labelled_by(self.inputs)
+            for name in self.variable_names
+        ]
 
     def axes_of(self, variable: Variable) -> list[Axis]:
         return [
@@ -133,6 +136,8 @@ class Job:
 def _plain(value: Any) -> Any:
     if is_list(value):
         return [_plain(each) for each in value]
+    if isinstance(value, Mapping):
+        return {str(k): _plain(v) for k, v in value.items() if v is not None and v == v}
     if isinstance(value, bool | int | float):
         return value
     return str(value).encode(errors="replace").decode()  # a path need not be valid text
@@ -233,9 +238,11 @@ def make_job(
         }
     dates = [_dated(product, given, parsed)] if given.keys() & {"date", "sunspot_file"} else []
     settable = {"month", "r12"} & product.input_by_name.keys()
-    stand_ins = {
+    stand_ins: dict[str, Any] = {
         name: axis.inputs[name] for axis in dates for name in settable & axis.inputs.keys()
     }
+    if solar.ON_AIR in product.input_by_name.keys() - given.keys():
+        stand_ins |= solar.on_air(given.get("date"))
     if moving is not None:
         stand_ins |= {f"{moving}lat": np.zeros(1), f"{moving}lon": np.zeros(1)}
     sweeps = {

@@ -135,7 +135,9 @@ def _draw_series(
             threshold, color="black", linestyle="--", label=f"{values.name} = {threshold:g}"
         )
     if classes:
-        axes.set_yticks(range(len(classes)), classes, parse_math=False)
+        found = np.unique(values.values[np.isfinite(values.values)]).astype(int)
+        shown = range(len(classes)) if len(classes) <= MOST_LINES else found.tolist()
+        axes.set_yticks(shown, [classes[i] for i in shown], parse_math=False)
     if along in ("hour", "month"):
         axes.xaxis.set_major_locator(MaxNLocator(12, integer=True, steps=[1, 2, 3, 6, 10]))
     axes.set(xlabel=TIME_AXES[along], ylim=limits)

@@ -18,6 +18,7 @@ from gridprop.errors import InputError
 from gridprop.readers.cube_text import class_names
 
 MISSING_COLOUR = "#d9d9d9"
+OTHERS_COLOUR = "#707070"
 SIGNAL_RANGE_DB = 70.0  # a signal can fall by thousands of dB, of which only the top matters
 # Told apart by most eyes, and neither grey like a blank nor dark like a coast.
 CLASS_COLOURS = (
@@ -101,6 +102,13 @@ class Scale:
             )
         if len(found) <= len(CLASS_COLOURS):
             colours: Any = [CLASS_COLOURS[number] for number in numbers]
+        elif names:  # the commonest keep their names, and the others share a colour
+            counts = np.unique(values.values[np.isfinite(values.values)], return_counts=True)[1]
+            kept = np.argsort(-counts, kind="stable")[: len(CLASS_COLOURS)].tolist()
+            own = dict(zip(kept, CLASS_COLOURS, strict=True))
+            colours = [own.get(i, OTHERS_COLOUR) for i in range(len(found))]
+            others = f"{len(found) - len(kept)} others"
+            labels = [label if i in own else others for i, label in enumerate(labels)]
         else:
             colours = colormaps["turbo"](np.linspace(0.03, 0.97, len(found)))
         edges = [found[0] - 0.5, *(found[1:] + found[:-1]) / 2.0, found[-1] + 0.5]
@@ -113,12 +121,18 @@ class Scale:
             class_values=found.tolist(),
         )
 
+    @property
+    def keys(self) -> dict[str, Any]:
+        """The colour of each label, of which several classes may share one. That comes last."""
+        order = sorted(range(len(self.classes)), key=lambda i: self.classes.count(self.classes[i]))
+        return {self.classes[i]: self.colours(i) for i in order}
+
     def add_bar(self, figure: Figure, axes: Any) -> None:
         if self.classes:
-            keys = [Patch(color=self.colours(i)) for i in range(len(self.classes))]
+            keys = [Patch(color=colour) for colour in self.keys.values()]
             legend = figure.legend(
                 keys,
-                self.classes,
+                list(self.keys),
                 loc="outside right center",
                 title=self.label,
                 ncols=math.ceil(len(keys) / MOST_IN_A_COLUMN),

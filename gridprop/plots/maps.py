@@ -43,6 +43,13 @@ def fixed_end_of(cube: xr.Dataset) -> tuple[Place, str, str] | None:
     return None
 
 
+def _marked_sites(cube: xr.Dataset) -> tuple[Place, str, str] | None:
+    if "transmitters_lat" not in cube.attrs:
+        return fixed_end_of(cube)
+    sites = Place(*(np.atleast_1d(cube.attrs[f"transmitters_{name}"]) for name in ("lat", "lon")))
+    return sites, *FIXED_ENDS["tx"]
+
+
 def _projection(
     values: xr.DataArray, centre: Place | None, *, azimuthal: bool
 ) -> PlateCarree | Azimuthal:
@@ -71,7 +78,7 @@ class Painter:
     threshold: float | None
     projection: PlateCarree | Azimuthal
     scale: Scale
-    fixed_end: tuple[Place, str, str] | None
+    sites: tuple[Place, str, str] | None
 
     @cached_property
     def _pixels(self) -> tuple[Place, Array, Array, Array]:
@@ -149,8 +156,8 @@ class Painter:
                 markeredgecolor="black",
                 markersize=14 * line_width,
             )
-        if self.fixed_end:
-            site, marker, _ = self.fixed_end
+        if self.sites:
+            site, marker, _ = self.sites
             axes.plot(
                 *self.projection.project(site),
                 marker,
@@ -190,8 +197,8 @@ class Painter:
         self.scale.add_bar(figure, list(grid))
         figure.suptitle(f"{self.title}\n{describe(values)}".strip(), fontsize=11, parse_math=False)
         key = []
-        if self.fixed_end:
-            _, marker, name = self.fixed_end
+        if self.sites:
+            _, marker, name = self.sites
             key.append(Line2D([], [], marker=marker, linestyle="", color="#e8112d", label=name))
         if {"hour", "month"} <= set(values.coords):
             key.append(Line2D([], [], marker="o", linestyle="", color="#ff9d00", label="sun"))
@@ -247,7 +254,7 @@ def plot(
         None if threshold is None else parse_named("threshold", ANY_NUMBER, threshold),
         _projection(values, fixed_end and fixed_end[0], azimuthal=azimuthal),
         Scale.suiting(values, limits),
-        fixed_end,
+        _marked_sites(dataset),
     )
     if file and animated:
         frames = list(values.transpose("hour", ...)) if "hour" in values.dims else [values]

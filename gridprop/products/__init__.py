@@ -5,13 +5,15 @@ from gridprop.products.declaration import Product
 from gridprop.products.hf import HF
 from gridprop.products.ionosphere import IONOSPHERE
 from gridprop.products.lfmf import LFMF
+from gridprop.products.network import NETWORK
 from gridprop.products.noise import NOISE
 from gridprop.products.refractivity import REFRACTIVITY
 from gridprop.products.satellite import SATELLITE
 from gridprop.readers.text import to_key
 
 PRODUCTS = {
-    product.name: product for product in (HF, IONOSPHERE, NOISE, SATELLITE, LFMF, REFRACTIVITY)
+    product.name: product
+    for product in (HF, NETWORK, IONOSPHERE, NOISE, SATELLITE, LFMF, REFRACTIVITY)
 }
 
 

@@ -2,7 +2,7 @@
 
 import difflib
 import warnings
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from gridprop.errors import GridpropWarning, InputError
 from gridprop.products.declaration import REQUIRED, Product
@@ -81,7 +81,7 @@ def _meant(product: Product, name: str, unset: Sequence[str]) -> str | None:
     key = _respelt(name)
     if key in unset:
         return key
-    if name.removesuffix("_input") in product.variable_by_name:
+    if not key or name.removesuffix("_input") in product.variable_by_name:
         return None
     hinted = [each for word in key.split("_") for each in HINTS.get(word, "").split()]
     if key.startswith("rx_"):
@@ -110,7 +110,8 @@ def warn_of_unused_columns(product: Product, unused: Sequence[str], given: Colle
             advice += "" if default in (None, REQUIRED) else f" That is left at {default}."
         else:
             continue
-        message = f"The column {name!r} is only passed through. {advice}"
+        fate = "only passed through" if product.variables else "not used"
+        message = f"The column {name!r} is {fate}. {advice}"
         warnings.warn(message, GridpropWarning, stacklevel=2)
         warned = True
     return warned
@@ -122,3 +123,11 @@ def defaults_taken(product: Product, given: Collection[str]) -> dict[str, object
         for declared in product.inputs
         if declared.default not in (None, REQUIRED) and not _is_set(product, declared.name, given)
     }
+
+
+def numeric_columns(
+    product: Product, header: Sequence[str], columns: Mapping[str, int]
+) -> dict[str, float]:
+    """As `DelimitedFile.numeric`."""
+    kinds = {to_key(header[i]): product.input_by_name[name].kind for name, i in columns.items()}
+    return {key: getattr(kind, "high", 360.0) for key, kind in kinds.items() if kind.is_numeric}

@@ -202,6 +202,10 @@ def to_path(value: Any, folder: Path) -> Path:
 
 def plain_value(value: Any) -> Any:
     """What NumPy, pandas and xarray hold, as Python's own numbers, text and lists."""
+    if hasattr(value, "columns") and hasattr(value, "to_dict"):
+        value = value.astype(object).where(value.notna(), None).to_dict("records")
+    if isinstance(value, Mapping):
+        return {name: plain_value(each) for name, each in value.items()}
     if hasattr(value, "__array__") and not isinstance(value, np.generic):
         value = np.asarray(value)[()]
     if isinstance(value, list | tuple | np.ndarray):

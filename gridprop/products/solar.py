@@ -19,6 +19,7 @@ from gridprop.products.kinds import Custom, Number, RefusedError, to_path
 from gridprop.readers.sunspots import SunspotSeries, read_solar_file
 
 INDICES = ("r12", "sunspots_v2", "f107")
+ON_AIR = "on_air_date"
 
 
 def factor_of(given: Mapping[str, Any]) -> Any:
@@ -72,6 +73,7 @@ F107 = replace(
 class Stamp(NamedTuple):
     months_since_1970: float
     hour: float  # UT; NaN with no time of day
+    day: float  # since 1970; NaN with only a month
 
 
 def to_stamp(value: Any, folder: Path = Path()) -> Stamp:
@@ -85,7 +87,17 @@ def to_stamp(value: Any, folder: Path = Path()) -> Stamp:
     except (ValueError, OverflowError):
         raise RefusedError('is not a date such as "2027-01" or "2027-01-15 18:30".') from None
     hour = time.hour + time.minute / 60 + time.second / 3600 if len(text) > 10 else np.nan
-    return Stamp(12 * (time.year - 1970) + time.month - 1, hour)
+    day = np.nan if month else (time.date() - datetime(1970, 1, 1).date()).days
+    return Stamp(12 * (time.year - 1970) + time.month - 1, hour, day)
+
+
+def on_air(date: Any) -> dict[str, float]:
+    """The input ON_AIR, if a job's date is one day."""
+    try:
+        day = to_stamp(date).day
+    except RefusedError:
+        return {}
+    return {} if np.isnan(day) else {ON_AIR: day}
 
 
 def date_inputs(is_needed: ColumnTest) -> list[Input]:

@@ -1,5 +1,7 @@
 """How the coordinates of a map are put into words."""
 
+import json
+
 import numpy as np
 import xarray as xr
 
@@ -53,4 +55,7 @@ def title_of(values: xr.DataArray, cube: xr.Dataset) -> str:
 
 def class_names(values: xr.DataArray) -> list[str]:
     """What each whole value of a variable of labels means."""
-    return str(values.attrs.get("flag_meanings", "")).split()
+    try:
+        return [str(name) for name in json.loads(values.attrs["flag_names"])]
+    except (KeyError, TypeError, ValueError):
+        return str(values.attrs.get("flag_meanings", "")).split()

@@ -37,17 +37,20 @@ class Colours:
     def suit(self, values: xr.DataArray) -> Array:
         """Returns what to colour by."""
         scale, shown = Scale.suiting(values, None), values.values
-        count = len(scale.classes)
+        keys = list(scale.keys)
+        count = len(keys)
         low, high = (-0.5, count - 0.5) if count else (scale.norm.vmin, scale.norm.vmax)
-        palette = [to_hex(scale.colours(i)) for i in range(scale.colours.N)]
+        colours = scale.keys.values() or map(scale.colours, range(scale.colours.N))
+        palette = [to_hex(colour) for colour in colours]
         self.mapper.update(palette=palette, low=low, high=high)
         self.bar.update(
             title=_plain(scale.label),
             ticker=models.FixedTicker(ticks=list(range(count))) if count else models.BasicTicker(),
-            major_label_overrides={i: _plain(name) for i, name in enumerate(scale.classes)},
+            major_label_overrides={i: _plain(name) for i, name in enumerate(keys)},
         )
         if count:
-            shown = np.where(np.isnan(shown), np.nan, np.searchsorted(scale.class_values, shown))
+            places = np.array([*map(keys.index, scale.classes), np.nan])  # NaN sorts last
+            shown = places[np.searchsorted(scale.class_values, shown)]
         return shown.astype(np.float32)
 
 

@@ -18,13 +18,14 @@ from gridprop.jobs.job import Job, make_job, site_name
 from gridprop.plots.marks import RELIABILITIES
 from gridprop.products.declaration import REQUIRED, Input
 from gridprop.products.kinds import Choice, Flag, parse_named, refusing_paths
-from gridprop.products.solar import INDICES
+from gridprop.products.solar import INDICES, on_air
 from gridprop.readers.text import to_number
 from gridprop.viewer.scene import MOST_POINTS, Field, FieldError, Form, Picture, Scene
 
 FIRST_JOB = {"tx": "JO22hd", "month": 3, "hour": 12, "r12": 100, "frequency_mhz": 14.1}
 FIRST_JOB |= {"power_kw": 1, "tx_antenna": "dipole", "system": "cw"}
-PROMINENT = ("month", "date", "hour", "r12", "frequency_mhz", "power_kw", "tx_antenna", "system")
+PROMINENT = ["month", "date", "hour", "r12", "frequency_mhz", "power_kw", "tx_antenna", "system"]
+PROMINENT += ["wanted"]
 HF_CHART_MHZ = list(range(2, 31))
 MOST_CHART_FREQUENCIES = 60
 LONGEST_SECONDS = 20.0  # of effort for one picture
@@ -76,7 +77,7 @@ class JobScene(Scene):
         for name, value in given.items():
             if isinstance(value, str) and (path := (self.folder / value).absolute()) in read:
                 given[name] = str(path)
-        if "date" in given:
+        if "date" in given and not on_air(given["date"]):
             given["date"] = str(job.outer[0].values[0])
         return given
 
@@ -122,9 +123,8 @@ class JobScene(Scene):
                     text if number is None else int(number) if number.is_integer() else number
                 )
         if "date" in inputs:  # it takes the place of these, which need not be cleared first
-            inputs = {
-                name: value for name, value in inputs.items() if name not in ("month", *INDICES)
-            }
+            replaced = ("month",) if "date" in self.given else ("month", *INDICES)
+            inputs = {name: value for name, value in inputs.items() if name not in replaced}
         return inputs
 
     def _job(self, form: Form, grid: Grid | None, changes: Mapping[str, Any]) -> Job:

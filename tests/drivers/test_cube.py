@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from cases import EVERY_PRODUCT, SMALL_INPUTS, small_cube, variables_of
+from cases import EVERY_PRODUCT, SMALL_INPUTS, TRANSMITTERS, small_cube, variables_of
 
 import gridprop
 from gridprop import backends
@@ -30,7 +30,7 @@ def test_a_cube_equals_points_at_its_cells(product, backend):
         "height": "height_km",
         "frequency": "frequency_khz" if product == "lfmf" else "frequency_mhz",
     }
-    columns |= {"lat": "rx_lat", "lon": "rx_lon"} if "tx_lat" in inputs else {}
+    columns |= {"lat": "rx_lat", "lon": "rx_lon"} if {"tx_lat", "transmitters"} & {*inputs} else {}
     table = rows.drop(columns=[*names, "sunspots_v2"], errors="ignore").rename(columns=columns)
     got = gridprop.points(
         product,
@@ -39,10 +39,10 @@ def test_a_cube_equals_points_at_its_cells(product, backend):
         backend=backend,
         **{n: v for n, v in inputs.items() if n not in table},
     )
-    if product == "hf":
-        got["dominant_mode"] = got.dominant_mode.map(
-            {name: i for i, name in enumerate(gridprop.p533.MODE_NAMES)}
-        )
+    labels = {"dominant_mode": gridprop.p533.MODE_NAMES}
+    labels |= {n: [t["name"] for t in TRANSMITTERS] for n in ("best_server", "worst_interferer")}
+    for name in labels.keys() & names:
+        got[name] = got[name].map({label: i for i, label in enumerate(labels[name])})
     for name in names:
         # The kernels give the very same bits. NumPy's float64 is rounded for the cube.
         np.testing.assert_allclose(

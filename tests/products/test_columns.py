@@ -201,3 +201,7 @@ def test_an_unknown_variable_gets_a_few_names():
     with pytest.raises(gridprop.InputError, match="supported_reliability") as error:
         gridprop.points("hf", CIRCUIT, variables="reliability")
     assert len(str(error.value)) < 160
+
+
+def test_an_unnamed_index_column_raises_no_doubt():
+    assert gridprop.points("hf", [CIRCUIT | {"": 0}], variables="snr").snr.notna().all()
