@@ -1,9 +1,10 @@
 """Global maps and climatologies from the ITU-R propagation methods.
 
 `cube` runs a product over a `Grid`, `write` stores it, and `plot` and `chart` draw it. `points`
-runs a product over a table. `export`, `area` and `view` take a cube further.
+runs a product over a table. `export`, `area` and `view` take a cube further. `antenna`
+gives a pattern, and `schedule` a broadcast season's coverage.
 
-The formulas are under p533, p1239, p372, p531, p1147 and p453.
+The formulas are under p533, p1239, p372, p531, p842, p1147 and p453.
 """
 
 import importlib
@@ -17,6 +18,7 @@ from gridprop.version import __version__
 __path__ = pkgutil.extend_path(__path__, __name__)
 
 if TYPE_CHECKING:
+    from gridprop.drivers.antenna import antenna
     from gridprop.drivers.cube import cube
     from gridprop.drivers.table import points
     from gridprop.gis.coverage import area
@@ -25,11 +27,13 @@ if TYPE_CHECKING:
     from gridprop.plots.charts import chart
     from gridprop.plots.maps import plot
     from gridprop.runs.write import write
+    from gridprop.schedules.season import schedule
     from gridprop.viewer.server import view
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
     "Grid": "jobs.grid",
+    "antenna": "drivers.antenna",
     "area": "gis.coverage",
     "chart": "plots.charts",
     "export": "gis.files",
@@ -37,9 +41,10 @@ _HOMES = {
     "cube": "drivers.cube",
     "plot": "plots.maps",
     "points": "drivers.table",
+    "schedule": "schedules.season",
     "write": "runs.write",
 }
-_PHYSICS = ("antennas", "p372", "p453", "p531", "p533", "p1147", "p1239")
+_PHYSICS = ("antennas", "p372", "p453", "p531", "p533", "p842", "p1147", "p1239")
 
 __all__ = [
     "Grid",
@@ -47,12 +52,14 @@ __all__ = [
     "InputError",
     "MissingExtraError",
     "__version__",
+    "antenna",
     "area",
     "chart",
     "cube",
     "export",
     "plot",
     "points",
+    "schedule",
     "view",
     "write",
 ]

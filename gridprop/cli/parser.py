@@ -45,6 +45,18 @@ def selectors(arguments: argparse.Namespace) -> dict[str, Any]:
     return {name: getattr(arguments, name) for name in SELECTORS}
 
 
+def _add_settings(command: argparse.ArgumentParser, description: str) -> None:
+    command.add_argument(
+        "--set", action="append", default=[], metavar="INPUT=VALUE", help=description
+    )
+
+
+def settings(arguments: argparse.Namespace) -> dict[str, str]:
+    if bare := [setting for setting in arguments.set if "=" not in setting]:
+        raise InputError(f"--set {bare[0]} must have the form INPUT=VALUE.")
+    return dict(setting.split("=", 1) for setting in arguments.set)
+
+
 def _run(command: argparse.ArgumentParser) -> None:
     command.add_argument("job", type=as_path, metavar="JOB.toml")
     _add_output(command, "OUT.nc or OUT.zarr; by default JOB.nc, here")
@@ -65,9 +77,7 @@ def _points(command: argparse.ArgumentParser) -> None:
     _add_output(command, "OUT.csv; by default standard output")
     command.add_argument("--variables", metavar="A,B", help="the results to add, or all")
     command.add_argument("--method", help=f"for hf: {METHODS}")
-    command.add_argument(
-        "--set", action="append", default=[], metavar="INPUT=VALUE", help="an input for every row"
-    )
+    _add_settings(command, "an input for every row")
     command.add_argument("--encoding", help="of IN.csv, if it is not Unicode or Western European")
     _add_backend(command)
 
@@ -115,6 +125,41 @@ def _area(command: argparse.ArgumentParser) -> None:
         help="COUNTRY, ciraf:27,28SW or FILE.geojson; one or more",
     )
     _add_output(command, "OUT.csv; by default standard output")
+
+
+def _antenna(command: argparse.ArgumentParser) -> None:
+    command.add_argument("spec", metavar="SPEC", help="a name, a designation of BS.705, or a file")
+    command.add_argument("--frequency", required=True, metavar="MHZ")
+    command.add_argument("--design-frequency", metavar="MHZ", help="by default, the frequency")
+    command.add_argument("--slew", metavar="DEG", help="of an array, clockwise")
+    command.add_argument("--ground", metavar="NAME|EPS,SIGMA", help="by default, the antenna's own")
+    command.add_argument("--height", metavar="M", help="of a dipole; by default 10")
+    command.add_argument("--floor", metavar="DB", help="below the beam (30), or planning")
+    _add_output(command, "OUT.csv or OUT.png; by default standard output")
+
+
+def _schedule(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "season", type=as_path, metavar="SEASON.zip", help="or its folder or schedule"
+    )
+    command.add_argument("--date", required=True, metavar="YYYY-MM-DD")
+    _add_output(command, "OUT.csv; by default standard output")
+    for name in ("broadcaster", "site", "id"):
+        command.add_argument(f"--{name}", action="append", metavar="A,B", help="report only these")
+    command.add_argument("--band", metavar="31m", help="rank its channels for one transmission")
+    for flag, name, description in (
+        ("threshold", "threshold_percent", "the reliability at which a point is served (50)"),
+        ("snr", "required_snr_db", "the RF signal-to-noise ratio that is needed (34)"),
+        ("protection", "protection_db", "the co-channel protection ratio of AM (17)"),
+        ("r12", "r12", "the sunspot number; by default from the date"),
+        ("noise", "noise", "man-made noise at the test points (rural)"),
+    ):
+        command.add_argument(f"--{flag}", dest=name, metavar="X", help=description)
+    command.add_argument(
+        "--skip-bad-rows", action="store_true", default=None, help="name each bad row, and go on"
+    )
+    _add_settings(command, "any other input of network, such as a protection ratio")
+    _add_backend(command)
 
 
 def _iturhfprop(command: argparse.ArgumentParser) -> None:
@@ -187,6 +232,8 @@ COMMANDS = {
     "view": (_view, "explore a live map in the browser"),
     "export": (_export, "write a variable as GeoTIFF, GeoJSON, CSV or NetCDF for CDO"),
     "area": (_area, "give the share of a region where a variable reaches a threshold"),
+    "antenna": (_antenna, "print or draw an antenna's pattern"),
+    "schedule": (_schedule, "give each broadcast of an HFCC season its coverage and interference"),
     "iturhfprop": (_iturhfprop, "read an ITURHFProp deck and write its report"),
     "validate": (_validate, "score a method against measurements"),
     "ducts": (_ducts, "list the ducts in a sounding"),

@@ -4,18 +4,13 @@ import sys
 from argparse import Namespace
 
 from gridprop.cli.output import text_output
-from gridprop.errors import InputError
+from gridprop.cli.parser import settings
 from gridprop.products import product_named
 from gridprop.runs.table_file import compute_csv
 
 
 def main(arguments: Namespace) -> None:
-    constants = {"method": arguments.method}
-    for setting in arguments.set:
-        name, equals, value = setting.partition("=")
-        if not equals:
-            raise InputError(f"--set {setting} must have the form INPUT=VALUE.")
-        constants[name] = value
+    constants = {"method": arguments.method} | settings(arguments)
     product = product_named(arguments.product)
     with text_output(arguments.output, overwrite=arguments.overwrite) as output:
         table = compute_csv(

@@ -1,0 +1,27 @@
+"""gridprop antenna"""
+
+import sys
+from argparse import Namespace
+
+from gridprop.cli.output import text_output
+from gridprop.drivers.antenna import antenna, summary
+from gridprop.writers import formats
+from gridprop.writers.csv import write_frame
+
+OPTIONS = ("design_frequency", "slew", "ground", "height", "floor")
+
+
+def main(arguments: Namespace) -> None:
+    options = {name: getattr(arguments, name) for name in OPTIONS}
+    table, path = antenna(arguments.spec, arguments.frequency, **options), arguments.output
+    if path and path.suffix.lower() in formats.PICTURE:
+        from gridprop.plots.files import save_still
+        from gridprop.plots.patterns import draw_pattern
+
+        save_still(draw_pattern(table), path, overwrite=arguments.overwrite)
+    else:
+        with text_output(
+            path, overwrite=arguments.overwrite, suffixes=(".csv", ".png", ".txt")
+        ) as output:
+            write_frame(output, table)
+    print(f"{table.attrs['title']}: {summary(table)}.", file=sys.stderr)

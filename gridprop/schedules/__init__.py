@@ -1,0 +1,1 @@
+"""A season's schedule at the test points of its targets, with interference."""
