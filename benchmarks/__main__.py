@@ -4,6 +4,7 @@ import argparse
 import os
 import platform
 import re
+from functools import partial
 from pathlib import Path
 
 # Per core, for the peers too. This must come before NumPy is imported.
@@ -14,7 +15,7 @@ os.environ.update(
 import numpy as np
 
 import gridprop
-from benchmarks import baseline, hf, products, scale
+from benchmarks import baseline, hf, planning, products, rows, scale
 
 SECTIONS = {
     section.__name__: section
@@ -28,6 +29,7 @@ SECTIONS = {
             scale.workers,
             scale.memory,
         ),
+        *(scale.viewer, rows.tables, rows.decks, planning.network, planning.schedule),
         *(products.ionosphere, products.satellite, products.lfmf, products.refractivity),
     )
 }
@@ -57,7 +59,10 @@ def main() -> int:
     parser.add_argument(
         "--data", type=Path, metavar="FOLDER", help="its data files; by default Data beside it"
     )
+    parser.add_argument("--season", type=Path, metavar="ZIP", help="an HFCC season, for schedule")
+    parser.add_argument("--date", default="2026-07-15", help="a day of it; by default 2026-07-15")
     arguments = parser.parse_args()
+    SECTIONS["schedule"] = partial(planning.schedule, season=arguments.season, date=arguments.date)
     if unknown := set(arguments.sections) - set(SECTIONS):
         parser.error(f"there is no section {unknown.pop()}")
     if program := arguments.iturhfprop:

@@ -21,7 +21,8 @@ from gridprop.jobs.job_file import JobFile
 from gridprop.writers.netcdf import NetcdfStore
 
 MONTH = 3
-TARGETS = {"cpu (avx512)": 10_000, "cpu (avx2)": 6_000, "numpy": 500}
+TARGETS = {"cpu (avx512)": 15_000, "cpu (avx2)": 11_000, "numpy": 500}
+ONE_FREQUENCY_NS = 243
 AGREEING_SHARE = 0.995
 SHAPES: dict[str, dict[str, Any]] = {
     "from 35 S": {"tx_lat": -35.3, "tx_lon": 149.1},
@@ -152,6 +153,12 @@ def stages(baseline: Baseline) -> Iterator[Row]:
                 f"{encoding:.2f} s, to {12 * sum(map(len, chunks)) / 1e6:.0f} MB",
             )
             yield Row("copying into the file", f"{adding:.2f} s")
+            whole = median_of(3, lambda: run_job(settings_of("world"))).cpu_s
+            share = (start + adding) / whole
+            yield Row(
+                "the serial share of the job: start-up, layout and copying",
+                f"{share:.0%}, so cores or a GPU can give at most {1 / share:.0f} times one core",
+            )
         floor = start + encoding + adding
         ratio = 12 * job.cells / floor / baseline.cells_per_second
         yield Row(
@@ -164,10 +171,14 @@ def shapes(baseline: Baseline) -> Iterator[Row]:
     backend = choose_backend()
     for name, changes in SHAPES.items():
         settings = settings_of("world", **changes)
-        yield Row(
-            name,
-            f"{1e9 * run_job(settings).cpu_s / _job(settings).cells:.0f} ns a cell, whole process",
+        both = baseline.in_yardsticks(lambda settings=settings: run_job(settings).cpu_s)
+        ns, scaled = 1e9 * np.array(both) / _job(settings).cells
+        target = (
+            (f"{ONE_FREQUENCY_NS} ns", bool(scaled <= ONE_FREQUENCY_NS))
+            if name == "one frequency"
+            else ()
         )
+        yield Row(name, f"{ns:.0f} ns a cell, or {scaled:.0f} where a yardstick is 1 s", *target)
         coarse = settings["grid"] | {"step": 5 * settings["grid"]["step"]}
         sample = _job(settings_of("world", **changes | {"grid": coarse, "month": MONTH}))
         yield _agreement(name, _whole(sample, backend), _whole(sample, Backend()))

@@ -31,6 +31,11 @@ class Usage(NamedTuple):
     peak_mib: float
 
 
+def memory_row(what: str, usage: Usage, most_mib: int) -> Row:
+    result = f"{usage.cpu_s:.1f} s, {usage.peak_mib:.0f} MiB"
+    return Row(what, result, f"{most_mib} MiB", usage.peak_mib < most_mib)
+
+
 # A child's peak memory starts at its parent's, so a small parent stands between.
 TIMER = """
 import resource, subprocess, sys, time

@@ -105,11 +105,9 @@ def satellite(baseline: Baseline) -> Iterator[Row]:
 
 @needing("global_land_mask")
 def lfmf(baseline: Baseline) -> Iterator[Row]:
-    plain = median_of(3, lambda: run_job(settings_of("lfmf"))).cpu_s
-    yield Row("a 0.25° map, whole process", f"{plain:.1f} s", "3 s", plain < 3)
-    for frequency in (1000, 153):  # the sea matters farthest at the lowest frequency
-        seconds = run_job(settings_of("lfmf", sea_gain=True, frequency_khz=frequency)).cpu_s
-        yield Row(f"with sea gain, at {frequency} kHz", f"{seconds:.1f} s", "20 s", seconds < 20)
+    yield baseline.row("a 0.25° map", lambda: run_job(settings_of("lfmf")).cpu_s, 3)
+    sea = settings_of("lfmf", sea_gain=True, frequency_khz=153)  # where the sea matters farthest
+    yield baseline.row("with sea gain, at 153 kHz", lambda: run_job(sea).cpu_s, 15)
     imports = "from gridprop.readers.sea_mask import read_sea_mask as read"
     idle, loaded = (
         process([sys.executable, "-c", code]).peak_mib

@@ -1,15 +1,26 @@
 """Very small jobs and very large ones."""
 
-import tempfile
+import itertools
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 import gridprop
 from benchmarks.baseline import Baseline
-from benchmarks.measure import GRIDPROP, Row, cpu_seconds, median_of, process, run_job, settings_of
+from benchmarks.measure import (
+    GRIDPROP,
+    Row,
+    Usage,
+    cpu_seconds,
+    median_of,
+    memory_row,
+    process,
+    run_job,
+    settings_of,
+)
+from benchmarks.products import needing
 
 
 def latency(baseline: Baseline) -> Iterator[Row]:
@@ -39,42 +50,19 @@ def memory(baseline: Baseline) -> Iterator[Row]:
         / (601 * 1200)
         / ((before + run_job(settings_of("world")).cpu_s) / 2 / (181 * 360))
     )
-    yield Row(
-        "the world job at 0.3°",
-        f"{fine.cpu_s:.0f} s, {fine.peak_mib:.0f} MiB",
-        "1024 MiB",
-        fine.peak_mib < 1024,
-    )
+    yield memory_row("the world job at 0.3°", fine, 1024)
     yield Row("its time a cell, against 1°", f"{ratio:.2f}", "1.15", ratio <= 1.15)
     one = run_job(settings_of("world", grid={"step": 0.05}, month=3, hour=12, frequency_mhz=14.1))
-    yield Row(
-        "one map at 0.05°",
-        f"{one.cpu_s:.0f} s, {one.peak_mib:.0f} MiB",
-        "1024 MiB",
-        one.peak_mib < 1024,
-    )
+    yield memory_row("one map at 0.05°", one, 1024)
 
-    rng, rows = np.random.default_rng(0), 1_000_000
-    spans = {
-        "tx_lat": (-90, 90),
-        "tx_lon": (-180, 180),
-        "rx_lat": (-90, 90),
-        "rx_lon": (-180, 180),
-        "r12": (0, 200),
-        "frequency_mhz": (2, 30),
-    }
-    table = pd.DataFrame({name: rng.uniform(*span, rows).round(2) for name, span in spans.items()})
-    with tempfile.TemporaryDirectory() as folder:
-        table.assign(month=rng.integers(1, 13, rows), hour=rng.integers(0, 24, rows)).to_csv(
-            Path(folder, "in.csv"), index_label="name"
+    def area(cube: Path) -> None:
+        used.append(
+            process([*GRIDPROP, "area", cube, "bcr", "--at-least", 50, "--region", "Brazil"])
         )
-        usage = process([*GRIDPROP, "points", "hf", "in.csv", "-o", "out.csv"], Path(folder))
-    yield Row(
-        "a table of a million rows",
-        f"{usage.cpu_s:.0f} s, {usage.peak_mib:.0f} MiB",
-        "1024 MiB",
-        usage.peak_mib < 1024,
-    )
+
+    used: list[Usage] = []
+    run_job(settings_of("world"), inspect=area)
+    yield memory_row("a country's share of every map of the world cube", used[0], 1024)
 
 
 def slices(baseline: Baseline) -> Iterator[Row]:
@@ -89,3 +77,30 @@ def slices(baseline: Baseline) -> Iterator[Row]:
     for name, compute in parts.items():
         share = cpu_seconds(compute) / month
         yield Row(f"{name} of the lazy world cube", f"{share:.2f} of a month", "0.25", share < 0.25)
+
+
+@needing("bokeh")
+def viewer(baseline: Baseline) -> Iterator[Row]:
+    from bokeh.document import Document
+    from bokeh.protocol import Protocol
+
+    from gridprop.viewer.job_scene import JobScene
+    from gridprop.viewer.page import Page, answer
+
+    scene, document, events = JobScene(), Document(), []
+    with ThreadPoolExecutor(1) as worker:
+        page = Page(scene, worker, document)
+    document.on_change(events.append)
+    form, hours = {field.name: field.start for field in scene.fields}, itertools.cycle(range(24))
+
+    def redraw() -> None:
+        events.clear()
+        page.show(answer(scene, form | {"hour": str(next(hours))}, None))
+        Protocol().create("PATCH-DOC", events)
+
+    redraw()
+    yield baseline.row(
+        "a change to the 1° map, up to the message that is sent",
+        lambda: cpu_seconds(redraw, 5),
+        0.5,
+    )
