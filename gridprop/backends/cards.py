@@ -48,7 +48,8 @@ def too_old(capability: float, nvrtc_major: int) -> str | None:
 
 def registers_at_half_occupancy(threads_per_multiprocessor: int) -> int:
     """Every architecture has 65,536 to a multiprocessor, and deals them out in eights."""
-    return 65536 // (threads_per_multiprocessor // 2) // 8 * 8
+    threads = threads_per_multiprocessor or 2048  # the most of any card, if it does not say
+    return 65536 // (threads // 2) // 8 * 8
 
 
 def too_full(free_bytes: int, resident_threads: int) -> str | None:
