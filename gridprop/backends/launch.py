@@ -53,7 +53,7 @@ class Outputs:
             self.arrays[name] = planes[: math.prod(shape)].reshape(*shape, -1)[..., :lanes]
 
     def without(self, name: str) -> "Outputs":
-        """The same room, for the others."""
+        """The same room, for the others. Fill that one last: a GPU copies back every plane."""
         others = copy.copy(self)
         others.arrays = {other: array for other, array in self.arrays.items() if other != name}
         return others

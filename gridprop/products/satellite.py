@@ -280,10 +280,10 @@ def _tec_rate(backend: Backend, inputs: Inputs, outputs: Outputs) -> Array:
 
 
 def evaluate(backend: Backend, inputs: Inputs, outputs: Outputs) -> None:
-    if "tec_rate" in outputs.arrays:
-        outputs.put("tec_rate", _tec_rate(backend, inputs, outputs))
     if (others := outputs.without("tec_rate")).arrays:
         _evaluate_path(backend, inputs, others)
+    if "tec_rate" in outputs.arrays:
+        outputs.put("tec_rate", _tec_rate(backend, inputs, outputs))
 
 
 SATELLITE = Product(
