@@ -16,10 +16,13 @@ from gridprop.plots.charts import cell_edges
 from gridprop.plots.colours import MISSING_COLOUR, Scale
 from gridprop.plots.maps import fixed_end_of
 from gridprop.plots.marks import unsupported
-from gridprop.readers.cube_text import describe, site_text, title_of
+from gridprop.readers.cube_text import class_names, describe, site_text, title_of
 from gridprop.viewer.scene import Picture
 
 SHADE = "rgba(85, 85, 85, 0.85)"
+NAME_OR_NUMBER = (
+    "return names.data.name[value] ?? (isNaN(value) ? 'none' : `${+value.toPrecision(4)}`)"
+)
 
 
 def _plain(text: str) -> models.PlainText:
@@ -33,10 +36,17 @@ class Colours:
     def __init__(self) -> None:
         self.mapper = models.LinearColorMapper(palette="Viridis256", nan_color=MISSING_COLOUR)
         self.bar = models.ColorBar(color_mapper=self.mapper, width=14)
+        self.names = models.ColumnDataSource({"name": []})
+
+    def hover(self, renderers: list[Any], *more: tuple[str, str]) -> Any:
+        named = models.CustomJSHover(args={"names": self.names}, code=NAME_OR_NUMBER)
+        tips = [("value", "@value{custom}"), *more]
+        return models.HoverTool(renderers=renderers, tooltips=tips, formatters={"@value": named})
 
     def suit(self, values: xr.DataArray) -> Array:
         """Returns what to colour by."""
         scale, shown = Scale.suiting(values, None), values.values
+        self.names.data = {"name": class_names(values)}
         keys = list(scale.keys)
         count = len(keys)
         low, high = (-0.5, count - 0.5) if count else (scale.norm.vmin, scale.norm.vmax)
@@ -100,8 +110,9 @@ class MapFigure:
         )
         pale = models.LinearColorMapper(palette=[SHADE], low=0, high=1, nan_color=(0, 0, 0, 0))
         self.figure.image("shade", *box, source=self.cells, color_mapper=pale)
-        tips = [("value", "@value{0.[00]}"), ("latitude", "$y{0.0}"), ("longitude", "$x{0.0}")]
-        self.figure.add_tools(models.HoverTool(renderers=[image], tooltips=tips))
+        self.figure.add_tools(
+            self.colours.hover([image], ("latitude", "$y{0.0}"), ("longitude", "$x{0.0}"))
+        )
         self.coasts, self.borders, self.path, self.ends = (
             models.ColumnDataSource({"x": [], "y": []}, name=name)
             for name in ("coasts", "borders", "path", "ends")
@@ -173,17 +184,16 @@ class DayFigure:
         box = ("left", "right", "top", "bottom")
         self._no_cells: dict[str, Any] = {n: [] for n in (*box, "shown", "value", "alpha")}
         self.cells = models.ColumnDataSource(dict(self._no_cells), name="day")
-        self.series = models.ColumnDataSource({"x": [], "value": []})
+        self.series = models.ColumnDataSource({"x": [], "value": [], "shown": []})
         colour = {"field": "shown", "transform": self.colours.mapper}
         drawn = [
             self.figure.quad(
                 *box, source=self.cells, fill_color=colour, fill_alpha="alpha", line_color=None
             ),
-            self.figure.line("x", "value", source=self.series, line_width=2),
+            self.figure.scatter("x", "shown", source=self.series, size=7),
         ]
-        self.figure.add_tools(
-            models.HoverTool(renderers=drawn, tooltips=[("value", "@value{0.[00]}")])
-        )
+        self.line = self.figure.line("x", "shown", source=self.series, line_width=2)
+        self.figure.add_tools(self.colours.hover(drawn))
 
     def draw(self, picture: Picture | None) -> None:
         self.figure.visible = picture is not None
@@ -199,15 +209,30 @@ class DayFigure:
             by_frequency,
             int(by_frequency),
         )
-        self.cells.data, self.series.data = dict(self._no_cells), {"x": [], "value": []}
+        self.cells.data, self.series.data = (
+            dict(self._no_cells),
+            {"x": [], "value": [], "shown": []},
+        )
         label = (
             f"frequency ({values['frequency'].attrs.get('units', '')})"
             if by_frequency
             else values.name
         )
         self.figure.yaxis.axis_label = _plain(str(label))
+        bar, classes = (
+            self.colours.bar,
+            bool(self.colours.bar.major_label_overrides) and not by_frequency,
+        )
+        self.line.visible, self.figure.y_range.range_padding = (
+            not classes,
+            0 if by_frequency else 0.1,
+        )
+        self.figure.yaxis.update(
+            ticker=bar.ticker if classes else models.BasicTicker(),
+            major_label_overrides=dict(bar.major_label_overrides) if classes else {},
+        )
         if not by_frequency:
-            self.series.data = {"x": values["hour"].values, "value": values.values}
+            self.series.data = {"x": values["hour"].values, "value": values.values, "shown": shown}
             return
         x, y = np.meshgrid(*(cell_edges(values[name].values) for name in ("hour", "frequency")))
         columns = {"left": x[1:, :-1], "right": x[1:, 1:], "top": y[1:, 1:], "bottom": y[:-1, 1:]}
