@@ -37,6 +37,22 @@ def test_the_tutorial(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(
+    ("page", "made"),
+    [
+        ("coverage", "shares.csv served.geojson mercator.tif means.nc"),
+        ("network", "servers.png day.csv channels.csv"),
+        ("antennas", "antenna.png antenna.csv"),
+    ],
+)
+def test_the_commands_of_a_page(page, made, tmp_path):
+    if page == "coverage" and not (shutil.which("gdalwarp") and shutil.which("cdo")):
+        pytest.skip("there is no GDAL or no CDO")
+    shell("\n".join(blocks(ROOT / f"docs/{page}.md", "sh")), tmp_path)
+    assert all((tmp_path / name).stat().st_size > 200 for name in made.split())
+
+
+@pytest.mark.slow
 def test_the_readmes_first_command_ends_with_a_picture(tmp_path):
     command = blocks(PAGES[0], "sh")[0]
     shell(command[command.index("gridprop run") :], tmp_path)

@@ -28,10 +28,19 @@ def by_hand(**more):
     return xr.concat([cube.compute().isel(frequency=0, drop=True) for cube in cubes], "tx")
 
 
-@pytest.mark.parametrize("reliability", ["bcr", "supported_reliability"])
-def test_service_is_that_of_each_hf_job(backend, reliability):
-    got = network(backend=backend, threshold_percent=30, circuit_reliability=reliability)
+def test_service_and_interference_are_those_of_each_hf_job(backend):
     each = by_hand(backend=backend)
+    got = network(wanted="radio one", protection_db=20, threshold_percent=30, backend=backend)
+    assert_service(got, each, "bcr")
+    assert_interference(got, each)
+
+
+def test_service_by_supported_reliability():
+    got = network(threshold_percent=30, circuit_reliability="supported_reliability")
+    assert_service(got, by_hand(), "supported_reliability")
+
+
+def assert_service(got, each, reliability):
     own = each[reliability]
     np.testing.assert_allclose(got.best_field_strength, each.field_strength.max("tx"), atol=1e-3)
     np.testing.assert_allclose(got.best_reliability, own.max("tx"), atol=1e-3)
@@ -44,11 +53,7 @@ def test_service_is_that_of_each_hf_job(backend, reliability):
     assert len(np.unique(got.best_server)) >= 4
 
 
-def test_interference_is_p842_on_each_hf_job(backend):
-    got, each = (
-        network(wanted="radio one", protection_db=20, backend=backend),
-        by_hand(backend=backend),
-    )
+def assert_interference(got, each):
     wanted, others = each.isel(tx=0), each.isel(tx=[1, 2])
     ratios = np.reshape([20, 20 + 3], (2, 1, 1, 1, 1))  # DRM at 5 kHz; the fourth is far off
     expected = p842.compatibility(
