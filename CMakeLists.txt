@@ -57,9 +57,16 @@ add_instruction_set(baseline)
 include(CheckCXXSourceCompiles)
 check_cxx_source_compiles("int main() { return __x86_64__; }" targets_x86_64)
 if(targets_x86_64)
-  add_instruction_set(avx2 -mavx2 -mfma -mtune=haswell)
+  # GCC would copy a struct of vectors in halves, and a whole load must wait for such stores.
+  include(CheckCXXCompilerFlag)
+  check_cxx_compiler_flag(-mmove-max=256 can_copy_whole_vectors)
+  if(can_copy_whole_vectors)
+    set(copy_256 -mmove-max=256 -mstore-max=256)
+    set(copy_512 -mmove-max=512 -mstore-max=512)
+  endif()
+  add_instruction_set(avx2 -mavx2 -mfma -mtune=haswell ${copy_256})
   add_instruction_set(avx512 -mavx512f -mavx512cd -mavx512dq -mavx512bw -mavx512vl -mfma
-                      -mtune=skylake-avx512)
+                      -mtune=skylake-avx512 ${copy_512})
 endif()
 
 install(TARGETS _cpu LIBRARY DESTINATION gridprop)
