@@ -61,7 +61,10 @@ GRIDPROP_STAGE Prediction with_mode_powers(const Propagation& p, const Wave& wav
 // plain.
 GRIDPROP_INLINE Prediction predict(const Propagation& p, const ModeBands& bands, int i,
                                    const Wave& wave, ModeSignals& signals) {
-  Prediction result = {missing(), 0.0f};
+  // Braces would clear the channel too, for every cell.
+  Prediction result;
+  result.modes_field_db = missing();
+  result.composite_field_db = 0.0f;
   if (p.any_composite)
     result.composite_field_db =
         p.composite.field_db(p.setting, wave.frequency_mhz, wave.frequency_mhz) +
