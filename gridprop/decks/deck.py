@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -286,7 +287,7 @@ def read_deck(path: Path, method: Method) -> Deck:
         settings.one("AntennaOrientation", ORIENTATIONS, "TX2RX"),
         settings.one("Path.SorL", ROUTES, "SHORTPATH"),
     )
-    centre = float(np.median(latitudes)), float(np.median(longitudes)) % 360.0
+    centre = float(median(latitudes)), float(median(longitudes)) % 360.0
     tx, rx = _ends(settings, centre, aimed=aimed, long_path=long_path, method=method)
     for key, end in (("TXAntFilePath", tx), ("RXAntFilePath", rx)):
         for caution in cautions(end.antenna.pattern, frequencies):

@@ -1,23 +1,37 @@
 """A product is a function from named inputs to named variables. The drivers run any of them."""
 
+import importlib
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
+
 from gridprop.errors import InputError, did_you_mean
-from gridprop.products.declaration import Product
-from gridprop.products.hf import HF
-from gridprop.products.ionosphere import IONOSPHERE
-from gridprop.products.lfmf import LFMF
-from gridprop.products.network import NETWORK
-from gridprop.products.noise import NOISE
-from gridprop.products.refractivity import REFRACTIVITY
-from gridprop.products.satellite import SATELLITE
 from gridprop.readers.text import to_key
 
-PRODUCTS = {
-    product.name: product
-    for product in (HF, NETWORK, IONOSPHERE, NOISE, SATELLITE, LFMF, REFRACTIVITY)
-}
+if TYPE_CHECKING:
+    from gridprop.products.declaration import Product
+
+NAMES = ("hf", "network", "ionosphere", "noise", "satellite", "lfmf", "refractivity")
 
 
-def product_named(name: str) -> Product:
+class _Products(Mapping[str, "Product"]):
+    """Each is imported when first asked for, since a short run is mostly imports."""
+
+    def __getitem__(self, name: str) -> "Product":
+        if name not in NAMES:
+            raise KeyError(name)
+        return getattr(importlib.import_module(f"{__name__}.{name}"), name.upper())
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(NAMES)
+
+    def __len__(self) -> int:
+        return len(NAMES)
+
+
+PRODUCTS = _Products()
+
+
+def product_named(name: str) -> "Product":
     if product := PRODUCTS.get(to_key(str(name))):
         return product
     raise InputError(f"product = {name!r} is not known. {did_you_mean(str(name), PRODUCTS)}")

@@ -26,7 +26,7 @@ from gridprop.readers.text import (
 DELIMITERS = ",;\t|"
 USUAL_MARKS = {",": ".", ";": ","}  # of decimals, with each delimiter
 HEADER_WITHIN_LINES = 30
-BATCH_CELLS = 600_000
+BATCH_CELLS = 200_000  # more would leave the cache, and fewer make small launches
 DECIMAL = re.compile(r"[-+]?\d*([.,])\d+([eE][-+]?\d+)?", re.ASCII)
 
 
