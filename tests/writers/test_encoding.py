@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from gridprop.writers import netcdf
 from gridprop.writers.csv import as_text, write_columns
-from gridprop.writers.numbers import row_ends
+from gridprop.writers.numbers import printed, row_ends
 
 
 @given(st.lists(st.floats(width=32) | st.floats(-1024, 1024, width=32), min_size=1))
@@ -37,3 +37,16 @@ def test_a_chunk_is_a_zlib_stream_of_shuffled_bytes(spread, dtype):
     values = (spread * np.random.default_rng(1).random(70_001)).astype(dtype)
     shuffled = values.view(np.uint8).reshape(len(values), -1).T.tobytes()
     assert zlib.decompress(netcdf._deflated(netcdf._shuffled(values))) == shuffled
+
+
+@given(
+    st.sampled_from(["%.2f", "%9.3f", "% 7.2f", "% 4.0f", "%3.4f"]),
+    st.lists(
+        st.floats() | st.floats(-400, 400) | st.integers(-999, 999).map(lambda n: n / 200),
+        min_size=1,
+    ),
+)
+@example("% 7.2f", [0.0, -0.0, -0.001, 0.125, 2.675, 99.995, 999.9951, -12345.678, np.nan, np.inf])
+def test_fixed_numbers_are_printed_as_python_prints_them(form, numbers):
+    cells = [bytes(row).replace(b"\0", b"").decode() for row in printed(form, np.array(numbers))]
+    assert cells == [form % number for number in numbers]
