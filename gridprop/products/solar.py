@@ -17,6 +17,7 @@ from gridprop.p1239.solar import VERSION_1_PER_VERSION_2, r12_from_flux, r12_fro
 from gridprop.products.declaration import ColumnTest, Input, only_with, unless
 from gridprop.products.kinds import Custom, Number, RefusedError, to_path
 from gridprop.readers.sunspots import SunspotSeries, read_solar_file
+from gridprop.readers.text import in_iso_order
 
 INDICES = ("r12", "sunspots_v2", "f107")
 ON_AIR = "on_air_date"
@@ -77,7 +78,7 @@ class Stamp(NamedTuple):
 
 
 def to_stamp(value: Any, folder: Path = Path()) -> Stamp:
-    text = re.sub(r"\s*UTC?$", "", str(value).strip())
+    text = in_iso_order(re.sub(r"\s*UTC?$", "", str(value).strip()))
     try:
         if month := re.fullmatch(r"(\d{4})-(\d\d?)", text):
             time = datetime(int(month[1]), int(month[2]), 1)
@@ -85,7 +86,9 @@ def to_stamp(value: Any, folder: Path = Path()) -> Stamp:
             time = datetime.fromisoformat(text)
         time = time.astimezone(UTC) if time.tzinfo else time
     except (ValueError, OverflowError):
-        raise RefusedError('is not a date such as "2027-01" or "2027-01-15 18:30".') from None
+        raise RefusedError(
+            'is not a date such as "2027-01" or "2027-01-15 18:30", year first.'
+        ) from None
     hour = time.hour + time.minute / 60 + time.second / 3600 if len(text) > 10 else np.nan
     day = np.nan if month else (time.date() - datetime(1970, 1, 1).date()).days
     return Stamp(12 * (time.year - 1970) + time.month - 1, hour, day)

@@ -29,6 +29,15 @@ TYPOGRAPHY = str.maketrans(
     | dict.fromkeys("\u200b\ufeff\x1a", "")
 )
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+DATE_FORMS = [
+    re.compile(rf"{form}(?![\d/.-])", re.ASCII)
+    for form in (
+        r"(?P<y>\d{4})[-/](?P<m>\d\d?)(?:[-/](?P<d>\d\d?))?",
+        r"(?P<d>\d\d?)\.(?P<m>\d\d?)\.(?P<y>\d{4})",
+        r"(?:(?P<d>\d\d?)[ -])?(?P<m>[A-Za-z]{3,9})\.?[ -](?P<y>\d{4})",
+        r"(?P<m>[A-Za-z]{3,9})\.? (?P<d>\d\d?),? (?P<y>\d{4})",
+    )
+]
 THOUSANDS_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 
 
@@ -84,6 +93,17 @@ def to_month(text: str) -> int | None:
     word = text.strip().lower().removesuffix(".")
     found = [n for n, name in enumerate(MONTH_NAMES, 1) if len(word) >= 3 and name.startswith(word)]
     return found[0] if found else None
+
+
+def in_iso_order(text: str) -> str:
+    """A date that starts the text, as YYYY-MM-DD if its order is certain. That of 02/12 is not."""
+    for form in DATE_FORMS:
+        if match := form.match(text[:80]):
+            month = int(match["m"]) if match["m"].isdecimal() else to_month(match["m"]) or 0
+            day = f"-{int(match['d']):02}" if match["d"] else ""
+            time = re.sub(r"^ (?=\d:)", " 0", text[match.end() :])
+            return f"{match['y']}-{month:02}{day}{time}"
+    return text
 
 
 def to_key(text: str) -> str:

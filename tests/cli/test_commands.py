@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -37,3 +38,8 @@ def test_bad_flags(refused, tmp_path, flags, message):
     (tmp_path / "taken.nc").write_text("precious")
     (tmp_path / "mine.zarr").mkdir()
     assert message in refused("run", write_job(tmp_path), *flags)
+
+
+def test_an_ascii_locale_prints_what_it_can(spawn):
+    process = spawn("info", "hf", env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert "?dBW/Hz" in process.communicate()[0]

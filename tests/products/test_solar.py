@@ -39,6 +39,8 @@ def test_a_series_by_date_plots_and_selects_by_time(tmp_path):
     [
         ["2026-12-31T23:40", "2026-12-02 14:10+02:00"],
         pd.to_datetime(["2026-12-31 23:40", "2026-12-02 12:10"]),
+        ["2026/12/31 0:10", "2.12.2026 12:10"],
+        ["31-Dec-2026 23:40", "December 2, 2026 12:10"],
     ],
 )
 def test_a_time_stamp_gives_the_hour(stamps):

@@ -100,7 +100,7 @@ def test_a_repeated_row_is_one_transmission(day, changed):
     line = next(line for line in TEXT.splitlines() if line[125:130].strip() == "2")
     got = gridprop.schedule(changed(line, f"{line}\n{line[:125]}   22"), WEDNESDAY, r12=80)
     got = got.set_index(["id", "hour"])
-    pd.testing.assert_frame_equal(got.drop("22"), day)
+    pd.testing.assert_frame_equal(got.drop("22", level="id"), day)
     pd.testing.assert_frame_equal(got.loc["22"], day.loc["2"])
 
 
