@@ -166,7 +166,10 @@ def test_with_no_bearing_the_slewed_peak_is_aimed(backend):
 
 
 def test_kernels_agree_with_numpy_over_more_channels_than_a_launch_holds(kernel_backend):
-    rows, inputs = random_circuits(3, 150, 40), {"tx_antenna": CURTAIN, "rx_antenna": "HQ1/0.3"}
+    rows, inputs = (
+        random_circuits(3, 150, 40).assign(month=6),
+        {"tx_antenna": CURTAIN, "rx_antenna": "HQ1/0.3"},
+    )
     got, expected = (
         gridprop.points(
             "hf", rows, variables="snr,operational_muf", backend=b, tx_bearing=30, **inputs

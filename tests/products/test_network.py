@@ -9,7 +9,7 @@ from cases import TRANSMITTERS, write_job
 import gridprop
 from gridprop import GridpropWarning, InputError, p842
 
-GRID, TIME = gridprop.Grid(30), {"month": 3, "hour": [2, 14], "r12": 90, "system": "am"}
+GRID, TIME = gridprop.Grid(30), {"month": 7, "hour": [2, 14], "r12": 90, "system": "am"}
 NAMES = [each["name"] for each in TRANSMITTERS]
 
 
