@@ -1,10 +1,12 @@
 """The smoothed 10.7 cm flux, from the daily rows of CelesTrak's space weather files."""
 
+import math
 from collections.abc import Iterable
 from datetime import date, datetime
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from gridprop import data
 from gridprop.arrays import Array
@@ -43,8 +45,9 @@ def smoothed_flux(lines: Iterable[str]) -> FluxSeries:
     if len(months) < len(THIRTEEN_MONTHS) or (np.diff(months).astype(int) != 1).any():
         raise ValueError("it needs 13 months or more, with no gap")
     flux, predicted = (np.bincount(which, column) for column in np.transpose(list(days.values())))
+    # Summed exactly, so that every machine makes the same bits.
     smoothed, forecast = (
-        np.convolve(each, THIRTEEN_MONTHS, "valid")
+        np.array([math.fsum(window) for window in sliding_window_view(each, 13) * THIRTEEN_MONTHS])
         for each in (flux / np.bincount(which), predicted)
     )
     return FluxSeries(months[6:-6], smoothed, forecast > 0.0, issued)
