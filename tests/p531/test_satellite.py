@@ -63,18 +63,26 @@ def test_the_itu_validation_ray():
     np.testing.assert_allclose(tec, [11.83090, 20.85232], rtol=1e-3)
 
 
+@pytest.fixture(scope="module")
+def by_numpy():
+    """Its results are slow to make, and serve every instruction set."""
+    return {}
+
+
 @pytest.mark.parametrize(
     "path",
     [{}, GEO, {"sat_lat": 20, "sat_lon": 10, "sat_height_km": 800, "height_km": [0, 500, 20000]}],
 )
-def test_kernels_give_every_effect_as_numpy_does(kernel_backend, path):
+def test_kernels_give_every_effect_as_numpy_does(kernel_backend, path, by_numpy):
     inputs = TIME | path | {"hour": [2, 13.5], "frequency_mhz": [400, 1575], "variables": "all"}
-    got, expected = (
-        gridprop.cube("satellite", gridprop.Grid(22.5), backend=b, **inputs)
-        .compute()
-        .to_dataframe()
-        for b in (kernel_backend, "numpy")
-    )
+
+    def computed(backend):
+        cube = gridprop.cube("satellite", gridprop.Grid(22.5), backend=backend, **inputs)
+        return cube.compute().to_dataframe()
+
+    if str(path) not in by_numpy:
+        by_numpy[str(path)] = computed("numpy")
+    got, expected = computed(kernel_backend), by_numpy[str(path)]
     limits = dict.fromkeys(expected, (1e-09, 0.001)) | {
         "faraday_rotation": (0.02, 1e-3),
         "xpd": (0.5,),

@@ -100,8 +100,9 @@ def test_cubes_follow_cf(product, tmp_path):
         )
     else:
         cube = small_cube(product)
-        # The checker is slow, and the variables of each mode differ only in name.
-        cube = cube.drop_vars([name for name in cube if name.endswith(("E", "F2"))])
+        # The checker is slow, and many variables differ only in their names.
+        kinds = {(v.dims, v.units, *v.attrs): name for name, v in cube.items()}
+        cube = cube[list(kinds.values())]
     suite = CheckSuite()
     suite.load_all_available_checkers()
     with suite.load_dataset(str(gridprop.write(cube, tmp_path / "cube.nc"))) as dataset:
