@@ -62,15 +62,15 @@ def check(inputs: Inputs, names: Collection[str]) -> None:
     transmitters = inputs["transmitters"]
     hf.check_receiver(inputs, [each.frequency_khz / 1000.0 for each in transmitters.all])
     transmitters.check(inputs[ON_AIR], skip_bad_rows=inputs["skip_bad_rows"])
-    message = None
+    doubts = []
     if inputs["wanted"] is not None:
         if not transmitters.named(inputs["wanted"], "wanted").minutes_on(inputs[ON_AIR]).any():
-            message = f"wanted = {inputs['wanted']!r} is off the air all that day."
+            doubts.append(f"wanted = {inputs['wanted']!r} is off the air all that day.")
     elif needy := _asked(OF_WANTED, names):
         raise InputError(f"{needy[0]} needs wanted, the name of a transmitter.")
     if transmitters.season and not {"system", "required_snr_db"} & {*inputs[GIVEN]}:
-        message = 'required_snr_db is left at 10. Broadcasting needs system = "am".'
-    if message:
+        doubts.append('required_snr_db is left at 10. Broadcasting needs system = "am".')
+    for message in doubts:
         warnings.warn(message, GridpropWarning, stacklevel=2)
 
 

@@ -151,6 +151,14 @@ def test_a_network_of_a_season_follows_its_hours():
     assert rows.interference_margin[2] < rows.interference_margin[0]  # a Sunday has one more
 
 
+def test_each_doubt_of_a_season_is_said():
+    with pytest.warns(GridpropWarning) as caught:
+        gridprop.cube("network", rx="JN58", transmitters=SEASON, date=WEDNESDAY, hour=0, wanted=6)
+    said = " ".join(str(each.message) for each in caught)
+    assert "off the air" in said
+    assert "left at 10" in said
+
+
 def zipped(path, **more):
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         for file in SEASON.iterdir():
