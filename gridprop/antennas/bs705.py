@@ -108,8 +108,9 @@ class Bs705(Tuned):
         return [self.design_mhz] if self.design_mhz else super().own_frequencies_mhz
 
     def ratio(self, frequency_mhz: float) -> float:
-        designed = self.design_mhz and self.shape.has_design_frequency
-        return round(frequency_mhz / self.design_mhz, 9) if designed and self.design_mhz else 1.0
+        if self.design_mhz and self.shape.has_design_frequency:
+            return round(frequency_mhz / self.design_mhz, 9)
+        return 1.0
 
     def _usable_ratio(self, frequency_mhz: float) -> float:
         ratio = self.ratio(frequency_mhz)

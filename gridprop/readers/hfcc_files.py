@@ -11,7 +11,6 @@ from typing import NamedTuple
 from gridprop.errors import InputError
 from gridprop.readers.files import MEGABYTE, in_any_case, readable
 from gridprop.readers.text import TYPOGRAPHY, detect_encoding, read_lines
-from gridprop.readers.workbook import is_workbook
 
 LIMIT_MB = 32  # unpacked; a season has 1.5
 TABLES = ("site.txt", "antenna.txt")
@@ -32,7 +31,7 @@ def is_season(path: Path) -> bool:
     file = readable(path, LIMIT_MB)
     if zipfile.is_zipfile(file) or path.suffix.lower() == ".zip":
         return not any(name.startswith("xl/") for name in _names_in(path, file))
-    return not is_workbook(file) and any(map(ROW_START.match, read_lines(path, LIMIT_MB)[:100]))
+    return any(map(ROW_START.match, read_lines(path, LIMIT_MB)[:100]))
 
 
 def _names_in(path: Path, file: Path) -> list[str]:
