@@ -45,9 +45,10 @@ def test_the_check_sees_a_break():
     assert len(breaks(old, new)) == 3
 
 
-def test_every_first_product_has_a_stored_cube():
-    pinned = json.loads((HERE / "0.1.0/interface.json").read_text())
-    assert {path.stem for path in CUBES} >= set(pinned["products"])
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+def test_every_released_product_has_a_stored_cube(release):
+    pinned = json.loads((HERE / release / "interface.json").read_text())
+    assert {path.stem for path in (HERE / release).glob("*.nc")} >= set(pinned["products"])
 
 
 @pytest.mark.parametrize("path", CUBES, ids=lambda path: f"{path.parent.name}-{path.stem}")
