@@ -128,8 +128,8 @@ def hf_call(backend: KernelBackend, circuit: Circuit, wanted: Collection[str]) -
     hours, far = len(inputs["hour"]), len(RANGE_EDGES_KM)
     stages = (
         Stage("paths"),
-        Stage("modes", hours, slice(far)),
-        Stage("composite", hours, slice(far, None)),
+        Stage("modes", hours, range(far)),
+        Stage("composite", hours, range(far, far + 1)),
     )
     return Call(
         "hf", inputs, tables.constant_tables() | own, options, stages, _range_groups(circuit)

@@ -3,6 +3,7 @@
 import ctypes
 import os
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any
 
@@ -71,12 +72,12 @@ def _fault(cupy: Any, card: int) -> str | None:
             attribute(MAJOR) + attribute(MINOR) / 10, cupy.cuda.nvrtc.getVersion()[0]
         ):
             return fault
-        with cupy.cuda.Device(card) as device:
-            threads = attribute(MULTIPROCESSORS) * attribute(THREADS_PER_MULTIPROCESSOR)
-            if fault := too_full(device.mem_info[0], threads):
-                return fault
-            # Only a launch shows that driver, card and compiler all work.
-            (cupy.zeros(1) + 1).get()
+        cupy.cuda.Device(card).use()
+        threads = attribute(MULTIPROCESSORS) * attribute(THREADS_PER_MULTIPROCESSOR)
+        if fault := too_full(cupy.cuda.runtime.memGetInfo()[0], threads):
+            return fault
+        # Only a launch shows that driver, card and compiler all work.
+        (cupy.zeros(1) + 1).get()
     except Exception as error:  # CuPy's errors have no common class
         cause = first_line(error)
         if "Unavailable" in cause or "MemoryAllocation" in cause:
@@ -89,7 +90,8 @@ def survey(cupy: Any) -> tuple[list[int], list[str]]:
     """The cards that can be used, and a sentence on each of the others."""
     # dask-cuda starts a worker for each GPU, and lists that GPU first.
     cards = range(1 if on_cluster_worker() else cupy.cuda.runtime.getDeviceCount())
-    faults = {card: _fault(cupy, card) for card in cards}
+    with ThreadPoolExecutor(1) as thread:  # of its own, for the reason that `Slot` gives
+        faults = {card: thread.submit(_fault, cupy, card).result() for card in cards}
     return (
         [card for card in cards if not faults[card]],
         [f"card {card} {fault}." for card, fault in faults.items() if fault],

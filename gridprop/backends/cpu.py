@@ -50,8 +50,8 @@ class CpuBackend(KernelBackend):
             call.kernel,
             call.state_fields,
             *call.choices(outputs),
-            *call.arrays(outputs),
-            outputs.packed,
-            outputs.exact,
-            call.ordered_tables(),
+            **call.arrays(outputs),
+            packed=outputs.packed,
+            exact=outputs.exact,
+            tables=call.ordered_tables(),
         )

@@ -3,7 +3,7 @@
 import queue
 import threading
 import warnings
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -85,7 +85,7 @@ class CudaBackend(KernelBackend):
     name = "cuda"
 
     def __init__(self, cupy: Any, numbers: list[int]) -> None:
-        self._cupy, self.cards = cupy, [Card(cupy, number) for number in numbers]
+        self.cards = [Card(cupy, number) for number in numbers]
         self._compiling = threading.Lock()
         self._free_slots: queue.SimpleQueue[Slot] = queue.SimpleQueue()
         for card in self.cards * cards.SLOTS_PER_CARD:
@@ -101,6 +101,11 @@ class CudaBackend(KernelBackend):
             raise UnavailableError(
                 'CuPy is not installed. From a clone of gridprop, run: pip install ".[cuda13]" '
                 "(or cuda12, for a driver older than CUDA 13 or a card older than Turing)."
+            ) from error
+        except OSError as error:
+            raise UnavailableError(
+                f"CuPy cannot make its cache ({error}). Set CUPY_CACHE_DIR to a folder that "
+                "you can write to."
             ) from error
         try:
             usable, faults = cards.survey(cupy)
@@ -121,8 +126,7 @@ class CudaBackend(KernelBackend):
             lanes = slice(start, min(start + size, outputs.padded_lanes))
             slot = self._free_slots.get()
             try:
-                with self._cupy.cuda.Device(slot.card.number), slot.stream:
-                    self._launch_in(slot, call, outputs, lanes)
+                slot.run(partial(self._launch_in, slot, call, outputs, lanes))
             except RuntimeError as error:  # as those of CUDA's runtime and driver both are
                 raise OSError(
                     f"card {slot.card.number} failed ({cards.first_line(error)}); another program "
@@ -132,33 +136,33 @@ class CudaBackend(KernelBackend):
                 self._free_slots.put(slot)
 
     def _launch_in(self, slot: Slot, call: Call, outputs: Outputs, lanes: slice) -> None:
-        spans, fields = call.spans(outputs, lanes), call.state_fields
-        arrays = call.arrays(outputs, lanes)
-        arrays += [np.array([span.start, len(span), fields], np.int32) for span in spans]
-        results = [outputs.packed[:, lanes], outputs.exact[:, lanes]]
-        state, (*given, packed, exact) = slot.carve(
-            max(fields, 1) * (lanes.stop - lanes.start),
-            [(array.size, array.dtype) for array in (*arrays, *results)],
-        )
-        for mirrored, array in zip(given, arrays, strict=True):
-            mirrored.host[:] = array.reshape(-1)
-            slot.upload(mirrored)
-        shared = [array.device for array in given[: -len(spans)]]
+        spans = dict(zip(call.stages, call.spans(outputs, lanes), strict=True))
+        given = call.arrays(outputs, lanes) | {
+            stage.function: np.array([span.start, len(span), call.state_fields], np.int32)
+            for stage, span in spans.items()
+        }
+        results = {"packed": outputs.packed[:, lanes], "exact": outputs.exact[:, lanes]}
+        state_floats = max(call.state_fields, 1) * (lanes.stop - lanes.start)
+        mirrored, on_card = slot.carve(given | results, {"state": state_floats})
+        for name, array in given.items():
+            mirrored[name].host[:] = array.reshape(-1)
+            slot.upload(mirrored[name])
+        on_card |= {name: pair.device for name, pair in mirrored.items()}
         tables = [slot.card.table(table, slot.stream) for table in call.ordered_tables()]
-        for stage, span, where in zip(call.stages, spans, given[-len(spans) :], strict=True):
-            if span:
-                kernel = elementwise_kernel(
-                    call.kernel, stage.function, call.choices(outputs), slot.card.registers
-                )
-                # A launch returns at once; the lock only keeps two threads from compiling.
-                with self._compiling:
-                    kernel(
-                        *(*shared, where.device, *tables, state, packed.device, exact.device),
-                        size=len(span) * stage.tasks,
-                    )
-        slot.download(packed)
-        slot.download(exact)
+        for stage, span in spans.items():
+            if not span:
+                continue
+            on_card["span"] = on_card[stage.function]
+            kernel = elementwise_kernel(
+                call.kernel, stage.function, call.choices(outputs), slot.card.registers
+            )
+            arguments = [*(on_card[n] for n in GIVEN), *tables, *(on_card[n] for n in MADE)]
+            # A launch returns at once; the lock only keeps two threads from compiling.
+            with self._compiling:
+                kernel(*arguments, size=len(span) * stage.tasks)
+        for name in results:
+            slot.download(mirrored[name])
         slot.stream.synchronize()
         # Copied out, so that the slot is free while the tile is deflated or kept.
-        for result, mirrored in zip(results, (packed, exact), strict=True):
-            result[...] = mirrored.host.reshape(result.shape)
+        for name, result in results.items():
+            result[...] = mirrored[name].host.reshape(result.shape)

@@ -18,6 +18,10 @@ PACKED_LIMIT = 32767
 UNUSED_TABLE = np.zeros(1, dtype=np.float32)
 
 
+def in_whole_warps(lanes: int) -> int:
+    return math.ceil(lanes / LANE_MULTIPLE) * LANE_MULTIPLE
+
+
 def pack(values: Values, step: float) -> Array:
     """As int16 multiples of `step`, just as the kernels do it. It saturates."""
     scaled = np.asarray(values, dtype=np.float32) * np.float32(1.0 / step)
@@ -38,7 +42,7 @@ class Outputs:
         lane_effort_s: float = 1e-6,
     ) -> None:
         self.lanes, self.steps, self.lane_effort_s = lanes, steps, lane_effort_s
-        self.padded_lanes = -(-lanes // LANE_MULTIPLE) * LANE_MULTIPLE
+        self.padded_lanes = in_whole_warps(lanes)
         self.first_planes: dict[str, int] = {}
         used = {True: 0, False: 0}
         for name, shape in shapes.items():
@@ -77,7 +81,7 @@ class Stage(NamedTuple):
 
     function: str = "run"
     tasks: int = 1
-    groups: slice = slice(None)  # of the lanes
+    groups: range = range(255)  # of the lanes
 
 
 class Call(NamedTuple):
@@ -120,14 +124,14 @@ class Call(NamedTuple):
         groups = self._sorted(outputs, lanes)[2]
 
         def first_of(group: int) -> int:
-            return -(-int(np.searchsorted(groups, group)) // LANE_MULTIPLE) * LANE_MULTIPLE
+            return (
+                -(-int(np.count_nonzero(groups.astype(int) < group)) // LANE_MULTIPLE)
+                * LANE_MULTIPLE
+            )
 
-        return [
-            range(first_of(s.groups.start or 0), first_of(s.groups.stop or groups[-1] + 1))
-            for s in self.stages
-        ]
+        return [range(first_of(s.groups.start), first_of(s.groups.stop)) for s in self.stages]
 
-    def arrays(self, outputs: Outputs, lanes: slice = slice(None)) -> list[Array]:
+    def arrays(self, outputs: Outputs, lanes: slice = slice(None)) -> dict[str, Array]:
         """The layout and values of the inputs, the outputs' planes and scales, and the places."""
         declared, (places, sources, _) = interface(self.kernel), self._sorted(outputs, lanes)
         layout, parts, start = [], [], 0
@@ -142,13 +146,13 @@ class Call(NamedTuple):
 
         planes = [outputs.first_planes.get(name, 0) for name in declared.outputs]
         scales = [1.0 / outputs.steps.get(name, 1.0) for name in declared.outputs]
-        return [
-            np.array(layout, dtype=np.int32),
-            np.concatenate(parts, dtype=np.float32),
-            np.array(planes, dtype=np.int32),
-            np.array(scales, dtype=np.float32),
-            places,
-        ]
+        return {
+            "input_layout": np.array(layout, dtype=np.int32),
+            "inputs": np.concatenate(parts, dtype=np.float32),
+            "output_planes": np.array(planes, dtype=np.int32),
+            "output_scales": np.array(scales, dtype=np.float32),
+            "places": places,
+        }
 
     def ordered_tables(self) -> list[Array]:
         return [self.tables.get(name, UNUSED_TABLE) for name in interface(self.kernel).tables]

@@ -2,17 +2,18 @@
 
 import threading
 import weakref
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from gridprop.arrays import Array
 from gridprop.backends import cards
 
 ALIGNMENT_BYTES = 256
 GROWTH_BYTES = 32 * 2**20
+Result = TypeVar("Result")
 
 
 def _rounded(size: int, multiple: int) -> int:
@@ -21,23 +22,30 @@ def _rounded(size: int, multiple: int) -> int:
 
 class Card:
     def __init__(self, cupy: Any, number: int) -> None:
-        self.cupy, self.number = cupy, number
+        self.cupy = cupy
+        self.number = number
         threads = cupy.cuda.runtime.deviceGetAttribute(cards.THREADS_PER_MULTIPROCESSOR, number)
         self.registers = cards.registers_at_half_occupancy(threads)
         self._tables: dict[int, Any] = {}
+        self._unwanted: list[Any] = []
         self._lock = threading.Lock()
+
+    def _forget(self, key: int) -> None:
+        """Any thread may come here, but only one that is on this card may free its memory."""
+        self._unwanted.append(self._tables.pop(key))
 
     def table(self, table: Array, stream: Any) -> Any:
         """A table stays on the card for as long as the host keeps it."""
         cuda = self.cupy.cuda
         with self._lock:
+            self._unwanted.clear()
             if id(table) not in self._tables:
                 # From CuPy's pool, a table could be carved out of a large block, and strand it.
                 memory = cuda.MemoryPointer(cuda.Memory(table.nbytes), 0)
                 memory.copy_from_host_async(table.ctypes.data, table.nbytes, stream)
                 stream.synchronize()  # the other slot will read it
                 self._tables[id(table)] = self.cupy.ndarray(table.size, table.dtype, memory)
-                weakref.finalize(table, self._tables.pop, id(table), None)
+                weakref.finalize(table, self._forget, id(table))
             return self._tables[id(table)]
 
 
@@ -49,18 +57,32 @@ class Mirrored(NamedTuple):
 
 
 class Slot:
-    """A stream, a device buffer and a pinned buffer, which serve one launch at a time.
+    """A thread, a stream, a device buffer and a pinned buffer, which serve one launch at a time.
+
+    The current card belongs to a thread. Ours never leaves its card, and a caller's is never
+    changed: since CUDA 12, merely switching back to a card that is busy fails.
 
     The buffers bypass CuPy's pools, which keep an arena for each stream and never give pinned
     memory back.
     """
 
     def __init__(self, card: Card) -> None:
-        self.card, self._cupy = card, card.cupy
-        with self._cupy.cuda.Device(card.number):
-            self.stream = self._cupy.cuda.Stream(non_blocking=True)
+        self.card = card
+        self._cupy = card.cupy
+        self._thread = ThreadPoolExecutor(1, f"gridprop-card-{card.number}")
+        self.stream = self.run(self._take_card)
         self._device: Any = None
         self._pinned: Any = None
+
+    def _take_card(self) -> Any:
+        self._cupy.cuda.Device(self.card.number).use()
+        stream = self._cupy.cuda.Stream(non_blocking=True)
+        stream.use()
+        return stream
+
+    def run(self, work: Callable[[], Result]) -> Result:
+        """On the slot's thread, where all its other methods must be called."""
+        return self._thread.submit(work).result()
 
     def _reserve(self, mirrored_bytes: int, device_bytes: int) -> None:
         cuda = self._cupy.cuda
@@ -68,24 +90,34 @@ class Slot:
             self._device = None  # give the old one back first
             self._device = cuda.MemoryPointer(cuda.Memory(_rounded(device_bytes, GROWTH_BYTES)), 0)
         if self._pinned is None or len(self._pinned) < mirrored_bytes:
-            self._pinned, size = None, _rounded(mirrored_bytes, GROWTH_BYTES)
+            self._pinned = None
+            size = _rounded(mirrored_bytes, GROWTH_BYTES)
             pinned = cuda.PinnedMemoryPointer(cuda.PinnedMemory(size), 0)
             self._pinned = np.frombuffer(pinned, np.uint8, size)
 
     def carve(
-        self, state_floats: int, wanted: Sequence[tuple[int, DTypeLike]]
-    ) -> tuple[Any, list[Mirrored]]:
-        """The kernel's state, and flat arrays of these sizes and types, in place of the last."""
-        sizes = [count * np.dtype(dtype).itemsize for count, dtype in wanted]
-        *starts, end = np.cumsum([0, *(_rounded(n, ALIGNMENT_BYTES) for n in sizes)]).tolist()
-        self._reserve(end, end + 4 * state_floats)
-        return self._cupy.ndarray(state_floats, np.float32, self._device + end), [
-            Mirrored(
-                self._pinned[start : start + size].view(dtype),
-                self._cupy.ndarray(count, dtype, self._device + start),
+        self, mirrored: Mapping[str, Array], scratch: Mapping[str, int]
+    ) -> tuple[dict[str, Mirrored], dict[str, Any]]:
+        """Flat room for arrays like `mirrored`, and for so many floats on the card alone.
+
+        They take the place of the last that were carved.
+        """
+        sizes = {name: array.nbytes for name, array in mirrored.items()}
+        sizes |= {name: 4 * floats for name, floats in scratch.items()}
+        edges = np.cumsum([0, *(_rounded(size, ALIGNMENT_BYTES) for size in sizes.values())])
+        starts = dict(zip(sizes, edges.tolist(), strict=False))
+        self._reserve(int(edges[len(mirrored)]), int(edges[-1]))
+        pairs = {
+            name: Mirrored(
+                self._pinned[starts[name] : starts[name] + array.nbytes].view(array.dtype),
+                self._cupy.ndarray(array.size, array.dtype, self._device + starts[name]),
             )
-            for (count, dtype), start, size in zip(wanted, starts, sizes, strict=True)
-        ]
+            for name, array in mirrored.items()
+        }
+        return pairs, {
+            name: self._cupy.ndarray(floats, np.float32, self._device + starts[name])
+            for name, floats in scratch.items()
+        }
 
     def upload(self, array: Mirrored) -> None:
         array.device.data.copy_from_host_async(

@@ -93,3 +93,21 @@ def test_the_counts_for_each_cell_of_the_world_job(modelled, shared):
     assert local + remote <= 400
     assert stack <= 3000
     assert threads >= 12
+
+
+def test_a_job_runs_beside_a_busy_card_and_leaves_the_callers_alone(modelled):
+    script = """
+import fakegpu, cupy, gridprop
+cupy.cuda.Device(2).use()
+cube = gridprop.cube("noise", gridprop.Grid(30), month=1, hour=0, frequency_mhz=7, backend="cuda")
+cube.compute(scheduler="synchronous")
+print(cupy.cuda.runtime.getDevice(), {card for *_, card in fakegpu.launches})
+"""
+    assert modelled("-c", script, FAKE_DEVICES=3, FAKE_BUSY=0).stdout.strip() == "2 {1, 2}"
+
+
+def test_a_cache_that_cannot_be_made(modelled, tmp_path):
+    write_job(tmp_path, step=0.1, inputs=TEN_BANDS)
+    done = modelled("-m", "fakegpu", "run", "job.toml", "--dry-run", CUPY_CACHE_DIR="job.toml/x")
+    assert "CUPY_CACHE_DIR" in done.stderr
+    assert "tiles on cpu" in done.stdout
