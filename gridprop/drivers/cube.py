@@ -4,7 +4,6 @@ import uuid
 import weakref
 from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import xarray as xr
@@ -19,6 +18,7 @@ from gridprop.drivers.tiles import (
 )
 from gridprop.jobs.grid import Grid
 from gridprop.jobs.job import Job, make_job
+from gridprop.readers.files import SOURCES
 
 _RECIPES: "weakref.WeakValueDictionary[str, Recipe]" = weakref.WeakValueDictionary()
 
@@ -28,8 +28,10 @@ def lazy_cube(job: Job, backend: str = "auto", tile_points: int | None = None) -
     local = None if active_client() else backend_for(job, name)
     points = points_per_tile(job, local, packed=False, asked=tile_points)
     token = uuid.uuid4().hex
-    recipe = _RECIPES[token] = Recipe(job, name, tile_points, points, token)
-    return empty_cube(job, local.name if local else name).assign(
+    recipe = _RECIPES[token] = Recipe(job.sources, job, name, tile_points, points, token)
+    empty = empty_cube(job, local.name if local else name)
+    empty.encoding[SOURCES] = job.sources
+    return empty.assign(
         {
             v.name: xr.Variable(job.dimensions(v), JobArray.of(recipe, v), variable_attributes(v))
             for v in job.variables
@@ -56,13 +58,6 @@ def recipe_of(dataset: xr.Dataset) -> Recipe | None:
     if any(dataset[v.name].dims != job.dimensions(v) for v in job.variables):
         return None
     return replace(recipe, job=job)
-
-
-def files_behind(dataset: xr.Dataset) -> list[Path]:
-    """Those of the jobs that a dataset, however changed, has yet to compute."""
-    graph = dataset.__dask_graph__() or {}
-    recipes = [recipe for token, recipe in list(_RECIPES.items()) if f"recipe-{token}" in graph]
-    return [path for recipe in recipes for path in recipe.job.sources]
 
 
 def cube(

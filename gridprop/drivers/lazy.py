@@ -16,13 +16,14 @@ from gridprop.backends import Backend
 from gridprop.drivers.tiles import Layout, Tile, backend_for, compute_tile, region
 from gridprop.jobs.job import Job
 from gridprop.products.declaration import Variable
+from gridprop.readers.files import Reader
 
 # For each dimension of a variable, the steps that are kept. With no axis, it is dropped.
 Selection = Mapping[str, Array]
 
 
 @dataclass(frozen=True, eq=False)
-class Recipe:
+class Recipe(Reader):
     """What `cube` was asked for. The graph holds it, and `write` finds it by the graph's names."""
 
     job: Job

@@ -1,5 +1,6 @@
 """Saving a picture, whole or not at all."""
 
+import io
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -34,9 +35,16 @@ def picture_path(
     return path
 
 
-def save_still(figure: Figure, path: Path, *, overwrite: bool) -> None:
+def _save(image: io.BytesIO, path: Path, *, overwrite: bool) -> None:
+    """We write the bytes, because Pillow does not notice a write that a full disk cuts short."""
     with whole_or_nothing(path, overwrite=overwrite) as made:
-        figure.savefig(made)
+        made.write_bytes(image.getbuffer())
+
+
+def save_still(figure: Figure, path: Path, *, overwrite: bool) -> None:
+    image = io.BytesIO()
+    figure.savefig(image, format=path.suffix[1:].lower())
+    _save(image, path, overwrite=overwrite)
 
 
 def _pixels(figure: Figure) -> Image.Image:
@@ -47,5 +55,6 @@ def _pixels(figure: Figure) -> Image.Image:
 
 def save_animation(frames: Iterable[Figure], path: Path, *, overwrite: bool) -> None:
     first, *rest = map(_pixels, frames)
-    with whole_or_nothing(path, overwrite=overwrite) as made:
-        first.save(made, save_all=True, append_images=rest, duration=FRAME_MS, loop=0)
+    image = io.BytesIO()
+    first.save(image, "GIF", save_all=True, append_images=rest, duration=FRAME_MS, loop=0)
+    _save(image, path, overwrite=overwrite)

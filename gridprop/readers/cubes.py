@@ -17,7 +17,7 @@ from gridprop.earth import crs
 from gridprop.earth.sphere import wrap_longitude_deg
 from gridprop.errors import GridpropWarning, InputError, did_you_mean
 from gridprop.readers.cube_text import labels_of, site_text
-from gridprop.readers.files import as_path
+from gridprop.readers.files import as_path, files_behind
 from gridprop.readers.netcdf import open_netcdf
 from gridprop.readers.text import to_month, to_number
 
@@ -36,8 +36,10 @@ def open_cube(source: Source) -> xr.Dataset:
 
 def files_of(source: Source) -> list[Path]:
     """Those that no output may replace."""
-    name = source.encoding.get("source") if hasattr(source, "encoding") else source
-    return [as_path(name)] if name else []
+    if not isinstance(source, xr.Dataset | xr.DataArray):
+        return [as_path(source)]
+    opened_from = source.encoding.get("source")
+    return files_behind(source) + ([as_path(opened_from)] if opened_from else [])
 
 
 def variable_of(source: Source, name: str) -> tuple[xr.Dataset, xr.DataArray]:

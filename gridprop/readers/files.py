@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from gridprop.errors import InputError
 
 MEGABYTE = 2**20
 STANDARD_INPUT = Path("-")
+SOURCES = "gridprop_sources"  # in the encoding of a dataset
 
 _records: ContextVar[tuple[set[Path], ...]] = ContextVar("records", default=())
 _copies: dict[Path, Any] = {}  # of pipes, which can be read only once
@@ -38,6 +40,20 @@ def note_as_read(path: Path) -> None:
 
 def files_read() -> set[Path]:
     return set().union(*_records.get())
+
+
+@dataclass(frozen=True, eq=False)
+class Reader:
+    """What stands in a dask graph for work that has read files, or will."""
+
+    sources: tuple[Path, ...]
+
+
+def files_behind(cube: Any) -> list[Path]:
+    """Those of the jobs that an xarray object came from, or has yet to compute."""
+    graph = cube.__dask_graph__() or {}
+    readers = [node for node in graph.values() if isinstance(node, Reader)]
+    return [*cube.encoding.get(SOURCES, ()), *(path for each in readers for path in each.sources)]
 
 
 def as_path(name: Any) -> Path:

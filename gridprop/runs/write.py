@@ -7,11 +7,11 @@ from pathlib import Path
 import xarray as xr
 
 from gridprop.backends.cluster import active_client
-from gridprop.drivers.cube import files_behind, recipe_of
+from gridprop.drivers.cube import recipe_of
 from gridprop.errors import InputError
 from gridprop.jobs.job import PRECISION
 from gridprop.products.kinds import parse_named
-from gridprop.readers.files import as_path
+from gridprop.readers.files import as_path, files_behind
 from gridprop.runs.progress import progress_bar
 from gridprop.runs.run import Run
 from gridprop.writers.dataset import write_through_xarray

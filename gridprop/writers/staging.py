@@ -1,5 +1,6 @@
 """Where an output is made before it takes its name."""
 
+import errno
 import os
 import shutil
 import uuid
@@ -10,6 +11,8 @@ from pathlib import Path
 from gridprop.errors import InputError
 from gridprop.readers.files import files_read
 from gridprop.writers import locks
+
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def _exists_error(path: Path) -> InputError:
@@ -25,6 +28,13 @@ def _target(path: Path) -> Path:
     return Path(os.path.realpath(path))
 
 
+def _overlap(output: Path, source: Path) -> bool:
+    """Whether they are one file, or either is a folder that holds the other."""
+    if output.exists() and output.samefile(source):
+        return True
+    return _target(source) in _target(output).parents or _target(output) in _target(source).parents
+
+
 def check_output(path: Path, *, overwrite: bool, inputs: Iterable[Path] = ()) -> None:
     try:
         if not path.parent.is_dir():
@@ -34,9 +44,7 @@ def check_output(path: Path, *, overwrite: bool, inputs: Iterable[Path] = ()) ->
         if path.exists() and not (path.is_file() or path.is_dir()):
             raise InputError(f"{path} is not a regular file.")
         for source in filter(Path.exists, (*inputs, *files_read())):
-            if (path.exists() and path.samefile(source)) or source.resolve() in _target(
-                path
-            ).parents:
+            if _overlap(path, source):
                 raise InputError(f"{path} is an input too. Give the output another name.")
         if os.path.lexists(path) and not overwrite:
             raise _exists_error(path)
@@ -134,5 +142,9 @@ def whole_or_nothing(path: Path, *, overwrite: bool, inputs: Iterable[Path] = ()
             yield made
             check_output(path, overwrite=overwrite)  # a table's rows may have named more files
             publish(made, path, overwrite=overwrite)
+        except OSError as error:
+            if error.errno not in NO_ROOM:
+                raise
+            raise OSError(f"{path} could not be finished: {os.strerror(error.errno)}.") from error
         finally:
             clear(folder)

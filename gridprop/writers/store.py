@@ -65,6 +65,8 @@ class Store(ABC):
         """The cube as it will be stored, with variables that take no memory."""
         job = self.layout.job
         labels = empty_cube(job, "") if cube is None else cube.drop_vars(list(cube.data_vars))
+        # Else Zarr would leave a lazy coordinate unwritten, and HDF5 wait for its own lock.
+        labels = labels.compute()
         variables = {}
         for variable in job.variables:
             step = job.step(variable)
