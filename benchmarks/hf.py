@@ -12,9 +12,9 @@ import xarray as xr
 
 from benchmarks.baseline import Baseline
 from benchmarks.measure import Row, Usage, cpu_seconds, median_of, run_job, settings_of
-from gridprop.arrays import Array
 from gridprop.backends import Backend, KernelBackend, choose_backend, probe, tables
 from gridprop.backends.cpu import INSTRUCTION_SET_VARIABLE, CpuBackend
+from gridprop.core.arrays import Array
 from gridprop.drivers.tiles import Layout, Tile, compute_tile
 from gridprop.jobs.job import Job
 from gridprop.jobs.job_file import JobFile

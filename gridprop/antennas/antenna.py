@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gridprop.arrays import Array, Values, cell_and_weight, lerp
+from gridprop.core.arrays import Array, Values, cell_and_weight, lerp
 from gridprop.errors import InputError
 
 ELEVATIONS = 91

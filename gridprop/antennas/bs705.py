@@ -11,7 +11,7 @@ import numpy as np
 
 from gridprop.antennas.ground import GROUNDS, Ground, reflection_coefficients
 from gridprop.antennas.tuned import AZIMUTH_DEG, ELEVATION_DEG, Tuned
-from gridprop.arrays import Array, Values, cos_deg, sin_deg
+from gridprop.core.arrays import Array, Values, cos_deg, sin_deg
 
 LIGHT_M_PER_US = 299.8
 LEAST_GAIN_DBI = -30.0

@@ -7,7 +7,7 @@ import numpy as np
 
 from gridprop.antennas.antenna import Pattern
 from gridprop.antennas.ground import GROUNDS, Ground, reflection_coefficients
-from gridprop.arrays import Array, Values, add_up, cos_deg, sin_deg, to_db
+from gridprop.core.arrays import Array, Values, add_up, cos_deg, sin_deg, to_db
 
 HALF_WAVE_DIRECTIVITY = 1.641
 LEAST_GAIN = 1e-3  # −30 dBi: real nulls are filled by scatter

@@ -15,8 +15,8 @@ from gridprop.antennas.dipole_arrays import (
 )
 from gridprop.antennas.log_periodic import LogPeriodic, VerticalLogPeriodic
 from gridprop.antennas.wires import Monopole, Rhombic
+from gridprop.core.ranges import Range
 from gridprop.errors import InputError
-from gridprop.ranges import Range
 
 
 class Type(NamedTuple):

@@ -18,7 +18,7 @@ from gridprop.antennas.bs705 import (
     quick_cos,
     squared,
 )
-from gridprop.arrays import Array, Values, add_up, sin_deg
+from gridprop.core.arrays import Array, Values, add_up, sin_deg
 
 
 def row_factor(count: int, phase_step: Array) -> Values:

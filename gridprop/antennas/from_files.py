@@ -6,7 +6,7 @@ import numpy as np
 
 from gridprop.antennas.bs705 import LEAST_GAIN_DBI, Bs705, Floor
 from gridprop.antennas.tuned import Tuned
-from gridprop.arrays import Array, cell_and_weight, lerp
+from gridprop.core.arrays import Array, cell_and_weight, lerp
 
 FURTHEST_FROM_MODEL = 0.05  # of the frequency, before the user is warned
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridprop.arrays import Array, Values
+from gridprop.core.arrays import Array, Values
 
 
 class Ground(NamedTuple):

@@ -18,7 +18,7 @@ from gridprop.antennas.bs705 import (
     dipole_factor,
     squared,
 )
-from gridprop.arrays import Array, add_up, polynomial
+from gridprop.core.arrays import Array, add_up, polynomial
 
 RESONANT_ARM = (1.098790, -1.055146, 3.208545, -5.766461, 4.054234)  # quarter waves, by kΩ
 

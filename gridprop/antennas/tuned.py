@@ -9,7 +9,7 @@ import numpy as np
 from cachetools import LRUCache, cached
 
 from gridprop.antennas.antenna import Pattern, TabulatedPattern
-from gridprop.arrays import Array, Values, from_db, to_db
+from gridprop.core.arrays import Array, Values, from_db, to_db
 
 CHANNELS_PER_MHZ = 200  # a table is made at the nearest 5 kHz
 MOST_CACHED_BYTES = 256 * 2**20  # 2,000 tables: more than a day of a whole season has

@@ -14,7 +14,7 @@ from gridprop.antennas.bs705 import (
     squared,
 )
 from gridprop.antennas.tuned import AZIMUTH_DEG
-from gridprop.arrays import Array, sin_deg
+from gridprop.core.arrays import Array, sin_deg
 
 
 @dataclass(frozen=True)

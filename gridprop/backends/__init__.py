@@ -5,7 +5,7 @@ import warnings
 
 from gridprop.backends import cards
 from gridprop.backends.base import Backend, KernelBackend, UnavailableError, default_workers
-from gridprop.caching import made_once
+from gridprop.core.caching import made_once
 from gridprop.errors import GridpropWarning, InputError, did_you_mean
 
 BACKEND_NAMES = ("cuda", "cpu", "numpy")

@@ -7,7 +7,7 @@ from collections import deque
 import numpy as np
 from numpy.typing import DTypeLike
 
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 
 LEAST_BYTES = 16 * 2**20  # the allocator itself reuses smaller blocks
 MOST_BYTES = 128 * 2**20

@@ -7,10 +7,10 @@ import numpy as np
 from gridprop import antennas
 from gridprop.antennas import tuned
 from gridprop.antennas.built_in import HALF_WAVE_DIRECTIVITY
-from gridprop.arrays import Array, Values, to_db
 from gridprop.backends import tables
 from gridprop.backends.base import KernelBackend
 from gridprop.backends.launch import Call, Stage
+from gridprop.core.arrays import Array, Values, to_db
 from gridprop.earth.sphere import EARTH_RADIUS_KM, Place, wrap_longitude_deg
 from gridprop.p372 import Environment
 from gridprop.p531 import SlantPath, VerticalPath

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from gridprop.arrays import Array, Values
 from gridprop.backends import buffers
 from gridprop.backends.interface import interface
+from gridprop.core.arrays import Array, Values
 
 LANE_MULTIPLE = 32  # a warp, and two of the widest vectors: no kernel meets a partial one
 PACKED_FILL = -32768

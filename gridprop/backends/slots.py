@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from gridprop.arrays import Array
 from gridprop.backends import cards
+from gridprop.core.arrays import Array
 
 ALIGNMENT_BYTES = 256
 GROWTH_BYTES = 32 * 2**20

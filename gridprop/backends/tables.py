@@ -5,10 +5,10 @@ from functools import cache, lru_cache
 import numpy as np
 
 from gridprop import data
-from gridprop.arrays import Array, Values
 from gridprop.backends.base import KernelBackend
 from gridprop.backends.launch import Call, Outputs
-from gridprop.caching import made_once
+from gridprop.core.arrays import Array, Values
+from gridprop.core.caching import made_once
 from gridprop.earth.field import model_igrf
 from gridprop.p531.nequick import padded_modip_table
 from gridprop.p531.tec import FARADAY_FIELD_DEGREE

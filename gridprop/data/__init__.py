@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 
 FOLDER = Path(__file__).parent
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from gridprop import data
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 
 THIRTEEN_MONTHS = np.array([0.5, *[1.0] * 11, 0.5]) / 12.0
 

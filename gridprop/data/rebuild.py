@@ -18,7 +18,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.data import FOLDER
 from gridprop.data.flux import smoothed_flux
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridprop.arrays import Values
+from gridprop.core.arrays import Values
 from gridprop.decks.quantities import Quantities
 from gridprop.p533.prediction import NO_SIGNAL_DB
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gridprop.antennas.tuned import Tuned
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.decks.columns import Column
 from gridprop.decks.quantities import Quantities
 from gridprop.p533 import Circuit

@@ -5,7 +5,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from gridprop.arrays import from_db
+from gridprop.core.arrays import from_db
 from gridprop.decks.columns import columns_for
 from gridprop.decks.deck import Deck
 from gridprop.earth.sphere import wrap_longitude_deg

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from gridprop.antennas import Antenna, Isotropic, Pattern, TabulatedPattern
-from gridprop.arrays import Array, from_db
+from gridprop.core.arrays import Array, from_db
 from gridprop.decks.columns import OPTIONS
 from gridprop.decks.syntax import CORNERS, Settings
 from gridprop.earth.sphere import GreatCircle, Place

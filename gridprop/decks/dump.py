@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gridprop.arrays import Values
+from gridprop.core.arrays import Values
 from gridprop.decks.columns import COLUMNS, Column
 from gridprop.decks.quantities import Quantities
 from gridprop.p533 import MODE_NAMES

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gridprop.arrays import Array, Values, to_db
+from gridprop.core.arrays import Array, Values, to_db
 from gridprop.p533.composite import CompositeMode
 from gridprop.p533.digital import INTERFERENCE_DECILE_DB
 from gridprop.p533.mode_signal import ModeSignal

@@ -6,7 +6,7 @@ from typing import TextIO
 
 import numpy as np
 
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.decks.columns import MODE, Column, columns_for
 from gridprop.decks.computation import fill_columns
 from gridprop.decks.deck import Deck

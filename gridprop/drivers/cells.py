@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.errors import InputError
 
 RUN_TOGETHER = re.compile(r"\n[-+]?0\d\d")

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.drivers.cells import Column, RowError
 from gridprop.errors import InputError
 from gridprop.products import solar

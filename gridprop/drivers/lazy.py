@@ -11,8 +11,8 @@ from dask.array.slicing import normalize_index
 from dask.base import tokenize
 from dask.highlevelgraph import HighLevelGraph
 
-from gridprop.arrays import Array
 from gridprop.backends import Backend
+from gridprop.core.arrays import Array
 from gridprop.drivers.tiles import Layout, Tile, backend_for, compute_tile, region
 from gridprop.jobs.job import Job
 from gridprop.products.declaration import Variable

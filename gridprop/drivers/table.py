@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridprop.arrays import Array
 from gridprop.backends import check_backend_name, choose_backend
+from gridprop.core.arrays import Array
 from gridprop.drivers.cells import Column, RowError, plain_numbers
 from gridprop.drivers.dates import SOURCE, columns_from_dates, inputs_from_dates
 from gridprop.errors import GridpropWarning, InputError

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridprop.arrays import Array
 from gridprop.backends import Backend, KernelBackend, choose_backend, default_workers
 from gridprop.backends.launch import LANE_MULTIPLE
+from gridprop.core.arrays import Array
 from gridprop.jobs.job import Job
 from gridprop.products.declaration import Variable
 from gridprop.products.kinds import Number, parse_named

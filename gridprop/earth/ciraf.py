@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridprop import data
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.earth.sphere import Place
 from gridprop.errors import InputError
 

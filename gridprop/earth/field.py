@@ -7,7 +7,7 @@ from math import factorial, prod, sqrt
 import numpy as np
 
 from gridprop import data
-from gridprop.arrays import Array, Values, lerp
+from gridprop.core.arrays import Array, Values, lerp
 from gridprop.earth.sphere import EARTH_RADIUS_KM, Place
 
 IGRF_RADIUS_KM = 6371.2

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridprop.arrays import Array, Values, cos_deg, sin_deg
+from gridprop.core.arrays import Array, Values, cos_deg, sin_deg
 from gridprop.earth.sphere import Place
 
 MID_MONTH_DAY = np.array([15, 46, 74, 105, 135, 166, 196, 227, 258, 288, 319, 349])

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridprop.arrays import Array, cos_deg, sin_deg
+from gridprop.core.arrays import Array, cos_deg, sin_deg
 from gridprop.earth import ciraf
 from gridprop.errors import InputError, require_extra
 from gridprop.products.kinds import ANY_NUMBER, parse_named

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.errors import InputError
 from gridprop.products.common import EVERY_HOUR, EVERY_MONTH
 from gridprop.products.declaration import Input

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.errors import InputError
 from gridprop.products.common import LATITUDE, LONGITUDE
 from gridprop.products.kinds import Kind, Number, parse_named, plain_value

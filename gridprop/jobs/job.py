@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import tomli_w
 
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.errors import InputError
 from gridprop.jobs.axes import Axis, axis_values, date_axis, is_list
 from gridprop.jobs.grid import Grid, GridPart

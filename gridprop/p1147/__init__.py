@@ -1,6 +1,6 @@
 """ITU-R P.1147-4, the night-time sky wave from 150 to 1700 kHz, as array functions."""
 
-from gridprop.checks import checked
+from gridprop.core.checks import checked
 from gridprop.earth.sphere import Place
 from gridprop.p1147 import losses, mast, sea_gain, time_of_day
 from gridprop.p1147.coast import SeaMask

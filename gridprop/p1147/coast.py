@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gridprop.arrays import Array, Values, cos_deg, sin_deg
+from gridprop.core.arrays import Array, Values, cos_deg, sin_deg
 from gridprop.earth.sphere import GreatCircle, Place
 from gridprop.p1147.losses import RADIUS_KM
 

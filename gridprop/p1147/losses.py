@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridprop.arrays import Array, Values
+from gridprop.core.arrays import Array, Values
 from gridprop.earth.sphere import Place
 
 RADIUS_KM = 6371.0

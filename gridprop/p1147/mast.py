@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridprop.arrays import Array, Values, to_db
+from gridprop.core.arrays import Array, Values, to_db
 from gridprop.p1147.losses import RADIUS_KM
 
 LEAST_GAIN = 1e-3

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridprop.arrays import Array, Values
+from gridprop.core.arrays import Array, Values
 from gridprop.p1147.losses import MF_FROM_KHZ
 
 # Our approximation of figure 2, whose numbers we lack but for the last value of each band.

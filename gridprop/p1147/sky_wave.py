@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from gridprop.arrays import Array, Values, add_up, to_db
-from gridprop.checks import check_fields
+from gridprop.core.arrays import Array, Values, add_up, to_db
+from gridprop.core.checks import check_fields
 from gridprop.earth.field import field_igrf, geomagnetic_latitude_deg
 from gridprop.earth.sphere import GreatCircle, Place
 from gridprop.p1147 import losses

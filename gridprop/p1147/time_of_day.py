@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridprop.arrays import Array, Values, cos_deg, polynomial, sin_deg
+from gridprop.core.arrays import Array, Values, cos_deg, polynomial, sin_deg
 from gridprop.earth.sphere import Place
 
 DAY_LOSS_DB = 30.0

@@ -1,6 +1,6 @@
 """ITU-R P.1239-4, the reference ionosphere, as array functions."""
 
-from gridprop.checks import checked
+from gridprop.core.checks import checked
 from gridprop.earth.sphere import Place
 from gridprop.p1239 import atlas, deciles, ionosphere, layers, numerical_map, solar
 from gridprop.p1239.atlas import Atlas

@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from gridprop.arrays import Array, Values, cell_and_weight, lerp
-from gridprop.caching import made_once
+from gridprop.core.arrays import Array, Values, cell_and_weight, lerp
+from gridprop.core.caching import made_once
 from gridprop.earth.sphere import Place
 from gridprop.p1239.numerical_map import (
     built_in_map,

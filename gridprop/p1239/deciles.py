@@ -3,7 +3,7 @@
 import numpy as np
 
 from gridprop import data
-from gridprop.arrays import Array, Values, cell_and_weight, lerp
+from gridprop.core.arrays import Array, Values, cell_and_weight, lerp
 from gridprop.earth.sphere import Place
 from gridprop.earth.sun import northern_month
 

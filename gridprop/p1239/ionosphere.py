@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from gridprop.arrays import Array, Values
+from gridprop.core.arrays import Array, Values
 from gridprop.earth.field import field_1960, modified_dip_rad
 from gridprop.earth.sphere import Place
 from gridprop.earth.sun import Sun, local_time_hours

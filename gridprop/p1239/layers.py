@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridprop.arrays import Array, Values, cos_deg, lerp
+from gridprop.core.arrays import Array, Values, cos_deg, lerp
 from gridprop.earth.field import geomagnetic_latitude_deg
 from gridprop.earth.sphere import Place
 from gridprop.earth.sun import Sun, half_day_hours, wrap_hours

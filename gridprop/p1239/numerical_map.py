@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from gridprop import data
-from gridprop.arrays import Array, Values, add_up, lerp
+from gridprop.core.arrays import Array, Values, add_up, lerp
 from gridprop.earth.field import field_1960, modified_dip_rad
 from gridprop.earth.sphere import Place
 from gridprop.errors import InputError

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridprop.arrays import Array, Values
+from gridprop.core.arrays import Array, Values
 
 R12_SATURATION = 160.0  # P.1239 §3.1: the maps hold their values beyond it
 VERSION_1_PER_VERSION_2 = 0.6  # the factor k of P.1239 §3.1

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from gridprop import ranges
-from gridprop.checks import checked
+from gridprop.core import ranges
+from gridprop.core.checks import checked
 from gridprop.p372 import noise, sources
 from gridprop.p372.noise import NoiseAtReceiver, total_noise
 from gridprop.p372.sources import ENVIRONMENTS, Environment, Noise

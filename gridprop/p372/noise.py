@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gridprop.arrays import Array, Values, add_up, to_db
+from gridprop.core.arrays import Array, Values, add_up, to_db
 from gridprop.errors import InputError
 from gridprop.p372.sources import (
     BLOCK_HOURS,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridprop import data
-from gridprop.arrays import Array, Values, from_db, polynomial, to_db
+from gridprop.core.arrays import Array, Values, from_db, polynomial, to_db
 
 BLOCK_HOURS = 4.0
 BLOCKS = 6

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridprop.arrays import Values, lerp
+from gridprop.core.arrays import Values, lerp
 from gridprop.errors import InputError
 
 

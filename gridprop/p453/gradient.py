@@ -7,9 +7,9 @@ import warnings
 
 import numpy as np
 
-from gridprop.arrays import Array, Values
+from gridprop.core.arrays import Array, Values
+from gridprop.core.labelled import labelled
 from gridprop.errors import GridpropWarning
-from gridprop.labelled import labelled
 
 STEEPEST, SHALLOWEST = -300.0, 50.0
 THIN_AIR_N = 250.0

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from gridprop.arrays import Array, Values
+from gridprop.core.arrays import Array, Values
+from gridprop.core.labelled import labelled
 from gridprop.errors import InputError
-from gridprop.labelled import labelled
 
 EDITIONS = (10, 14)
 ZERO_CELSIUS_K = 273.15

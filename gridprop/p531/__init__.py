@@ -5,8 +5,8 @@ The electron density is that of NeQuick 2, by ICTP.
 
 from functools import partial
 
-from gridprop import ranges
-from gridprop.checks import checked
+from gridprop.core import ranges
+from gridprop.core.checks import checked
 from gridprop.earth.sphere import Place
 from gridprop.p531 import effects, nequick, scintillation, tec
 from gridprop.p531.nequick import Epoch, Profile

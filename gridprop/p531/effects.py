@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridprop.arrays import Array, Values, cos_deg, lerp
+from gridprop.core.arrays import Array, Values, cos_deg, lerp
 from gridprop.errors import InputError
 from gridprop.p531.nequick import RADIUS_KM
 from gridprop.p531.tec import ABSORBING_SHELL_KM

@@ -6,8 +6,8 @@ from functools import cache, cached_property
 import numpy as np
 
 from gridprop import data
-from gridprop.arrays import Array, Values, add_up, cell_and_weight, sin_deg
-from gridprop.checks import check_fields
+from gridprop.core.arrays import Array, Values, add_up, cell_and_weight, sin_deg
+from gridprop.core.checks import check_fields
 from gridprop.earth.sphere import Place, wrap_longitude_deg
 from gridprop.p1239.numerical_map import built_in_map, sum_series
 from gridprop.p1239.solar import r12_from_flux

@@ -5,7 +5,7 @@ from types import ModuleType
 
 import numpy as np
 
-from gridprop.arrays import Array, Values, cos_deg, from_db, to_db
+from gridprop.core.arrays import Array, Values, cos_deg, from_db, to_db
 from gridprop.errors import InputError, require_extra
 
 LEAST_S4 = 1e-6  # stands for no fading, where m would be infinite

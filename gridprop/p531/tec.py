@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from gridprop.arrays import Array, Values, cos_deg, sin_deg
-from gridprop.checks import check_fields
+from gridprop.core.arrays import Array, Values, cos_deg, sin_deg
+from gridprop.core.checks import check_fields
 from gridprop.earth.field import synthesise
 from gridprop.earth.sphere import GreatCircle, Place, local_direction
 from gridprop.p531.nequick import E_PEAK_KM, RADIUS_KM, Epoch, Profile

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from gridprop import ranges
-from gridprop.checks import checked
+from gridprop.core import ranges
+from gridprop.core.checks import checked
 from gridprop.earth.sphere import Place
 from gridprop.p533 import digital, losses, mirror_height, muf, performance
 from gridprop.p533.circuit import Circuit, DigitalSystem

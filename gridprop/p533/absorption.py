@@ -3,7 +3,7 @@
 import numpy as np
 
 from gridprop import data
-from gridprop.arrays import Array, Values, cell_and_weight, cos_deg, lerp, polynomial
+from gridprop.core.arrays import Array, Values, cell_and_weight, cos_deg, lerp, polynomial
 
 FIELD_HEIGHT_KM = 100.0
 

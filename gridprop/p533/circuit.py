@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridprop import ranges
 from gridprop.antennas import Antenna, Dipole
-from gridprop.arrays import Array, Values
-from gridprop.checks import check_fields
+from gridprop.core import ranges
+from gridprop.core.arrays import Array, Values
+from gridprop.core.checks import check_fields
 from gridprop.earth.sphere import Place
 from gridprop.errors import InputError
 from gridprop.p372 import ENVIRONMENTS, Environment

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gridprop.arrays import Array, Values, lerp, polynomial, to_db
+from gridprop.core.arrays import Array, Values, lerp, polynomial, to_db
 from gridprop.earth.sphere import EARTH_RADIUS_KM
 from gridprop.earth.sun import Sun
 from gridprop.p533 import iturhfprop

@@ -5,7 +5,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from gridprop.arrays import Array, Values
+from gridprop.core.arrays import Array, Values
 from gridprop.earth.field import Field, field_1960, geomagnetic_latitude_deg, modified_dip_rad
 from gridprop.earth.sphere import Place
 from gridprop.earth.sun import SUNSET_ZENITH_DEG, Sun, local_time_hours, northern_month, wrap_hours

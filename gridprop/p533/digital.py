@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gridprop.arrays import Array, Values, from_db, lerp, sin_deg, to_db
+from gridprop.core.arrays import Array, Values, from_db, lerp, sin_deg, to_db
 from gridprop.p533.circuit import DigitalSystem
 from gridprop.p533.performance import (
     WITHIN_HOUR_LOWER_DB,

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from gridprop.antennas import Antenna, TabulatedPattern
-from gridprop.arrays import Array, Values, cos_deg, sin_deg
+from gridprop.core.arrays import Array, Values, cos_deg, sin_deg
 from gridprop.earth.sphere import Place
 from gridprop.earth.sun import MID_MONTH_DAY, SUNSET_ZENITH_DEG, Sun, half_day_hours, wrap_hours
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gridprop import data
-from gridprop.arrays import Array, Values
+from gridprop.core.arrays import Array, Values
 from gridprop.earth.sphere import Place
 
 GEOMAGNETIC_POLE = Place(78.5, -68.2)

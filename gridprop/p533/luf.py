@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.p533.prediction import MISSING, Prediction
 
 LUF_SWEEP_MHZ = np.arange(20, 301) / 10.0

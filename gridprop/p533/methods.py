@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridprop.arrays import Array, Values
+from gridprop.core.arrays import Array, Values
 from gridprop.p1239.solar import R12_SATURATION
 
 

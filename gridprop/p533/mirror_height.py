@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gridprop.arrays import Array, Values, polynomial
+from gridprop.core.arrays import Array, Values, polynomial
 from gridprop.p533.muf import F2Layer
 
 GREATEST_HEIGHT_KM = 800.0

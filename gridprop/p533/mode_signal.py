@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridprop.arrays import Array, Values, add_up
+from gridprop.core.arrays import Array, Values, add_up
 from gridprop.p533.control_point import ControlPoint
 from gridprop.p533.losses import above_muf_loss_db
 from gridprop.p533.mirror_height import mirror_height_km

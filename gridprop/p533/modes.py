@@ -6,7 +6,7 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from gridprop.arrays import Array, Values, add_up
+from gridprop.core.arrays import Array, Values, add_up
 from gridprop.p533.control_point import ControlPoint
 from gridprop.p533.losses import auroral_loss_db
 from gridprop.p533.muf import E_DECILE_FACTORS, HIGH_POWER_DBW, operational_factor

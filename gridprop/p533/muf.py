@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gridprop.arrays import Array, Values, polynomial
+from gridprop.core.arrays import Array, Values, polynomial
 from gridprop.p533.rays import LONGEST_HOP_KM
 
 E_DECILE_FACTORS = (0.95, 1.05)

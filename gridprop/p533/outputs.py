@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.p533.luf import lowest_usable_frequency_mhz
 from gridprop.p533.mode_signal import LossTerms, ModeSignal
 from gridprop.p533.prediction import MISSING, Prediction

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from gridprop.antennas import Antenna, Isotropic
-from gridprop.arrays import Array, Values, to_db
+from gridprop.core.arrays import Array, Values, to_db
 from gridprop.earth.sphere import GreatCircle
 from gridprop.p533.circuit import Circuit
 from gridprop.p533.control_point import ControlPoint

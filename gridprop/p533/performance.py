@@ -5,7 +5,7 @@ from statistics import NormalDist
 import numpy as np
 
 from gridprop import data
-from gridprop.arrays import Array, Values
+from gridprop.core.arrays import Array, Values
 
 WITHIN_HOUR_UPPER_DB = 5.0
 WITHIN_HOUR_LOWER_DB = 8.0

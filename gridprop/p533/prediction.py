@@ -6,7 +6,7 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from gridprop.arrays import Array, Values, from_db, lerp, to_db
+from gridprop.core.arrays import Array, Values, from_db, lerp, to_db
 from gridprop.p372 import NoiseAtReceiver
 from gridprop.p533 import digital, iturhfprop, performance
 from gridprop.p533.circuit import Circuit

@@ -5,7 +5,7 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.p533 import digital, performance
 from gridprop.p533.circuit import Circuit
 from gridprop.p533.composite import CompositeMode

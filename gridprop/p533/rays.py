@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gridprop.arrays import Array, Values
+from gridprop.core.arrays import Array, Values
 from gridprop.earth.sphere import EARTH_RADIUS_KM
 
 E_LAYER_KM = 110.0

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.earth.sphere import GreatCircle, Place, wrap_longitude_deg
 from gridprop.errors import InputError, did_you_mean
 from gridprop.p533.circuit import Circuit

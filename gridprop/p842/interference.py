@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridprop.arrays import Array, Values, from_db, to_db
+from gridprop.core.arrays import Array, Values, from_db, to_db
 from gridprop.p533.performance import (
     WITHIN_HOUR_LOWER_DB,
     WITHIN_HOUR_UPPER_DB,

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridprop.arrays import Array, Values
-from gridprop.checks import check_shapes
+from gridprop.core.arrays import Array, Values
+from gridprop.core.checks import check_shapes
+from gridprop.core.ranges import Range, result
 from gridprop.p842.interference import Signal, margin_and_reliability, protected_powers
-from gridprop.ranges import Range, result
 
 LEVEL, DEVIATION, PERCENT = result("dB", high=1000), Range("dB", 0, 100), Range("%", 0, 100)
 

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.drivers.cube import lazy_cube
 from gridprop.errors import GridpropWarning, InputError
 from gridprop.jobs.job import make_job

@@ -13,7 +13,7 @@ from matplotlib.colors import BoundaryNorm, Colormap, ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from gridprop.bands import frequency_text
+from gridprop.core.bands import frequency_text
 from gridprop.errors import InputError
 from gridprop.readers.cube_text import class_names
 

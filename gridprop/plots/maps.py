@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from gridprop import data
-from gridprop.arrays import Array, bilinear
+from gridprop.core.arrays import Array, bilinear
 from gridprop.earth.sphere import GreatCircle, Place
 from gridprop.earth.sun import Sun
 from gridprop.errors import InputError

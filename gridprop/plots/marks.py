@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
 from gridprop import data
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.plots.colours import MISSING_COLOUR
 from gridprop.products.hf import LEAST_USEFUL_PERCENT
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.patches import Circle
 
-from gridprop.arrays import Array, Values
+from gridprop.core.arrays import Array, Values
 from gridprop.earth.sphere import EARTH_RADIUS_KM, GreatCircle, Place
 
 HALF_ROUND_KM = np.pi * EARTH_RADIUS_KM

@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from gridprop import antennas, ranges
+from gridprop import antennas
 from gridprop.antennas.bs705 import PLANNING_FLOOR, Floor
 from gridprop.antennas.dipole_arrays import Rows
 from gridprop.antennas.from_files import Declared
 from gridprop.antennas.tuned import CHANNELS_PER_MHZ, Altered, Tuned, Turned, channel_of
-from gridprop.arrays import Values
+from gridprop.core import ranges
+from gridprop.core.arrays import Values
 from gridprop.errors import GridpropWarning, InputError, did_you_mean
 from gridprop.products import common
 from gridprop.products.declaration import GIVEN, Input, Inputs, only_with

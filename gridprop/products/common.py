@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from gridprop import ranges
-from gridprop.arrays import Array
 from gridprop.backends.launch import Outputs
+from gridprop.core import ranges
+from gridprop.core.arrays import Array
 from gridprop.earth.sphere import Place
 from gridprop.p372 import ENVIRONMENTS, Environment
 from gridprop.products.declaration import Input, Inputs, unless

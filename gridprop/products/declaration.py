@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gridprop.arrays import Array
 from gridprop.backends import Backend
 from gridprop.backends.launch import Outputs, pack
+from gridprop.core.arrays import Array
 from gridprop.errors import GridpropWarning, InputError, did_you_mean
 from gridprop.products.kinds import Kind, parse_named
 from gridprop.readers.text import to_key

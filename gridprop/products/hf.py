@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from gridprop.antennas.tuned import Tuned, channel_of
-from gridprop.arrays import Array, Values
 from gridprop.backends import Backend, KernelBackend
 from gridprop.backends.calls import MOST_TUNED_CHANNELS, hf_call
 from gridprop.backends.launch import Outputs
+from gridprop.core.arrays import Array, Values
 from gridprop.errors import InputError
 from gridprop.p533 import MODE_NAMES, DigitalSystem
 from gridprop.p533.outputs import OUTPUTS

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from gridprop import ranges
+from gridprop.core import ranges
 from gridprop.p533 import METHODS, Circuit, DigitalSystem
 from gridprop.p533.methods import DEFAULT_METHOD
 from gridprop.products import common, solar

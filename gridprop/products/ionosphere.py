@@ -4,10 +4,10 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from gridprop.arrays import Array
 from gridprop.backends import Backend, KernelBackend
 from gridprop.backends.calls import ionosphere_call
 from gridprop.backends.launch import Outputs
+from gridprop.core.arrays import Array
 from gridprop.errors import InputError
 from gridprop.p531.nequick import DENSITY_PER_MHZ2, f2_peak_km
 from gridprop.p1239 import NumericalMap

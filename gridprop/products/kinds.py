@@ -14,10 +14,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from gridprop.arrays import Array
-from gridprop.bands import band_named
+from gridprop.core.arrays import Array
+from gridprop.core.bands import band_named
+from gridprop.core.ranges import Range
 from gridprop.errors import InputError, did_you_mean
-from gridprop.ranges import Range
 from gridprop.readers.files import as_path, in_any_case
 from gridprop.readers.sites import to_angle
 from gridprop.readers.text import to_key, to_month, to_number

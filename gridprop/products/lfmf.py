@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from gridprop import ranges
-from gridprop.arrays import Array
 from gridprop.backends import Backend
 from gridprop.backends.launch import Outputs
+from gridprop.core import ranges
+from gridprop.core.arrays import Array
 from gridprop.earth.sun import MID_MONTH_DAY
 from gridprop.errors import InputError
 from gridprop.p1147 import SkyWave, Terminal

@@ -7,9 +7,9 @@ from functools import reduce
 
 import numpy as np
 
-from gridprop.arrays import Array
 from gridprop.backends import Backend
 from gridprop.backends.launch import Outputs
+from gridprop.core.arrays import Array
 from gridprop.errors import GridpropWarning, InputError
 from gridprop.products import hf
 from gridprop.products.common import DB_STEP, PERCENT_STEP, of_lanes

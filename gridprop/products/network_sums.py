@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.p842.interference import Signal, margin_and_reliability, protected_powers
 from gridprop.p842.reliability import missed_share
 

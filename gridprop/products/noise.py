@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from gridprop import ranges
 from gridprop.backends import Backend, KernelBackend
 from gridprop.backends.calls import noise_call
 from gridprop.backends.launch import Outputs
+from gridprop.core import ranges
 from gridprop.p372.noise import noise_levels
 from gridprop.products import common, solar
 from gridprop.products.declaration import Input, Inputs, Product, Variable, unless

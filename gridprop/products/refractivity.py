@@ -4,9 +4,9 @@ from collections.abc import Collection
 
 import numpy as np
 
-from gridprop.arrays import Array
 from gridprop.backends import Backend
 from gridprop.backends.launch import Outputs
+from gridprop.core.arrays import Array
 from gridprop.errors import InputError
 from gridprop.p453 import gradient_median, gradient_quantile
 from gridprop.products import common

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from gridprop import p531, ranges
-from gridprop.arrays import Array, lerp
+from gridprop import p531
 from gridprop.backends import Backend, KernelBackend
 from gridprop.backends.calls import satellite_call
 from gridprop.backends.launch import Outputs
+from gridprop.core import ranges
+from gridprop.core.arrays import Array, lerp
 from gridprop.earth.field import igrf_interval, models_igrf
 from gridprop.errors import InputError, require_extra
 from gridprop.p531 import effects

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gridprop.arrays import Array, cos_deg
+from gridprop.core.arrays import Array, cos_deg
 from gridprop.p531 import effects, scintillation
 from gridprop.p531.nequick import RADIUS_KM
 from gridprop.products import common

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gridprop import ranges
-from gridprop.arrays import Array
+from gridprop.core import ranges
+from gridprop.core.arrays import Array
 from gridprop.data.flux import FluxSeries, built_in_flux
 from gridprop.errors import InputError
 from gridprop.p1239.solar import VERSION_1_PER_VERSION_2, r12_from_flux, r12_from_version_2

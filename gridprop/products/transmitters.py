@@ -12,9 +12,9 @@ import numpy as np
 from gridprop.antennas import Pattern
 from gridprop.antennas.dipole_arrays import Rows
 from gridprop.antennas.tuned import Averaged, Turned
-from gridprop.arrays import Array
 from gridprop.backends import Backend
 from gridprop.backends.launch import Outputs
+from gridprop.core.arrays import Array
 from gridprop.errors import GridpropWarning, InputError, did_you_mean
 from gridprop.products import hf
 from gridprop.products.antenna_inputs import antenna_cautions, built_pattern, cautions

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gridprop.arrays import Array
-from gridprop.caching import made_once
+from gridprop.core.arrays import Array
+from gridprop.core.caching import made_once
 from gridprop.earth.sphere import wrap_longitude_deg
 from gridprop.errors import InputError
 from gridprop.p1239 import Atlas

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from gridprop.arrays import Array
-from gridprop.caching import made_once
+from gridprop.core.arrays import Array
+from gridprop.core.caching import made_once
 from gridprop.errors import InputError
 from gridprop.p1239 import Atlas
 from gridprop.readers.files import in_any_case, note_as_read, readable

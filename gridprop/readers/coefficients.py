@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.errors import InputError
 from gridprop.p1239 import NumericalMap
 from gridprop.readers.text import read_lines, to_number

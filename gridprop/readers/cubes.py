@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from gridprop.arrays import Array
-from gridprop.bands import band_named
+from gridprop.core.arrays import Array
+from gridprop.core.bands import band_named
 from gridprop.earth import crs
 from gridprop.earth.sphere import wrap_longitude_deg
 from gridprop.errors import GridpropWarning, InputError, did_you_mean

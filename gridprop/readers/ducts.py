@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from gridprop import p453
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.errors import InputError
 from gridprop.readers.sounding import Level, read_soundings
 

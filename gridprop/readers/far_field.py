@@ -11,7 +11,7 @@ import numpy as np
 
 from gridprop.antennas.from_files import Modelled
 from gridprop.antennas.tuned import ELEVATION_DEG
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.errors import GridpropWarning, InputError
 from gridprop.readers.delimited import DelimitedFile
 from gridprop.readers.text import NUMBER, to_key, to_number

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridprop import ranges
 from gridprop.antennas import Bs705, designated
-from gridprop.arrays import Array
-from gridprop.bands import BROADCAST
+from gridprop.core import ranges
+from gridprop.core.arrays import Array
+from gridprop.core.bands import BROADCAST
+from gridprop.core.ranges import Range
 from gridprop.earth.ciraf import points_in
 from gridprop.errors import InputError
-from gridprop.ranges import Range
 from gridprop.readers.hfcc_files import ROW_START, season_files
 from gridprop.readers.sites import to_angle
 from gridprop.readers.text import to_number

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridprop.arrays import Array, Values
-from gridprop.caching import made_once
+from gridprop.core.arrays import Array, Values
+from gridprop.core.caching import made_once
 from gridprop.errors import InputError, require_extra
 from gridprop.p453.maps import WorldMap, at_percent, percent_at_or_below
 from gridprop.readers.files import note_as_read, readable

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gridprop.caching import made_once
+from gridprop.core.caching import made_once
 from gridprop.errors import require_extra
 from gridprop.p1147 import SeaMask
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.data.flux import FluxSeries, smoothed_flux
 from gridprop.errors import InputError
 from gridprop.readers.text import read_lines, to_month, to_number

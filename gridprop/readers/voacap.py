@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from gridprop import ranges
 from gridprop.antennas import Bs705, Ground, Isotropic, Pattern, TabulatedPattern
 from gridprop.antennas.bs705 import LEAST_GAIN_DBI
 from gridprop.antennas.designations import shape_of
 from gridprop.antennas.from_files import Cuts, Declared
-from gridprop.arrays import Array
+from gridprop.core import ranges
+from gridprop.core.arrays import Array
+from gridprop.core.ranges import Range
 from gridprop.errors import GridpropWarning, InputError
-from gridprop.ranges import Range
 from gridprop.readers.text import to_number
 
 GAIN_RANGE_DB = (-1000.0, 60.0)

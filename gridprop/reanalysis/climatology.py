@@ -7,12 +7,12 @@ import tomli_w
 import xarray as xr
 
 from gridprop import p453
+from gridprop.core.labelled import SPELLINGS
 from gridprop.drivers.labels import provenance
 from gridprop.earth import crs
 from gridprop.errors import InputError, did_you_mean
 from gridprop.jobs.axes import ATTRIBUTES
 from gridprop.jobs.job_file import JobFile, keyed
-from gridprop.labelled import SPELLINGS
 from gridprop.p453.refractivity import ZERO_CELSIUS_K
 from gridprop.products.kinds import Choice, parse_named
 from gridprop.products.refractivity import EDITION

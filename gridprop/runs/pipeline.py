@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.drivers.tiles import (
     Layout,
     Tile,

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridprop.bands import BROADCAST, band_named
+from gridprop.core.bands import BROADCAST, band_named
 from gridprop.errors import InputError
 from gridprop.products.transmitters import Transmitter
 from gridprop.schedules.day import Day, target_of, worst_of

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from cachetools import LRUCache
 
-from gridprop.arrays import Array
 from gridprop.backends import Backend
+from gridprop.core.arrays import Array
 from gridprop.earth import ciraf
 from gridprop.p533.performance import reliability_percent
 from gridprop.p842 import area_reliability_percent

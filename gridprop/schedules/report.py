@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.products.transmitters import Transmitter
 from gridprop.schedules.day import Day, target_of, worst_of
 

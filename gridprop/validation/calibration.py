@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.earth.sphere import Place
 from gridprop.errors import InputError
 from gridprop.p533 import Circuit

@@ -10,7 +10,7 @@ from bokeh.plotting import figure
 from matplotlib.colors import to_hex
 
 from gridprop import data
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.earth.sphere import GreatCircle, Place
 from gridprop.plots.charts import cell_edges
 from gridprop.plots.colours import MISSING_COLOUR, Scale

@@ -8,7 +8,7 @@ from typing import Any
 
 import xarray as xr
 
-from gridprop.bands import AMATEUR
+from gridprop.core.bands import AMATEUR
 from gridprop.drivers.labels import empty_cube, variable_attributes
 from gridprop.drivers.tiles import Tile, backend_for, compute_tile
 from gridprop.errors import InputError

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, TextIO
 
 import numpy as np
 
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.readers.text import NUMBER
 from gridprop.writers.numbers import row_ends
 

@@ -9,8 +9,8 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 
-from gridprop.arrays import Array
 from gridprop.backends.launch import PACKED_FILL, PACKED_LIMIT
+from gridprop.core.arrays import Array
 from gridprop.errors import GridpropWarning, require_extra
 from gridprop.products import PRODUCTS
 from gridprop.writers import formats, hdf5, staging

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO, Final, NamedTuple
 import numpy as np
 from isal import isal_zlib
 
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.drivers.tiles import Tile, region, variables_in
 from gridprop.products.declaration import Variable
 from gridprop.writers import hdf5

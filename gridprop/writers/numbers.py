@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 
 GROUP = 10_000
 POWERS_OF_TEN = 10 ** np.arange(13, dtype=np.int64)

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from gridprop.arrays import Array
 from gridprop.backends.launch import PACKED_FILL
+from gridprop.core.arrays import Array
 from gridprop.drivers.labels import empty_cube, variable_attributes
 from gridprop.drivers.tiles import Layout, Tile
 from gridprop.products.declaration import Variable

@@ -12,7 +12,7 @@ import xarray as xr
 import zarr
 from zarr.codecs import BloscCodec
 
-from gridprop.arrays import Array
+from gridprop.core.arrays import Array
 from gridprop.drivers.tiles import Tile, region, variables_in
 from gridprop.errors import InputError
 from gridprop.products.declaration import Variable

@@ -12,8 +12,8 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from gridprop.core.ranges import BY_ARGUMENT, Range
 from gridprop.errors import InputError
-from gridprop.ranges import BY_ARGUMENT, Range
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from gridprop.checks import check_shapes, on_any_arrays
+from gridprop.core.checks import check_shapes, on_any_arrays
+from gridprop.core.ranges import BY_ARGUMENT, result
 from gridprop.errors import InputError
-from gridprop.ranges import BY_ARGUMENT, result
 
 # How files spell the unit that ends an argument's name.
 SPELLINGS = {
