@@ -14,8 +14,8 @@ import xarray as xr
 from cases import ROOT
 
 from gridprop.backends.interface import kernel_folder
+from gridprop.declare.reference import reference_tables
 from gridprop.products import PRODUCTS
-from gridprop.products.reference import reference_tables
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

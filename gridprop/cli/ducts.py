@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 
 from gridprop.cli.output import text_output
-from gridprop.products.kinds import Number, parse_named
+from gridprop.declare.kinds import Number, parse_named
 from gridprop.products.refractivity import EDITION
 from gridprop.readers.ducts import ducts_in_file
 from gridprop.writers.csv import write_columns

@@ -4,8 +4,8 @@ from argparse import Namespace
 from pathlib import Path
 
 from gridprop.backends import BACKEND_NAMES, probe
+from gridprop.declare.reference import reference_tables
 from gridprop.products import PRODUCTS, product_named
-from gridprop.products.reference import reference_tables
 from gridprop.readers.netcdf import open_netcdf
 from gridprop.version import __version__
 

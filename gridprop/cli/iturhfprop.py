@@ -8,9 +8,9 @@ from pathlib import Path
 from gridprop.cli.output import text_output
 from gridprop.decks.deck import read_deck
 from gridprop.decks.report import write_report
+from gridprop.declare.kinds import Choice, parse_named
 from gridprop.errors import InputError
 from gridprop.p533 import METHODS
-from gridprop.products.kinds import Choice, parse_named
 from gridprop.writers import formats
 
 

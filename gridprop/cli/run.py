@@ -10,9 +10,9 @@ import numpy as np
 
 from gridprop.backends import check_backend_name, ends_before_a_gpu_starts
 from gridprop.backends.cards import has_driver
+from gridprop.declare.kinds import parse_named
 from gridprop.errors import InputError
 from gridprop.jobs.job_file import JobFile
-from gridprop.products.kinds import parse_named
 from gridprop.runs.cluster import connected
 from gridprop.runs.progress import progress_bar
 from gridprop.runs.run import WORKERS, Run, describe_bytes

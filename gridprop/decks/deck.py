@@ -13,6 +13,7 @@ from gridprop.antennas import Antenna, Isotropic, Pattern, TabulatedPattern
 from gridprop.core.arrays import Array, from_db
 from gridprop.decks.columns import OPTIONS
 from gridprop.decks.syntax import CORNERS, Settings
+from gridprop.declare.kinds import Choice, Custom, Kind, Number, parse_named, to_path
 from gridprop.earth.sphere import GreatCircle, Place
 from gridprop.errors import InputError, did_you_mean
 from gridprop.jobs.grid import ROUNDING_STEPS, STEP
@@ -21,7 +22,6 @@ from gridprop.p533 import Circuit, DigitalSystem, Method
 from gridprop.products.antenna_inputs import cautions
 from gridprop.products.common import LATITUDE, LONGITUDE, MEASURED_NOISE
 from gridprop.products.hf import HF
-from gridprop.products.kinds import Choice, Custom, Kind, Number, parse_named, to_path
 from gridprop.readers.antenna_file import read_antenna_file
 from gridprop.readers.atlas_folder import AtlasFolder
 from gridprop.readers.text import to_key, to_number

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from gridprop.declare.kinds import Kind, parse_named
 from gridprop.errors import GridpropWarning, InputError, close_match
-from gridprop.products.kinds import Kind, parse_named
 from gridprop.readers.text import may_hold_decimal_commas, read_lines
 
 LIMIT_MB = 1

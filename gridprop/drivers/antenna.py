@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from gridprop.antennas.tuned import AZIMUTH_DEG, ELEVATION_DEG
+from gridprop.declare.kinds import parse_named
 from gridprop.products.antenna_inputs import built_pattern, warn_of_antenna
 from gridprop.products.hf import HF
-from gridprop.products.kinds import parse_named
 from gridprop.products.transmitter_table import TRANSMITTER
 
 

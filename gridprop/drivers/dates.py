@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from gridprop.core.arrays import Array
+from gridprop.declare.declaration import Product
 from gridprop.drivers.cells import Column, RowError
 from gridprop.errors import InputError
 from gridprop.products import solar
-from gridprop.products.declaration import Product
 
 SOURCE = "solar_source"
 

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from gridprop.declare.declaration import Variable
 from gridprop.earth import crs
 from gridprop.jobs.axes import ATTRIBUTES
 from gridprop.jobs.job import Job
-from gridprop.products.declaration import Variable
 from gridprop.version import FORMAT_VERSION, __version__
 
 if TYPE_CHECKING:

@@ -13,9 +13,9 @@ from dask.highlevelgraph import HighLevelGraph
 
 from gridprop.backends import Backend
 from gridprop.core.arrays import Array
+from gridprop.declare.declaration import Variable
 from gridprop.drivers.tiles import Layout, Tile, backend_for, compute_tile, region
 from gridprop.jobs.job import Job
-from gridprop.products.declaration import Variable
 from gridprop.readers.files import Reader
 
 # For each dimension of a variable, the steps that are kept. With no axis, it is dropped.

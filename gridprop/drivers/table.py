@@ -12,19 +12,19 @@ import pandas as pd
 
 from gridprop.backends import check_backend_name, choose_backend
 from gridprop.core.arrays import Array
-from gridprop.drivers.cells import Column, RowError, plain_numbers
-from gridprop.drivers.dates import SOURCE, columns_from_dates, inputs_from_dates
-from gridprop.errors import GridpropWarning, InputError
-from gridprop.products import product_named
-from gridprop.products.columns import (
+from gridprop.declare.columns import (
     KnownNames,
     defaults_taken,
     input_columns,
     numeric_columns,
     warn_of_unused_columns,
 )
-from gridprop.products.declaration import Input, Product, Variable
-from gridprop.products.kinds import parse_named
+from gridprop.declare.declaration import Input, Product, Variable
+from gridprop.declare.kinds import parse_named
+from gridprop.drivers.cells import Column, RowError, plain_numbers
+from gridprop.drivers.dates import SOURCE, columns_from_dates, inputs_from_dates
+from gridprop.errors import GridpropWarning, InputError
+from gridprop.products import product_named
 from gridprop.readers.delimited import DelimitedFile
 from gridprop.readers.files import as_path
 

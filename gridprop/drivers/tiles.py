@@ -11,9 +11,9 @@ import numpy as np
 from gridprop.backends import Backend, KernelBackend, choose_backend, default_workers
 from gridprop.backends.launch import LANE_MULTIPLE
 from gridprop.core.arrays import Array
+from gridprop.declare.declaration import Variable
+from gridprop.declare.kinds import Number, parse_named
 from gridprop.jobs.job import Job
-from gridprop.products.declaration import Variable
-from gridprop.products.kinds import Number, parse_named
 
 MOST_TILE_POINTS = 2**16  # a whole 1° map
 MOST_TILE_BYTES = 128 * 2**20

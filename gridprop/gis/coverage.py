@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from gridprop.core.arrays import Array, cos_deg, sin_deg
+from gridprop.declare.kinds import ANY_NUMBER, parse_named
 from gridprop.earth import ciraf
 from gridprop.errors import InputError, require_extra
-from gridprop.products.kinds import ANY_NUMBER, parse_named
 from gridprop.readers import cubes
 from gridprop.readers.files import as_path
 

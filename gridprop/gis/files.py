@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from gridprop.declare.kinds import ANY_NUMBER, parse_named
 from gridprop.errors import GridpropWarning, InputError, require_extra
 from gridprop.gis.cdo import for_cdo
-from gridprop.products.kinds import ANY_NUMBER, parse_named
 from gridprop.readers import cubes
 from gridprop.readers.cube_text import class_names
 from gridprop.readers.files import as_path

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from gridprop.core.arrays import Array
+from gridprop.declare.declaration import Input
+from gridprop.declare.kinds import RefusedError, parse_named
 from gridprop.errors import InputError
 from gridprop.products.common import EVERY_HOUR, EVERY_MONTH
-from gridprop.products.declaration import Input
-from gridprop.products.kinds import RefusedError, parse_named
 from gridprop.products.solar import activity_in, month_and_year, to_stamp
 from gridprop.readers.text import to_key
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gridprop.core.arrays import Array
+from gridprop.declare.kinds import Kind, Number, parse_named, plain_value
 from gridprop.errors import InputError
 from gridprop.products.common import LATITUDE, LONGITUDE
-from gridprop.products.kinds import Kind, Number, parse_named, plain_value
 
 STEP = Number("degrees", 0.001, 180)
 MOST_POINTS = 1_000_000_000

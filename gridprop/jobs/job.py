@@ -12,12 +12,12 @@ import numpy as np
 import tomli_w
 
 from gridprop.core.arrays import Array
+from gridprop.declare.declaration import Input, Product, Variable
+from gridprop.declare.kinds import Choice, parse_named, plain_value
 from gridprop.errors import InputError
 from gridprop.jobs.axes import Axis, axis_values, date_axis, is_list
 from gridprop.jobs.grid import Grid, GridPart
 from gridprop.products import product_named, solar
-from gridprop.products.declaration import Input, Product, Variable
-from gridprop.products.kinds import Choice, parse_named, plain_value
 from gridprop.readers.files import recording
 from gridprop.version import FORMAT_VERSION
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from gridprop.declare.kinds import Flag, parse_named
 from gridprop.errors import InputError, did_you_mean
 from gridprop.jobs.grid import Grid
 from gridprop.jobs.job import Job, make_job
 from gridprop.products import PRODUCTS, product_named
-from gridprop.products.kinds import Flag, parse_named
 from gridprop.readers.text import (
     THOUSANDS_OR_DECIMAL,
     TYPOGRAPHY,

@@ -14,6 +14,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from gridprop.core.arrays import Array
+from gridprop.declare.kinds import ANY_NUMBER, parse_named
 from gridprop.drivers.cube import lazy_cube
 from gridprop.errors import GridpropWarning, InputError
 from gridprop.jobs.job import make_job
@@ -21,7 +22,6 @@ from gridprop.plots import marks
 from gridprop.plots.colours import Scale
 from gridprop.plots.files import STILL_FORMATS, picture_path, save_still
 from gridprop.products.common import ONE_PLACE
-from gridprop.products.kinds import ANY_NUMBER, parse_named
 from gridprop.readers.cube_text import class_names, describe, site_text, title_of
 from gridprop.readers.cubes import Source, files_of, narrowed, nearest_place, select, variable_of
 from gridprop.readers.files import as_path

@@ -15,6 +15,7 @@ from matplotlib.lines import Line2D
 
 from gridprop import data
 from gridprop.core.arrays import Array, bilinear
+from gridprop.declare.kinds import ANY_NUMBER, Choice, parse_named
 from gridprop.earth.sphere import GreatCircle, Place
 from gridprop.earth.sun import Sun
 from gridprop.errors import InputError
@@ -22,7 +23,6 @@ from gridprop.plots import marks
 from gridprop.plots.colours import Scale
 from gridprop.plots.files import STILL_FORMATS, picture_path, save_animation, save_still
 from gridprop.plots.projections import RASTER_PIXELS, Azimuthal, PlateCarree
-from gridprop.products.kinds import ANY_NUMBER, Choice, parse_named
 from gridprop.readers.cube_text import describe, title_of
 from gridprop.readers.cubes import Source, files_of, maps_of, select, variable_of
 

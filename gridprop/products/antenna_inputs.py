@@ -17,10 +17,10 @@ from gridprop.antennas.from_files import Declared
 from gridprop.antennas.tuned import CHANNELS_PER_MHZ, Altered, Tuned, Turned, channel_of
 from gridprop.core import ranges
 from gridprop.core.arrays import Values
+from gridprop.declare.declaration import GIVEN, Input, Inputs, only_with
+from gridprop.declare.kinds import Choice, Custom, Number, RefusedError, to_path
 from gridprop.errors import GridpropWarning, InputError, did_you_mean
 from gridprop.products import common
-from gridprop.products.declaration import GIVEN, Input, Inputs, only_with
-from gridprop.products.kinds import Choice, Custom, Number, RefusedError, to_path
 from gridprop.readers.antenna_file import read_antenna_file
 from gridprop.readers.text import to_key, to_number
 

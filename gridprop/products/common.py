@@ -9,10 +9,10 @@ import numpy as np
 from gridprop.backends.launch import Outputs
 from gridprop.core import ranges
 from gridprop.core.arrays import Array
+from gridprop.declare.declaration import Input, Inputs, unless
+from gridprop.declare.kinds import Angle, Choice, Custom, Hour, Month, Number, RefusedError
 from gridprop.earth.sphere import Place
 from gridprop.p372 import ENVIRONMENTS, Environment
-from gridprop.products.declaration import Input, Inputs, unless
-from gridprop.products.kinds import Angle, Choice, Custom, Hour, Month, Number, RefusedError
 from gridprop.readers.sites import to_site
 from gridprop.readers.text import to_number
 

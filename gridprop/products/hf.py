@@ -11,13 +11,13 @@ from gridprop.backends import Backend, KernelBackend
 from gridprop.backends.calls import MOST_TUNED_CHANNELS, hf_call
 from gridprop.backends.launch import Outputs
 from gridprop.core.arrays import Array, Values
+from gridprop.declare.declaration import Derivation, Inputs, Product, Variable
 from gridprop.errors import InputError
 from gridprop.p533 import MODE_NAMES, DigitalSystem
 from gridprop.p533.outputs import OUTPUTS
 from gridprop.p533.sweep import predictions
 from gridprop.products.antenna_inputs import slewed_and_free, warn_of_antenna
 from gridprop.products.common import DB_STEP, DEGREE_STEP, MHZ_STEP, PERCENT_STEP, of_lanes, on_axis
-from gridprop.products.declaration import Derivation, Inputs, Product, Variable
 from gridprop.products.hf_inputs import INPUTS, circuit
 
 HOURLY = ("r12", "month", "hour")

@@ -3,12 +3,8 @@
 from dataclasses import replace
 
 from gridprop.core import ranges
-from gridprop.p533 import METHODS, Circuit, DigitalSystem
-from gridprop.p533.methods import DEFAULT_METHOD
-from gridprop.products import common, solar
-from gridprop.products.antenna_inputs import antenna_inputs, built_antenna
-from gridprop.products.declaration import Input, Inputs
-from gridprop.products.kinds import (
+from gridprop.declare.declaration import Input, Inputs
+from gridprop.declare.kinds import (
     Choice,
     Custom,
     Flag,
@@ -17,6 +13,10 @@ from gridprop.products.kinds import (
     Number,
     to_path,
 )
+from gridprop.p533 import METHODS, Circuit, DigitalSystem
+from gridprop.p533.methods import DEFAULT_METHOD
+from gridprop.products import common, solar
+from gridprop.products.antenna_inputs import antenna_inputs, built_antenna
 from gridprop.readers.atlas_file import read_atlas
 
 # Bandwidth in Hz and required SNR in dB. docs/hf.md gives the basis of each.

@@ -8,6 +8,8 @@ from gridprop.backends import Backend, KernelBackend
 from gridprop.backends.calls import ionosphere_call
 from gridprop.backends.launch import Outputs
 from gridprop.core.arrays import Array
+from gridprop.declare.declaration import Derivation, Input, Inputs, Product, Variable
+from gridprop.declare.kinds import Custom, to_path
 from gridprop.errors import InputError
 from gridprop.p531.nequick import DENSITY_PER_MHZ2, f2_peak_km
 from gridprop.p1239 import NumericalMap
@@ -15,8 +17,6 @@ from gridprop.p1239.ionosphere import characteristics
 from gridprop.p1239.numerical_map import built_in_map
 from gridprop.products import common, solar
 from gridprop.products.common import DEGREE_STEP, MHZ_STEP
-from gridprop.products.declaration import Derivation, Input, Inputs, Product, Variable
-from gridprop.products.kinds import Custom, to_path
 from gridprop.readers.coefficients import WHERE_TO_GET, CoefficientFolder
 from gridprop.readers.text import to_key
 

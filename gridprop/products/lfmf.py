@@ -11,13 +11,13 @@ from gridprop.backends import Backend
 from gridprop.backends.launch import Outputs
 from gridprop.core import ranges
 from gridprop.core.arrays import Array
+from gridprop.declare.declaration import Input, Inputs, Product, Variable, only_with, unless
+from gridprop.declare.kinds import Custom, Flag, Number, RefusedError, to_path
 from gridprop.earth.sun import MID_MONTH_DAY
 from gridprop.errors import InputError
 from gridprop.p1147 import SkyWave, Terminal
 from gridprop.p1147.sky_wave import NOON_DECILE_DB
 from gridprop.products import common, solar
-from gridprop.products.declaration import Input, Inputs, Product, Variable, only_with, unless
-from gridprop.products.kinds import Custom, Flag, Number, RefusedError, to_path
 from gridprop.readers.curve import read_curve
 from gridprop.readers.sea_mask import read_sea_mask, sea_mask_file
 

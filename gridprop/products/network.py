@@ -10,10 +10,10 @@ import numpy as np
 from gridprop.backends import Backend
 from gridprop.backends.launch import Outputs
 from gridprop.core.arrays import Array
+from gridprop.declare.declaration import GIVEN, Inputs, Product, Variable
 from gridprop.errors import GridpropWarning, InputError
 from gridprop.products import hf
 from gridprop.products.common import DB_STEP, PERCENT_STEP, of_lanes
-from gridprop.products.declaration import GIVEN, Inputs, Product, Variable
 from gridprop.products.network_inputs import INPUTS, SIGNAL, protection_db, signal_of
 from gridprop.products.network_sums import Cells, Interference, Service
 from gridprop.products.solar import ON_AIR

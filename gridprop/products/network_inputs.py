@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from gridprop.declare.declaration import Input, Inputs
+from gridprop.declare.kinds import Choice, Custom, Flag, Number, RefusedError
 from gridprop.p842 import Protection
 from gridprop.p842.interference import Signal
 from gridprop.p842.protection import OFFSETS_KHZ, RATIOS
 from gridprop.products import hf_inputs, solar
 from gridprop.products.antenna_inputs import FLOOR
-from gridprop.products.declaration import Input, Inputs
-from gridprop.products.kinds import Choice, Custom, Flag, Number, RefusedError
 from gridprop.products.transmitter_table import NAME, OF_HF
 from gridprop.products.transmitters import Transmitter, parse_transmitters
 

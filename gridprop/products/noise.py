@@ -6,10 +6,10 @@ from gridprop.backends import Backend, KernelBackend
 from gridprop.backends.calls import noise_call
 from gridprop.backends.launch import Outputs
 from gridprop.core import ranges
+from gridprop.declare.declaration import Input, Inputs, Product, Variable, unless
+from gridprop.declare.kinds import Frequency
 from gridprop.p372.noise import noise_levels
 from gridprop.products import common, solar
-from gridprop.products.declaration import Input, Inputs, Product, Variable, unless
-from gridprop.products.kinds import Frequency
 
 CELL = ("month", "hour", "frequency")
 SOURCES = {

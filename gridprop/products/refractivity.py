@@ -7,11 +7,11 @@ import numpy as np
 from gridprop.backends import Backend
 from gridprop.backends.launch import Outputs
 from gridprop.core.arrays import Array
+from gridprop.declare.declaration import Input, Inputs, Product, Variable
+from gridprop.declare.kinds import Choice, Custom, Number, to_path
 from gridprop.errors import InputError
 from gridprop.p453 import gradient_median, gradient_quantile
 from gridprop.products import common
-from gridprop.products.declaration import Input, Inputs, Product, Variable
-from gridprop.products.kinds import Choice, Custom, Number, to_path
 from gridprop.readers.refractivity_maps import STEEP_GRADIENT, RefractivityMaps
 
 EDITION = Input("edition", "edition of P.453", Choice({"10": 10, "14": 14}), 14, shared=True)

@@ -11,6 +11,8 @@ from gridprop.backends.calls import satellite_call
 from gridprop.backends.launch import Outputs
 from gridprop.core import ranges
 from gridprop.core.arrays import Array, lerp
+from gridprop.declare.declaration import Input, Inputs, Product, Variable
+from gridprop.declare.kinds import Number
 from gridprop.earth.field import igrf_interval, models_igrf
 from gridprop.errors import InputError, require_extra
 from gridprop.p531 import effects
@@ -18,8 +20,6 @@ from gridprop.p531.nequick import GREATEST_FLUX
 from gridprop.p531.tec import FARADAY_FIELD_DEGREE, StraightPath
 from gridprop.p1239.solar import flux_from_r12
 from gridprop.products import common, solar
-from gridprop.products.declaration import Input, Inputs, Product, Variable
-from gridprop.products.kinds import Number
 from gridprop.products.satellite_effects import (
     DEFAULT_TOP_KM,
     EFFECTS,

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from gridprop.core.arrays import Array, cos_deg
+from gridprop.declare.declaration import Derivation, Inputs, Variable
 from gridprop.p531 import effects, scintillation
 from gridprop.p531.nequick import RADIUS_KM
 from gridprop.products import common
-from gridprop.products.declaration import Derivation, Inputs, Variable
 
 PATH = ("r12", "month", "hour", "height")
 

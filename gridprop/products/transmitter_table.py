@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from gridprop.errors import GridpropWarning, InputError
-from gridprop.products.columns import (
+from gridprop.declare.columns import (
     KnownNames,
     input_columns,
     numeric_columns,
     warn_of_unused_columns,
 )
-from gridprop.products.declaration import Input, Product, unless
+from gridprop.declare.declaration import Input, Product, unless
+from gridprop.declare.kinds import Choice, Custom, Number, RefusedError, parse_named
+from gridprop.errors import GridpropWarning, InputError
 from gridprop.products.hf_inputs import INPUTS
-from gridprop.products.kinds import Choice, Custom, Number, RefusedError, parse_named
 from gridprop.readers.delimited import DelimitedFile
 
 MOST_TRANSMITTERS = 10_000

@@ -15,11 +15,11 @@ from gridprop.antennas.tuned import Averaged, Turned
 from gridprop.backends import Backend
 from gridprop.backends.launch import Outputs
 from gridprop.core.arrays import Array
+from gridprop.declare.declaration import GIVEN, Inputs
+from gridprop.declare.kinds import RefusedError, to_path
 from gridprop.errors import GridpropWarning, InputError, did_you_mean
 from gridprop.products import hf
 from gridprop.products.antenna_inputs import antenna_cautions, built_pattern, cautions
-from gridprop.products.declaration import GIVEN, Inputs
-from gridprop.products.kinds import RefusedError, to_path
 from gridprop.products.transmitter_table import TRANSMITTER, from_records, read_transmitter_table
 from gridprop.readers.hfcc import COLUMNS, Row, Season, read_season
 from gridprop.readers.hfcc_files import is_season

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from gridprop.declare.kinds import Custom, parse_named, to_path
 from gridprop.errors import InputError
-from gridprop.products.kinds import Custom, parse_named, to_path
 from gridprop.readers.netcdf import open_netcdf
 
 

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gridprop.backends import Backend, check_backend_name, default_workers
+from gridprop.declare.kinds import Number, parse_named
 from gridprop.drivers.tiles import Layout, backend_for, bytes_per_point, points_per_tile
 from gridprop.errors import InputError, require_extra
 from gridprop.jobs.job import Job
-from gridprop.products.kinds import Number, parse_named
 from gridprop.runs.attempt import Attempt
 from gridprop.runs.cluster import connected
 from gridprop.runs.journal import fingerprint, read_entries

@@ -5,11 +5,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, TextIO
 
+from gridprop.declare.columns import numeric_columns
+from gridprop.declare.declaration import Product
 from gridprop.drivers.cells import RowError
 from gridprop.drivers.table import SAMPLE_ROWS, Table, open_table
 from gridprop.errors import InputError
-from gridprop.products.columns import numeric_columns
-from gridprop.products.declaration import Product
 from gridprop.readers.text import to_key
 from gridprop.writers.csv import write_columns
 

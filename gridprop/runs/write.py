@@ -7,10 +7,10 @@ from pathlib import Path
 import xarray as xr
 
 from gridprop.backends.cluster import active_client
+from gridprop.declare.kinds import parse_named
 from gridprop.drivers.cube import recipe_of
 from gridprop.errors import InputError
 from gridprop.jobs.job import PRECISION
-from gridprop.products.kinds import parse_named
 from gridprop.readers.files import as_path, files_behind
 from gridprop.runs.progress import progress_bar
 from gridprop.runs.run import Run

@@ -8,12 +8,12 @@ from cachetools import LRUCache
 
 from gridprop.backends import Backend
 from gridprop.core.arrays import Array
+from gridprop.declare.declaration import Inputs
 from gridprop.earth import ciraf
 from gridprop.p533.performance import reliability_percent
 from gridprop.p842 import area_reliability_percent
 from gridprop.p842.interference import margin_and_reliability, protected_powers
 from gridprop.p842.protection import OFFSETS_KHZ
-from gridprop.products.declaration import Inputs
 from gridprop.products.network_inputs import SIGNAL, protection_db, signal_of
 from gridprop.products.solar import ON_AIR
 from gridprop.products.transmitters import Transmitter

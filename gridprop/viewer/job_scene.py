@@ -9,6 +9,8 @@ from typing import Any
 import xarray as xr
 
 from gridprop.core.bands import AMATEUR
+from gridprop.declare.declaration import REQUIRED, Input
+from gridprop.declare.kinds import Choice, Flag, parse_named, refusing_paths
 from gridprop.drivers.labels import empty_cube, variable_attributes
 from gridprop.drivers.tiles import Tile, backend_for, compute_tile
 from gridprop.errors import InputError
@@ -16,8 +18,6 @@ from gridprop.jobs.axes import EVERY, is_list
 from gridprop.jobs.grid import Grid
 from gridprop.jobs.job import Job, make_job, site_name
 from gridprop.plots.marks import RELIABILITIES
-from gridprop.products.declaration import REQUIRED, Input
-from gridprop.products.kinds import Choice, Flag, parse_named, refusing_paths
 from gridprop.products.solar import INDICES, on_air
 from gridprop.readers.text import to_number
 from gridprop.viewer.scene import MOST_POINTS, Field, FieldError, Form, Picture, Scene

@@ -16,9 +16,9 @@ from bokeh.server.tornado import BokehTornado
 from bokeh.settings import settings
 from tornado import httpserver, ioloop, netutil, web
 
+from gridprop.declare.kinds import Number, parse_named
 from gridprop.errors import InputError
 from gridprop.jobs.job_file import JobFile
-from gridprop.products.kinds import Number, parse_named
 from gridprop.readers.files import as_path
 from gridprop.viewer.cube_scene import CubeScene
 from gridprop.viewer.job_scene import JobScene

@@ -11,8 +11,8 @@ import numpy as np
 from isal import isal_zlib
 
 from gridprop.core.arrays import Array
+from gridprop.declare.declaration import Variable
 from gridprop.drivers.tiles import Tile, region, variables_in
-from gridprop.products.declaration import Variable
 from gridprop.writers import hdf5
 from gridprop.writers.store import Store, share_of
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from gridprop.backends.launch import PACKED_FILL
 from gridprop.core.arrays import Array
+from gridprop.declare.declaration import Variable
 from gridprop.drivers.labels import empty_cube, variable_attributes
 from gridprop.drivers.tiles import Layout, Tile
-from gridprop.products.declaration import Variable
 
 if TYPE_CHECKING:
     from xarray import Dataset

@@ -13,9 +13,9 @@ import zarr
 from zarr.codecs import BloscCodec
 
 from gridprop.core.arrays import Array
+from gridprop.declare.declaration import Variable
 from gridprop.drivers.tiles import Tile, region, variables_in
 from gridprop.errors import InputError
-from gridprop.products.declaration import Variable
 from gridprop.writers.store import Store, share_of
 
 LEAST_CHUNK_VALUES = 250_000  # each chunk is a file

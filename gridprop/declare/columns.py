@@ -4,8 +4,8 @@ import difflib
 import warnings
 from collections.abc import Collection, Mapping, Sequence
 
+from gridprop.declare.declaration import REQUIRED, Product
 from gridprop.errors import GridpropWarning, InputError
-from gridprop.products.declaration import REQUIRED, Product
 from gridprop.readers.text import to_key
 
 # Other spellings of a word in an input's name, and of whole names, whose meaning is certain.

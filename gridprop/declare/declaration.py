@@ -13,8 +13,8 @@ import numpy as np
 from gridprop.backends import Backend
 from gridprop.backends.launch import Outputs, pack
 from gridprop.core.arrays import Array
+from gridprop.declare.kinds import Kind, parse_named
 from gridprop.errors import GridpropWarning, InputError, did_you_mean
-from gridprop.products.kinds import Kind, parse_named
 from gridprop.readers.text import to_key
 
 REQUIRED = "required"

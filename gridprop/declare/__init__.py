@@ -1,0 +1,1 @@
+"""How a product declares its inputs and variables, once, for checks, files, help and docs."""
