@@ -15,10 +15,10 @@ from benchmarks.measure import Row, Usage, cpu_seconds, median_of, run_job, sett
 from gridprop.backends import Backend, KernelBackend, choose_backend, probe, tables
 from gridprop.backends.cpu import INSTRUCTION_SET_VARIABLE, CpuBackend
 from gridprop.core.arrays import Array
-from gridprop.drivers.tiles import Layout, Tile, compute_tile
-from gridprop.jobs.job import Job
-from gridprop.jobs.job_file import JobFile
-from gridprop.writers.netcdf import NetcdfStore
+from gridprop.engine.drivers.tiles import Layout, Tile, compute_tile
+from gridprop.engine.jobs.job import Job
+from gridprop.engine.jobs.job_file import JobFile
+from gridprop.engine.writers.netcdf import NetcdfStore
 
 MONTH = 3
 TARGETS = {"cpu (avx512)": 15_000, "cpu (avx2)": 11_000, "numpy": 500}

@@ -9,9 +9,9 @@ import numpy as np
 from benchmarks.baseline import Baseline
 from benchmarks.measure import GRIDPROP, Row, Usage, cpu_seconds, memory_row, process, run_job
 from gridprop.backends import choose_backend
-from gridprop.drivers.tiles import Layout, compute_tile, points_per_tile
-from gridprop.jobs.grid import Grid
-from gridprop.jobs.job import Job, make_job
+from gridprop.engine.drivers.tiles import Layout, compute_tile, points_per_tile
+from gridprop.engine.jobs.grid import Grid
+from gridprop.engine.jobs.job import Job, make_job
 
 TIME = {"month": 7, "hour": "all", "r12": 80, "system": "am"}
 

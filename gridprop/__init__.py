@@ -18,31 +18,31 @@ from gridprop.version import __version__
 __path__ = pkgutil.extend_path(__path__, __name__)
 
 if TYPE_CHECKING:
-    from gridprop.drivers.antenna import antenna
-    from gridprop.drivers.cube import cube
-    from gridprop.drivers.table import points
+    from gridprop.engine.drivers.cube import cube
+    from gridprop.engine.drivers.table import points
+    from gridprop.engine.jobs.grid import Grid
+    from gridprop.engine.runs.write import write
     from gridprop.gis.coverage import area
     from gridprop.gis.files import export
-    from gridprop.jobs.grid import Grid
     from gridprop.plots.charts import chart
     from gridprop.plots.maps import plot
-    from gridprop.runs.write import write
     from gridprop.schedules.season import schedule
+    from gridprop.tasks.antenna import antenna
     from gridprop.viewer.server import view
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
-    "Grid": "jobs.grid",
-    "antenna": "drivers.antenna",
+    "Grid": "engine.jobs.grid",
+    "antenna": "tasks.antenna",
     "area": "gis.coverage",
     "chart": "plots.charts",
     "export": "gis.files",
     "view": "viewer.server",
-    "cube": "drivers.cube",
+    "cube": "engine.drivers.cube",
     "plot": "plots.maps",
-    "points": "drivers.table",
+    "points": "engine.drivers.table",
     "schedule": "schedules.season",
-    "write": "runs.write",
+    "write": "engine.runs.write",
 }
 _PHYSICS = ("antennas", "p372", "p453", "p531", "p533", "p842", "p1147", "p1239")
 

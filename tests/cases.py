@@ -8,8 +8,8 @@ import pandas as pd
 import tomli_w
 
 import gridprop
+from gridprop.engine.runs import journal
 from gridprop.products import PRODUCTS
-from gridprop.runs import journal
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"

@@ -4,9 +4,9 @@ import sys
 from argparse import Namespace
 
 from gridprop.cli.output import text_output
-from gridprop.drivers.antenna import antenna, summary
-from gridprop.writers import formats
-from gridprop.writers.csv import write_frame
+from gridprop.engine.writers import formats
+from gridprop.engine.writers.csv import write_frame
+from gridprop.tasks.antenna import antenna, summary
 
 OPTIONS = ("design_frequency", "slew", "ground", "height", "floor")
 

@@ -5,9 +5,9 @@ from argparse import Namespace
 
 from gridprop.cli.output import text_output
 from gridprop.declare.kinds import Number, parse_named
+from gridprop.engine.writers.csv import write_columns
 from gridprop.products.refractivity import EDITION
 from gridprop.readers.ducts import ducts_in_file
-from gridprop.writers.csv import write_columns
 
 HEADER = (
     "sounding",

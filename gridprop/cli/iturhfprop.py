@@ -9,9 +9,9 @@ from gridprop.cli.output import text_output
 from gridprop.decks.deck import read_deck
 from gridprop.decks.report import write_report
 from gridprop.declare.kinds import Choice, parse_named
+from gridprop.engine.writers import formats
 from gridprop.errors import InputError
 from gridprop.p533 import METHODS
-from gridprop.writers import formats
 
 
 def main(arguments: Namespace) -> None:

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from gridprop.writers import formats
-from gridprop.writers.staging import whole_or_nothing
+from gridprop.engine.writers import formats
+from gridprop.engine.writers.staging import whole_or_nothing
 
 
 @contextmanager

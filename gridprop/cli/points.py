@@ -5,8 +5,8 @@ from argparse import Namespace
 
 from gridprop.cli.output import text_output
 from gridprop.cli.parser import settings
+from gridprop.engine.runs.table_file import compute_csv
 from gridprop.products import product_named
-from gridprop.runs.table_file import compute_csv
 
 
 def main(arguments: Namespace) -> None:

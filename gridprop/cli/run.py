@@ -11,12 +11,12 @@ import numpy as np
 from gridprop.backends import check_backend_name, ends_before_a_gpu_starts
 from gridprop.backends.cards import has_driver
 from gridprop.declare.kinds import parse_named
+from gridprop.engine.jobs.job_file import JobFile
+from gridprop.engine.runs.cluster import connected
+from gridprop.engine.runs.progress import progress_bar
+from gridprop.engine.runs.run import WORKERS, Run, describe_bytes
+from gridprop.engine.writers.staging import check_output, is_zarr
 from gridprop.errors import InputError
-from gridprop.jobs.job_file import JobFile
-from gridprop.runs.cluster import connected
-from gridprop.runs.progress import progress_bar
-from gridprop.runs.run import WORKERS, Run, describe_bytes
-from gridprop.writers.staging import check_output, is_zarr
 
 
 def _counted(count: int, noun: str) -> str:
@@ -50,8 +50,8 @@ def _plan(run: Run) -> list[str]:
 def _run_reanalysis(file: JobFile, output: Path, arguments: Namespace) -> None:
     import dask
 
+    from gridprop.engine.writers.dataset import write_through_xarray
     from gridprop.reanalysis.climatology import climatology
-    from gridprop.writers.dataset import write_through_xarray
 
     check_backend_name(arguments.backend, "A reanalysis job")
     result = climatology(file)

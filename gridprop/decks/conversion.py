@@ -9,9 +9,9 @@ from gridprop.core.arrays import from_db
 from gridprop.decks.columns import columns_for
 from gridprop.decks.deck import Deck
 from gridprop.earth.sphere import wrap_longitude_deg
+from gridprop.engine.jobs.grid import Grid
+from gridprop.engine.jobs.job import make_job
 from gridprop.errors import GridpropWarning
-from gridprop.jobs.grid import Grid
-from gridprop.jobs.job import make_job
 
 
 def _grid(deck: Deck) -> Grid | None:

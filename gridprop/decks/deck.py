@@ -15,8 +15,8 @@ from gridprop.decks.columns import OPTIONS
 from gridprop.decks.syntax import CORNERS, Settings
 from gridprop.declare.kinds import Choice, Custom, Kind, Number, parse_named, to_path
 from gridprop.earth.sphere import GreatCircle, Place
+from gridprop.engine.jobs.grid import ROUNDING_STEPS, STEP
 from gridprop.errors import InputError, did_you_mean
-from gridprop.jobs.grid import ROUNDING_STEPS, STEP
 from gridprop.p372 import ENVIRONMENTS, Environment
 from gridprop.p533 import Circuit, DigitalSystem, Method
 from gridprop.products.antenna_inputs import cautions

@@ -12,9 +12,9 @@ from gridprop.decks.computation import fill_columns
 from gridprop.decks.deck import Deck
 from gridprop.decks.dump import dump_columns
 from gridprop.decks.header import FOOTER, header
+from gridprop.engine.writers.numbers import printed
 from gridprop.errors import InputError
 from gridprop.p533 import MODE_NAMES
-from gridprop.writers.numbers import printed
 
 VALUES_AT_ONCE = 20_000_000
 ROWS_AT_ONCE = 8192

@@ -10,15 +10,15 @@ import numpy as np
 import xarray as xr
 
 from gridprop.declare.kinds import ANY_NUMBER, parse_named
+from gridprop.engine.writers import formats
+from gridprop.engine.writers.csv import write_columns
+from gridprop.engine.writers.dataset import write_through_xarray
+from gridprop.engine.writers.staging import check_output, whole_or_nothing
 from gridprop.errors import GridpropWarning, InputError, require_extra
 from gridprop.gis.cdo import for_cdo
 from gridprop.readers import cubes
 from gridprop.readers.cube_text import class_names
 from gridprop.readers.files import as_path
-from gridprop.writers import formats
-from gridprop.writers.csv import write_columns
-from gridprop.writers.dataset import write_through_xarray
-from gridprop.writers.staging import check_output, whole_or_nothing
 
 MOST_LEVELS = 100
 ROWS_AT_ONCE = 2**18

@@ -15,9 +15,9 @@ from matplotlib.ticker import MaxNLocator
 
 from gridprop.core.arrays import Array
 from gridprop.declare.kinds import ANY_NUMBER, parse_named
-from gridprop.drivers.cube import lazy_cube
+from gridprop.engine.drivers.cube import lazy_cube
+from gridprop.engine.jobs.job import make_job
 from gridprop.errors import GridpropWarning, InputError
-from gridprop.jobs.job import make_job
 from gridprop.plots import marks
 from gridprop.plots.colours import Scale
 from gridprop.plots.files import STILL_FORMATS, picture_path, save_still

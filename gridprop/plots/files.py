@@ -10,10 +10,10 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from gridprop.engine.writers.formats import PICTURE
+from gridprop.engine.writers.staging import check_output, whole_or_nothing
 from gridprop.errors import InputError
 from gridprop.readers.files import as_path
-from gridprop.writers.formats import PICTURE
-from gridprop.writers.staging import check_output, whole_or_nothing
 
 STILL_FORMATS = PICTURE
 FRAME_MS = 400

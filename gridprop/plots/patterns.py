@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from gridprop.drivers.antenna import peak_of, summary
+from gridprop.tasks.antenna import peak_of, summary
 
 SHOWN_DB = 40.0
 

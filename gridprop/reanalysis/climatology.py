@@ -9,11 +9,11 @@ import xarray as xr
 from gridprop import p453
 from gridprop.core.labelled import SPELLINGS
 from gridprop.declare.kinds import Choice, parse_named
-from gridprop.drivers.labels import provenance
 from gridprop.earth import crs
+from gridprop.engine.drivers.labels import provenance
+from gridprop.engine.jobs.axes import ATTRIBUTES
+from gridprop.engine.jobs.job_file import JobFile, keyed
 from gridprop.errors import InputError, did_you_mean
-from gridprop.jobs.axes import ATTRIBUTES
-from gridprop.jobs.job_file import JobFile, keyed
 from gridprop.p453.refractivity import ZERO_CELSIUS_K
 from gridprop.products.refractivity import EDITION
 from gridprop.readers.cubes import REGION_NAMES

@@ -9,8 +9,8 @@ import pandas as pd
 
 from gridprop.backends import choose_backend
 from gridprop.declare.kinds import parse_named
+from gridprop.engine.jobs.job import make_job
 from gridprop.errors import InputError, did_you_mean
-from gridprop.jobs.job import make_job
 from gridprop.products.network import NETWORK
 from gridprop.products.transmitter_table import NAME
 from gridprop.products.transmitters import Transmitter, Transmitters

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gridprop.drivers.table import points
+from gridprop.engine.drivers.table import points
 from gridprop.readers.d1 import read_d1
 
 # For each way of grouping: its column, and the upper edge of each group.

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gridprop.drivers.table import points
+from gridprop.engine.drivers.table import points
 from gridprop.errors import InputError
 from gridprop.readers.delimited import DelimitedFile
 from gridprop.readers.text import to_key

@@ -11,12 +11,12 @@ import xarray as xr
 from gridprop.core.bands import AMATEUR
 from gridprop.declare.declaration import REQUIRED, Input
 from gridprop.declare.kinds import Choice, Flag, parse_named, refusing_paths
-from gridprop.drivers.labels import empty_cube, variable_attributes
-from gridprop.drivers.tiles import Tile, backend_for, compute_tile
+from gridprop.engine.drivers.labels import empty_cube, variable_attributes
+from gridprop.engine.drivers.tiles import Tile, backend_for, compute_tile
+from gridprop.engine.jobs.axes import EVERY, is_list
+from gridprop.engine.jobs.grid import Grid
+from gridprop.engine.jobs.job import Job, make_job, site_name
 from gridprop.errors import InputError
-from gridprop.jobs.axes import EVERY, is_list
-from gridprop.jobs.grid import Grid
-from gridprop.jobs.job import Job, make_job, site_name
 from gridprop.plots.marks import RELIABILITIES
 from gridprop.products.solar import INDICES, on_air
 from gridprop.readers.text import to_number

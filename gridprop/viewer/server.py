@@ -17,8 +17,8 @@ from bokeh.settings import settings
 from tornado import httpserver, ioloop, netutil, web
 
 from gridprop.declare.kinds import Number, parse_named
+from gridprop.engine.jobs.job_file import JobFile
 from gridprop.errors import InputError
-from gridprop.jobs.job_file import JobFile
 from gridprop.readers.files import as_path
 from gridprop.viewer.cube_scene import CubeScene
 from gridprop.viewer.job_scene import JobScene

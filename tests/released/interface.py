@@ -11,7 +11,7 @@ import json
 
 import gridprop
 from gridprop.cli.parser import build_parser
-from gridprop.jobs import job_file
+from gridprop.engine.jobs import job_file
 from gridprop.products import PRODUCTS
 
 PHYSICS = ("antennas", "p372", "p453", "p531", "p533", "p842", "p1147", "p1239")

@@ -1,0 +1,73 @@
+"""The inputs that a table's dates stand for."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+
+from gridprop.core.arrays import Array
+from gridprop.declare.declaration import Product
+from gridprop.engine.drivers.cells import Column, RowError
+from gridprop.errors import InputError
+from gridprop.products import solar
+
+SOURCE = "solar_source"
+
+
+def inputs_from_dates(product: Product, given: Collection[str]) -> list[str]:
+    """Whatever else is given wins."""
+    rivals = {
+        "month": ("month", "day_of_year"),
+        "hour": ("hour",),
+        "r12": solar.INDICES,
+        "year": ("year",),
+        solar.ON_AIR: (solar.ON_AIR,),
+    }
+    return [
+        name
+        for name, others in rivals.items()
+        if "date" in given and name in product.input_by_name and not any(n in given for n in others)
+    ]
+
+
+def columns_from_dates(
+    product: Product, names: Collection[str], dates: Column, settings: Mapping[str, Any]
+) -> tuple[dict[str, Column], dict[str, Array]]:
+    """A column for each of `names`, and the results that say which solar activity was taken."""
+    if (dates.codes < 0).any():
+        raise RowError("date is empty.", int(dates.codes.argmin()), "date")
+    counts, hours, days = np.reshape(dates.values, (-1, 3))[dates.codes].T
+    months, rows = counts.astype(int).astype("datetime64[M]"), np.arange(len(counts))
+    month, year = solar.month_and_year(months)
+    columns = {
+        "month": Column(np.arange(1.0, 13.0).tolist(), month - 1),
+        "year": Column(year, rows),
+    }
+    hour = product.input_by_name["hour"]
+    if "hour" in names and hour.default is not None and np.isnan(hours).any():
+        raise RowError(
+            "date has no time of day. Give one, or an hour.", int(np.isnan(hours).argmax()), "date"
+        )
+    if solar.ON_AIR in product.input_by_name:  # a schedule's hour runs from its start
+        distinct, codes = np.unique(days, return_inverse=True)
+        columns[solar.ON_AIR] = Column(distinct.tolist(), np.where(np.isnan(days), -1, codes))
+        hours = np.floor(hours)
+    hours = np.floor(hours + 0.5) % 24.0 if getattr(hour.kind, "whole", False) else hours
+    columns["hour"] = Column(hours, np.where(np.isnan(hours), -1, rows))
+    results: dict[str, Array] = {}
+    if "r12" in names:
+        try:
+            activity = solar.activity_in(months, settings)
+        except InputError as error:
+            raise RowError(str(error), getattr(error, "position", 0), "date") from None
+        columns["r12"] = Column(activity.indices["r12"], rows)
+        sources = np.array(
+            ["observed", f"forecast of {activity.issued}", "sunspot_file"], dtype=object
+        )
+        kinds = (
+            np.full(len(rows), 2)
+            if activity.is_forecast is None
+            else activity.is_forecast.astype(int)
+        )
+        results = {"r12": activity.indices["r12"].astype(np.float32), SOURCE: sources[kinds]}
+    return {name: columns[name] for name in names}, results

@@ -1,0 +1,342 @@
+"""A product over the rows of a table."""
+
+import os
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gridprop.backends import check_backend_name, choose_backend
+from gridprop.core.arrays import Array
+from gridprop.declare.columns import (
+    KnownNames,
+    defaults_taken,
+    input_columns,
+    numeric_columns,
+    warn_of_unused_columns,
+)
+from gridprop.declare.declaration import Input, Product, Variable
+from gridprop.declare.kinds import parse_named
+from gridprop.engine.drivers.cells import Column, RowError, plain_numbers
+from gridprop.engine.drivers.dates import SOURCE, columns_from_dates, inputs_from_dates
+from gridprop.errors import GridpropWarning, InputError
+from gridprop.products import product_named
+from gridprop.readers.delimited import DelimitedFile
+from gridprop.readers.files import as_path
+
+ROWS_AT_ONCE = 65536
+SAMPLE_ROWS = 100
+LIMIT_MB = 4096
+KEPT_SUFFIX = "_input"
+
+
+def _is_readable(
+    declared: Input, first_cells: Callable[[int], Sequence[Any]], column: int, folder: Path
+) -> bool:
+    if not declared.passes_if_unreadable:
+        return True
+    faults = []
+    for cell in filter(str.strip, map(str, first_cells(column))):
+        try:
+            parse_named(declared.name, declared.kind, cell, folder)
+            return True
+        except InputError as error:
+            faults.append(error)
+    if faults:
+        message = f"The column {declared.name} is only passed through, because {faults[0]}"
+        warnings.warn(message, GridpropWarning, stacklevel=2)
+    return not faults
+
+
+@dataclass
+class Table:
+    """What is asked of every batch of rows."""
+
+    product: Product
+    columns: dict[str, int]  # where each input stands in the header
+    constants: dict[str, Any]
+    variables: list[Variable]
+    backend: str
+    folder: Path
+    has_doubtful_columns: bool
+    _parsed: dict[tuple[str, Any], Any] = field(default_factory=dict)
+
+    @classmethod
+    def plan(
+        cls,
+        product: Product,
+        header: Sequence[str],
+        constants: Mapping[str, Any],
+        *,
+        variables: str | Iterable[str] | None,
+        backend: str,
+        first_cells: Callable[[int], Sequence[Any]],
+        folder: Path = Path(),
+    ) -> "Table":
+        parsed = {}
+        for name, value in constants.items():
+            if value is not None:
+                declared = product.input_named(name)
+                value = parse_named(declared.name, declared.kind, value)
+                parsed[declared.name] = value if declared.shared else np.array([value]).T
+        variables = list(variables) if isinstance(variables, Iterator) else variables
+        asked = None if variables is None else product.choose_variables(variables, (), parsed)
+        columns = input_columns(product, header, parsed, [v.name for v in asked] if asked else None)
+        columns = {
+            name: i
+            for name, i in columns.items()
+            if _is_readable(product.input_by_name[name], first_cells, i, folder)
+        }
+        given = [*columns, *parsed]
+        unused = [name for i, name in enumerate(header) if i not in columns.values()]
+        doubted = warn_of_unused_columns(product, unused, given + inputs_from_dates(product, given))
+        given += inputs_from_dates(product, given)
+        product.require(given)
+        chosen = product.choose_variables(
+            variables, product.defaults(product.table_defaults, given), given
+        )
+        return cls(
+            product, columns, parsed, chosen, check_backend_name(backend, None), folder, doubted
+        )
+
+    @property
+    def defaults(self) -> dict[str, object]:
+        return defaults_taken(self.product, [*self.columns, *self.constants, *self._dated])
+
+    @property
+    def _dated(self) -> list[str]:
+        return inputs_from_dates(self.product, [*self.columns, *self.constants])
+
+    def _expand_dates(self, columns: dict[str, Column], count: int) -> dict[str, Array]:
+        """Replace the dates in `columns`, and return the results that they add."""
+        if "date" not in {*columns, *self.constants}:
+            return {}
+        dates = columns.pop("date", None) or Column(self.constants["date"].T, np.zeros(count, int))
+        settings = dict(self.constants)
+        if files := columns.pop("sunspot_file", None):
+            if np.ptp(files.codes):
+                raise RowError(
+                    "sunspot_file must be the same in every row.",
+                    int((files.codes != files.codes[0]).argmax()),
+                    "sunspot_file",
+                )
+            settings["sunspot_file"] = files.values[0] if files.values else None
+        if factors := columns.get("sunspot_factor"):
+            settings["sunspot_factor"] = factors.values[factors.codes]
+        added, results = columns_from_dates(self.product, self._dated, dates, settings)
+        columns |= added
+        return results
+
+    @property
+    def result_names(self) -> list[str]:
+        return self._variable_names + (["r12", SOURCE] if "r12" in self._dated else [])
+
+    @property
+    def _variable_names(self) -> list[str]:
+        """A variable along a fixed axis, such as the modes, has a column for each label."""
+        names = []
+        for variable in self.variables:
+            labels = [
+                label for axis in variable.axes for label in self.product.fixed_axes.get(axis, ())
+            ]
+            names += [f"{variable.name}_{label}" for label in labels] or [variable.name]
+        return names
+
+    def kept_names(self, header: Sequence[Any]) -> list[Any]:
+        """The user's columns, renamed where a result would take the name."""
+        results, taken, kept = set(self.result_names), {*self.result_names, *header}, []
+        for name in header:
+            new = name
+            while name in results and new in taken:
+                new += KEPT_SUFFIX
+            kept.append(new)
+        if renamed := [name for name in header if name in results and name not in self.columns]:
+            message = (
+                f"Columns with the name of a result are kept with {KEPT_SUFFIX} added: "
+                f"{', '.join(renamed)}."
+            )
+            warnings.warn(message, GridpropWarning, stacklevel=2)
+        return kept
+
+    def _parse(self, declared: Input, value: Any) -> Any:
+        if not declared.shared:
+            return parse_named(declared.name, declared.kind, value, self.folder)
+        if (declared.name, value) not in self._parsed:  # it may be a file, which is read once
+            self._parsed[declared.name, value] = parse_named(
+                declared.name, declared.kind, value, self.folder
+            )
+        return self._parsed[declared.name, value]
+
+    def _column(self, declared: Input, cells: Any) -> Column:
+        numbers = None if declared.shared else plain_numbers(cells)
+        if (
+            numbers is not None
+            and (values := declared.kind.parse_plain_numbers(numbers)) is not None
+        ):
+            return Column(values, np.arange(len(values)))
+        given = pd.Series(cells, dtype=object)
+        try:
+            codes, distinct = pd.factorize(given)
+        except TypeError:  # a place may be a list, which has no hash
+            codes, distinct = pd.factorize(given.map(lambda v: tuple(v) if np.ndim(v) else v))
+        parsed, new_codes = [], np.full(len(distinct) + 1, -1)
+        for code, value in enumerate(distinct):
+            if not isinstance(value, str) or value.strip():
+                try:
+                    parsed.append(self._parse(declared, value))
+                except InputError as error:
+                    raise RowError(
+                        str(error), int((codes == code).argmax()), declared.name
+                    ) from error
+                new_codes[code] = len(parsed) - 1
+        codes = new_codes[codes]
+        if (
+            declared.default is not None
+            and (codes < 0).any()
+            and not self.product.has_stand_in(declared.name, self.columns)
+        ):
+            raise RowError(
+                f"{declared.name} is empty. Give {declared.kind.allowed}.",
+                int(codes.argmin()),
+                declared.name,
+            )
+        return Column(parsed if declared.shared else np.array(parsed), codes)
+
+    def _inputs(self, columns: Mapping[str, Column], rows: Array) -> dict[str, Any]:
+        """For rows that share every shared input, and leave the same cells empty."""
+        given = dict(self.constants)
+        for name, (values, codes) in columns.items():
+            if codes[rows[0]] >= 0:
+                shared = self.product.input_by_name[name].shared
+                given[name] = values[codes[rows[0]]] if shared else values[codes[rows]].T
+        try:
+            inputs = self.product.complete(given)
+            self.product.check(inputs, [variable.name for variable in self.variables])
+        except InputError as error:
+            if len(rows) > 1:  # halve, until the row to blame is found
+                for half in np.array_split(rows, 2):
+                    self._inputs(columns, half)
+            raise RowError(str(error), int(rows[0])) from error
+        return inputs
+
+    def compute(self, cells: Sequence[Any], count: int) -> dict[str, Array]:
+        """Results for a batch of `count` rows, given by column. All rows are checked first."""
+        product = self.product
+        columns = {
+            name: self._column(product.input_by_name[name], cells[i])
+            for name, i in self.columns.items()
+        }
+        of_dates = (
+            self._expand_dates(columns, count)
+            if count
+            else dict.fromkeys(self.result_names[len(self._variable_names) :], np.empty(0))
+        )
+        keys = {
+            name: c.codes if product.input_by_name[name].shared else c.codes < 0
+            for name, c in columns.items()
+        }
+        groups = (
+            pd.DataFrame(keys | {"": np.zeros(count)})
+            .groupby([*keys, ""], sort=False)
+            .indices.values()
+        )
+        parts = [
+            rows[start : start + ROWS_AT_ONCE]
+            for rows in groups
+            for start in range(0, len(rows), ROWS_AT_ONCE)
+        ]
+        work = [(rows, self._inputs(columns, rows)) for rows in parts]
+        effort_s = sum(
+            len(rows) * product.lane_effort_s(each, self.variables) for rows, each in work
+        )
+        backends = [
+            choose_backend(self.backend, product.numpy_only(inputs), effort_s) for _, inputs in work
+        ]
+
+        dtype = np.result_type(np.float32, *(backend.table_dtype for backend in backends))
+        table = np.empty((len(self._variable_names), count), dtype)
+        named = dict(zip(self._variable_names, table, strict=True))
+        labelled = [v for v in self.variables if v.labels or v.labels_in]
+        texts = {variable.name: np.full(count, None) for variable in labelled}
+        for (rows, inputs), backend in zip(work, backends, strict=True):
+            results = product.compute(
+                backend, inputs, self.variables, len(rows), dtype=backend.table_dtype
+            )
+            table[:, rows] = np.concatenate(
+                [values.reshape(-1, len(rows)) for values in results.values()]
+            )
+            for variable in labelled:
+                labels = np.array([*variable.labelled_by(inputs).labels, None], dtype=object)
+                codes = np.nan_to_num(named[variable.name][rows], nan=-1).astype(int)
+                texts[variable.name][rows] = labels[codes]
+        return named | texts | of_dates
+
+
+def open_table(product: Product, path: Path, encoding: str | None = None) -> DelimitedFile:
+    known = KnownNames(product.input_by_name)
+    file = DelimitedFile.open(path, known, numeric=(), limit_mb=LIMIT_MB, encoding=encoding)
+    if encoding is None:
+        file.warn_of_guessed_encoding()
+    return file
+
+
+def _frame_of(table: Any, product: Product) -> tuple[pd.DataFrame, Path]:
+    """And the folder from which its paths start."""
+    if isinstance(table, str | os.PathLike):
+        file = open_table(product, as_path(table))
+        file.numeric = numeric_columns(
+            product, file.header, input_columns(product, file.header, (), None)
+        )
+        rows = dict(file.rows())
+        return pd.DataFrame(list(rows.values()), columns=file.header), file.path.parent
+    try:
+        if hasattr(table, "data_vars"):
+            table = (
+                (table if table.dims else table.expand_dims("index")).to_dataframe().reset_index()
+            )
+        elif isinstance(table, Mapping) and not any(map(np.ndim, table.values())):
+            table = [table]
+        return pd.DataFrame(table), Path()
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The table is not one of rows and columns: {error}") from None
+
+
+def points(
+    product: str,
+    table: Any,
+    *,
+    variables: str | Iterable[str] | None = None,
+    backend: str = "auto",
+    **inputs: Any,
+) -> pd.DataFrame:
+    """The table, with a column for each result. It is a DataFrame, a dict, a Dataset or a file.
+
+    Inputs are columns, or keywords that hold for every row. Other columns are passed through.
+    `attrs["defaults"]` of the result has the inputs that took their defaults.
+    """
+    frame, folder = _frame_of(table, product_named(product))
+    plan = Table.plan(
+        product_named(product),
+        [str(name) for name in frame],
+        inputs,
+        variables=variables,
+        backend=backend,
+        first_cells=lambda i: frame.iloc[:SAMPLE_ROWS, i].dropna().tolist(),
+        folder=folder,
+    )
+    cells = [
+        frame.iloc[:, i].to_numpy() if i in plan.columns.values() else None
+        for i in range(frame.shape[1])
+    ]
+    try:
+        results = plan.compute(cells, len(frame))
+    except RowError as error:
+        raise InputError(f"Row {frame.index[error.row]}: {error}") from None
+    kept = frame.set_axis(plan.kept_names(list(frame.columns)), axis=1)
+    joined = pd.concat([kept, pd.DataFrame(results, index=frame.index)], axis=1)
+    joined.attrs["defaults"] = plan.defaults
+    return joined

@@ -1,0 +1,72 @@
+"""One attempt at a run: recover the tiles of earlier ones, and compute the rest."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from gridprop.engine.drivers.tiles import Tile
+from gridprop.engine.runs.cluster import run_on_cluster
+from gridprop.engine.runs.journal import append_entry, read_entries
+from gridprop.engine.runs.pipeline import Encoded, Work, run_on_threads
+from gridprop.engine.runs.progress import Progress
+from gridprop.engine.writers import staging
+from gridprop.engine.writers.store import Store
+
+if TYPE_CHECKING:
+    from xarray import Dataset
+
+
+@dataclass
+class Attempt:
+    """One run's own file and journal.
+
+    A tile leaves an earlier attempt's file only once it is in this one, so a kill loses nothing.
+    """
+
+    store: Store
+    cube: "Dataset | None"
+    done: dict[int, str] = field(default_factory=dict)  # the backend of each finished tile
+    _is_laid_out: bool = False
+
+    @cached_property
+    def numbers(self) -> dict[Tile, int]:
+        return {tile: number for number, tile in enumerate(self.store.layout.tiles())}
+
+    @property
+    def journal(self) -> Path:
+        return self.store.path.with_suffix(".journal")
+
+    def lay_out(self) -> None:
+        if not self._is_laid_out:
+            self.store.create(self.cube)
+            self._is_laid_out = True
+
+    def _keep(self, tile: Tile, encoded: Encoded) -> None:
+        number, receipt = self.numbers[tile], self.store.add(tile, encoded.items)
+        append_entry(self.journal, {"tile": number, "backend": encoded.backend, "receipt": receipt})
+        self.done[number] = encoded.backend
+
+    def recover(self, journal: Path) -> None:
+        self.lay_out()
+        tiles, old = list(self.numbers), journal.with_suffix(".cube")
+        entries = {tiles[e["tile"]]: e for e in read_entries(journal) if e["tile"] not in self.done}
+        receipts = {tile: entry["receipt"] for tile, entry in entries.items()}
+        for tile, items in self.store.salvage(old, receipts):
+            self._keep(tile, Encoded(entries[tile]["backend"], items))
+        staging.remove(journal)
+        staging.remove(old)
+
+    def compute(self, work: Work, client: Any, threads: int, progress: Progress | None) -> None:
+        missing = [tile for tile, number in self.numbers.items() if number not in self.done]
+        advance = progress(len(self.numbers), len(self.done)) if progress else lambda: None
+
+        def keep(tile: Tile, encoded: Encoded) -> None:
+            self._keep(tile, encoded)
+            advance()
+
+        if client:
+            self.lay_out()
+            run_on_cluster(work, missing, keep, client)
+        else:
+            run_on_threads(work, missing, self.lay_out, keep, threads)

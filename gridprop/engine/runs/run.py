@@ -1,0 +1,168 @@
+"""Compute a job tile by tile into a file, resuming an earlier run of it if there is one."""
+
+import math
+import os
+import shutil
+import uuid
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from gridprop.backends import Backend, check_backend_name, default_workers
+from gridprop.declare.kinds import Number, parse_named
+from gridprop.engine.drivers.tiles import Layout, backend_for, bytes_per_point, points_per_tile
+from gridprop.engine.jobs.job import Job
+from gridprop.engine.runs.attempt import Attempt
+from gridprop.engine.runs.cluster import connected
+from gridprop.engine.runs.journal import fingerprint, read_entries
+from gridprop.engine.runs.pipeline import Work, tiles_in_flight
+from gridprop.engine.runs.progress import Progress
+from gridprop.engine.writers import formats, staging
+from gridprop.engine.writers.netcdf import NetcdfStore
+from gridprop.engine.writers.store import Store
+from gridprop.errors import InputError, require_extra
+
+if TYPE_CHECKING:
+    from xarray import Dataset
+
+WORKERS = Number("", 1, 1024, whole=True)
+MOST_TILES = 1_000_000
+HEADER_BYTES = 2**17
+# What deflate leaves of typical maps, a little on the high side.
+COMPRESSED_SHARE = {2: 0.35, 4: 0.7}
+BASE_MEMORY_BYTES = 350 * 2**20  # the libraries, and an atlas for each month
+
+
+def describe_bytes(count: float) -> str:
+    power = min(int(math.log(max(count, 1), 1000)), 4)
+    return f"{count / 1000**power:,.1f} {('B', 'kB', 'MB', 'GB', 'TB')[power]}"
+
+
+def _failure(path: Path, error: OSError, tiles_kept: int) -> str:
+    cause = os.strerror(error.errno) if error.errno and error.errno > 0 else str(error)
+    kept = (
+        f" The same command resumes after the {tiles_kept} tiles that are done."
+        if tiles_kept
+        else ""
+    )
+    return f"{path} could not be finished: {cause}.{kept}"
+
+
+@dataclass
+class Run:
+    job: Job
+    path: Path
+    backend_name: str = "auto"
+    workers: int | None = None
+    on_cluster: bool = False
+    compress: bool = True
+    overwrite: bool = False
+    tile_points: int | None = None
+
+    @cached_property
+    def backend(self) -> Backend | None:
+        """On a cluster, each worker chooses its own."""
+        name = check_backend_name(self.backend_name, self.job.numpy_only)
+        return None if self.on_cluster else backend_for(self.job, name, self.threads)
+
+    @cached_property
+    def layout(self) -> Layout:
+        points = points_per_tile(self.job, self.backend, packed=True, asked=self.tile_points)
+        return Layout.of(self.job, points)
+
+    @property
+    def threads(self) -> int:
+        if self.workers is None:
+            return default_workers()
+        return int(parse_named("workers", WORKERS, self.workers))
+
+    @property
+    def estimated_file_bytes(self) -> float:
+        sizes = (
+            (math.prod(self.job.shape(v)), 2 if self.job.step(v) else 4) for v in self.job.variables
+        )
+        return sum(
+            count * size * (COMPRESSED_SHARE[size] if self.compress else 1.0)
+            for count, size in sizes
+        )
+
+    @property
+    def estimated_memory_bytes(self) -> float:
+        layout = self.layout
+        points = layout.rows * layout.columns
+        computed = points * bytes_per_point(self.job, packed=True) * min(self.threads, layout.count)
+        waiting = min(tiles_in_flight(layout, self.threads), layout.count) / layout.count
+        return BASE_MEMORY_BYTES + computed + waiting * self.estimated_file_bytes
+
+    def check(self) -> None:
+        """Refuse at once what could not be finished."""
+        formats.check_suffix(self.path, formats.CUBE)
+        staging.check_output(self.path, overwrite=self.overwrite, inputs=self.job.sources)
+        if staging.is_zarr(self.path):
+            require_extra("zarr", extra="zarr", purpose="Zarr output")
+        if self.layout.count > MOST_TILES:
+            raise InputError(
+                f"The job has {self.layout.count:,} tiles. The limit is {MOST_TILES:,}."
+            )
+        parse_named("workers", WORKERS, self.threads)
+        # An earlier attempt gives its room back as it is copied, a tile at a time.
+        reused = staging.bytes_staged(self.path)
+        needed, free = self.estimated_file_bytes, shutil.disk_usage(self.path.parent).free
+        if needed > free + reused:
+            raise InputError(
+                f"{self.path} would take about {describe_bytes(needed)}, but its disk has "
+                f"{describe_bytes(free + reused)} free for it."
+            )
+
+    def _check_room_to_resume(self, folder: Path, journals: list[Path]) -> None:
+        needed = 2 * self.estimated_file_bytes / self.layout.count + HEADER_BYTES
+        needed += sum(journal.stat().st_size for journal in journals)
+        if journals and needed > (free := shutil.disk_usage(folder).free):
+            raise InputError(
+                f"Resuming {self.path} needs {describe_bytes(needed)} free, and its disk has "
+                f"{describe_bytes(free)}. Make room, or delete {folder} to start again."
+            )
+
+    def _new_store(self, path: Path) -> Store:
+        if staging.is_zarr(self.path):
+            from gridprop.engine.writers.zarr import ZarrStore
+
+            return ZarrStore(path, self.layout, self.compress)
+        return NetcdfStore(path, self.layout, self.compress)
+
+    def execute(
+        self,
+        *,
+        scheduler: str | None = None,
+        cube: "Dataset | None" = None,
+        progress: Progress | None = None,
+    ) -> None:
+        self.check()
+        with connected(scheduler) as client, staging.staging_folder(self.path) as folder:
+            # Another run may have just ended.
+            staging.check_output(self.path, overwrite=self.overwrite)
+            local = self.backend
+            computed_by = local.description if local else self.backend_name
+            stem = f"gridprop-{fingerprint(self.layout, self.compress, computed_by)}"
+            journals = sorted(folder.glob(f"{stem}-*.journal"))
+            staging.clear(folder, keep=[*journals, *(j.with_suffix(".cube") for j in journals)])
+            self._check_room_to_resume(folder, journals)
+            store = self._new_store(folder / f"{stem}-{uuid.uuid4().hex[:8]}.cube")
+            attempt, work = Attempt(store, cube), Work(store, local.name if local else computed_by)
+            try:
+                for journal in journals:
+                    attempt.recover(journal)
+                attempt.compute(work, client, self.threads, progress)
+                store.finish(", ".join(sorted(set(attempt.done.values()))))
+            except BaseException as error:
+                store.abandon()
+                if not attempt.done:
+                    staging.remove(store.path)
+                    staging.remove(attempt.journal)
+                if isinstance(error, OSError):
+                    kept = {e["tile"] for j in folder.glob("*.journal") for e in read_entries(j)}
+                    raise OSError(_failure(self.path, error, len(kept))) from error
+                raise
+            staging.publish(store.path, self.path, overwrite=self.overwrite)
+            staging.clear(folder)

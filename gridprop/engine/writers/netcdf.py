@@ -1,0 +1,175 @@
+"""NetCDF-4 whose chunks are deflated by the workers, and only copied under the lock."""
+
+import itertools
+import os
+import struct
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, BinaryIO, Final, NamedTuple
+
+import numpy as np
+from isal import isal_zlib
+
+from gridprop.core.arrays import Array
+from gridprop.declare.declaration import Variable
+from gridprop.engine.drivers.tiles import Tile, region, variables_in
+from gridprop.engine.writers import hdf5
+from gridprop.engine.writers.store import Store, share_of
+
+if TYPE_CHECKING:
+    from xarray import Dataset
+
+LEAST_CHUNK_VALUES = 8192
+DEFLATE_LEVEL: Final = 1
+ZLIB_HEADER, LONGEST_STORED_BLOCK = b"\x78\x01", 65535
+# With fewer equal neighbours than this, deflate saves less than a quarter.
+LEAST_REPEATS, SAMPLE_STEP = 0.19, 37
+HDF5_BLOCK_BYTES = 2048  # what it reserves at a time for small things
+
+
+def _shuffled(values: Array) -> Array:
+    """HDF5's shuffle filter: all the lowest bytes, then all the next.
+
+    Casts are its fastest form.
+    """
+    words = values.view(f"<u{values.itemsize}").reshape(-1)
+    planes = np.empty((values.itemsize, len(words)), np.uint8)
+    for byte, plane in enumerate(planes):
+        plane[:] = words >> 8 * byte if byte else words
+    return planes
+
+
+def _is_noise(plane: Array) -> bool:
+    repeats = plane[1::SAMPLE_STEP] == plane[:-1:SAMPLE_STEP]
+    return int(np.count_nonzero(repeats)) < LEAST_REPEATS * len(repeats)
+
+
+def _deflated(planes: Array) -> bytes:
+    """A zlib stream. Low bytes that seldom repeat are slow to deflate and hardly shrink."""
+    kept = sum(1 for _ in itertools.takewhile(_is_noise, planes[:-1]))
+    if not kept:
+        return isal_zlib.compress(planes.data, DEFLATE_LEVEL)
+    parts: list[Any] = [ZLIB_HEADER]
+    plain = planes[:kept].reshape(-1).data
+    for start in range(0, len(plain), LONGEST_STORED_BLOCK):  # RFC 1951, section 3.2.4
+        block = plain[start : start + LONGEST_STORED_BLOCK]
+        parts += [struct.pack("<BHH", 0, len(block), len(block) ^ 0xFFFF), block]
+    parts.append(isal_zlib.compress(planes[kept:].data, DEFLATE_LEVEL, wbits=-15))
+    return b"".join([*parts, struct.pack(">I", isal_zlib.adler32(planes.data))])
+
+
+def _checksum(chunks: list[bytes]) -> int:
+    total = 0
+    for chunk in chunks:
+        total = isal_zlib.crc32(chunk, total)
+    return total
+
+
+def _find(chunk: bytes, window: bytes) -> int:
+    return len(window) - len(chunk) if window.endswith(chunk) else window.find(chunk)
+
+
+class Chunk(NamedTuple):
+    name: str
+    shape: tuple[int, ...]
+    start: tuple[int, ...]  # in the variable
+    within: tuple[slice, ...]  # in the tile
+
+
+def _read(file: BinaryIO, place: str | tuple[int, int]) -> bytes:
+    if isinstance(place, str):
+        return bytes.fromhex(place)
+    file.seek(place[0])
+    return file.read(place[1])
+
+
+def _end_of(receipt: dict[str, Any]) -> int:
+    return max((sum(p) for p in receipt["places"] if not isinstance(p, str)), default=0)
+
+
+class NetcdfStore(Store):
+    _file: Any = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_file": None}
+
+    def encoding(self, variable: Variable) -> dict[str, Any]:
+        deflated = {"zlib": True, "complevel": DEFLATE_LEVEL, "shuffle": True}
+        chunks = self.layout.chunk_shape(variable, LEAST_CHUNK_VALUES)
+        return {"chunksizes": chunks} | (deflated if self.compress else {})
+
+    def create(self, cube: "Dataset | None") -> None:
+        hdf5.lay_out(self.skeleton(cube), self.path, later=self.layout.job.variable_names)
+        self._file = hdf5.open_to_fill(self.path)
+
+    def _chunks(self, tile: Tile) -> list[Chunk]:
+        job, chunks = self.layout.job, []
+        for variable in variables_in(job, tile, job.variables):
+            shape = self.layout.chunk_shape(variable, LEAST_CHUNK_VALUES)
+            axes = list(zip(region(job, tile, variable), shape, strict=True))
+            starts = itertools.product(*(part[::n] for part, n in axes))
+            slices = ([slice(i, i + n) for i in range(0, len(part), n)] for part, n in axes)
+            chunks += [
+                Chunk(variable.name, shape, start, within)
+                for start, within in zip(starts, itertools.product(*slices), strict=True)
+            ]
+        return chunks
+
+    def _encoded(self, chunk: Chunk, values: Array) -> bytes:
+        if values.shape != chunk.shape:  # HDF5 stores a chunk at the edge whole
+            missing = np.subtract(chunk.shape, values.shape)
+            values = np.pad(values, [(0, count) for count in missing])
+        values = np.ascontiguousarray(values, values.dtype.newbyteorder("<"))
+        if not self.compress:
+            return values.tobytes()
+        return _deflated(_shuffled(values))
+
+    def encode(
+        self, tile: Tile, arrays: dict[str, Array], part: int = 0, parts: int = 1
+    ) -> list[bytes]:
+        chunks = share_of(self._chunks(tile), part, parts)
+        return [self._encoded(chunk, arrays[chunk.name][chunk.within]) for chunk in chunks]
+
+    def add(self, tile: Tile, encoded: list[bytes]) -> dict[str, Any]:
+        """The receipt has the chunks' places, so that resuming never parses a broken file.
+
+        HDF5 takes time in proportion to the file to say where a chunk is. So each is sought near
+        the end, and the rare small one that has filled an older gap goes into the receipt itself.
+        """
+        places: list[Any] = []
+        with self.path.open("rb", buffering=0) as raw:
+            with hdf5.hdf5_calls():
+                datasets = {name: self._file[name].id for name in self.layout.job.variable_names}
+                file = self._file.id
+                end = file.get_filesize()
+                for chunk, content in zip(self._chunks(tile), encoded, strict=True):
+                    datasets[chunk.name].write_direct_chunk(chunk.start, content)
+                    first, end = raw.seek(max(end - HDF5_BLOCK_BYTES, 0)), file.get_filesize()
+                    found = _find(content, raw.read(end - first))
+                    places.append(content.hex() if found < 0 else (first + found, len(content)))
+                self._file.flush()
+            if hasattr(os, "posix_fadvise"):  # start the disk now, not in one long wait at the end
+                os.posix_fadvise(raw.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+        return {"places": places, "checksum": _checksum(encoded)}
+
+    def salvage(
+        self, old_path: Path, receipts: Mapping[Tile, Any]
+    ) -> Iterator[tuple[Tile, list[bytes]]]:
+        """From the end of the old file, which is cut shorter after each tile."""
+        if not old_path.is_file():
+            return
+        with old_path.open("rb+", buffering=0) as file:
+            for tile in sorted(receipts, key=lambda tile: _end_of(receipts[tile]), reverse=True):
+                file.truncate(min(_end_of(receipts[tile]), file.seek(0, os.SEEK_END)))
+                chunks = [_read(file, place) for place in receipts[tile]["places"]]
+                if _checksum(chunks) == receipts[tile]["checksum"]:
+                    yield tile, chunks
+
+    def finish(self, backend: str) -> None:
+        with hdf5.hdf5_calls():
+            self._file.attrs["backend"] = np.bytes_(backend)
+            self._file.close()
+
+    def abandon(self) -> None:
+        if self._file:
+            hdf5.close_after_failure(self._file)

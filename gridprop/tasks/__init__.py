@@ -1,0 +1,1 @@
+"""What can be done with a product or a cube, one task each."""

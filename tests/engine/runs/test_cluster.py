@@ -1,0 +1,92 @@
+"""A real scheduler and two worker processes, on loopback."""
+
+import pickle
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import pytest
+import xarray as xr
+from cases import SMALL_INPUTS, finished_tiles, slow_job, wait_until, write_job
+
+import gridprop
+from gridprop.engine.runs import cluster as cluster_driver
+
+distributed = pytest.importorskip("distributed")
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture
+def cluster(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("cluster")
+    local = [
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+        "--scheduler-file",
+        "scheduler.json",
+    ]
+
+    def start(role, *options):
+        command = [sys.executable, "-m", "dask", role, *local, *options]
+        return subprocess.Popen(
+            command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        )
+
+    scheduler = start("scheduler", "--port", "0")
+    workers = [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
+    try:
+        wait_until((folder / "scheduler.json").exists, scheduler)
+        with distributed.Client(
+            scheduler_file=str(folder / "scheduler.json"), set_as_default=False
+        ) as client:
+            client.wait_for_workers(2, timeout=120)
+            address = client.scheduler.address
+        yield SimpleNamespace(address=address, workers=workers)
+    finally:
+        for process in (*workers, scheduler):
+            process.kill()
+            process.wait()
+
+
+@pytest.mark.parametrize("suffix", [".nc", ".zarr"])
+def test_a_worker_killed_in_mid_run(cluster, cli, spawn, tmp_path, suffix):
+    job = slow_job(tmp_path)
+    process = spawn("run", job, "-o", f"out{suffix}", "--scheduler", cluster.address, "-q")
+    wait_until(lambda: len(finished_tiles(tmp_path)) >= 8, process)
+    cluster.workers[0].kill()
+    assert process.poll() is None
+    assert process.wait(timeout=180) == 0, process.stderr.read()
+    assert cli("run", job, "-o", f"local{suffix}").status == 0
+    xr.testing.assert_identical(xr.load_dataset(f"out{suffix}"), xr.load_dataset(f"local{suffix}"))
+
+
+def test_an_active_client_is_used(cluster, tmp_path):
+    expected = gridprop.cube("hf", gridprop.Grid(10), **SMALL_INPUTS).compute()
+    with (
+        distributed.Client(cluster.address) as client,
+        distributed.get_task_stream(client) as stream,
+    ):
+        cube = gridprop.cube("hf", gridprop.Grid(10), **SMALL_INPUTS)
+        assert len(pickle.dumps(dict(cube.__dask_graph__()))) < 20_000  # no table travels
+        stored = xr.load_dataset(gridprop.write(cube, tmp_path / "out.nc", precision="float32"))
+        xr.testing.assert_equal(cube.compute(), expected)
+        sliced = xr.load_dataset(gridprop.write(cube.isel(hour=1), tmp_path / "sliced.nc"))
+    xr.testing.assert_equal(sliced, expected.isel(hour=1))
+    xr.testing.assert_equal(stored, expected)
+    assert stored.attrs["backend"] == "cpu"  # what auto became on the workers
+    assert sum(str(task["key"]).startswith("encode") for task in stream.data) == 2
+
+
+def test_a_scheduler_that_does_not_answer(refused, tmp_path, monkeypatch):
+    import socket
+
+    monkeypatch.setattr(cluster_driver, "CONNECT_SECONDS", 0.5)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))  # held, but not listening
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        assert "No dask scheduler answers" in refused(
+            "run", write_job(tmp_path), "--scheduler", address
+        )
