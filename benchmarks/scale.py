@@ -84,8 +84,8 @@ def viewer(baseline: Baseline) -> Iterator[Row]:
     from bokeh.document import Document
     from bokeh.protocol import Protocol
 
-    from gridprop.viewer.job_scene import JobScene
-    from gridprop.viewer.page import Page, answer
+    from gridprop.tasks.viewer.job_scene import JobScene
+    from gridprop.tasks.viewer.page import Page, answer
 
     scene, document, events = JobScene(), Document(), []
     with ThreadPoolExecutor(1) as worker:

@@ -22,26 +22,26 @@ if TYPE_CHECKING:
     from gridprop.engine.drivers.table import points
     from gridprop.engine.jobs.grid import Grid
     from gridprop.engine.runs.write import write
-    from gridprop.gis.coverage import area
-    from gridprop.gis.files import export
-    from gridprop.plots.charts import chart
-    from gridprop.plots.maps import plot
-    from gridprop.schedules.season import schedule
     from gridprop.tasks.antenna import antenna
-    from gridprop.viewer.server import view
+    from gridprop.tasks.gis.coverage import area
+    from gridprop.tasks.gis.files import export
+    from gridprop.tasks.plots.charts import chart
+    from gridprop.tasks.plots.maps import plot
+    from gridprop.tasks.schedules.season import schedule
+    from gridprop.tasks.viewer.server import view
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
     "Grid": "engine.jobs.grid",
     "antenna": "tasks.antenna",
-    "area": "gis.coverage",
-    "chart": "plots.charts",
-    "export": "gis.files",
-    "view": "viewer.server",
+    "area": "tasks.gis.coverage",
+    "chart": "tasks.plots.charts",
+    "export": "tasks.gis.files",
+    "view": "tasks.viewer.server",
     "cube": "engine.drivers.cube",
-    "plot": "plots.maps",
+    "plot": "tasks.plots.maps",
     "points": "engine.drivers.table",
-    "schedule": "schedules.season",
+    "schedule": "tasks.schedules.season",
     "write": "engine.runs.write",
 }
 _PHYSICS = ("antennas", "p372", "p453", "p531", "p533", "p842", "p1147", "p1239")

@@ -15,8 +15,8 @@ def main(arguments: Namespace) -> None:
     options = {name: getattr(arguments, name) for name in OPTIONS}
     table, path = antenna(arguments.spec, arguments.frequency, **options), arguments.output
     if path and path.suffix.lower() in formats.PICTURE:
-        from gridprop.plots.files import save_still
-        from gridprop.plots.patterns import draw_pattern
+        from gridprop.tasks.plots.files import save_still
+        from gridprop.tasks.plots.patterns import draw_pattern
 
         save_still(draw_pattern(table), path, overwrite=arguments.overwrite)
     else:

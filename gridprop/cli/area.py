@@ -5,7 +5,7 @@ from argparse import Namespace
 from gridprop.cli.output import text_output
 from gridprop.cli.parser import selectors
 from gridprop.engine.writers.csv import write_frame
-from gridprop.gis.coverage import area
+from gridprop.tasks.gis.coverage import area
 
 
 def main(arguments: Namespace) -> None:

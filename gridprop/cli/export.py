@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from gridprop.cli.parser import selectors
-from gridprop.gis.files import export
+from gridprop.tasks.gis.files import export
 
 
 def main(arguments: Namespace) -> None:

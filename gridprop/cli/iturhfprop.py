@@ -6,12 +6,12 @@ from argparse import Namespace
 from pathlib import Path
 
 from gridprop.cli.output import text_output
-from gridprop.decks.deck import read_deck
-from gridprop.decks.report import write_report
 from gridprop.declare.kinds import Choice, parse_named
 from gridprop.engine.writers import formats
 from gridprop.errors import InputError
 from gridprop.p533 import METHODS
+from gridprop.tasks.decks.deck import read_deck
+from gridprop.tasks.decks.report import write_report
 
 
 def main(arguments: Namespace) -> None:
@@ -30,7 +30,7 @@ def main(arguments: Namespace) -> None:
     suffixes = formats.JOB if arguments.to_job else formats.TABLE
     with text_output(path, overwrite=overwrite, suffixes=suffixes) as output:
         if arguments.to_job:
-            from gridprop.decks.conversion import job_text
+            from gridprop.tasks.decks.conversion import job_text
 
             output.write(job_text(deck, path.parent))
         else:

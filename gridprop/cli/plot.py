@@ -4,9 +4,9 @@ from argparse import Namespace
 from typing import Any
 
 from gridprop.cli.parser import selectors
-from gridprop.plots.charts import chart
-from gridprop.plots.maps import plot
 from gridprop.readers.netcdf import open_netcdf
+from gridprop.tasks.plots.charts import chart
+from gridprop.tasks.plots.maps import plot
 
 
 def main(arguments: Namespace) -> None:

@@ -51,7 +51,7 @@ def _run_reanalysis(file: JobFile, output: Path, arguments: Namespace) -> None:
     import dask
 
     from gridprop.engine.writers.dataset import write_through_xarray
-    from gridprop.reanalysis.climatology import climatology
+    from gridprop.tasks.reanalysis.climatology import climatology
 
     check_backend_name(arguments.backend, "A reanalysis job")
     result = climatology(file)

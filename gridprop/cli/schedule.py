@@ -7,7 +7,7 @@ from gridprop.cli.output import text_output
 from gridprop.cli.parser import settings
 from gridprop.engine.writers.csv import write_frame
 from gridprop.errors import InputError
-from gridprop.schedules.season import schedule
+from gridprop.tasks.schedules.season import schedule
 
 OPTIONS = ["broadcaster", "site", "id", "band", "backend", "skip_bad_rows"]
 OPTIONS += ["threshold_percent", "required_snr_db", "protection_db", "r12", "noise"]

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from gridprop.errors import InputError
-from gridprop.validation.calibration import cross_validate
-from gridprop.validation.d1 import score, score_d1
-from gridprop.validation.ionosonde import score_ionosondes
+from gridprop.tasks.validation.calibration import cross_validate
+from gridprop.tasks.validation.d1 import score, score_d1
+from gridprop.tasks.validation.ionosonde import score_ionosondes
 
 FEWEST_AT_A_SITE = 30
 

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from gridprop.viewer.server import view
+from gridprop.tasks.viewer.server import view
 
 
 def main(arguments: Namespace) -> None:

@@ -90,7 +90,7 @@ def test_every_format_keeps_the_old_file(cli, inputs, name):
 
 
 def test_a_geotiff_too_large_for_memory_is_read_back(inputs, monkeypatch):
-    from gridprop.gis import geotiff
+    from gridprop.tasks.gis import geotiff
 
     monkeypatch.setattr(geotiff, "MOST_VALUES_IN_MEMORY", 0)
     good = gridprop.export("cube.nc", "snr", "out.tif").read_bytes()

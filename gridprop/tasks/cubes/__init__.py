@@ -1,0 +1,1 @@
+"""Reading stored cubes: picking maps out of them, and saying which they are."""

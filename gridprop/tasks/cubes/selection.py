@@ -1,0 +1,196 @@
+"""Picking maps out of a cube, as the selectors of the commands do; and saying which they are."""
+
+import math
+import os
+import re
+import warnings
+from collections.abc import Collection, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from gridprop.core.arrays import Array
+from gridprop.core.bands import band_named
+from gridprop.earth import crs
+from gridprop.earth.sphere import wrap_longitude_deg
+from gridprop.errors import GridpropWarning, InputError, did_you_mean
+from gridprop.readers.files import as_path, files_behind
+from gridprop.readers.netcdf import open_netcdf
+from gridprop.readers.text import to_month, to_number
+from gridprop.tasks.cubes.text import labels_of, site_text
+
+Source = xr.Dataset | str | os.PathLike[str]
+NEAR_FREQUENCY = 0.03  # as a share of it
+VALUES_AT_ONCE = 16_000_000
+REGION_NAMES = {"latitude": "lat", "longitude": "lon"}  # a reanalysis keeps its own
+
+
+def open_cube(source: Source) -> xr.Dataset:
+    if isinstance(source, xr.DataArray):
+        source = source.to_dataset(name=source.name or "values")
+    cube = source if isinstance(source, xr.Dataset) else open_netcdf(as_path(source))
+    return cube.rename({old: new for old, new in REGION_NAMES.items() if old in cube.dims})
+
+
+def files_of(source: Source) -> list[Path]:
+    """Those that no output may replace."""
+    if not isinstance(source, xr.Dataset | xr.DataArray):
+        return [as_path(source)]
+    opened_from = source.encoding.get("source")
+    return files_behind(source) + ([as_path(opened_from)] if opened_from else [])
+
+
+def variable_of(source: Source, name: str) -> tuple[xr.Dataset, xr.DataArray]:
+    cube = open_cube(source)
+    if name not in cube.data_vars:
+        raise InputError(
+            f"The cube has no variable {name!r}. {did_you_mean(name, map(str, cube.data_vars))}"
+        )
+    if not {"lat", "lon"} <= set(cube[name].dims):
+        raise InputError(f"{name} is not on a grid of lat and lon.")
+    return cube, cube[name]
+
+
+def _near_frequency(coordinate: xr.DataArray, text: str) -> int | None:
+    """The only frequency that is in the band of this name, or close to this number."""
+    values, number, band = np.atleast_1d(coordinate.values), to_number(text), band_named(text)
+    if band:
+        near = (values >= band.low_mhz) & (values <= band.high_mhz)
+    else:
+        near = np.abs(values - (number or 0.0)) <= NEAR_FREQUENCY * values
+    return int(near.argmax()) if near.sum() == 1 else None
+
+
+def position(coordinate: xr.DataArray, wanted: Any) -> int:
+    """The one place where the coordinate has this value."""
+    name, text, labels = str(coordinate.name), str(wanted).strip(), labels_of(coordinate)
+    number = (to_month(text) if name == "month" else None) or to_number(text)
+    if name == "frequency" and (found_near := _near_frequency(coordinate, text)) is not None:
+        return found_near
+    if number is not None and coordinate.dtype.kind in "iuf":
+        found: Array = np.flatnonzero(
+            np.isclose(coordinate.values, number % 24 if name == "hour" else number, rtol=1e-5)
+        )
+    else:
+        found = np.flatnonzero([label.lower() == text.lower() for label in labels])
+    if len(found) > 1:
+        raise InputError(f"The cube has {name} = {text} more than once. Give a date.")
+    if not len(found):
+        shown = labels if len(labels) <= 24 else [*labels[:3], "…", labels[-1]]
+        raise InputError(f"The cube has no {name} = {text}. It has {', '.join(shown)}.")
+    return int(found[0])
+
+
+def narrowed(values: xr.DataArray, cube: xr.Dataset, choices: Mapping[str, Any]) -> xr.DataArray:
+    """A choice is a value, which drops its dimension, or a list, `A,B` or `all`, which keep it."""
+    for name, wanted in choices.items():
+        if wanted is None:
+            continue
+        if name not in cube.coords:
+            raise InputError(f"The cube has no {name} to choose.")
+        # A variable without it is the same for all of them.
+        if name not in values.coords or str(wanted).strip().lower() == "all":
+            continue
+        coordinate = values[name]
+        found = list(
+            dict.fromkeys(position(coordinate, each) for each in _listed(coordinate, wanted))
+        )
+        if not found:
+            raise InputError(f"{name} is an empty list.")
+        if coordinate.ndim:
+            values = values.isel({coordinate.dims[0]: found if len(found) > 1 else found[0]})
+    return values
+
+
+def _listed(coordinate: xr.DataArray, wanted: Any) -> list[Any]:
+    if not isinstance(wanted, str):
+        return list(np.atleast_1d(wanted))
+    # 14,1 is one frequency if the cube has it, but 0,6 is two hours.
+    decimal = coordinate.name != "hour" and wanted.strip().replace(",", ".") in labels_of(
+        coordinate
+    )
+    return [wanted] if decimal else wanted.split(",")
+
+
+def maps_of(values: xr.DataArray) -> Iterator[xr.DataArray]:
+    """One at a time, so that a cube need not fit in memory. Latitudes and longitudes rise."""
+    others = [name for name in values.dims if name not in ("lat", "lon")]
+    values = in_rising_order(values).transpose(*others, "lat", "lon")
+    sizes, map_values = values.shape[:-2], values.sizes["lat"] * values.sizes["lon"]
+    # Reading several at once spares a lazy cube the work that they share.
+    outer = next(
+        i
+        for i in range(len(sizes) + 1)
+        if i == len(sizes) or map_values * math.prod(sizes[i:]) <= VALUES_AT_ONCE
+    )
+    for first in np.ndindex(sizes[:outer]):
+        try:
+            block = values[first].compute()
+        except (OSError, RuntimeError) as error:
+            raise InputError(f"The cube is damaged: {error}.") from error
+        yield from (block[rest] for rest in np.ndindex(sizes[outer:]))
+
+
+def in_rising_order(values: xr.DataArray) -> xr.DataArray:
+    unsorted = [name for name in ("lat", "lon") if not values.indexes[name].is_monotonic_increasing]
+    return values.isel({name: np.argsort(values[name].values) for name in unsorted})
+
+
+def steps_of(values: xr.DataArray, cube: xr.Dataset) -> tuple[float, float]:
+    """Of latitude and of longitude, in degrees."""
+    gaps = [np.diff(np.sort(values[name].values)) for name in ("lat", "lon")]
+    if any(len(each) and np.ptp(each) > 0.01 * each.mean() for each in gaps):
+        raise InputError("The cube's grid is not even.")
+    known = [float(each.mean()) for each in gaps if len(each)]
+    if not known:
+        stated = re.search(r"^step = ([\d.]+)", cube.attrs.get("job", ""), re.M)
+        if not stated:
+            raise InputError("The cube is of one place, and not a map.")
+        known = [float(stated[1])]
+    return known[0], known[-1]
+
+
+def nearest_place(cube: xr.Dataset | xr.DataArray, lat: float, lon: float) -> dict[str, int]:
+    apart = {
+        "lat": np.abs(cube["lat"].values - lat),
+        "lon": np.abs(wrap_longitude_deg(cube["lon"].values - lon)),
+    }
+    step = max(np.abs(np.diff(cube[name].values)).max(initial=0.01) for name in apart)
+    if max(distance.min() for distance in apart.values()) > step:
+        raise InputError(f"{site_text(lat, lon)} is outside the cube's grid.")
+    return {name: int(distance.argmin()) for name, distance in apart.items()}
+
+
+def select(
+    values: xr.DataArray, cube: xr.Dataset, choices: Mapping[str, Any], keep: Collection[str]
+) -> xr.DataArray:
+    """Without any dimension but those in `keep`. Where none is chosen, the first value is taken."""
+    values = narrowed(values, cube, choices)
+    for dimension in [d for d in values.dims if d not in keep]:
+        if values.sizes[dimension] > 1 and choices.get(str(dimension)) is not None:
+            raise InputError(f"Choose one {dimension} here, not {values.sizes[dimension]}.")
+        if values.sizes[dimension] > 1:
+            message = (
+                f"Drawing {dimension} = {labels_of(values[dimension])[0]}, the first of "
+                f"{values.sizes[dimension]}. Choose with --{dimension}."
+            )
+            warnings.warn(message, GridpropWarning, stacklevel=2)
+        values = values.isel({dimension: 0})
+    return values
+
+
+def least_reaching(threshold: float) -> float:
+    """A packed 10 may be read as 9.9999995."""
+    return threshold - 3e-7 * abs(threshold)
+
+
+def labels_of_map(one: xr.DataArray) -> dict[str, Any]:
+    """Its single-valued coordinates."""
+    single = {str(name): c.values[()] for name, c in one.coords.items() if not c.ndim}
+    return {
+        name: value.item() if isinstance(value, np.number) else str(value)
+        for name, value in single.items()
+        if name != crs.NAME
+    }

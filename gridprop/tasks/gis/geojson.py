@@ -1,0 +1,59 @@
+"""GeoJSON polygons (RFC 7946) of where a value is at least each level."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import contourpy
+import numpy as np
+import shapely
+import xarray as xr
+
+from gridprop.errors import InputError
+from gridprop.tasks.cubes import selection as cubes
+from gridprop.tasks.gis.regions import polygons_in, within_one_turn
+
+PRECISION_DEG = 1e-5
+
+
+def _reaching(one: xr.DataArray, level: float) -> Any:
+    """Linear between the grid's points, and with a hole wherever there is NaN."""
+    lon, values = one["lon"].values, one.values.astype(float)
+    if np.ptp(lon) < 360.0 <= np.ptp(lon) + 1.001 * (lon[1] - lon[0]):  # close the ring
+        lon, values = np.append(lon, lon[0] + 360.0), np.c_[values, values[:, 0]]
+    contours = contourpy.contour_generator(lon, one["lat"].values, values, fill_type="OuterOffset")
+    # contourpy leaves out the level itself.
+    outlines = zip(*contours.filled(cubes.least_reaching(level) - 1e-30, np.inf), strict=True)
+    polygons = []
+    for points, offsets in outlines:
+        shell, *holes = np.split(points, offsets[1:-1])
+        polygons.append(polygons_in(shapely.Polygon(shell, holes)))
+    return shapely.set_precision(
+        within_one_turn(shapely.union_all(polygons), -180.0), PRECISION_DEG
+    )
+
+
+def write_geojson(values: xr.DataArray, levels: Sequence[float], path: Path) -> int:
+    """A feature for each map and level that is reached anywhere. Returns how many."""
+    if min(values.sizes["lat"], values.sizes["lon"]) < 2:
+        raise InputError("Polygons need at least two latitudes and two longitudes.")
+    about, count = {"variable": values.name, "units": values.attrs.get("units", "")}, 0
+    with path.open("w", encoding="utf-8") as file:
+        file.write('{"type": "FeatureCollection", "features": [')
+        for one in cubes.maps_of(values):
+            for level in levels:
+                if (shape := _reaching(one, level)).is_empty:
+                    continue
+                shape = shapely.orient_polygons(
+                    shapely.MultiPolygon(list(shapely.get_parts(shape)))
+                )
+                feature = {
+                    "type": "Feature",
+                    "properties": about | {"level": level} | cubes.labels_of_map(one),
+                    "geometry": shapely.geometry.mapping(shape),
+                }
+                file.write(f"{',' if count else ''}\n{json.dumps(feature)}")
+                count += 1
+        file.write("\n]}\n")
+    return count

@@ -1,0 +1,221 @@
+"""`gridprop.chart`: one place by hour and frequency, with its MUF and LUF, or as a time series."""
+
+import os
+import tomllib
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import MaxNLocator
+
+from gridprop.core.arrays import Array
+from gridprop.declare.kinds import ANY_NUMBER, parse_named
+from gridprop.engine.drivers.cube import lazy_cube
+from gridprop.engine.jobs.job import make_job
+from gridprop.errors import GridpropWarning, InputError
+from gridprop.products.common import ONE_PLACE
+from gridprop.readers.files import as_path
+from gridprop.tasks.cubes.selection import (
+    Source,
+    files_of,
+    narrowed,
+    nearest_place,
+    select,
+    variable_of,
+)
+from gridprop.tasks.cubes.text import class_names, describe, site_text, title_of
+from gridprop.tasks.plots import marks
+from gridprop.tasks.plots.colours import Scale
+from gridprop.tasks.plots.files import STILL_FORMATS, picture_path, save_still
+
+TIME_AXES = {"date": "date", "month": "month", "hour": "hour UT"}
+MOST_LINES = 10
+CURVES = {"basic_muf": ("basic MUF", "#e8112d", "-"), "luf": ("LUF", "#1f6feb", "--")}
+
+
+def _nearest(cube: xr.Dataset, at: str | Sequence[float] | None) -> dict[str, int]:
+    if at is None:
+        if cube.sizes["lat"] * cube.sizes["lon"] > 1:
+            raise InputError("The cube has many places. Choose one with --at.")
+        return {"lat": 0, "lon": 0}
+    return nearest_place(cube, *parse_named("at", ONE_PLACE[-1].kind, at))
+
+
+def _with_curves(circuit: xr.Dataset, folder: Path) -> xr.Dataset:
+    """A curve that the cube lacks is computed from the job that it records."""
+    missing = [name for name in (*CURVES, "support_probability") if name not in circuit]
+    if not missing or circuit.attrs.get("product") != "hf":
+        return circuit
+    try:
+        inputs = tomllib.loads(circuit.attrs.get("job", "")).get("inputs", {})
+        moving = "rx" if "tx_lat" in circuit.attrs else "tx"
+        if moving not in inputs:
+            inputs |= {f"{moving}_{name}": float(circuit[name]) for name in ("lat", "lon")}
+        curves = lazy_cube(make_job("hf", None, inputs, variables=missing, folder=folder))
+    except InputError as error:
+        warnings.warn(
+            f"{', '.join(missing)} cannot be drawn: {error}", GridpropWarning, stacklevel=2
+        )
+        return circuit
+    curves = curves.isel(lat=0, lon=0).compute()
+    return circuit.assign({name: marks.like(curves[name], circuit).variable for name in missing})
+
+
+def cell_edges(centres: Array) -> Array:
+    half = np.diff(centres) / 2.0 if len(centres) > 1 else np.array([0.5])
+    return np.r_[
+        centres[0] - half[0], centres[:-1] + half[: len(centres) - 1], centres[-1] + half[-1]
+    ]
+
+
+def _draw_day(
+    figure: Figure, values: xr.DataArray, circuit: xr.Dataset, scale: Scale, threshold: float | None
+) -> None:
+    axes = figure.axes[0]
+    hours, frequencies = (cell_edges(values[name].values) for name in ("hour", "frequency"))
+    axes.pcolormesh(hours, frequencies, values.values, cmap=scale.colours, norm=scale.norm)
+    if (closed := marks.unsupported(circuit, values)) is not None:
+        # Each edge twice, so that the hatching ends where its cells do.
+        twice = (np.repeat(edges, 2)[1:-1] for edges in (hours, frequencies))
+        marks.hatch(axes, closed.values.repeat(2, axis=0).repeat(2, axis=1), *twice)
+    if threshold is not None:
+        centres = values["hour"].values, values["frequency"].values
+        marks.draw_line(axes, values.values, threshold, marks.THRESHOLD_LINE, *centres)
+    for name, (label, colour, style) in CURVES.items():
+        if name in circuit:
+            curve, halo = (
+                marks.like(circuit[name], values),
+                [withStroke(linewidth=4.0, foreground="white")],
+            )
+            axes.plot(
+                curve["hour"],
+                curve,
+                style,
+                color=colour,
+                linewidth=2.0,
+                label=label,
+                path_effects=halo,
+            )
+    unit = values["frequency"].attrs.get("units", "")
+    axes.set(xlabel="hour UT", ylabel=f"frequency ({unit})", xlim=(hours[0], hours[-1]))
+    axes.set_ylim(bottom=max(axes.get_ylim()[0], 0.0))
+    axes.set_xticks([hour for hour in range(0, 24, 2) if hours[0] <= hour <= hours[-1]])
+    scale.add_bar(figure, axes)
+    marks.add_key(figure, list(axes.lines), values, closed, threshold)
+
+
+def _draw_series(
+    figure: Figure,
+    values: xr.DataArray,
+    along: str,
+    circuit: xr.Dataset,
+    limits: Sequence[float] | None,
+    threshold: float | None,
+) -> None:
+    axes, x = figure.axes[0], values["time" if along == "date" else along].values
+    others = [name for name in values.dims if name != along]
+    closed, classes = marks.unsupported(circuit, values), class_names(values)
+    for line in values.transpose(*others, along) if others else [values]:
+        label = describe(line.drop_vars([name for name in line.coords if name not in others]))
+        (drawn,) = axes.plot(x, line, "o" if classes else "o-", markersize=4, label=label or None)
+        if closed is not None:
+            shut = marks.like(closed, line).values
+            axes.plot(
+                x[shut], line.values[shut], "o", color=drawn.get_color(), markerfacecolor="white"
+            )
+    if closed is not None and closed.any():
+        axes.plot(
+            [],
+            [],
+            "o",
+            color="0.3",
+            markerfacecolor="white",
+            label="band open on under 10 % of days",
+        )
+    if threshold is not None:
+        axes.axhline(
+            threshold, color="black", linestyle="--", label=f"{values.name} = {threshold:g}"
+        )
+    if classes:
+        found = np.unique(values.values[np.isfinite(values.values)]).astype(int)
+        shown = range(len(classes)) if len(classes) <= MOST_LINES else found.tolist()
+        axes.set_yticks(shown, [classes[i] for i in shown], parse_math=False)
+    if along in ("hour", "month"):
+        axes.xaxis.set_major_locator(MaxNLocator(12, integer=True, steps=[1, 2, 3, 6, 10]))
+    axes.set(xlabel=TIME_AXES[along], ylim=limits)
+    axes.set_ylabel(Scale.suiting(values, limits).label, parse_math=False)
+    axes.grid(alpha=0.3)
+    if axes.get_legend_handles_labels()[0]:
+        figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=8)
+
+
+def _series_axes(values: xr.DataArray, choices: Mapping[str, Any]) -> list[str]:
+    """The longest span of time that is left, and what to draw a line for."""
+    spans = [name for name in TIME_AXES if values.sizes.get(name, 0) > 1]
+    if not spans:
+        raise InputError(
+            f"A chart needs a variable by hour and frequency, or by time. {values.name} is neither."
+        )
+    others = [n for n in ("frequency", *spans[1:]) if 1 < values.sizes.get(n, 0) <= MOST_LINES]
+    return [spans[0], *sorted(others, key=lambda name: choices.get(name) is None)[:1]]
+
+
+def _ends(values: xr.DataArray, cube: xr.Dataset) -> str:
+    ends = [site_text(float(values["lat"]), float(values["lon"]))]
+    for index, end in enumerate(("tx", "rx")):
+        if f"{end}_lat" in cube.attrs:
+            ends.insert(
+                index, site_text(float(cube.attrs[f"{end}_lat"]), float(cube.attrs[f"{end}_lon"]))
+            )
+    return " to ".join(ends)
+
+
+def chart(
+    cube: Source,
+    variable: str = "bcr",
+    path: str | os.PathLike[str] | None = None,
+    *,
+    at: str | Sequence[float] | None = None,
+    limits: Sequence[float] | None = None,
+    threshold: float | None = None,
+    overwrite: bool = False,
+    **choices: Any,
+) -> Figure:
+    """Draw the grid point nearest `at`, a site or (lat, lon), and save it if `path` is given.
+
+    A variable by hour and frequency is drawn by both. Any other is a time series, and so is one
+    whose hour or frequency is chosen.
+    """
+    file = picture_path(path, overwrite=overwrite, formats=STILL_FORMATS, inputs=files_of(cube))
+    threshold = None if threshold is None else parse_named("threshold", ANY_NUMBER, threshold)
+    dataset, values = variable_of(cube, variable)
+    circuit = dataset.isel(_nearest(dataset, at))
+    figure = Figure(figsize=(9.0, 5.4), dpi=110, layout="constrained")
+    axes, left = figure.subplots(), narrowed(circuit[variable], circuit, choices)
+    by_time_alone = left.sizes.get("hour") == 1 and max(left.sizes.get(n, 0) for n in TIME_AXES) > 1
+    if not by_time_alone and all(
+        n in left.dims and choices.get(n) is None for n in ("hour", "frequency")
+    ):
+        values = (
+            select(left, circuit, choices, ("hour", "frequency"))
+            .load()
+            .transpose("frequency", "hour")
+        )
+        circuit = _with_curves(
+            circuit, Path() if isinstance(cube, xr.Dataset) else as_path(cube).parent
+        )
+        _draw_day(figure, values, circuit, Scale.suiting(values, limits), threshold)
+    else:
+        kept = _series_axes(left, choices)
+        values = select(left, circuit, choices, kept).load()
+        _draw_series(figure, values, kept[0], circuit, limits, threshold)
+    title = f"{title_of(values, dataset)}, {_ends(values, dataset)}\n{describe(values)}"
+    axes.set_title(title, fontsize=11, parse_math=False)
+    if file:
+        save_still(figure, file, overwrite=overwrite)
+    return figure

@@ -1,0 +1,95 @@
+"""`schedule`: what was asked of a season, checked, and its answer."""
+
+import os
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gridprop.backends import choose_backend
+from gridprop.declare.kinds import parse_named
+from gridprop.engine.jobs.job import make_job
+from gridprop.errors import InputError, did_you_mean
+from gridprop.products.network import NETWORK
+from gridprop.products.transmitter_table import NAME
+from gridprop.products.transmitters import Transmitter, Transmitters
+from gridprop.readers.files import as_path
+from gridprop.readers.hfcc_files import is_season
+from gridprop.tasks.schedules.channels import channels_khz, ranked_channels
+from gridprop.tasks.schedules.day import Day
+from gridprop.tasks.schedules.report import report
+
+SET_BY_THE_SCHEDULE = ["transmitters", "wanted", "circuit_reliability", "hour", "month", "date"]
+SET_BY_THE_SCHEDULE += ["rx", "rx_lat", "rx_lon"]
+Names = str | int | Iterable[str | int] | None
+
+
+def _listed(what: str, names: Names) -> list[str]:
+    each = names if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+    return [parse_named(what, NAME, part) for name in each for part in str(name).split(",")]
+
+
+def _chosen(season: Transmitters, day: Day, filters: dict[str, Names]) -> list[Transmitter]:
+    def field(transmitter: Transmitter, what: str) -> str:
+        return transmitter.row.text[what].upper() if transmitter.row else ""
+
+    chosen, said = day.on_air, []
+    for what, names in filters.items():
+        if names is None:
+            continue
+        listed = _listed(what, names)
+        if what == "id":
+            kept = {season.named(name, what) for name in listed}
+        else:
+            known, codes = {field(each, what) for each in season.all}, {*map(str.upper, listed)}
+            if unknown := sorted(codes - known):
+                hint = did_you_mean(unknown[0], sorted(known))
+                raise InputError(f"The season has no {what} {unknown[0]!r}. {hint}")
+            kept = {each for each in season.all if field(each, what) in codes}
+        chosen = [each for each in chosen if each in kept]
+        said.append(f" with {what} {', '.join(listed)}")
+    if not chosen:
+        raise InputError(f"No transmission{' and'.join(said)} is on the air that day.")
+    return chosen
+
+
+def schedule(
+    season: str | os.PathLike[str],
+    date: Any,
+    *,
+    broadcaster: Names = None,
+    site: Names = None,
+    id: Names = None,
+    band: str | None = None,
+    backend: str = "auto",
+    **inputs: Any,
+) -> pd.DataFrame:
+    """For each transmission and hour of a day, the share of its test points that are served.
+
+    `broadcaster`, `site` and `id` narrow the report, but not the interferers. With `band`, the one
+    transmission that they leave gets that band's channels, ranked. Other keywords are inputs of
+    `network`; `system` is "am" unless given. `attrs["settings"]` of the result has the main ones.
+    """
+    given = {NETWORK.input_named(name).name: v for name, v in inputs.items() if v is not None}
+    if fixed := [name for name in SET_BY_THE_SCHEDULE if name in given]:
+        raise InputError(f"{fixed[0]} is not an input of a schedule.")
+    channels = None if band is None else channels_khz(band)
+    if not is_season(as_path(season)):
+        raise InputError(f"{season} is not an HFCC season: neither its zip, nor its schedule.")
+    given = {"system": "am", "transmitters": season, "date": date, "hour": 0} | given
+    job = make_job("network", None, given | {"rx_lat": 0, "rx_lon": 0})
+    settled = job.inputs_at((0,) * len(job.outer))
+    if lists := [axis.source for axis in job.outer if len(axis) > 1]:
+        raise InputError(f"A schedule takes one {lists[0]}, not a list.")
+    # Its launches are many and small, so `auto` keeps them on the CPU.
+    day = Day(settled, choose_backend(backend, job.numpy_only, effort_s=0.0))
+    filters = {"id": id, "broadcaster": broadcaster, "site": site}
+    chosen = _chosen(settled["transmitters"], day, filters)
+    if channels and len(chosen) > 1:
+        raise InputError(f"band needs one transmission, not {len(chosen):,}. Choose it by its id.")
+    table = ranked_channels(day, chosen[0], channels) if channels else report(day, chosen)
+    main = ("r12", "required_snr_db", "protection_db", "threshold_percent")
+    table.attrs["settings"] = {name: float(np.ravel(settled[name])[0]) for name in main}
+    table.attrs["reservations"] = len(settled["transmitters"].season.reservations)
+    return table
