@@ -12,13 +12,14 @@ import xarray as xr
 
 from benchmarks.baseline import Baseline
 from benchmarks.measure import Row, Usage, cpu_seconds, median_of, run_job, settings_of
-from gridprop.backends import Backend, KernelBackend, choose_backend, probe, tables
+from gridprop.backends import Backend, KernelBackend, choose_backend, probe
 from gridprop.backends.cpu import INSTRUCTION_SET_VARIABLE, CpuBackend
 from gridprop.core.arrays import Array
 from gridprop.engine.drivers.tiles import Layout, Tile, compute_tile
 from gridprop.engine.jobs.job import Job
 from gridprop.engine.jobs.job_file import JobFile
 from gridprop.engine.writers.netcdf import NetcdfStore
+from gridprop.products.ionosphere import tables
 
 MONTH = 3
 TARGETS = {"cpu (avx512)": 15_000, "cpu (avx2)": 11_000, "numpy": 500}

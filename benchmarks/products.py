@@ -11,7 +11,7 @@ import numpy as np
 import gridprop
 from benchmarks.baseline import Baseline
 from benchmarks.measure import Row, cpu_seconds, median_of, process, run_job, settings_of
-from gridprop.readers.refractivity_maps import RefractivityMaps
+from gridprop.products.refractivity.maps import RefractivityMaps
 
 Section = Callable[[Baseline], Iterator[Row]]
 
@@ -108,7 +108,7 @@ def lfmf(baseline: Baseline) -> Iterator[Row]:
     yield baseline.row("a 0.25° map", lambda: run_job(settings_of("lfmf")).cpu_s, 3)
     sea = settings_of("lfmf", sea_gain=True, frequency_khz=153)  # where the sea matters farthest
     yield baseline.row("with sea gain, at 153 kHz", lambda: run_job(sea).cpu_s, 15)
-    imports = "from gridprop.readers.sea_mask import read_sea_mask as read"
+    imports = "from gridprop.products.lfmf.sea_mask import read_sea_mask as read"
     idle, loaded = (
         process([sys.executable, "-c", code]).peak_mib
         for code in (imports, f"{imports}; read()._clear_km")

@@ -6,8 +6,8 @@ from argparse import Namespace
 from gridprop.cli.output import text_output
 from gridprop.declare.kinds import Number, parse_named
 from gridprop.engine.writers.csv import write_columns
-from gridprop.products.refractivity import EDITION
-from gridprop.readers.ducts import ducts_in_file
+from gridprop.products.refractivity.ducts import ducts_in_file
+from gridprop.products.refractivity.product import EDITION
 
 HEADER = (
     "sounding",

@@ -1,4 +1,4 @@
-"""Look-ups in the digital maps of P.453. `gridprop.readers.refractivity_maps` reads them."""
+"""Look-ups in the digital maps of P.453. `gridprop.products.refractivity.maps` reads them."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

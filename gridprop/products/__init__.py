@@ -19,7 +19,7 @@ class _Products(Mapping[str, "Product"]):
     def __getitem__(self, name: str) -> "Product":
         if name not in NAMES:
             raise KeyError(name)
-        return getattr(importlib.import_module(f"{__name__}.{name}"), name.upper())
+        return getattr(importlib.import_module(f"{__name__}.{name}.product"), name.upper())
 
     def __iter__(self) -> Iterator[str]:
         return iter(NAMES)

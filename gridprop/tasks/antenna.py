@@ -8,9 +8,9 @@ import pandas as pd
 
 from gridprop.antennas.tuned import AZIMUTH_DEG, ELEVATION_DEG
 from gridprop.declare.kinds import parse_named
-from gridprop.products.antenna_inputs import built_pattern, warn_of_antenna
-from gridprop.products.hf import HF
-from gridprop.products.transmitter_table import TRANSMITTER
+from gridprop.products.hf.antenna_inputs import built_pattern, warn_of_antenna
+from gridprop.products.hf.product import HF
+from gridprop.products.network.transmitter_table import TRANSMITTER
 
 
 def antenna(

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import gridprop
 from gridprop.antennas import GROUNDS, Curtain, Dipole, Vertical
-from gridprop.readers.antenna_file import read_antenna_file
+from gridprop.products.hf.antenna_file import read_antenna_file
 
 ELEVATIONS = np.arange(91.0)
 PERFECT = GROUNDS["perfect"]

@@ -7,7 +7,7 @@ import gridprop
 from gridprop import p1147
 from gridprop.earth.field import field_igrf
 from gridprop.earth.sphere import GreatCircle, Place
-from gridprop.readers.sea_mask import read_sea_mask
+from gridprop.products.lfmf.sea_mask import read_sea_mask
 
 PATH = {"tx_lat": 52.3, "tx_lon": -2.1, "rx_lat": 48.0, "rx_lon": 16.0, "frequency_khz": 1000}
 

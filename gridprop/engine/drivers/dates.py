@@ -9,7 +9,7 @@ from gridprop.core.arrays import Array
 from gridprop.declare.declaration import Product
 from gridprop.engine.drivers.cells import Column, RowError
 from gridprop.errors import InputError
-from gridprop.products import solar
+from gridprop.products.solar import inputs as solar
 
 SOURCE = "solar_source"
 

@@ -12,7 +12,7 @@ from gridprop.declare.declaration import Input
 from gridprop.declare.kinds import RefusedError, parse_named
 from gridprop.errors import InputError
 from gridprop.products.common import EVERY_HOUR, EVERY_MONTH
-from gridprop.products.solar import activity_in, month_and_year, to_stamp
+from gridprop.products.solar.inputs import activity_in, month_and_year, to_stamp
 from gridprop.readers.text import to_key
 
 MOST_VALUES = 4096

@@ -17,7 +17,8 @@ from gridprop.declare.kinds import Choice, parse_named, plain_value
 from gridprop.engine.jobs.axes import Axis, axis_values, date_axis, is_list
 from gridprop.engine.jobs.grid import Grid, GridPart
 from gridprop.errors import InputError
-from gridprop.products import product_named, solar
+from gridprop.products import product_named
+from gridprop.products.solar import inputs as solar
 from gridprop.readers.files import recording
 from gridprop.version import FORMAT_VERSION
 

@@ -21,9 +21,9 @@ CARRIED = ("snr", "snr_exceeded")
 
 def _by_kernels(circuit: Circuit, names: Sequence[str]) -> dict[str, Array]:
     from gridprop.backends import KernelBackend, choose_backend
-    from gridprop.backends.calls import MOST_TUNED_CHANNELS, hf_call
     from gridprop.backends.launch import Outputs
-    from gridprop.products.hf import HF
+    from gridprop.products.hf.call import MOST_TUNED_CHANNELS, hf_call
+    from gridprop.products.hf.product import HF
 
     has_tables = any(isinstance(a.pattern, Tuned) for a in (circuit.tx_antenna, circuit.rx_antenna))
     backend = choose_backend(effort_s=0.0)  # writing the rows takes longer than any processor

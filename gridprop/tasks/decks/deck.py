@@ -17,11 +17,11 @@ from gridprop.engine.jobs.grid import ROUNDING_STEPS, STEP
 from gridprop.errors import InputError, did_you_mean
 from gridprop.p372 import ENVIRONMENTS, Environment
 from gridprop.p533 import Circuit, DigitalSystem, Method
-from gridprop.products.antenna_inputs import cautions
 from gridprop.products.common import LATITUDE, LONGITUDE, MEASURED_NOISE
-from gridprop.products.hf import HF
-from gridprop.readers.antenna_file import read_antenna_file
-from gridprop.readers.atlas_folder import AtlasFolder
+from gridprop.products.hf.antenna_file import read_antenna_file
+from gridprop.products.hf.antenna_inputs import cautions
+from gridprop.products.hf.atlas_folder import AtlasFolder
+from gridprop.products.hf.product import HF
 from gridprop.readers.text import to_key, to_number
 from gridprop.tasks.decks.columns import OPTIONS
 from gridprop.tasks.decks.syntax import CORNERS, Settings

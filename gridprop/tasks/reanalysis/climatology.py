@@ -15,7 +15,7 @@ from gridprop.engine.jobs.axes import ATTRIBUTES
 from gridprop.engine.jobs.job_file import JobFile, keyed
 from gridprop.errors import InputError, did_you_mean
 from gridprop.p453.refractivity import ZERO_CELSIUS_K
-from gridprop.products.refractivity import EDITION
+from gridprop.products.refractivity.product import EDITION
 from gridprop.tasks.cubes.selection import REGION_NAMES
 from gridprop.tasks.reanalysis.fields import open_fields
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from gridprop.core.bands import BROADCAST, band_named
 from gridprop.errors import InputError
-from gridprop.products.transmitters import Transmitter
+from gridprop.products.network.transmitters import Transmitter
 from gridprop.tasks.schedules.day import Day, target_of, worst_of
 from gridprop.tasks.schedules.report import interferer_columns
 

@@ -14,9 +14,9 @@ from gridprop.p533.performance import reliability_percent
 from gridprop.p842 import area_reliability_percent
 from gridprop.p842.interference import margin_and_reliability, protected_powers
 from gridprop.p842.protection import OFFSETS_KHZ
-from gridprop.products.network_inputs import SIGNAL, protection_db, signal_of
-from gridprop.products.solar import ON_AIR
-from gridprop.products.transmitters import Transmitter
+from gridprop.products.network.inputs import SIGNAL, protection_db, signal_of
+from gridprop.products.network.transmitters import Transmitter
+from gridprop.products.solar.inputs import ON_AIR
 
 NOISE_LIMITED = ("snr", "snr_upper_decile", "snr_lower_decile")
 MOST_KEPT_SIGNALS = 500  # 175 MB. Going by frequency, only near neighbours are asked for again.

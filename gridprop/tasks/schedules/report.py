@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gridprop.core.arrays import Array
-from gridprop.products.transmitters import Transmitter
+from gridprop.products.network.transmitters import Transmitter
 from gridprop.tasks.schedules.day import Day, target_of, worst_of
 
 

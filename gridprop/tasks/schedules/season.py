@@ -11,11 +11,11 @@ from gridprop.backends import choose_backend
 from gridprop.declare.kinds import parse_named
 from gridprop.engine.jobs.job import make_job
 from gridprop.errors import InputError, did_you_mean
-from gridprop.products.network import NETWORK
-from gridprop.products.transmitter_table import NAME
-from gridprop.products.transmitters import Transmitter, Transmitters
+from gridprop.products.network.hfcc_files import is_season
+from gridprop.products.network.product import NETWORK
+from gridprop.products.network.transmitter_table import NAME
+from gridprop.products.network.transmitters import Transmitter, Transmitters
 from gridprop.readers.files import as_path
-from gridprop.readers.hfcc_files import is_season
 from gridprop.tasks.schedules.channels import channels_khz, ranked_channels
 from gridprop.tasks.schedules.day import Day
 from gridprop.tasks.schedules.report import report

@@ -17,7 +17,7 @@ from gridprop.engine.jobs.axes import EVERY, is_list
 from gridprop.engine.jobs.grid import Grid
 from gridprop.engine.jobs.job import Job, make_job, site_name
 from gridprop.errors import InputError
-from gridprop.products.solar import INDICES, on_air
+from gridprop.products.solar.inputs import INDICES, on_air
 from gridprop.readers.text import to_number
 from gridprop.tasks.plots.marks import RELIABILITIES
 from gridprop.tasks.viewer.scene import MOST_POINTS, Field, FieldError, Form, Picture, Scene

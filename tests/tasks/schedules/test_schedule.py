@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 import gridprop
 from gridprop import GridpropWarning, p533, p842
 from gridprop.earth import ciraf
-from gridprop.products.transmitters import parse_transmitters
-from gridprop.readers.hfcc import read_season
+from gridprop.products.network.hfcc import read_season
+from gridprop.products.network.transmitters import parse_transmitters
 
 SEASON, WEDNESDAY = ROOT / "configs/season", "2026-07-15"
 TEXT = (SEASON / "A26made_up.txt").read_text()

@@ -16,7 +16,7 @@ from gridprop.declare.declaration import ColumnTest, Input, only_with, unless
 from gridprop.declare.kinds import Custom, Number, RefusedError, to_path
 from gridprop.errors import InputError
 from gridprop.p1239.solar import VERSION_1_PER_VERSION_2, r12_from_flux, r12_from_version_2
-from gridprop.readers.sunspots import SunspotSeries, read_solar_file
+from gridprop.products.solar.sunspots import SunspotSeries, read_solar_file
 from gridprop.readers.text import in_iso_order
 
 INDICES = ("r12", "sunspots_v2", "f107")

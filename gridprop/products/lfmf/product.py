@@ -17,9 +17,10 @@ from gridprop.earth.sun import MID_MONTH_DAY
 from gridprop.errors import InputError
 from gridprop.p1147 import SkyWave, Terminal
 from gridprop.p1147.sky_wave import NOON_DECILE_DB
-from gridprop.products import common, solar
-from gridprop.readers.curve import read_curve
-from gridprop.readers.sea_mask import read_sea_mask, sea_mask_file
+from gridprop.products import common
+from gridprop.products.lfmf.curve import read_curve
+from gridprop.products.lfmf.sea_mask import read_sea_mask, sea_mask_file
+from gridprop.products.solar import inputs as solar
 
 CELL = ("r12", "month", "hour", "frequency")
 LIGHT_M_KHZ = 299792.458

@@ -13,7 +13,7 @@ from gridprop.earth.sphere import wrap_longitude_deg
 from gridprop.errors import InputError
 from gridprop.p1239 import Atlas
 from gridprop.p1239.solar import R12_SATURATION
-from gridprop.readers.atlas_folder import PLAUSIBLE, AtlasFolder, check_plausible
+from gridprop.products.hf.atlas_folder import PLAUSIBLE, AtlasFolder, check_plausible
 from gridprop.readers.files import readable
 from gridprop.readers.netcdf import READING, open_netcdf
 

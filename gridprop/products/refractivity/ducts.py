@@ -7,7 +7,7 @@ import numpy as np
 from gridprop import p453
 from gridprop.core.arrays import Array
 from gridprop.errors import InputError
-from gridprop.readers.sounding import Level, read_soundings
+from gridprop.products.refractivity.sounding import Level, read_soundings
 
 
 def _modified_refractivity(path: Path, levels: list[Level], edition: int) -> tuple[Array, Array]:

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import gridprop
 from gridprop import GridpropWarning, InputError
-from gridprop.readers.antenna_file import read_antenna_file
+from gridprop.products.hf.antenna_file import read_antenna_file
 
 TYPE_1 = """Made-up curtain
 13 parameters

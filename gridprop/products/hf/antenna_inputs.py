@@ -21,7 +21,7 @@ from gridprop.declare.declaration import GIVEN, Input, Inputs, only_with
 from gridprop.declare.kinds import Choice, Custom, Number, RefusedError, to_path
 from gridprop.errors import GridpropWarning, InputError, did_you_mean
 from gridprop.products import common
-from gridprop.readers.antenna_file import read_antenna_file
+from gridprop.products.hf.antenna_file import read_antenna_file
 from gridprop.readers.text import to_key, to_number
 
 BUILT_IN = ("isotropic", "dipole", "vertical")

@@ -15,9 +15,10 @@ from gridprop.declare.kinds import (
 )
 from gridprop.p533 import METHODS, Circuit, DigitalSystem
 from gridprop.p533.methods import DEFAULT_METHOD
-from gridprop.products import common, solar
-from gridprop.products.antenna_inputs import antenna_inputs, built_antenna
-from gridprop.readers.atlas_file import read_atlas
+from gridprop.products import common
+from gridprop.products.hf.antenna_inputs import antenna_inputs, built_antenna
+from gridprop.products.hf.atlas_file import read_atlas
+from gridprop.products.solar import inputs as solar
 
 # Bandwidth in Hz and required SNR in dB. docs/hf.md gives the basis of each.
 SYSTEMS = {"am": (9000.0, 34.0), "ssb": (3000.0, 12.0), "cw": (500.0, 4.0), "ft8": (2500.0, -20.0)}

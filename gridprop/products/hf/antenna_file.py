@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from gridprop.antennas import Pattern
-from gridprop.readers import far_field
+from gridprop.products.hf import far_field
+from gridprop.products.hf.voacap import read_voacap
 from gridprop.readers.text import read_lines
-from gridprop.readers.voacap import read_voacap
 
 LIMIT_MB = 64  # NEC writes 4 MB for each frequency at steps of 1°
 

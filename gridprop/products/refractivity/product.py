@@ -12,7 +12,7 @@ from gridprop.declare.kinds import Choice, Custom, Number, to_path
 from gridprop.errors import InputError
 from gridprop.p453 import gradient_median, gradient_quantile
 from gridprop.products import common
-from gridprop.readers.refractivity_maps import STEEP_GRADIENT, RefractivityMaps
+from gridprop.products.refractivity.maps import STEEP_GRADIENT, RefractivityMaps
 
 EDITION = Input("edition", "edition of P.453", Choice({"10": 10, "14": 14}), 14, shared=True)
 

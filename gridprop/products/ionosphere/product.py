@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from gridprop.backends import Backend, KernelBackend
-from gridprop.backends.calls import ionosphere_call
 from gridprop.backends.launch import Outputs
 from gridprop.core.arrays import Array
 from gridprop.declare.declaration import Derivation, Input, Inputs, Product, Variable
@@ -15,9 +14,11 @@ from gridprop.p531.nequick import DENSITY_PER_MHZ2, f2_peak_km
 from gridprop.p1239 import NumericalMap
 from gridprop.p1239.ionosphere import characteristics
 from gridprop.p1239.numerical_map import built_in_map
-from gridprop.products import common, solar
+from gridprop.products import common
 from gridprop.products.common import DEGREE_STEP, MHZ_STEP
-from gridprop.readers.coefficients import WHERE_TO_GET, CoefficientFolder
+from gridprop.products.hf.call import ionosphere_call
+from gridprop.products.ionosphere.coefficients import WHERE_TO_GET, CoefficientFolder
+from gridprop.products.solar import inputs as solar
 from gridprop.readers.text import to_key
 
 HOURLY = ("r12", "month", "hour")

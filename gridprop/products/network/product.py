@@ -12,12 +12,12 @@ from gridprop.backends.launch import Outputs
 from gridprop.core.arrays import Array
 from gridprop.declare.declaration import GIVEN, Inputs, Product, Variable
 from gridprop.errors import GridpropWarning, InputError
-from gridprop.products import hf
 from gridprop.products.common import DB_STEP, PERCENT_STEP, of_lanes
-from gridprop.products.network_inputs import INPUTS, SIGNAL, protection_db, signal_of
-from gridprop.products.network_sums import Cells, Interference, Service
-from gridprop.products.solar import ON_AIR
-from gridprop.products.transmitters import Transmitter
+from gridprop.products.hf import product as hf
+from gridprop.products.network.inputs import INPUTS, SIGNAL, protection_db, signal_of
+from gridprop.products.network.sums import Cells, Interference, Service
+from gridprop.products.network.transmitters import Transmitter
+from gridprop.products.solar.inputs import ON_AIR
 
 
 def _percent(name: str, description: str) -> Variable:

@@ -7,7 +7,6 @@ import numpy as np
 
 from gridprop import p531
 from gridprop.backends import Backend, KernelBackend
-from gridprop.backends.calls import satellite_call
 from gridprop.backends.launch import Outputs
 from gridprop.core import ranges
 from gridprop.core.arrays import Array, lerp
@@ -19,14 +18,16 @@ from gridprop.p531 import effects
 from gridprop.p531.nequick import GREATEST_FLUX
 from gridprop.p531.tec import FARADAY_FIELD_DEGREE, StraightPath
 from gridprop.p1239.solar import flux_from_r12
-from gridprop.products import common, solar
-from gridprop.products.satellite_effects import (
+from gridprop.products import common
+from gridprop.products.hf.call import satellite_call
+from gridprop.products.satellite.effects import (
     DEFAULT_TOP_KM,
     EFFECTS,
     FURTHER_EFFECTS,
     PATH,
     top_km,
 )
+from gridprop.products.solar import inputs as solar
 
 SATELLITE_INPUTS = ("sat_lat", "sat_lon", "sat_height_km")
 AURORAL_SHARE = ranges.Range("%", effects.AURORAL_PERCENT[0], effects.AURORAL_PERCENT[-1])

@@ -8,7 +8,6 @@ import numpy as np
 
 from gridprop.antennas.tuned import Tuned, channel_of
 from gridprop.backends import Backend, KernelBackend
-from gridprop.backends.calls import MOST_TUNED_CHANNELS, hf_call
 from gridprop.backends.launch import Outputs
 from gridprop.core.arrays import Array, Values
 from gridprop.declare.declaration import Derivation, Inputs, Product, Variable
@@ -16,9 +15,10 @@ from gridprop.errors import InputError
 from gridprop.p533 import MODE_NAMES, DigitalSystem
 from gridprop.p533.outputs import OUTPUTS
 from gridprop.p533.sweep import predictions
-from gridprop.products.antenna_inputs import slewed_and_free, warn_of_antenna
 from gridprop.products.common import DB_STEP, DEGREE_STEP, MHZ_STEP, PERCENT_STEP, of_lanes, on_axis
-from gridprop.products.hf_inputs import INPUTS, circuit
+from gridprop.products.hf.antenna_inputs import slewed_and_free, warn_of_antenna
+from gridprop.products.hf.call import MOST_TUNED_CHANNELS, hf_call
+from gridprop.products.hf.inputs import INPUTS, circuit
 
 HOURLY = ("r12", "month", "hour")
 CELL = (*HOURLY, "frequency")

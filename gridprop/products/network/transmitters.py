@@ -18,11 +18,15 @@ from gridprop.core.arrays import Array
 from gridprop.declare.declaration import GIVEN, Inputs
 from gridprop.declare.kinds import RefusedError, to_path
 from gridprop.errors import GridpropWarning, InputError, did_you_mean
-from gridprop.products import hf
-from gridprop.products.antenna_inputs import antenna_cautions, built_pattern, cautions
-from gridprop.products.transmitter_table import TRANSMITTER, from_records, read_transmitter_table
-from gridprop.readers.hfcc import COLUMNS, Row, Season, read_season
-from gridprop.readers.hfcc_files import is_season
+from gridprop.products.hf import product as hf
+from gridprop.products.hf.antenna_inputs import antenna_cautions, built_pattern, cautions
+from gridprop.products.network.hfcc import COLUMNS, Row, Season, read_season
+from gridprop.products.network.hfcc_files import is_season
+from gridprop.products.network.transmitter_table import (
+    TRANSMITTER,
+    from_records,
+    read_transmitter_table,
+)
 
 ALL_DAY = np.full(24, 2**60 - 1, np.uint64)
 MOST_CAUTIONS = 5

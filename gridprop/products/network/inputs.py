@@ -12,10 +12,11 @@ from gridprop.declare.kinds import Choice, Custom, Flag, Number, RefusedError
 from gridprop.p842 import Protection
 from gridprop.p842.interference import Signal
 from gridprop.p842.protection import OFFSETS_KHZ, RATIOS
-from gridprop.products import hf_inputs, solar
-from gridprop.products.antenna_inputs import FLOOR
-from gridprop.products.transmitter_table import NAME, OF_HF
-from gridprop.products.transmitters import Transmitter, parse_transmitters
+from gridprop.products.hf import inputs as hf_inputs
+from gridprop.products.hf.antenna_inputs import FLOOR
+from gridprop.products.network.transmitter_table import NAME, OF_HF
+from gridprop.products.network.transmitters import Transmitter, parse_transmitters
+from gridprop.products.solar import inputs as solar
 
 RATIO = Number("dB", -100, 100)
 CO_CHANNEL = {

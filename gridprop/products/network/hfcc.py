@@ -16,7 +16,7 @@ from gridprop.core.bands import BROADCAST
 from gridprop.core.ranges import Range
 from gridprop.earth.ciraf import points_in
 from gridprop.errors import InputError
-from gridprop.readers.hfcc_files import ROW_START, season_files
+from gridprop.products.network.hfcc_files import ROW_START, season_files
 from gridprop.readers.sites import to_angle
 from gridprop.readers.text import to_number
 

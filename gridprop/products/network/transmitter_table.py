@@ -16,7 +16,7 @@ from gridprop.declare.columns import (
 from gridprop.declare.declaration import Input, Product, unless
 from gridprop.declare.kinds import Choice, Custom, Number, RefusedError, parse_named
 from gridprop.errors import GridpropWarning, InputError
-from gridprop.products.hf_inputs import INPUTS
+from gridprop.products.hf.inputs import INPUTS
 from gridprop.readers.delimited import DelimitedFile
 
 MOST_TRANSMITTERS = 10_000

@@ -7,7 +7,6 @@ import numpy as np
 from gridprop import antennas
 from gridprop.antennas import tuned
 from gridprop.antennas.built_in import HALF_WAVE_DIRECTIVITY
-from gridprop.backends import tables
 from gridprop.backends.base import KernelBackend
 from gridprop.backends.launch import Call, Stage
 from gridprop.core.arrays import Array, Values, to_db
@@ -18,6 +17,7 @@ from gridprop.p533 import Circuit
 from gridprop.p533.luf import LUF_SWEEP_MHZ
 from gridprop.p533.performance import deciles_below_median
 from gridprop.p1239 import NumericalMap
+from gridprop.products.ionosphere import tables
 
 # Where screening ends, the composite mode begins, and, with a margin for rounding, the modes end.
 RANGE_EDGES_KM = (4000.0, 7000.0, 9001.0)

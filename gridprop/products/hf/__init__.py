@@ -1,0 +1,1 @@
+"""The product `hf`: HF sky wave, ITU-R P.533."""

@@ -1,0 +1,1 @@
+"""The product `ionosphere`: ITU-R P.1239."""

@@ -1,0 +1,1 @@
+"""The product `lfmf`: ITU-R P.1147."""

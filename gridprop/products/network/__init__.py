@@ -1,0 +1,1 @@
+"""The product `network`: many transmitters by P.533, and their interference by P.842."""

@@ -1,0 +1,1 @@
+"""The product `noise`: ITU-R P.372."""

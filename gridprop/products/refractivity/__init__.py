@@ -1,0 +1,1 @@
+"""The product `refractivity`: the digital maps of ITU-R P.453."""

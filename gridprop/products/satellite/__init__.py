@@ -1,0 +1,1 @@
+"""The product `satellite`: ITU-R P.531, on NeQuick 2."""

@@ -1,0 +1,1 @@
+"""Solar activity, as the inputs of several products."""
