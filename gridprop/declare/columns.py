@@ -4,7 +4,7 @@ import difflib
 import warnings
 from collections.abc import Collection, Mapping, Sequence
 
-from gridprop.declare.declaration import REQUIRED, Product
+from gridprop.declare.product import REQUIRED, Product
 from gridprop.errors import GridpropWarning, InputError
 from gridprop.readers.text import to_key
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from gridprop.declare.declaration import REQUIRED, Input, Product, Variable
+from gridprop.declare.product import REQUIRED, Input, Product, Variable
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

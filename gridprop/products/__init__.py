@@ -8,7 +8,7 @@ from gridprop.errors import InputError, did_you_mean
 from gridprop.readers.text import to_key
 
 if TYPE_CHECKING:
-    from gridprop.declare.declaration import Product
+    from gridprop.declare.product import Product
 
 NAMES = ("hf", "network", "ionosphere", "noise", "satellite", "lfmf", "refractivity")
 

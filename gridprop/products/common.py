@@ -9,8 +9,8 @@ import numpy as np
 from gridprop.backends.launch import Outputs
 from gridprop.core import ranges
 from gridprop.core.arrays import Array
-from gridprop.declare.declaration import Input, Inputs, unless
 from gridprop.declare.kinds import Angle, Choice, Custom, Hour, Month, Number, RefusedError
+from gridprop.declare.product import Input, Inputs, unless
 from gridprop.earth.sphere import Place
 from gridprop.p372 import ENVIRONMENTS, Environment
 from gridprop.readers.sites import to_site

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gridprop.core.arrays import Array
-from gridprop.declare.declaration import Product
+from gridprop.declare.product import Product
 from gridprop.engine.drivers.cells import Column, RowError
 from gridprop.errors import InputError
 from gridprop.products.solar import inputs as solar

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gridprop.declare.declaration import Variable
+from gridprop.declare.product import Variable
 from gridprop.earth import crs
 from gridprop.engine.jobs.axes import ATTRIBUTES
 from gridprop.engine.jobs.job import Job

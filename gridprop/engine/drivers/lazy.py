@@ -13,7 +13,7 @@ from dask.highlevelgraph import HighLevelGraph
 
 from gridprop.backends import Backend
 from gridprop.core.arrays import Array
-from gridprop.declare.declaration import Variable
+from gridprop.declare.product import Variable
 from gridprop.engine.drivers.tiles import Layout, Tile, backend_for, compute_tile, region
 from gridprop.engine.jobs.job import Job
 from gridprop.readers.files import Reader

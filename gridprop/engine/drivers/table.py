@@ -19,8 +19,8 @@ from gridprop.declare.columns import (
     numeric_columns,
     warn_of_unused_columns,
 )
-from gridprop.declare.declaration import Input, Product, Variable
 from gridprop.declare.kinds import parse_named
+from gridprop.declare.product import Input, Product, Variable
 from gridprop.engine.drivers.cells import Column, RowError, plain_numbers
 from gridprop.engine.drivers.dates import SOURCE, columns_from_dates, inputs_from_dates
 from gridprop.errors import GridpropWarning, InputError

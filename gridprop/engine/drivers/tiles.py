@@ -11,8 +11,8 @@ import numpy as np
 from gridprop.backends import Backend, KernelBackend, choose_backend, default_workers
 from gridprop.backends.launch import LANE_MULTIPLE
 from gridprop.core.arrays import Array
-from gridprop.declare.declaration import Variable
 from gridprop.declare.kinds import Number, parse_named
+from gridprop.declare.product import Variable
 from gridprop.engine.jobs.job import Job
 
 MOST_TILE_POINTS = 2**16  # a whole 1° map

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from gridprop.core.arrays import Array
-from gridprop.declare.declaration import Input
 from gridprop.declare.kinds import RefusedError, parse_named
+from gridprop.declare.product import Input
 from gridprop.errors import InputError
 from gridprop.products.common import EVERY_HOUR, EVERY_MONTH
 from gridprop.products.solar.inputs import activity_in, month_and_year, to_stamp

@@ -12,8 +12,8 @@ import numpy as np
 import tomli_w
 
 from gridprop.core.arrays import Array
-from gridprop.declare.declaration import Input, Product, Variable
 from gridprop.declare.kinds import Choice, parse_named, plain_value
+from gridprop.declare.product import Input, Product, Variable
 from gridprop.engine.jobs.axes import Axis, axis_values, date_axis, is_list
 from gridprop.engine.jobs.grid import Grid, GridPart
 from gridprop.errors import InputError

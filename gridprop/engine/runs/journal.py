@@ -18,7 +18,7 @@ from gridprop.version import __version__
 @cache
 def _code_digest() -> str:
     """A clone can change without a new version number."""
-    package = Path(__file__).parent.parent
+    package = Path(__file__).parents[2]
     files = sorted(
         file for pattern in ("*.py", "*.npz", "*.json") for file in package.rglob(pattern)
     )

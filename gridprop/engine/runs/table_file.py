@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from gridprop.declare.columns import numeric_columns
-from gridprop.declare.declaration import Product
+from gridprop.declare.product import Product
 from gridprop.engine.drivers.cells import RowError
 from gridprop.engine.drivers.table import SAMPLE_ROWS, Table, open_table
 from gridprop.engine.writers.csv import write_columns

@@ -11,7 +11,7 @@ import numpy as np
 from isal import isal_zlib
 
 from gridprop.core.arrays import Array
-from gridprop.declare.declaration import Variable
+from gridprop.declare.product import Variable
 from gridprop.engine.drivers.tiles import Tile, region, variables_in
 from gridprop.engine.writers import hdf5
 from gridprop.engine.writers.store import Store, share_of

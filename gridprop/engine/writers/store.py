@@ -10,7 +10,7 @@ import numpy as np
 
 from gridprop.backends.launch import PACKED_FILL
 from gridprop.core.arrays import Array
-from gridprop.declare.declaration import Variable
+from gridprop.declare.product import Variable
 from gridprop.engine.drivers.labels import empty_cube, variable_attributes
 from gridprop.engine.drivers.tiles import Layout, Tile
 

@@ -13,7 +13,7 @@ import zarr
 from zarr.codecs import BloscCodec
 
 from gridprop.core.arrays import Array
-from gridprop.declare.declaration import Variable
+from gridprop.declare.product import Variable
 from gridprop.engine.drivers.tiles import Tile, region, variables_in
 from gridprop.engine.writers.store import Store, share_of
 from gridprop.errors import InputError

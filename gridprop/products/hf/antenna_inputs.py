@@ -17,8 +17,8 @@ from gridprop.antennas.from_files import Declared
 from gridprop.antennas.tuned import CHANNELS_PER_MHZ, Altered, Tuned, Turned, channel_of
 from gridprop.core import ranges
 from gridprop.core.arrays import Values
-from gridprop.declare.declaration import GIVEN, Input, Inputs, only_with
 from gridprop.declare.kinds import Choice, Custom, Number, RefusedError, to_path
+from gridprop.declare.product import GIVEN, Input, Inputs, only_with
 from gridprop.errors import GridpropWarning, InputError, did_you_mean
 from gridprop.products import common
 from gridprop.products.hf.antenna_file import read_antenna_file

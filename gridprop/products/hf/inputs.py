@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from gridprop.core import ranges
-from gridprop.declare.declaration import Input, Inputs
 from gridprop.declare.kinds import (
     Choice,
     Custom,
@@ -13,6 +12,7 @@ from gridprop.declare.kinds import (
     Number,
     to_path,
 )
+from gridprop.declare.product import Input, Inputs
 from gridprop.p533 import METHODS, Circuit, DigitalSystem
 from gridprop.p533.methods import DEFAULT_METHOD
 from gridprop.products import common

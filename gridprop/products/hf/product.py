@@ -10,7 +10,7 @@ from gridprop.antennas.tuned import Tuned, channel_of
 from gridprop.backends import Backend, KernelBackend
 from gridprop.backends.launch import Outputs
 from gridprop.core.arrays import Array, Values
-from gridprop.declare.declaration import Derivation, Inputs, Product, Variable
+from gridprop.declare.product import Derivation, Inputs, Product, Variable
 from gridprop.errors import InputError
 from gridprop.p533 import MODE_NAMES, DigitalSystem
 from gridprop.p533.outputs import OUTPUTS

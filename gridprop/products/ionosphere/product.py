@@ -7,8 +7,8 @@ from typing import Any
 from gridprop.backends import Backend, KernelBackend
 from gridprop.backends.launch import Outputs
 from gridprop.core.arrays import Array
-from gridprop.declare.declaration import Derivation, Input, Inputs, Product, Variable
 from gridprop.declare.kinds import Custom, to_path
+from gridprop.declare.product import Derivation, Input, Inputs, Product, Variable
 from gridprop.errors import InputError
 from gridprop.p531.nequick import DENSITY_PER_MHZ2, f2_peak_km
 from gridprop.p1239 import NumericalMap

@@ -11,8 +11,8 @@ from gridprop.backends import Backend
 from gridprop.backends.launch import Outputs
 from gridprop.core import ranges
 from gridprop.core.arrays import Array
-from gridprop.declare.declaration import Input, Inputs, Product, Variable, only_with, unless
 from gridprop.declare.kinds import Custom, Flag, Number, RefusedError, to_path
+from gridprop.declare.product import Input, Inputs, Product, Variable, only_with, unless
 from gridprop.earth.sun import MID_MONTH_DAY
 from gridprop.errors import InputError
 from gridprop.p1147 import SkyWave, Terminal

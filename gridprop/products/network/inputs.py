@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from gridprop.declare.declaration import Input, Inputs
 from gridprop.declare.kinds import Choice, Custom, Flag, Number, RefusedError
+from gridprop.declare.product import Input, Inputs
 from gridprop.p842 import Protection
 from gridprop.p842.interference import Signal
 from gridprop.p842.protection import OFFSETS_KHZ, RATIOS

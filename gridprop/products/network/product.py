@@ -10,7 +10,7 @@ import numpy as np
 from gridprop.backends import Backend
 from gridprop.backends.launch import Outputs
 from gridprop.core.arrays import Array
-from gridprop.declare.declaration import GIVEN, Inputs, Product, Variable
+from gridprop.declare.product import GIVEN, Inputs, Product, Variable
 from gridprop.errors import GridpropWarning, InputError
 from gridprop.products.common import DB_STEP, PERCENT_STEP, of_lanes
 from gridprop.products.hf import product as hf

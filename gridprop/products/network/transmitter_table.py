@@ -13,8 +13,8 @@ from gridprop.declare.columns import (
     numeric_columns,
     warn_of_unused_columns,
 )
-from gridprop.declare.declaration import Input, Product, unless
 from gridprop.declare.kinds import Choice, Custom, Number, RefusedError, parse_named
+from gridprop.declare.product import Input, Product, unless
 from gridprop.errors import GridpropWarning, InputError
 from gridprop.products.hf.inputs import INPUTS
 from gridprop.readers.delimited import DelimitedFile

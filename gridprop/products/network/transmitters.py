@@ -15,8 +15,8 @@ from gridprop.antennas.tuned import Averaged, Turned
 from gridprop.backends import Backend
 from gridprop.backends.launch import Outputs
 from gridprop.core.arrays import Array
-from gridprop.declare.declaration import GIVEN, Inputs
 from gridprop.declare.kinds import RefusedError, to_path
+from gridprop.declare.product import GIVEN, Inputs
 from gridprop.errors import GridpropWarning, InputError, did_you_mean
 from gridprop.products.hf import product as hf
 from gridprop.products.hf.antenna_inputs import antenna_cautions, built_pattern, cautions

@@ -5,8 +5,8 @@ from dataclasses import replace
 from gridprop.backends import Backend, KernelBackend
 from gridprop.backends.launch import Outputs
 from gridprop.core import ranges
-from gridprop.declare.declaration import Input, Inputs, Product, Variable, unless
 from gridprop.declare.kinds import Frequency
+from gridprop.declare.product import Input, Inputs, Product, Variable, unless
 from gridprop.p372.noise import noise_levels
 from gridprop.products import common
 from gridprop.products.hf.call import noise_call

@@ -7,8 +7,8 @@ import numpy as np
 from gridprop.backends import Backend
 from gridprop.backends.launch import Outputs
 from gridprop.core.arrays import Array
-from gridprop.declare.declaration import Input, Inputs, Product, Variable
 from gridprop.declare.kinds import Choice, Custom, Number, to_path
+from gridprop.declare.product import Input, Inputs, Product, Variable
 from gridprop.errors import InputError
 from gridprop.p453 import gradient_median, gradient_quantile
 from gridprop.products import common

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gridprop.core.arrays import Array, cos_deg
-from gridprop.declare.declaration import Derivation, Inputs, Variable
+from gridprop.declare.product import Derivation, Inputs, Variable
 from gridprop.p531 import effects, scintillation
 from gridprop.p531.nequick import RADIUS_KM
 from gridprop.products import common

@@ -10,8 +10,8 @@ from gridprop.backends import Backend, KernelBackend
 from gridprop.backends.launch import Outputs
 from gridprop.core import ranges
 from gridprop.core.arrays import Array, lerp
-from gridprop.declare.declaration import Input, Inputs, Product, Variable
 from gridprop.declare.kinds import Number
+from gridprop.declare.product import Input, Inputs, Product, Variable
 from gridprop.earth.field import igrf_interval, models_igrf
 from gridprop.errors import InputError, require_extra
 from gridprop.p531 import effects

@@ -12,8 +12,8 @@ import numpy as np
 from gridprop.core import ranges
 from gridprop.core.arrays import Array
 from gridprop.data.flux import FluxSeries, built_in_flux
-from gridprop.declare.declaration import ColumnTest, Input, only_with, unless
 from gridprop.declare.kinds import Custom, Number, RefusedError, to_path
+from gridprop.declare.product import ColumnTest, Input, only_with, unless
 from gridprop.errors import InputError
 from gridprop.p1239.solar import VERSION_1_PER_VERSION_2, r12_from_flux, r12_from_version_2
 from gridprop.products.solar.sunspots import SunspotSeries, read_solar_file

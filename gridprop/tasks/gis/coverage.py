@@ -11,7 +11,7 @@ from gridprop.declare.kinds import ANY_NUMBER, parse_named
 from gridprop.earth import ciraf
 from gridprop.errors import InputError, require_extra
 from gridprop.readers.files import as_path
-from gridprop.tasks.cubes import selection as cubes
+from gridprop.tasks.cubes import selection
 
 LEAST_SHARE_ON_GRID = 0.999
 Region = str | os.PathLike[str]
@@ -84,7 +84,7 @@ def _weights(
 
 
 def area(
-    cube: cubes.Source,
+    cube: selection.Source,
     variable: str,
     *,
     at_least: float,
@@ -95,11 +95,11 @@ def area(
 
     A region is a country, `ciraf:27,28SW` or a GeoJSON file. `choices` are those of `plot`.
     """
-    least = cubes.least_reaching(parse_named("at_least", ANY_NUMBER, at_least))
-    dataset, values = cubes.variable_of(cube, variable)
+    least = selection.least_reaching(parse_named("at_least", ANY_NUMBER, at_least))
+    dataset, values = selection.variable_of(cube, variable)
     dimensions = [str(name) for name in values.dims if name not in ("lat", "lon")]
-    values = cubes.in_rising_order(cubes.narrowed(values, dataset, choices))
-    grid = values["lat"].values, values["lon"].values, cubes.steps_of(values, dataset)
+    values = selection.in_rising_order(selection.narrowed(values, dataset, choices))
+    grid = values["lat"].values, values["lon"].values, selection.steps_of(values, dataset)
     regions = [
         _weights(each, *grid) for each in (region if isinstance(region, list | tuple) else [region])
     ]
@@ -111,7 +111,7 @@ def area(
     )
     shares = [(name, weights[rows, columns] / weights.sum()) for name, weights in regions]
     table = []
-    for one in cubes.maps_of(values.isel(lat=rows, lon=columns)):
+    for one in selection.maps_of(values.isel(lat=rows, lon=columns)):
         labels, reached = [one[name].values[()] for name in dimensions], one.values >= least
         table += [(*labels, name, round(100.0 * share[reached].sum(), 6)) for name, share in shares]
     return pd.DataFrame(table, columns=[*dimensions, "region", "share_percent"]).infer_objects()

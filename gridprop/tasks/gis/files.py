@@ -16,7 +16,7 @@ from gridprop.engine.writers.dataset import write_through_xarray
 from gridprop.engine.writers.staging import check_output, whole_or_nothing
 from gridprop.errors import GridpropWarning, InputError, require_extra
 from gridprop.readers.files import as_path
-from gridprop.tasks.cubes import selection as cubes
+from gridprop.tasks.cubes import selection
 from gridprop.tasks.cubes.text import class_names
 from gridprop.tasks.gis.cdo import for_cdo
 
@@ -28,8 +28,8 @@ def _write_csv(values: xr.DataArray, dimensions: Sequence[str], path: Path) -> N
     classes = np.array([*class_names(values), None], dtype=object)
     with path.open("w", encoding="utf-8", newline="") as file:
         write_columns(file, [[name] for name in (*dimensions, "lat", "lon", str(values.name))])
-        for one in cubes.maps_of(values):
-            labels = cubes.labels_of_map(one)
+        for one in selection.maps_of(values):
+            labels = selection.labels_of_map(one)
             lat, lon = ([f"{angle:.10g}" for angle in one[name].values] for name in ("lat", "lon"))
             for first in range(0, len(lat), count := max(ROWS_AT_ONCE // len(lon), 1)):
                 some, cells = lat[first : first + count], one.values[first : first + count].ravel()
@@ -49,7 +49,7 @@ def _levels(given: str | Sequence[float] | float | None) -> list[float]:
 
 
 def export(
-    cube: cubes.Source,
+    cube: selection.Source,
     variable: str,
     path: str | os.PathLike[str],
     *,
@@ -61,14 +61,14 @@ def export(
 
     `choices` are those of `plot`. Every map that they leave is written.
     """
-    path, sources = as_path(path), cubes.files_of(cube)
+    path, sources = as_path(path), selection.files_of(cube)
     if (suffix := path.suffix.lower()) not in formats.EXPORTED:
         raise InputError(f"{path} must end in {', '.join(formats.EXPORTED)}.")
     if levels is not None and "json" not in suffix:
         raise InputError("levels are for GeoJSON alone.")
     check_output(path, overwrite=overwrite, inputs=sources)
-    dataset, whole = cubes.variable_of(cube, variable)
-    values = cubes.narrowed(whole, dataset, choices)
+    dataset, whole = selection.variable_of(cube, variable)
+    values = selection.narrowed(whole, dataset, choices)
     if suffix == ".nc":
         write_through_xarray(for_cdo(values, dataset), path, overwrite=overwrite, packed=False)
         return path

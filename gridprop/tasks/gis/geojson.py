@@ -11,7 +11,7 @@ import shapely
 import xarray as xr
 
 from gridprop.errors import InputError
-from gridprop.tasks.cubes import selection as cubes
+from gridprop.tasks.cubes import selection
 from gridprop.tasks.gis.regions import polygons_in, within_one_turn
 
 PRECISION_DEG = 1e-5
@@ -24,7 +24,7 @@ def _reaching(one: xr.DataArray, level: float) -> Any:
         lon, values = np.append(lon, lon[0] + 360.0), np.c_[values, values[:, 0]]
     contours = contourpy.contour_generator(lon, one["lat"].values, values, fill_type="OuterOffset")
     # contourpy leaves out the level itself.
-    outlines = zip(*contours.filled(cubes.least_reaching(level) - 1e-30, np.inf), strict=True)
+    outlines = zip(*contours.filled(selection.least_reaching(level) - 1e-30, np.inf), strict=True)
     polygons = []
     for points, offsets in outlines:
         shell, *holes = np.split(points, offsets[1:-1])
@@ -41,7 +41,7 @@ def write_geojson(values: xr.DataArray, levels: Sequence[float], path: Path) -> 
     about, count = {"variable": values.name, "units": values.attrs.get("units", "")}, 0
     with path.open("w", encoding="utf-8") as file:
         file.write('{"type": "FeatureCollection", "features": [')
-        for one in cubes.maps_of(values):
+        for one in selection.maps_of(values):
             for level in levels:
                 if (shape := _reaching(one, level)).is_empty:
                     continue
@@ -50,7 +50,7 @@ def write_geojson(values: xr.DataArray, levels: Sequence[float], path: Path) -> 
                 )
                 feature = {
                     "type": "Feature",
-                    "properties": about | {"level": level} | cubes.labels_of_map(one),
+                    "properties": about | {"level": level} | selection.labels_of_map(one),
                     "geometry": shapely.geometry.mapping(shape),
                 }
                 file.write(f"{',' if count else ''}\n{json.dumps(feature)}")

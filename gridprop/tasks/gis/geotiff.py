@@ -9,7 +9,7 @@ import xarray as xr
 from rasterio.errors import RasterioIOError
 
 from gridprop.errors import InputError
-from gridprop.tasks.cubes import selection as cubes
+from gridprop.tasks.cubes import selection
 from gridprop.tasks.cubes.text import class_names, describe
 
 MOST_BANDS = 65535
@@ -17,7 +17,7 @@ MOST_VALUES_IN_MEMORY = 2**26
 
 
 def _profile(values: xr.DataArray, cube: xr.Dataset) -> dict[str, Any]:
-    north, east = cubes.steps_of(values, cube)
+    north, east = selection.steps_of(values, cube)
     rows, columns = values.sizes["lat"], values.sizes["lon"]
     if (count := values.size // (rows * columns)) > MOST_BANDS:
         raise InputError(
@@ -44,11 +44,11 @@ def _profile(values: xr.DataArray, cube: xr.Dataset) -> dict[str, Any]:
 def _fill(file: Any, values: xr.DataArray, cube: xr.Dataset) -> None:
     file.update_tags(**{key: cube.attrs[key] for key in ("title", "method") if key in cube.attrs})
     file.update_tags(**{f"class_{i}": name for i, name in enumerate(class_names(values))})
-    for band, one in enumerate(cubes.maps_of(values), 1):
+    for band, one in enumerate(selection.maps_of(values), 1):
         file.write(one.values[::-1].astype(np.float32), band)
         file.set_band_description(band, f"{values.name}, {describe(one)}".strip(", "))
         file.set_band_unit(band, str(values.attrs.get("units", "")))
-        file.update_tags(band, **cubes.labels_of_map(one))
+        file.update_tags(band, **selection.labels_of_map(one))
 
 
 def _check_whole(path: Path) -> None:

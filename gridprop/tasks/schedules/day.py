@@ -8,7 +8,7 @@ from cachetools import LRUCache
 
 from gridprop.backends import Backend
 from gridprop.core.arrays import Array
-from gridprop.declare.declaration import Inputs
+from gridprop.declare.product import Inputs
 from gridprop.earth import ciraf
 from gridprop.p533.performance import reliability_percent
 from gridprop.p842 import area_reliability_percent

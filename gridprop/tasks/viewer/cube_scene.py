@@ -6,14 +6,14 @@ from pathlib import Path
 import xarray as xr
 
 from gridprop.errors import InputError
-from gridprop.tasks.cubes import selection as cubes
+from gridprop.tasks.cubes import selection
 from gridprop.tasks.cubes.text import labels_of
 from gridprop.tasks.viewer.scene import MOST_POINTS, Field, Form, Picture, Scene
 
 
 class CubeScene(Scene):
     def __init__(self, path: Path) -> None:
-        cube = self.cube = cubes.open_cube(path)
+        cube = self.cube = selection.open_cube(path)
         names = [str(name) for name, v in cube.data_vars.items() if {"lat", "lon"} <= set(v.dims)]
         if not names:
             raise InputError(f"{path} has no variable on a grid of lat and lon.")
@@ -37,12 +37,12 @@ class CubeScene(Scene):
     def map(self, form: Form) -> Picture:
         values = self._chosen(form, ())
         every = slice(None, None, math.ceil(math.sqrt(values.size / MOST_POINTS)))
-        return Picture(next(cubes.maps_of(values.isel(lat=every, lon=every))), self.cube)
+        return Picture(next(selection.maps_of(values.isel(lat=every, lon=every))), self.cube)
 
     def day(self, form: Form, lat: float, lon: float) -> Picture | None:
         values, place = (
             self._chosen(form, ("hour", "frequency")),
-            cubes.nearest_place(self.cube, lat, lon),
+            selection.nearest_place(self.cube, lat, lon),
         )
         if "hour" not in values.dims:
             return None

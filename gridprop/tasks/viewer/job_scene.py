@@ -9,8 +9,8 @@ from typing import Any
 import xarray as xr
 
 from gridprop.core.bands import AMATEUR
-from gridprop.declare.declaration import REQUIRED, Input
 from gridprop.declare.kinds import Choice, Flag, parse_named, refusing_paths
+from gridprop.declare.product import REQUIRED, Input
 from gridprop.engine.drivers.labels import empty_cube, variable_attributes
 from gridprop.engine.drivers.tiles import Tile, backend_for, compute_tile
 from gridprop.engine.jobs.axes import EVERY, is_list
