@@ -1,11 +1,13 @@
 """Where the numbers are computed: on a GPU, in the compiled CPU kernels, or in NumPy."""
 
 import math
+import threading
 import warnings
+
+from cachetools import LRUCache, cached
 
 from gridprop.backends import cards
 from gridprop.backends.base import Backend, KernelBackend, UnavailableError, default_workers
-from gridprop.core.caching import made_once
 from gridprop.errors import GridpropWarning, InputError, did_you_mean
 
 BACKEND_NAMES = ("cuda", "cpu", "numpy")
@@ -23,7 +25,7 @@ __all__ = [
 ]
 
 
-@made_once(keep=3)
+@cached(LRUCache(3), condition=threading.Condition())
 def probe(name: str) -> Backend | str:
     """The backend, or why it cannot be had and how to get it."""
     try:

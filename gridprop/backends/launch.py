@@ -124,10 +124,7 @@ class Call(NamedTuple):
         groups = self._sorted(outputs, lanes)[2]
 
         def first_of(group: int) -> int:
-            return (
-                -(-int(np.count_nonzero(groups.astype(int) < group)) // LANE_MULTIPLE)
-                * LANE_MULTIPLE
-            )
+            return in_whole_warps(int(np.count_nonzero(groups < group)))
 
         return [range(first_of(s.groups.start), first_of(s.groups.stop)) for s in self.stages]
 

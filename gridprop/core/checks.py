@@ -17,6 +17,15 @@ from gridprop.errors import InputError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# How files spell the unit that ends an argument's name.
+SPELLINGS = {
+    "_hpa": ("hpa", "mbar", "mb", "millibar", "millibars", "hectopascal", "hectopascals"),
+    "_k": ("k", "kelvin", "degk", "degrees_k"),
+    "_percent": ("%", "percent"),
+    "_g_per_m3": ("g m-3", "g m**-3", "g/m3", "g/m^3"),
+    "_km": ("km", "kilometer", "kilometers", "kilometre", "kilometres"),
+}
+
 
 def check_shapes(values: Mapping[str, Any]) -> None:
     shapes = {name: np.shape(value) for name, value in values.items() if np.ndim(value)}
@@ -97,24 +106,49 @@ def on_any_arrays(
     return result
 
 
-def checked(function: Function, *, elementwise: bool = True, **own: Range) -> Function:
-    """An `elementwise` function gives one array, in the shape of its arguments."""
-    signature, ranges = inspect.signature(function), BY_ARGUMENT | own
+def _check_unit(name: str, value: Any) -> None:
+    unit = getattr(value, "attrs", {}).get("units")
+    for ending, spellings in SPELLINGS.items():
+        if name.endswith(ending) and unit and str(unit).strip().lower() not in spellings:
+            raise InputError(
+                f"{name} is labelled {unit!r}. Convert it, and its units attribute, first."
+            )
+
+
+def checked(
+    function: Function, *, elementwise: bool = True, unit: str | None = None, **own: Range
+) -> Function:
+    """An argument is checked if its name has a range, in `BY_ARGUMENT` or in `own`.
+
+    An `elementwise` function gives one array, in the shape of its arguments. With a `unit`, that
+    array is labelled so, the arguments' own labels are checked, and all is in float64.
+    """
+    signature = inspect.signature(function)
+    ranges = BY_ARGUMENT | own
+    whole = {name for name, each in signature.parameters.items() if each.annotation is int}
 
     @functools.wraps(function)
     def public(*positional: Any, **named: Any) -> Any:
-        arguments = signature.bind(*positional, **named).arguments
+        signature.bind(*positional, **named)
+        arguments = dict(zip(signature.parameters, positional, strict=False)) | named
         arrays = {n: v for n, v in arguments.items() if n in ranges and v is not None}
-        for name in [name for name in arrays if signature.parameters[name].annotation is int]:
+        for name in whole & arrays.keys():
             if np.ndim(arrays[name]):
                 raise InputError(f"{name} takes one value here, not a list.")
             arguments[name] = ranges[name].checked(name, arrays.pop(name))
+        for name in arrays if unit else ():
+            _check_unit(name, arrays[name])
 
         def compute(given: dict[str, Any]) -> Any:
             values = {name: ranges[name].checked(name, value) for name, value in given.items()}
             check_shapes(values)
+            if unit:
+                values = {n: np.asarray(v, float) if np.ndim(v) else v for n, v in values.items()}
             return function(**arguments | values)
 
-        return on_any_arrays(compute, arrays, lazily=elementwise)
+        result = on_any_arrays(compute, arrays, lazily=elementwise)
+        if unit and hasattr(result, "dims"):
+            return result.rename(function.__name__).assign_attrs(units=unit)
+        return result
 
     return cast(Function, public)

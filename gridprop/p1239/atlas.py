@@ -1,13 +1,14 @@
 """foF2 and M(3000)F2 on a grid, for each whole hour: what P.533 reads (P.1239 §3.1)."""
 
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 from gridprop.core.arrays import Array, Values, cell_and_weight, lerp
-from gridprop.core.caching import made_once
 from gridprop.earth.sphere import Place
 from gridprop.p1239.numerical_map import (
     built_in_map,
@@ -97,7 +98,7 @@ def _geography(powers_by_order: tuple[int, ...]) -> Array:
     return geographic_functions(powers_by_order, place, sin_modified_dip(place))
 
 
-@made_once(keep=12)
+@cached(LRUCache(12), condition=threading.Condition())
 def build_atlas(month: int) -> Atlas:
     """The CCIR maps at every 1.5°, as the ITU tabulates them."""
     return Atlas(_node_values(month, _geography).reshape(*ATLAS_SHAPE, 2, 2, 24))

@@ -8,14 +8,12 @@ import warnings
 import numpy as np
 
 from gridprop.core.arrays import Array, Values
-from gridprop.core.labelled import labelled
 from gridprop.errors import GridpropWarning
 
 STEEPEST, SHALLOWEST = -300.0, 50.0
 THIN_AIR_N = 250.0
 
 
-@labelled("1e-6 km-1")
 def gradient_median(*, gradient: Values, probability: Values) -> Array:
     """Eq. (11), from the probability (a fraction) that the gradient is at or below one value."""
     valid = (gradient >= STEEPEST) & (gradient <= -40.0) & (probability > 0.0) & (probability < 1.0)
@@ -42,7 +40,6 @@ def _warn_of_thin_air(surface_n: Values) -> None:
         warnings.warn(message, GridpropWarning, stacklevel=2)
 
 
-@labelled("1")
 def gradient_probability(*, gradient: Values, median: Values, surface_n: Values) -> Array:
     """The probability that the gradient is at or below this one."""
     _warn_of_thin_air(surface_n)
@@ -50,7 +47,6 @@ def gradient_probability(*, gradient: Values, median: Values, surface_n: Values)
     return np.where(valid, _probability(gradient, median, surface_n), np.nan)
 
 
-@labelled("1e-6 km-1")
 def gradient_quantile(*, probability: Values, median: Values, surface_n: Values) -> Array:
     """The inverse, by bisection.
 

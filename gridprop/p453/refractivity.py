@@ -3,7 +3,6 @@
 import numpy as np
 
 from gridprop.core.arrays import Array, Values
-from gridprop.core.labelled import labelled
 from gridprop.errors import InputError
 
 EDITIONS = (10, 14)
@@ -57,7 +56,6 @@ def _saturation_hpa(
     )
 
 
-@labelled("hPa")
 def saturation_pressure_hpa(
     *,
     temperature_k: Values,
@@ -97,7 +95,6 @@ def _vapour_hpa(
     return np.asarray(value)
 
 
-@labelled("hPa")
 def vapour_pressure_hpa(
     *, temperature_k: Values, pressure_hpa: Values, over_ice: bool = False, **humidity: Values
 ) -> Array:
@@ -107,7 +104,6 @@ def vapour_pressure_hpa(
     return _vapour_hpa(temperature_k, pressure_hpa, over_ice, humidity)
 
 
-@labelled("1e-6")
 def dry_term(
     *,
     temperature_k: Values,
@@ -121,7 +117,6 @@ def dry_term(
     return 77.6 * (pressure_hpa - (0.0 if _is_edition_10(edition) else vapour)) / temperature_k
 
 
-@labelled("1e-6")
 def wet_term(
     *,
     temperature_k: Values,
@@ -136,7 +131,6 @@ def wet_term(
     return (linear + quadratic / temperature_k) * vapour / temperature_k
 
 
-@labelled("1e-6")
 def refractivity(
     *,
     temperature_k: Values,
@@ -157,7 +151,6 @@ def refractivity(
     ) / temperature_k
 
 
-@labelled("1e-6")
 def refractivity_at_height(
     *, height_km: Values, sea_level_n: Values = 315.0, scale_height_km: Values = 7.35
 ) -> Array:
@@ -165,19 +158,16 @@ def refractivity_at_height(
     return sea_level_n * np.exp(-height_km / scale_height_km)
 
 
-@labelled("1e-6")
 def modified_refractivity(*, refractivity_n: Values, height_km: Values) -> Array:
     """M, §5. Rays are trapped where it falls with height."""
     return refractivity_n + 157.0 * height_km
 
 
-@labelled("1")
 def refractive_index(*, refractivity_n: Values) -> Array:
     """n, eq. (1)."""
     return 1.0 + 1e-6 * refractivity_n
 
 
-@labelled("1e-6")
 def delta_n(
     *, surface_n: Values, n_at_1_km: Values = None, scale_height_km: Values = 7.35
 ) -> Array:

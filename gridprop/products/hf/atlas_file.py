@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gridprop.core.arrays import Array
-from gridprop.core.caching import made_once
 from gridprop.earth.sphere import wrap_longitude_deg
 from gridprop.errors import InputError
 from gridprop.p1239 import Atlas
 from gridprop.p1239.solar import R12_SATURATION
-from gridprop.products.hf.atlas_folder import PLAUSIBLE, AtlasFolder, check_plausible
+from gridprop.products.hf.atlas_folder import PLAUSIBLE, AtlasFolder, check_plausible, kept_months
 from gridprop.readers.files import readable
 from gridprop.readers.netcdf import READING, open_netcdf
 
@@ -93,7 +92,7 @@ class AtlasFile:
         return _read_month(self, month)
 
 
-@made_once(keep=2)
+@kept_months()
 def _read_month(file: AtlasFile, month: int) -> Atlas:
     with READING, open_netcdf(file.path) as whole:
         cube = _arranged(file.path, whole)

@@ -1,21 +1,30 @@
 """ITURHFProp's own ionosphere: a folder of ionos01.bin to ionos12.bin."""
 
-from collections.abc import Sequence
+import threading
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 from gridprop.core.arrays import Array
-from gridprop.core.caching import made_once
 from gridprop.errors import InputError
 from gridprop.p1239 import Atlas
 from gridprop.readers.files import in_any_case, note_as_read, readable
 
 PLAUSIBLE = {"fof2": (0.05, 40.0), "m3000": (1.0, 5.0)}
 LIMIT_MB = 16
+KEPT_BYTES = 320 * 2**20  # a year at 1°
 # Twice this: foF2, then M(3000)F2, by [R12 of 0 and 100][longitude][latitude][hour − 1].
 RECORD = np.dtype([("before", "V5"), ("values", "<f4", (2, 241, 121, 24)), ("after", "V5")])
+
+
+def kept_months() -> Callable[..., Any]:
+    """A cache, since tiles of several months are computed at once."""
+    months: LRUCache[Any, Atlas] = LRUCache(KEPT_BYTES, getsizeof=lambda atlas: atlas.nodes.nbytes)
+    return cached(months, condition=threading.Condition())
 
 
 def check_plausible(path: Path, month: int, quantities: Sequence[Array]) -> None:
@@ -62,7 +71,7 @@ class AtlasFolder:
         return _read_month(*self.files[self.months.index(month)])
 
 
-@made_once(keep=2)
+@kept_months()
 def _read_month(month: int, path: Path, size: int, changed_ns: int) -> Atlas:
     if size != 2 * RECORD.itemsize:
         raise InputError(

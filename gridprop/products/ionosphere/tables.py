@@ -1,14 +1,15 @@
 """The physics' tables as the kernels read them. Each is made once, so a GPU can keep its copy."""
 
+import threading
 from functools import cache, lru_cache
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 from gridprop import data
 from gridprop.backends.base import KernelBackend
 from gridprop.backends.launch import Call, Outputs
 from gridprop.core.arrays import Array, Values
-from gridprop.core.caching import made_once
 from gridprop.earth.field import model_igrf
 from gridprop.p531.nequick import padded_modip_table
 from gridprop.p531.tec import FARADAY_FIELD_DEGREE
@@ -86,7 +87,7 @@ def f2_map_tables(month: int, only_hour: float | None = None) -> dict[str, Array
     }
 
 
-@made_once(keep=12)
+@cached(LRUCache(12), condition=threading.Condition())
 def build_atlas(backend: KernelBackend, month: int) -> Atlas:
     """`p1239.build_atlas`, by the series kernel."""
     places = atlas_places()

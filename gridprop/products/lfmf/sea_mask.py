@@ -5,14 +5,13 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
+from cachetools import LRUCache, cached
 
-from gridprop.core.caching import made_once
 from gridprop.errors import require_extra
 from gridprop.p1147 import SeaMask
 
 ROWS, COLUMNS = 21600, 43200
 ROWS_AT_ONCE = 40
-_loading = threading.Lock()
 
 
 def sea_mask_file() -> Path:
@@ -20,8 +19,8 @@ def sea_mask_file() -> Path:
     return folder / "globe_combined_mask_compressed.npz"
 
 
-@made_once(keep=1)
-def _load() -> SeaMask:
+@cached(LRUCache(1), condition=threading.Condition())
+def read_sea_mask() -> SeaMask:
     bits = np.empty((ROWS, COLUMNS // 8), dtype=np.uint8)
     with zipfile.ZipFile(sea_mask_file()) as archive, archive.open("mask.npy") as stream:
         np.lib.format.read_magic(stream)
@@ -30,8 +29,3 @@ def _load() -> SeaMask:
             pixels = np.frombuffer(stream.read(ROWS_AT_ONCE * COLUMNS), dtype=np.uint8)
             bits[row : row + ROWS_AT_ONCE] = np.packbits(pixels).reshape(ROWS_AT_ONCE, -1)
     return SeaMask(bits)
-
-
-def read_sea_mask() -> SeaMask:
-    with _loading:  # or each thread would load its own
-        return _load()

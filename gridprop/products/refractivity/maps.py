@@ -1,5 +1,6 @@
 """The digital maps of P.453, from the package itur or from a user's folder."""
 
+import threading
 import zipfile
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
@@ -8,9 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 from gridprop.core.arrays import Array, Values
-from gridprop.core.caching import made_once
 from gridprop.errors import InputError, require_extra
 from gridprop.p453.maps import WorldMap, at_percent, percent_at_or_below
 from gridprop.readers.files import note_as_read, readable
@@ -56,7 +57,7 @@ def _map_set(name: str, edition: int, files: Collection[str]) -> MapSet:
     )
 
 
-@made_once(keep=24)
+@cached(LRUCache(24), condition=threading.Condition())
 def _read_map(path: Path, changed_ns: int, first_node: tuple[float, float]) -> WorldMap:
     readable(path, LIMIT_MB)
     try:

@@ -7,7 +7,7 @@ import tomli_w
 import xarray as xr
 
 from gridprop import p453
-from gridprop.core.labelled import SPELLINGS
+from gridprop.core.checks import SPELLINGS
 from gridprop.declare.kinds import Choice, parse_named
 from gridprop.earth import crs
 from gridprop.engine.drivers.labels import provenance
