@@ -19,7 +19,7 @@ from gridprop.engine.drivers.tiles import Layout, Tile, compute_tile
 from gridprop.engine.jobs.job import Job
 from gridprop.engine.jobs.job_file import JobFile
 from gridprop.engine.writers.netcdf import NetcdfStore
-from gridprop.products.ionosphere import tables
+from gridprop.products.hf import tables
 
 MONTH = 3
 TARGETS = {"cpu (avx512)": 15_000, "cpu (avx2)": 11_000, "numpy": 500}
@@ -40,7 +40,7 @@ def _job(settings: dict[str, Any]) -> Job:
 def _whole(job: Job, backend: Backend) -> dict[str, Array]:
     """A job of one month as one tile, packed."""
     tile = Tile((0,), *map(range, job.grid.shape))
-    return compute_tile(job, tile, job.variables, backend, packed=True)
+    return compute_tile(job, tile, backend, packed=True)
 
 
 def _agreement(name: str, got: dict[str, Array], expected: dict[str, Array]) -> Row:

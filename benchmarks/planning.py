@@ -11,7 +11,8 @@ from benchmarks.measure import GRIDPROP, Row, Usage, cpu_seconds, memory_row, pr
 from gridprop.backends import choose_backend
 from gridprop.engine.drivers.tiles import Layout, compute_tile, points_per_tile
 from gridprop.engine.jobs.grid import Grid
-from gridprop.engine.jobs.job import Job, make_job
+from gridprop.engine.jobs.job import Job
+from gridprop.engine.jobs.making import make_job
 
 TIME = {"month": 7, "hour": "all", "r12": 80, "system": "am"}
 
@@ -30,7 +31,7 @@ def _compute(*jobs: Job) -> None:
     backend = choose_backend("cpu")
     for job in jobs:
         for tile in Layout.of(job, points_per_tile(job, backend, packed=True)).tiles():
-            compute_tile(job, tile, job.variables, backend, packed=True)
+            compute_tile(job, tile, backend, packed=True)
 
 
 def _named(count: int) -> list[dict[str, object]]:

@@ -28,6 +28,8 @@ class Backend:
     table_dtype: DTypeLike = np.float64
     # Effort is counted in rough seconds of the compiled kernels on one core. This scales it.
     slowness = 30.0
+    # Then every launch of a job asks for the same ones, and its kernels are compiled once.
+    compiles_for_outputs = False
 
     @property
     def description(self) -> str:

@@ -47,7 +47,7 @@ class CpuBackend(KernelBackend):
     def launch(self, call: Call, outputs: Outputs) -> None:
         self.extension.run(
             self.instruction_set,
-            call.kernel,
+            call.kernel.name,
             call.state_fields,
             *call.choices(outputs),
             **call.arrays(outputs),

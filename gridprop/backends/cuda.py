@@ -1,16 +1,17 @@
 """The kernels as CuPy elementwise kernels, a launch for each stage."""
 
+import logging
 import queue
 import threading
 import warnings
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from gridprop.backends import cards
 from gridprop.backends.base import KernelBackend, UnavailableError
-from gridprop.backends.interface import ENTRY_HEADERS, inlined_source, interface
+from gridprop.backends.interface import Kernel, inlined_source, interface
 from gridprop.backends.launch import LANE_MULTIPLE, Call, Choices, Outputs
 from gridprop.backends.slots import Card, Slot
 from gridprop.errors import GridpropWarning
@@ -44,11 +45,11 @@ C_TYPES = {"int16": "short", "int32": "int", "float32": "float"}
 
 
 @lru_cache(maxsize=256)
-def elementwise_kernel(kernel: str, function: str, choices: Choices, registers: int) -> Any:
+def elementwise_kernel(kernel: Kernel, function: str, choices: Choices, registers: int) -> Any:
     """The choices are constants, so what is not asked for is not compiled."""
     import cupy
 
-    tables = [f"table_{name}" for name in interface(kernel).tables]
+    tables = [f"table_{name}" for name in interface(kernel.name).tables]
     given = GIVEN | dict.fromkeys(tables, "float32")
     parameters = [f"const {C_TYPES[kind]}* __restrict__ {name}" for name, kind in given.items()]
     parameters += [f"{C_TYPES[kind]}* __restrict__ {name}" for name, kind in MADE.items()]
@@ -56,18 +57,30 @@ def elementwise_kernel(kernel: str, function: str, choices: Choices, registers: 
         f"constexpr unsigned long long k{name.title()} = {bits}ull;\n"
         for name, bits in choices._asdict().items()
     )
-    source += inlined_source("lanes/cuda.h", ENTRY_HEADERS[kernel])
+    source += inlined_source("lanes/cuda.h", kernel.header)
     source += ENTRY.format(
-        parameters=", ".join(parameters), tables=", ".join(tables), kernel=kernel, function=function
+        parameters=", ".join(parameters),
+        tables=", ".join(tables),
+        kernel=kernel.name,
+        function=function,
     )
     addresses = ", ".join(f"&{name}[0]" for name in (*given, *MADE))
     return cupy.ElementwiseKernel(
         *(", ".join(f"raw {kind} {name}" for name, kind in each.items()) for each in (given, MADE)),
         # CuPy gives each element a thread. Saying so frees the registers of its loop.
         f"gridprop::enter(int(i), int(places.size()), {addresses}); break;",
-        f"gridprop_{kernel}_{function}",
+        f"gridprop_{kernel.name}_{function}",
         preamble=f"namespace gridprop {{\n{source}}}\n",
         options=(f"--maxrregcount={registers}", "--prec-sqrt=false"),
+    )
+
+
+@cache
+def _announce(kernel: Kernel) -> None:
+    logging.getLogger(__name__).warning(
+        "Compiling the %s kernels for the GPU. CuPy keeps them on disk, so the next run of a like "
+        "job does not wait.",
+        kernel.name,
     )
 
 
@@ -83,6 +96,7 @@ def lanes_per_launch(call: Call, outputs: Outputs) -> int:
 
 class CudaBackend(KernelBackend):
     name = "cuda"
+    compiles_for_outputs = True
 
     def __init__(self, cupy: Any, numbers: list[int]) -> None:
         self.cards = [Card(cupy, number) for number in numbers]
@@ -149,16 +163,16 @@ class CudaBackend(KernelBackend):
             slot.upload(mirrored[name])
         on_card |= {name: pair.device for name, pair in mirrored.items()}
         tables = [slot.card.table(table, slot.stream) for table in call.ordered_tables()]
+        choices = call.choices(outputs)
         for stage, span in spans.items():
             if not span:
                 continue
             on_card["span"] = on_card[stage.function]
-            kernel = elementwise_kernel(
-                call.kernel, stage.function, call.choices(outputs), slot.card.registers
-            )
+            kernel = elementwise_kernel(call.kernel, stage.function, choices, slot.card.registers)
             arguments = [*(on_card[n] for n in GIVEN), *tables, *(on_card[n] for n in MADE)]
             # A launch returns at once; the lock only keeps two threads from compiling.
             with self._compiling:
+                _announce(call.kernel)
                 kernel(*arguments, size=len(span) * stage.tasks)
         for name in results:
             slot.download(mirrored[name])

@@ -6,13 +6,10 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-ENTRY_HEADERS = {
-    "atlas": "p1239/atlas.h",
-    "ionosphere": "p1239/ionosphere.h",
-    "noise": "p372/noise.h",
-    "hf": "p533/sweep.h",
-    "satellite": "p531/satellite.h",
-}
+
+class Kernel(NamedTuple):
+    name: str  # its namespace in kernels/interface.h
+    header: str  # the one that defines its stages
 
 
 class Interface(NamedTuple):

@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from gridprop.backends import buffers
-from gridprop.backends.interface import interface
+from gridprop.backends.interface import Kernel, interface
 from gridprop.core.arrays import Array, Values
+from gridprop.earth.sphere import Place, wrap_longitude_deg
 
 LANE_MULTIPLE = 32  # a warp, and two of the widest vectors: no kernel meets a partial one
 PACKED_FILL = -32768
 PACKED_LIMIT = 32767
+TABLE_PADDING = np.zeros(8)  # `sum_geography` and `look_up_few` read whole vectors
 UNUSED_TABLE = np.zeros(1, dtype=np.float32)
 
 
@@ -41,7 +43,9 @@ class Outputs:
         dtype: DTypeLike = np.float32,
         lane_effort_s: float = 1e-6,
     ) -> None:
-        self.lanes, self.steps, self.lane_effort_s = lanes, steps, lane_effort_s
+        self.lanes = lanes
+        self.steps = steps
+        self.lane_effort_s = lane_effort_s
         self.padded_lanes = in_whole_warps(lanes)
         self.first_planes: dict[str, int] = {}
         used = {True: 0, False: 0}
@@ -56,6 +60,14 @@ class Outputs:
             planes = (self.packed if name in steps else self.exact)[self.first_planes[name] :]
             self.arrays[name] = planes[: math.prod(shape)].reshape(*shape, -1)[..., :lanes]
 
+    @property
+    def shapes(self) -> dict[str, tuple[int, ...]]:
+        return {name: array.shape[:-1] for name, array in self.arrays.items()}
+
+    def alike(self, shapes: Mapping[str, tuple[int, ...]], lanes: int) -> "Outputs":
+        """New room, packed as this is, for a part of the work."""
+        return Outputs(shapes, lanes, self.steps, self.exact.dtype, self.lane_effort_s)
+
     def without(self, name: str) -> "Outputs":
         """The same room, for the others. Fill that one last: a GPU copies back every plane."""
         others = copy.copy(self)
@@ -66,6 +78,24 @@ class Outputs:
         self.arrays[name][..., lanes] = (
             pack(values, self.steps[name]) if name in self.steps else values
         )
+
+
+def as_sweep(values: Array) -> Array:
+    """As (entries, 1 or lanes), whatever leading axes it had."""
+    return values.reshape(-1, values.shape[-1])
+
+
+def as_entries(*values: Values) -> Array:
+    return np.array(np.broadcast_arrays(*map(np.atleast_1d, values)))
+
+
+def as_table(*parts: Values) -> Array:
+    """A GPU keeps its copy for as long as the host keeps this, so make each table once."""
+    return np.concatenate([np.ravel(part) for part in parts]).astype(np.float32)
+
+
+def place_inputs(place: Place, prefix: str = "") -> dict[str, Values]:
+    return {f"{prefix}lat": place.lat_deg, f"{prefix}lon": wrap_longitude_deg(place.lon_deg)}
 
 
 class Choices(NamedTuple):
@@ -90,7 +120,7 @@ class Call(NamedTuple):
     Lanes that need like work can be put in `groups`, so that those of a vector or a warp agree.
     """
 
-    kernel: str
+    kernel: Kernel
     inputs: Mapping[str, Values]
     tables: Mapping[str, Array]
     options: Mapping[str, int] = {}
@@ -98,7 +128,7 @@ class Call(NamedTuple):
     groups: Array | None = None
 
     def choices(self, outputs: Outputs) -> Choices:
-        declared = interface(self.kernel)
+        declared = interface(self.kernel.name)
 
         def bits(names: Iterable[str]) -> int:
             return sum(1 << declared.outputs.index(name) for name in names)
@@ -109,7 +139,8 @@ class Call(NamedTuple):
 
     @property
     def state_fields(self) -> int:
-        declared, frequencies = interface(self.kernel), len(self.inputs.get("frequency_mhz", ()))
+        declared = interface(self.kernel.name)
+        frequencies = len(self.inputs.get("frequency_mhz", ()))
         return declared.state_fields + frequencies * declared.state_fields_per_frequency
 
     def _sorted(self, outputs: Outputs, lanes: slice) -> tuple[Array, Array, Array]:
@@ -130,7 +161,8 @@ class Call(NamedTuple):
 
     def arrays(self, outputs: Outputs, lanes: slice = slice(None)) -> dict[str, Array]:
         """The layout and values of the inputs, the outputs' planes and scales, and the places."""
-        declared, (places, sources, _) = interface(self.kernel), self._sorted(outputs, lanes)
+        declared = interface(self.kernel.name)
+        places, sources, _ = self._sorted(outputs, lanes)
         layout, parts, start = [], [], 0
         for name in declared.inputs:
             given = self.inputs.get(name)
@@ -152,4 +184,4 @@ class Call(NamedTuple):
         }
 
     def ordered_tables(self) -> list[Array]:
-        return [self.tables.get(name, UNUSED_TABLE) for name in interface(self.kernel).tables]
+        return [self.tables.get(name, UNUSED_TABLE) for name in interface(self.kernel.name).tables]

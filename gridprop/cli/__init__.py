@@ -19,7 +19,8 @@ MISTAKE, FAILURE, INTERRUPTED = 2, 1, 130
 
 
 def _show_warnings_plainly() -> None:
-    shown, show = set(), warnings.showwarning
+    shown = set()
+    show = warnings.showwarning
 
     def plainly(
         message: Warning | str, category: type[Warning], *rest: Any, **options: Any
@@ -56,7 +57,6 @@ def _carry_out(parser: ArgumentParser, argv: Sequence[str] | None) -> int:
         _tune_process()
     try:
         arguments = parser.parse_args(argv)
-        arguments.owns_process = argv is None
         with warnings.catch_warnings(), recording():
             _show_warnings_plainly()
             importlib.import_module(f"gridprop.cli.{arguments.command}").main(arguments)

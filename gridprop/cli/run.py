@@ -1,26 +1,37 @@
 """gridprop run"""
 
+import logging
 import sys
 import time
 from argparse import Namespace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from gridprop.backends import check_backend_name, ends_before_a_gpu_starts
 from gridprop.backends.cards import has_driver
-from gridprop.declare.kinds import parse_named
+from gridprop.engine.drivers.labels import solar_coordinates
+from gridprop.engine.drivers.progress import progress_bar
+from gridprop.engine.jobs.job import Job
 from gridprop.engine.jobs.job_file import JobFile
-from gridprop.engine.runs.cluster import connected
-from gridprop.engine.runs.progress import progress_bar
-from gridprop.engine.runs.run import WORKERS, Run, describe_bytes
-from gridprop.engine.writers.staging import check_output, is_zarr
+from gridprop.engine.runs.run import Run, describe_bytes
+from gridprop.engine.writers.staging import check_output
 from gridprop.errors import InputError
 
 
 def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _forecasts(job: Job) -> list[str]:
+    dimensions, is_forecast, attributes = solar_coordinates(job).get("forecast", ((), 0, {}))
+    if not np.any(is_forecast):
+        return []
+    (dates,) = (axis.labels for axis in job.outer if axis.dimension == "date")
+    first = np.nonzero(is_forecast)[dimensions.index("date")].min()
+    return [
+        f"solar activity from {dates[first]} on is a forecast, issued {attributes['date_of_issue']}"
+    ]
 
 
 def _plan(run: Run) -> list[str]:
@@ -32,15 +43,9 @@ def _plan(run: Run) -> list[str]:
         if may_choose and has_driver() and ends_before_a_gpu_starts(job.effort_s / run.threads):
             where += " (it should end before a GPU had started)"
 
-    forecasts = [
-        f"solar activity from {axis.values[axis.inputs['forecast'].argmax()]} on is a forecast, "
-        f"issued {axis.notes['forecast']['date_of_issue']}"
-        for axis in job.outer
-        if np.any(axis.inputs.get("forecast", 0))
-    ]
     return [
-        *forecasts,
-        f"{job.product_name}: {_counted(job.cells, 'cell')} of {', '.join(job.variable_names)}",
+        *_forecasts(job),
+        f"{job.product_name}: {_counted(job.cells, 'cell')} of {', '.join(job.names)}",
         f"{_counted(run.layout.count, 'tile')} on {where}",
         f"estimated size {describe_bytes(run.estimated_file_bytes)}, memory "
         f"{describe_bytes(run.estimated_memory_bytes)}",
@@ -48,9 +53,7 @@ def _plan(run: Run) -> list[str]:
 
 
 def _run_reanalysis(file: JobFile, output: Path, arguments: Namespace) -> None:
-    import dask
-
-    from gridprop.engine.writers.dataset import write_through_xarray
+    from gridprop.engine.writers.dataset import write_dataset
     from gridprop.tasks.reanalysis.climatology import climatology
 
     check_backend_name(arguments.backend, "A reanalysis job")
@@ -60,26 +63,24 @@ def _run_reanalysis(file: JobFile, output: Path, arguments: Namespace) -> None:
     if arguments.dry_run:
         print(f"refractivity: {sizes}, at most {describe_bytes(result.nbytes)}")
         return
-    workers = arguments.workers and int(parse_named("workers", WORKERS, arguments.workers))
-    with (
-        connected(arguments.scheduler) as client,
-        dask.config.set(scheduler=client or "threads", num_workers=workers),
-    ):
-        write_through_xarray(
-            result, output, overwrite=arguments.overwrite, packed=False, compress=file.compress
-        )
+    write_dataset(
+        result,
+        output,
+        overwrite=arguments.overwrite,
+        compress=file.compress,
+        workers=arguments.workers,
+        scheduler=arguments.scheduler,
+    )
     if not arguments.quiet:
         print(f"Wrote {output}: {sizes}.", file=sys.stderr)
 
 
-def _hide_unused_libraries() -> None:
-    """xarray, pandas and dask import any that is installed, and take longer than a small job."""
-    modules: dict[str, Any] = sys.modules
-    for name in ("cftime", "cupy", "dask.array", "jinja2", "psutil", "pyarrow"):
-        modules.setdefault(name, None)
-
-
 def main(arguments: Namespace) -> None:
+    # These would log a lost scheduler with tracebacks, and we say so in a line.
+    for name in ("distributed.client", "distributed.batched"):
+        logging.getLogger(name).addFilter(lambda record: not record.exc_info)
+    if arguments.quiet:
+        logging.getLogger("gridprop").setLevel(logging.ERROR)
     started = time.monotonic()
     file = JobFile.read(arguments.job)
     output = arguments.output or Path(f"{arguments.job.stem}.nc")
@@ -104,8 +105,6 @@ def main(arguments: Namespace) -> None:
         print(*_plan(run), sep="\n")
         run.check()
         return
-    if arguments.owns_process and run.backend and not is_zarr(output):
-        _hide_unused_libraries()
     with progress_bar(not arguments.quiet, heading=lambda: _plan(run)) as bar:
         run.execute(scheduler=arguments.scheduler, progress=bar)
     if not arguments.quiet:

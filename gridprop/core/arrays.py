@@ -59,3 +59,8 @@ def bilinear(table: Array, row: Values, column: Values) -> Array:
         lerp(table[i + 1, j], table[i + 1, j + 1], across),
         down,
     )
+
+
+def of_lanes(values: Array, lanes: slice | Array) -> Array:
+    """Lanes lie along the last axis. If that has a length of 1, they all share its value."""
+    return values[..., lanes] if values.shape[-1] > 1 else values

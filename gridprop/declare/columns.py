@@ -3,8 +3,10 @@
 import difflib
 import warnings
 from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
-from gridprop.declare.product import REQUIRED, Product
+from gridprop.declare.form import Form
+from gridprop.declare.inputs import REQUIRED
 from gridprop.errors import GridpropWarning, InputError
 from gridprop.readers.text import to_key
 
@@ -41,14 +43,14 @@ class KnownNames(list[str]):
         return super().__contains__(_respelt(str(name))) or _respelt(str(name)) in ("lat", "lon")
 
 
-def _is_set(product: Product, name: str, given: Collection[str]) -> bool:
-    declared = product.input_by_name[name]
+def _is_set(form: Form[Any], name: str, given: Collection[str]) -> bool:
+    declared = form.input_by_name[name]
     settled = any(other in given for other in declared.stands_for)
-    return name in given or settled or product.has_stand_in(name, given)
+    return name in given or settled or form.has_stand_in(name, given)
 
 
 def input_columns(
-    product: Product,
+    form: Form[Any],
     header: Sequence[str],
     constants: Collection[str],
     variables: Collection[str] | None,
@@ -57,7 +59,7 @@ def input_columns(
     named = {*map(to_key, header), *constants}
     columns: dict[str, int] = {}
     for i, name in enumerate(map(to_key, header)):
-        if (declared := product.input_by_name.get(name)) and declared.counts_as_column(
+        if (declared := form.input_by_name.get(name)) and declared.counts_as_column(
             named, variables
         ):
             if name in columns or name in constants:
@@ -66,22 +68,22 @@ def input_columns(
             columns[name] = i
     for ends_too in (False, True):
         given = [*columns, *constants]
-        free = [end for end in product.places if not _is_set(product, f"{end}lat", given)]
+        free = [end for end in form.places if not _is_set(form, f"{end}lat", given)]
         for i, name in enumerate(map(_respelt, header)):
             if ends_too and name in ("lat", "lon") and len(free) == 1:
                 name = free[0] + name
-            declared, given = product.input_by_name.get(name), [*columns, *constants]
+            declared, given = form.input_by_name.get(name), [*columns, *constants]
             usable = declared and declared.counts_as_column({*named, *given}, variables)
-            if usable and i not in columns.values() and not _is_set(product, name, given):
+            if usable and i not in columns.values() and not _is_set(form, name, given):
                 columns[name] = i
     return columns
 
 
-def _meant(product: Product, name: str, unset: Sequence[str]) -> str | None:
+def _meant(form: Form[Any], name: str, unset: Sequence[str]) -> str | None:
     key = _respelt(name)
     if key in unset:
         return key
-    if not key or name.removesuffix("_input") in product.variable_by_name:
+    if not key or name.removesuffix("_input") in form.result_names:
         return None
     hinted = [each for word in key.split("_") for each in HINTS.get(word, "").split()]
     if key.startswith("rx_"):
@@ -91,43 +93,43 @@ def _meant(product: Product, name: str, unset: Sequence[str]) -> str | None:
     return next((each for each in (*close, *hinted, *stems) if each in unset), None)
 
 
-def warn_of_unused_columns(product: Product, unused: Sequence[str], given: Collection[str]) -> bool:
+def warn_of_unused_columns(form: Form[Any], unused: Sequence[str], given: Collection[str]) -> bool:
     """Returns whether there was anything to warn of."""
     warned = False
-    unset = [name for name in product.input_by_name if not _is_set(product, name, given)]
+    unset = [name for name in form.input_by_name if not _is_set(form, name, given)]
     for name in unused:
-        meant = _meant(product, name, unset)
+        meant = _meant(form, name, unset)
         if meant == to_key(name):
             if meant in ("azimuth", "elevation") and "sat_lat" not in given:
                 advice = "A path needs both azimuth and elevation. A station's height is height_km."
-            elif meant == "date" and "r12" in unset and product.input_by_name["r12"].default == 0:
+            elif meant == "date" and "r12" in unset and form.input_by_name["r12"].default == 0:
                 advice = "r12 is left at 0."
             else:
                 continue
         elif meant:
-            default = product.input_by_name[meant].default
+            default = form.input_by_name[meant].default
             advice = f"Did you mean {meant!r}?"
             advice += "" if default in (None, REQUIRED) else f" That is left at {default}."
         else:
             continue
-        fate = "only passed through" if product.variables else "not used"
+        fate = "only passed through" if form.result_names else "not used"
         message = f"The column {name!r} is {fate}. {advice}"
         warnings.warn(message, GridpropWarning, stacklevel=2)
         warned = True
     return warned
 
 
-def defaults_taken(product: Product, given: Collection[str]) -> dict[str, object]:
+def defaults_taken(form: Form[Any], given: Collection[str]) -> dict[str, object]:
     return {
         declared.name: declared.default
-        for declared in product.inputs
-        if declared.default not in (None, REQUIRED) and not _is_set(product, declared.name, given)
+        for declared in form.inputs
+        if declared.default not in (None, REQUIRED) and not _is_set(form, declared.name, given)
     }
 
 
 def numeric_columns(
-    product: Product, header: Sequence[str], columns: Mapping[str, int]
+    form: Form[Any], header: Sequence[str], columns: Mapping[str, int]
 ) -> dict[str, float]:
     """As `DelimitedFile.numeric`."""
-    kinds = {to_key(header[i]): product.input_by_name[name].kind for name, i in columns.items()}
+    kinds = {to_key(header[i]): form.input_by_name[name].kind for name, i in columns.items()}
     return {key: getattr(kind, "high", 360.0) for key, kind in kinds.items() if kind.is_numeric}

@@ -112,6 +112,9 @@ class Month(Number):
     def from_text(self, text: str) -> float | None:
         return to_month(text) or to_number(text)
 
+    def finish(self, values: Any) -> Any:
+        return int(values)  # a month is shared, so it is never a whole column
+
 
 @dataclass(frozen=True)
 class Hour(Number):

@@ -1,11 +1,9 @@
-"""How a product declares its inputs and variables, once, for checks, files, help and docs."""
+"""A product: a function from named inputs to named variables."""
 
 import math
-import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,106 +11,42 @@ import numpy as np
 from gridprop.backends import Backend
 from gridprop.backends.launch import Outputs, pack
 from gridprop.core.arrays import Array
-from gridprop.declare.kinds import Kind, parse_named
-from gridprop.errors import GridpropWarning, InputError, did_you_mean
+from gridprop.declare.form import Form, Typed
+from gridprop.declare.inputs import Shape
+from gridprop.declare.variables import Variable
+from gridprop.errors import InputError, did_you_mean
 from gridprop.readers.text import to_key
 
-REQUIRED = "required"
-GIVEN = "given"  # among the inputs, the names of those that were given
 LANE_EFFORT_S, VALUE_EFFORT_S = 1e-7, 1e-9
 
-# What `evaluate` receives. A shared input is one object. Any other is an array whose last axis has
-# a length of 1 or of the lanes; a sweep has its entries before that. One not given is None.
-Inputs = Mapping[str, Any]
 
+class FixedAxis(NamedTuple):
+    """One that no input sets. An evaluation gives all of it."""
 
-ColumnTest = Callable[[Collection[str], Collection[str] | None], bool]
-
-
-def unless(*rivals: str) -> ColumnTest:
-    return lambda given, variables: not any(name in given for name in rivals)
-
-
-def only_with(*partners: str) -> ColumnTest:
-    return lambda given, variables: any(name in given for name in partners)
-
-
-@dataclass(frozen=True)
-class Input:
-    name: str
     description: str
-    kind: Kind
-    default: Any = REQUIRED
-    axis: str | None = None  # the dimension that a list makes
-    axis_only_for_list: bool = False
-    shared: bool = False  # one value serves all the lanes of an evaluation
-    stands_for: tuple[str, ...] = ()  # other inputs that it sets
-    # Their values, from its own and from all that is given.
-    implies: Callable[[Any, Mapping[str, Any]], Iterable[Any]] = lambda value, given: value
-    only_a_default: bool = False  # they may be given too, and then win
-    caution: tuple[Callable[[Any], Any], str] | None = None  # a test of values, and its warning
-    # Tables had columns of this name before it was an input, and those must still pass through.
-    # It is told the other inputs that are given, and the variables, if any were named.
-    counts_as_column: ColumnTest = lambda given, variables: True
-    passes_if_unreadable: bool = False  # such a column, if none of its first cells is a value
-
-    def warn_if_needed(self, values: Any) -> None:
-        if self.caution and np.any(self.caution[0](values)):
-            warnings.warn(self.caution[1], GridpropWarning, stacklevel=2)
+    labels: tuple[str, ...]
 
 
-class Derivation(NamedTuple):
-    """A variable that NumPy makes from those of the backend: `function(inputs, *sources)`."""
-
-    sources: tuple[str, ...]
-    function: Callable[..., Array]
-
-
-@dataclass(frozen=True)
-class Variable:
-    name: str
-    unit: str
-    description: str
-    # Those that it depends on, besides place; "r12" stands for any solar index.
-    axes: tuple[str, ...]
-    step: float | None = None  # when packed; None stays float32
-    labels: tuple[str, ...] = ()  # what each of its whole values means
-    labels_in: str | None = None  # the input whose `names` are those
-    derivation: Derivation | None = None
-    internal: bool = False  # only a source of others
-    default_with: tuple[str, ...] = ()  # inputs that, all given, add it to the defaults
-    needs: tuple[str, ...] = ()  # inputs without which "all" leaves it out
-    costly: bool = False  # a lazy cube computes it apart from the others
-
-    def labelled_by(self, inputs: Inputs) -> "Variable":
-        return replace(self, labels=inputs[self.labels_in].names) if self.labels_in else self
-
-
-@dataclass(frozen=True)
-class Product:
-    name: str
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Product(Form[Typed]):
     title: str
-    inputs: Sequence[Input]
+    method: Callable[[Typed], str]  # the Recommendation and its edition, which a cube records
     variables: Sequence[Variable]
-    evaluate: Callable[[Backend, Inputs, Outputs], None]
+    evaluate: Callable[[Backend, Typed, Outputs], None]
     sweeps: tuple[str, ...]  # the axes that one evaluation covers, in order
     cube_defaults: tuple[str, ...]
     table_defaults: tuple[str, ...]
     # Raises for inputs that do not go together, or that cannot give these variables.
-    check: Callable[[Inputs, Collection[str]], None] = lambda inputs, names: None
+    check: Callable[[Typed, Collection[str]], None] = lambda inputs, names: None
     # What, if anything, in these inputs has no kernel.
-    numpy_only: Callable[[Inputs], str | None] = lambda inputs: None
+    numpy_only: Callable[[Typed], str | None] = lambda inputs: None
     # Roughly, in seconds of the compiled kernels on one core, what a lane costs beyond its results.
-    effort: Callable[[Inputs, Collection[str]], float] = lambda inputs, names: 0.0
-    fixed_axes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    places: tuple[str, ...] = ("",)  # the prefixes of lat and lon for which a grid can stand
-    least_tile_points: int = (
-        1  # on the kernels, however long it takes: else their launches cost more
-    )
-
-    @cached_property
-    def input_by_name(self) -> dict[str, Input]:
-        return {declared.name: declared for declared in self.inputs}
+    effort: Callable[[Typed, Collection[str]], float] = lambda inputs, names: 0.0
+    attributes: Callable[[Typed], Mapping[str, Any]] = lambda inputs: {}  # more, for its cubes
+    fixed_axes: Mapping[str, FixedAxis] = field(default_factory=dict)
+    least_tile_points: int = 1  # however long they take on the kernels: else launches cost more
+    gains_from_a_gpu: bool = True  # else `auto` keeps it on the CPU
+    chart_frequencies: tuple[float, ...] = ()  # those of a live chart of one place
 
     @cached_property
     def variable_by_name(self) -> dict[str, Variable]:
@@ -122,12 +56,9 @@ class Product:
     def public_variables(self) -> list[Variable]:
         return [variable for variable in self.variables if not variable.internal]
 
-    def input_named(self, name: str) -> Input:
-        if declared := self.input_by_name.get(to_key(name)):
-            return declared
-        raise InputError(
-            f"{self.name} has no input {name!r}. {did_you_mean(name, self.input_by_name)}"
-        )
+    @property
+    def result_names(self) -> Collection[str]:
+        return self.variable_by_name
 
     def defaults(self, names: Sequence[str], given: Collection[str]) -> list[str]:
         """Those of the default variables that need no frequency, unless one is given."""
@@ -161,54 +92,20 @@ class Product:
             raise InputError("variables is an empty list. Name at least one, or leave it out.")
         return list(chosen.values())
 
-    def has_stand_in(self, name: str, given: Iterable[str]) -> bool:
-        return any(name in self.input_by_name[other].stands_for for other in given)
+    @cached_property
+    def _swept_inputs(self) -> dict[str | None, str]:
+        return {each.axis: each.name for each in self.inputs if each.shape is Shape.SWEPT}
 
-    def require(self, given: Collection[str]) -> None:
-        for declared in self.inputs:
-            name = declared.name
-            if (
-                declared.default is REQUIRED
-                and name not in given
-                and not self.has_stand_in(name, given)
-            ):
-                raise InputError(
-                    f"{self.name} needs {name} ({declared.description}): {declared.kind.allowed}."
-                )
-
-    def complete(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """Parsed inputs, with those that they stand for and with the defaults."""
-        self.require(given)
-        inputs = {**given, GIVEN: tuple(sorted(given))}
-        for declared in (self.input_by_name[name] for name in given):
-            implied = declared.implies(given[declared.name], given) if declared.stands_for else ()
-            for other, value in zip(declared.stands_for, implied, strict=True):
-                if other in inputs and not declared.only_a_default:
-                    raise InputError(f"Give {other} or {declared.name}, not both.")
-                inputs.setdefault(other, value)
-        for declared in self.inputs:
-            if declared.name in inputs:
-                declared.warn_if_needed(inputs[declared.name])
-            elif declared.default is None:
-                inputs[declared.name] = None
-            else:
-                value = parse_named(declared.name, declared.kind, declared.default, Path())
-                inputs[declared.name] = value if declared.shared else np.array([value]).T
-        return inputs | {
-            d.name: np.atleast_2d(inputs[d.name])
-            for d in self.inputs
-            if d.axis in self.sweeps and inputs[d.name] is not None
-        }
-
-    def sweep_shape(self, variable: Variable, inputs: Inputs) -> tuple[int, ...]:
+    def sweep_shape(self, variable: Variable, inputs: Typed) -> tuple[int, ...]:
         """Its size along every sweep: 1 along those that it does not depend on."""
-        sizes = {axis: len(labels) for axis, labels in self.fixed_axes.items()}
-        sizes |= {
-            d.axis: len(inputs[d.name])
-            for d in self.inputs
-            if d.axis in self.sweeps and inputs[d.name] is not None
-        }
-        return tuple(sizes.get(axis, 1) if axis in variable.axes else 1 for axis in self.sweeps)
+
+        def size(axis: str) -> int:
+            if axis in self.fixed_axes:
+                return len(self.fixed_axes[axis].labels)
+            entries = inputs.by_name[self._swept_inputs[axis]]
+            return 1 if entries is None else len(entries)
+
+        return tuple(size(axis) if axis in variable.axes else 1 for axis in self.sweeps)
 
     def with_sources(self, variables: Iterable[Variable]) -> list[Variable]:
         """What the backend must compute for these."""
@@ -217,7 +114,7 @@ class Product:
         )
         return [self.variable_by_name[name] for name in dict.fromkeys(names)]
 
-    def lane_effort_s(self, inputs: Inputs, variables: Iterable[Variable]) -> float:
+    def lane_effort_s(self, inputs: Typed, variables: Iterable[Variable]) -> float:
         """It sizes tiles and launches, and tells `auto` whether a GPU is worth starting."""
         computed = self.with_sources(variables)
         values = sum(math.prod(self.sweep_shape(variable, inputs)) for variable in computed)
@@ -227,7 +124,7 @@ class Product:
     def compute(
         self,
         backend: Backend,
-        inputs: Inputs,
+        inputs: Typed,
         variables: Sequence[Variable],
         lanes: int,
         *,

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
-from gridprop.declare.product import REQUIRED, Input, Product, Variable
+from gridprop.declare.inputs import REQUIRED, Input
+from gridprop.declare.product import Product
+from gridprop.declare.variables import Variable
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -33,11 +35,10 @@ def _variable_row(product: Product, variable: Variable, siblings: int) -> list[s
 
 def reference_tables(product: Product) -> str:
     families: dict[str, list[Variable]] = {}
+    labels = [label for axis in product.fixed_axes.values() for label in axis.labels]
     for variable in product.public_variables:
         stem, _, label = variable.name.rpartition("_")
-        families.setdefault(
-            f"{stem}_" if label in product.fixed_axes.get("mode", ()) else variable.name, []
-        ).append(variable)
+        families.setdefault(f"{stem}_" if label in labels else variable.name, []).append(variable)
     inputs = _table(["Input", "Meaning", "Values", "Default"], map(_input_row, product.inputs))
     rows = (_variable_row(product, family[0], len(family)) for family in families.values())
     variables = _table(["Variable", "Meaning", "Unit", "Depends on", "Packing step"], rows)

@@ -3,35 +3,37 @@
 The formulas take NumPy, xarray or dask arrays by keyword, and stay lazy on dask.
 """
 
-from functools import partial
+from collections.abc import Callable
+from typing import Any
 
 from gridprop.core.checks import checked
 from gridprop.core.ranges import result
-from gridprop.p453 import gradient
-from gridprop.p453 import refractivity as formulas
+from gridprop.p453 import air, gradient
 from gridprop.p453.ducts import Duct, find_ducts
 from gridprop.p453.maps import WorldMap
 
 # The formulas say themselves what is plausible of the air, and what else it may have been.
-_checked = partial(
-    checked,
-    height_km=result("km", -2, 100),
-    probability=result("", 0, 1),
-    **dict.fromkeys((*formulas.PLAUSIBLE, "gradient", "median", "n_at_1_km"), result()),
-)
+_RANGES = dict.fromkeys((*air.PLAUSIBLE, "gradient", "median", "n_at_1_km"), result())
+_RANGES |= {"height_km": result("km", -2, 100), "probability": result("", 0, 1)}
 
-delta_n = _checked(formulas.delta_n, unit="1e-6")
-dry_term = _checked(formulas.dry_term, unit="1e-6")
+
+def _checked(function: Callable[..., Any], unit: str) -> Callable[..., Any]:
+    """It gives the kind of array that it is given."""
+    return checked(function, elementwise=True, unit=unit, **_RANGES)
+
+
+delta_n = _checked(air.delta_n, unit="1e-6")
+dry_term = _checked(air.dry_term, unit="1e-6")
 gradient_median = _checked(gradient.gradient_median, unit="1e-6 km-1")
 gradient_probability = _checked(gradient.gradient_probability, unit="1")
 gradient_quantile = _checked(gradient.gradient_quantile, unit="1e-6 km-1")
-modified_refractivity = _checked(formulas.modified_refractivity, unit="1e-6")
-refractive_index = _checked(formulas.refractive_index, unit="1")
-refractivity = _checked(formulas.refractivity, unit="1e-6")
-refractivity_at_height = _checked(formulas.refractivity_at_height, unit="1e-6")
-saturation_pressure_hpa = _checked(formulas.saturation_pressure_hpa, unit="hPa")
-vapour_pressure_hpa = _checked(formulas.vapour_pressure_hpa, unit="hPa")
-wet_term = _checked(formulas.wet_term, unit="1e-6")
+modified_refractivity = _checked(air.modified_refractivity, unit="1e-6")
+refractive_index = _checked(air.refractive_index, unit="1")
+refractivity = _checked(air.refractivity, unit="1e-6")
+refractivity_at_height = _checked(air.refractivity_at_height, unit="1e-6")
+saturation_pressure_hpa = _checked(air.saturation_pressure_hpa, unit="hPa")
+vapour_pressure_hpa = _checked(air.vapour_pressure_hpa, unit="hPa")
+wet_term = _checked(air.wet_term, unit="1e-6")
 
 __all__ = [
     "Duct",

@@ -7,7 +7,7 @@ import numpy as np
 
 from gridprop.antennas import Antenna, Dipole
 from gridprop.core import ranges
-from gridprop.core.arrays import Array, Values
+from gridprop.core.arrays import Array, Values, of_lanes
 from gridprop.core.checks import check_fields
 from gridprop.earth.sphere import Place
 from gridprop.errors import InputError
@@ -65,8 +65,7 @@ class Circuit:
         """The circuit for some of its paths."""
 
         def cut(values: Values) -> Array:
-            values = np.atleast_1d(values)
-            return values[..., paths] if values.shape[-1] > 1 else values
+            return of_lanes(np.atleast_1d(values), paths)
 
         def cut_place(place: Place) -> Place:
             return Place(*(np.resize(cut(a), len(paths)) for a in (place.lat_deg, place.lon_deg)))

@@ -2,7 +2,7 @@
 
 import importlib
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from gridprop.errors import InputError, did_you_mean
 from gridprop.readers.text import to_key
@@ -13,13 +13,13 @@ if TYPE_CHECKING:
 NAMES = ("hf", "network", "ionosphere", "noise", "satellite", "lfmf", "refractivity")
 
 
-class _Products(Mapping[str, "Product"]):
+class _Products(Mapping[str, "Product[Any]"]):
     """Each is imported when first asked for, since a short run is mostly imports."""
 
-    def __getitem__(self, name: str) -> "Product":
+    def __getitem__(self, name: str) -> "Product[Any]":
         if name not in NAMES:
             raise KeyError(name)
-        return getattr(importlib.import_module(f"{__name__}.{name}.product"), name.upper())
+        return importlib.import_module(f"{__name__}.{name}.product").PRODUCT
 
     def __iter__(self) -> Iterator[str]:
         return iter(NAMES)
@@ -31,7 +31,7 @@ class _Products(Mapping[str, "Product"]):
 PRODUCTS = _Products()
 
 
-def product_named(name: str) -> "Product":
+def product_named(name: str) -> "Product[Any]":
     if product := PRODUCTS.get(to_key(str(name))):
         return product
     raise InputError(f"product = {name!r} is not known. {did_you_mean(str(name), PRODUCTS)}")

@@ -1,16 +1,18 @@
 """Inputs that mean the same in several products."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from gridprop.backends.launch import Outputs
 from gridprop.core import ranges
 from gridprop.core.arrays import Array
-from gridprop.declare.kinds import Angle, Choice, Custom, Hour, Month, Number, RefusedError
-from gridprop.declare.product import Input, Inputs, unless
+from gridprop.declare.form import Typed
+from gridprop.declare.inputs import Input, Inputs, PerLane, unless
+from gridprop.declare.kinds import Angle, Choice, Custom, Hour, Kind, Month, Number, RefusedError
 from gridprop.earth.sphere import Place
 from gridprop.p372 import ENVIRONMENTS, Environment
 from gridprop.readers.sites import to_site
@@ -24,15 +26,28 @@ LONGITUDE = Angle.within(ranges.LONGITUDE, sides="EW")
 MEASURED_NOISE = Number("−dBW/Hz", 100, 200)
 EVERY_MONTH, EVERY_HOUR = range(1, 13), range(24)
 
-MONTH = Input("month", "month of the year", Month.within(ranges.MONTH), axis="month", shared=True)
-HOUR = Input("hour", "hour UT; 24 is 0", Hour.within(ranges.HOUR), axis="hour")
-YEAR = Input(
-    "year", "epoch of the magnetic field (IGRF-14)", Number.within(ranges.YEAR), default=2025
+MONTH = Input(
+    "month of the year",
+    Month.within(ranges.MONTH),
+    axis="month",
+    attributes={"long_name": "month of the year", "units": "1"},
 )
+HOUR = Input(
+    "hour UT; 24 is 0",
+    Hour.within(ranges.HOUR),
+    axis="hour",
+    attributes={"long_name": "hour UT", "units": "h"},
+)
+YEAR = Input(
+    "epoch of the magnetic field (IGRF-14)",
+    Number.within(ranges.YEAR),
+    default=2025,
+    attributes={"long_name": "epoch of the magnetic field", "units": "1"},
+)
+SHARE_OF_TIME = {"long_name": "share of the time", "units": "percent"}
 POWER = Number.within(ranges.POWER)
 GAIN = Number.within(ranges.GAIN)
 POWER_W = Input(
-    "power_w",
     "the same in watts, in place of power_kw",
     Number("W", 1e3 * POWER.low, 1e3 * POWER.high),
     default=None,
@@ -49,27 +64,56 @@ def _site(value: Any, folder: Path) -> tuple[float, float]:
     return LATITUDE.parse(site[0], folder), LONGITUDE.parse(site[1], folder)
 
 
-def place_inputs(prefix: str, whose: str, site_name: str) -> list[Input]:
-    """A latitude, a longitude, and a site that stands for both."""
-    return [
-        Input(f"{prefix}lat", f"latitude of the {whose}", LATITUDE),
-        Input(f"{prefix}lon", f"longitude of the {whose}", LONGITUDE),
-        Input(
-            site_name,
-            f"site of the {whose}, in place of {prefix}lat and {prefix}lon",
-            Custom("`JO22hd`, `52N08 004E38` or `52.13N 4.63E`", _site, takes_list=True),
-            default=None,
-            stands_for=(f"{prefix}lat", f"{prefix}lon"),
-        ),
-    ]
+SITE = Custom("`JO22hd`, `52N08 004E38` or `52.13N 4.63E`", _site, takes_list=True)
 
 
-BOTH_ENDS = [*place_inputs("tx_", "transmitter", "tx"), *place_inputs("rx_", "receiver", "rx")]
-ONE_PLACE = place_inputs("", "place", "site")
+def site_input(whose: str, prefix: str) -> Input:
+    return Input(
+        f"site of the {whose}, in place of {prefix}lat and {prefix}lon",
+        SITE,
+        default=None,
+        stands_for=(f"{prefix}lat", f"{prefix}lon"),
+    )
 
 
-def place(inputs: Inputs, prefix: str = "") -> Place:
-    return Place(inputs[f"{prefix}lat"], inputs[f"{prefix}lon"])
+@dataclass(frozen=True, kw_only=True, eq=False)
+class AtOnePlace(Inputs):
+    lat: Annotated[PerLane, Input("latitude of the place", LATITUDE)]
+    lon: Annotated[PerLane, Input("longitude of the place", LONGITUDE)]
+    site: Annotated[PerLane | None, site_input("place", "")]
+
+    @property
+    def place(self) -> Place:
+        return Place(self.lat, self.lon)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class AtTransmitter(Inputs):
+    tx_lat: Annotated[PerLane, Input("latitude of the transmitter", LATITUDE)]
+    tx_lon: Annotated[PerLane, Input("longitude of the transmitter", LONGITUDE)]
+    tx: Annotated[PerLane | None, site_input("transmitter", "tx_")]
+
+    @property
+    def tx_place(self) -> Place:
+        return Place(self.tx_lat, self.tx_lon)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class AtReceiver(Inputs):
+    rx_lat: Annotated[PerLane, Input("latitude of the receiver", LATITUDE)]
+    rx_lon: Annotated[PerLane, Input("longitude of the receiver", LONGITUDE)]
+    rx: Annotated[PerLane | None, site_input("receiver", "rx_")]
+
+    @property
+    def rx_place(self) -> Place:
+        return Place(self.rx_lat, self.rx_lon)
+
+
+def frequency_input(kind: Kind, description: str = "frequency", **more: Any) -> Input:
+    attributes = {"standard_name": "radiation_frequency", "long_name": "frequency"}
+    return Input(
+        description, kind, axis="frequency", attributes=attributes | {"units": kind.unit}, **more
+    )
 
 
 def _environment(value: Any, folder: Path) -> Environment:
@@ -79,17 +123,12 @@ def _environment(value: Any, folder: Path) -> Environment:
 
 
 NOISE = Input(
-    "noise",
     "man-made noise at the receiver",
     Custom(
         f"{', '.join(ENVIRONMENTS)}, or {MEASURED_NOISE.allowed}", _environment, is_numeric=True
     ),
     default="rural",
 )
-
-
-def environment(inputs: Inputs) -> Environment:
-    return Environment(*inputs["noise"])
 
 
 def frequency_hint(megahertz: float) -> str:
@@ -104,18 +143,10 @@ def on_axis(sweep: Array, axis: int, sweeps: int) -> Array:
     return np.expand_dims(sweep, tuple(i for i in range(sweeps) if i != axis))
 
 
-def of_lanes(inputs: Inputs, lanes: slice | Array) -> Inputs:
-    return {
-        name: value[..., lanes] if isinstance(value, np.ndarray) and value.shape[-1] > 1 else value
-        for name, value in inputs.items()
-    }
-
-
-def lane_blocks(inputs: Inputs, outputs: Outputs) -> Iterator[tuple[slice, Inputs]]:
+def lane_blocks(inputs: Typed, outputs: Outputs) -> Iterator[tuple[slice, Typed]]:
     """The inputs for a few lanes at a time."""
-
     cells_per_lane = max(array[..., 0].size for array in outputs.arrays.values())
     size = min(max(NUMPY_BLOCK_CELLS // cells_per_lane, 256), NUMPY_BLOCK_CELLS // 4)
     for start in range(0, outputs.lanes, size):
         block = slice(start, start + size)
-        yield block, of_lanes(inputs, block)
+        yield block, inputs.take(block)

@@ -1,6 +1,5 @@
 """One antenna's pattern as a table, from the same inputs as `hf` takes."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,9 +7,7 @@ import pandas as pd
 
 from gridprop.antennas.tuned import AZIMUTH_DEG, ELEVATION_DEG
 from gridprop.declare.kinds import parse_named
-from gridprop.products.hf.antenna_inputs import built_pattern, warn_of_antenna
-from gridprop.products.hf.product import HF
-from gridprop.products.network.transmitter_table import TRANSMITTER
+from gridprop.products.network.transmitters import ON_ITS_OWN
 
 
 def antenna(
@@ -37,14 +34,16 @@ def antenna(
         "tx_height_m": ("height", height),
         "tx_floor_db": ("floor", floor),
     }
-    given = {
-        name: parse_named(label, HF.input_by_name[name].kind, value, Path())
-        for name, (label, value) in arguments.items()
-        if value is not None
-    }
-    inputs = TRANSMITTER.complete(given | {"name": "", "tx_lat": 0.0, "tx_lon": 0.0})
-    frequency_mhz, pattern = given["frequency_mhz"], built_pattern(inputs, "tx")
-    warn_of_antenna(inputs, "tx", frequency_mhz)
+    given = {}
+    for name, (label, value) in arguments.items():
+        if value is not None:
+            declared = ON_ITS_OWN.input_by_name[name]
+            given[name] = declared.for_all_lanes(parse_named(label, declared.kind, value))
+    ON_ITS_OWN.warn_of_values(given)
+    inputs = ON_ITS_OWN.complete(given | {"tx_lat": np.zeros(1), "tx_lon": np.zeros(1)})
+    frequency_mhz = inputs.frequency_mhz.item()
+    inputs.antenna.warn(frequency_mhz)
+    pattern = inputs.antenna.built_pattern
     gains = pattern.gain_dbi(
         frequency_mhz=frequency_mhz, azimuth_deg=AZIMUTH_DEG, elevation_deg=ELEVATION_DEG
     )

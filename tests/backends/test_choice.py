@@ -9,6 +9,7 @@ import gridprop
 from gridprop import backends
 from gridprop.backends import cards, cuda
 from gridprop.backends.launch import Call, Outputs
+from gridprop.products.hf.tables import ATLAS_KERNEL
 
 
 def test_old_cards_are_sent_to_cuda_12():
@@ -42,7 +43,7 @@ def test_auto_says_why_it_leaves_a_gpu(monkeypatch):
 @pytest.mark.parametrize(("planes", "effort_s"), [(10, 1e-3), (20_000, 1e-9)])
 def test_a_launch_is_bounded_in_time_and_in_memory(planes, effort_s):
     outputs = Outputs({"nodes": (planes,)}, 5000, {}, lane_effort_s=effort_s)
-    lanes = cuda.lanes_per_launch(Call("atlas", {"lat": 0}, {}), outputs)
+    lanes = cuda.lanes_per_launch(Call(ATLAS_KERNEL, {"lat": 0}, {}), outputs)
     assert 1000 <= lanes < 5000
     assert lanes * effort_s <= 1.05 * cuda.LONGEST_LAUNCH_SECONDS
     assert lanes * planes * 4 <= cards.SLOT_BYTES

@@ -8,11 +8,20 @@ from gridprop.backends.cards import STACK_BYTES, registers_at_half_occupancy
 from gridprop.backends.cuda import elementwise_kernel
 from gridprop.backends.interface import interface
 from gridprop.backends.launch import Choices
+from gridprop.products.hf import call as hf_call
+from gridprop.products.hf import tables as hf_tables
+from gridprop.products.ionosphere import product as ionosphere
+from gridprop.products.noise import product as noise
+from gridprop.products.satellite import call as satellite_call
 
 pytest.importorskip("cupy")
 import cuda_without_gpu as host
 
 THREADS = {75: 1024, 80: 2048, 86: 1536, 90: 2048}  # of a multiprocessor
+KERNELS = {
+    module.KERNEL.name: module.KERNEL for module in (hf_call, ionosphere, noise, satellite_call)
+}
+KERNELS["atlas"] = hf_tables.ATLAS_KERNEL
 WORLD = ("field_strength", "snr", "bcr", "basic_muf")
 # The kernel, its stage, its outputs (all, if none are named), its options, and the architectures.
 CASES = [
@@ -34,7 +43,7 @@ def test_kernel_compiles_within_its_budget(
     declared = interface(name).outputs
     bits = sum(1 << declared.index(output) for output in outputs or declared)
     registers = registers_at_half_occupancy(THREADS[architecture])
-    kernel = elementwise_kernel(name, stage, Choices(bits, bits, options), registers)
+    kernel = elementwise_kernel(KERNELS[name], stage, Choices(bits, bits, options), registers)
     used = host.resources(kernel, architecture)
     record_property(
         "cuda",

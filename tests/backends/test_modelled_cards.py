@@ -111,3 +111,15 @@ def test_a_cache_that_cannot_be_made(modelled, tmp_path):
     done = modelled("-m", "fakegpu", "run", "job.toml", "--dry-run", CUPY_CACHE_DIR="job.toml/x")
     assert "CUPY_CACHE_DIR" in done.stderr
     assert "tiles on cpu" in done.stdout
+
+
+def test_a_job_compiles_each_kernel_once_and_says_so(modelled):
+    script = """
+import fakegpu, gridprop
+inputs = dict(tx="JO22", month=[1, 2], r12=9, hour=[0, 9], frequency_mhz=[7, 14], backend="cuda")
+cube = gridprop.cube("hf", gridprop.Grid(10), precision="float32", **inputs)
+gridprop.write(cube, "out.nc"), cube.compute(), cube.basic_muf.isel(hour=0).compute()
+print(sum(name.startswith("gridprop_hf") for _, name, _ in fakegpu.functions.values()))
+"""
+    done = modelled("-c", script)
+    assert (done.stdout.strip(), done.stderr.count("Compiling the hf kernels")) == ("3", 1)

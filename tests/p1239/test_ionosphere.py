@@ -9,7 +9,7 @@ from cases import SITE, assert_rows_agree, random_circuits
 import gridprop
 from gridprop import p1239
 from gridprop.backends import choose_backend
-from gridprop.products.ionosphere import tables
+from gridprop.products.hf import tables
 
 PLACE = {"lat": 48, "lon": 11, "month": 1, "hour": 12.5, "r12": 50}
 

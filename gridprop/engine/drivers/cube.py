@@ -1,63 +1,81 @@
 """A job as a lazy xarray cube, whose dask chunks are its tiles."""
 
 import uuid
-import weakref
-from collections.abc import Iterable
-from dataclasses import replace
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
+import numpy as np
 import xarray as xr
 
 from gridprop.backends import check_backend_name
 from gridprop.backends.cluster import active_client
+from gridprop.engine.drivers.dask_hooks import dask_array_of, part_behind
 from gridprop.engine.drivers.labels import empty_cube, variable_attributes
-from gridprop.engine.drivers.lazy import JobArray, Recipe
-from gridprop.engine.drivers.tiles import (
-    backend_for,
-    points_per_tile,
-)
+from gridprop.engine.drivers.lazy import Part, Recipe
+from gridprop.engine.drivers.tiles import backend_for, points_per_tile
 from gridprop.engine.jobs.grid import Grid
-from gridprop.engine.jobs.job import Job, make_job
+from gridprop.engine.jobs.job import Job, Selection
+from gridprop.engine.jobs.making import make_job
 from gridprop.readers.files import SOURCES
 
-_RECIPES: "weakref.WeakValueDictionary[str, Recipe]" = weakref.WeakValueDictionary()
 
-
-def lazy_cube(job: Job, backend: str = "auto", tile_points: int | None = None) -> xr.Dataset:
+def lazy_cube(
+    job: Job,
+    backend: str = "auto",
+    tile_points: int | None = None,
+    array_of: Callable[[Part], Any] = dask_array_of,
+) -> xr.Dataset:
     name = check_backend_name(backend, job.numpy_only)
     local = None if active_client() else backend_for(job, name)
-    points = points_per_tile(job, local, packed=False, asked=tile_points)
-    token = uuid.uuid4().hex
-    recipe = _RECIPES[token] = Recipe(job.sources, job, name, tile_points, points, token)
+    recipe = Recipe(
+        sources=job.sources,
+        job=job,
+        backend_name=name,
+        asked_tile_points=tile_points,
+        tile_points=points_per_tile(job, local, packed=False, asked=tile_points),
+        token=uuid.uuid4().hex,
+    )
     empty = empty_cube(job, local.name if local else name)
     empty.encoding[SOURCES] = job.sources
     return empty.assign(
         {
-            v.name: xr.Variable(job.dimensions(v), JobArray.of(recipe, v), variable_attributes(v))
-            for v in job.variables
+            result.name: xr.Variable(
+                result.dimensions,
+                array_of(Part(recipe, result.name)),
+                variable_attributes(result.variable),
+            )
+            for result in job.results.values()
         }
     )
 
 
-def recipe_of(dataset: xr.Dataset) -> Recipe | None:
-    """Of a cube that is still as `cube` made it, but for attributes and dropped variables."""
-    names = {
-        name: str(getattr(v.data, "name", "")).rpartition("-")
-        for name, v in dataset.data_vars.items()
-        if v.chunks
-    }
-    tokens = {token for _, _, token in names.values()}
-    recipe = (
-        _RECIPES.get(tokens.pop())
-        if len(tokens) == 1 and len(names) == len(dataset.data_vars)
-        else None
-    )
-    if recipe is None or any(name != stem for name, (stem, _, _) in names.items()):
+class Cut(NamedTuple):
+    """A rectangular part of a lazy cube, or all of it."""
+
+    recipe: Recipe
+    names: list[str]
+    selection: Selection
+
+
+def cut_of(dataset: xr.Dataset) -> Cut | None:
+    """If its variables are those of one job, all cut alike, and are otherwise unchanged."""
+    parts = []
+    for name, values in dataset.data_vars.items():
+        part = part_behind(values.data) if values.chunks is not None else None
+        if part is None or part.name != name:
+            return None
+        parts.append(part)
+    if len({part.recipe for part in parts}) != 1:
         return None
-    job = replace(recipe.job, variable_names=tuple(map(str, names)))
-    if any(dataset[v.name].dims != job.dimensions(v) for v in job.variables):
-        return None
-    return replace(recipe, job=job)
+    job = parts[0].recipe.job
+    selection = {name: steps for part in parts for name, steps in part.selection.items()}
+    for part in parts:
+        for dimension in job.depends_on(part.name) & selection.keys():
+            if not np.array_equal(part.selection.get(dimension, ()), selection[dimension]):
+                return None
+    cut = Cut(parts[0].recipe, [part.name for part in parts], selection)
+    results = job.part(cut.names, selection).results.values()
+    return cut if all(dataset[each.name].dims == each.dimensions for each in results) else None
 
 
 def cube(

@@ -37,10 +37,11 @@ def columns_from_dates(
     if (dates.codes < 0).any():
         raise RowError("date is empty.", int(dates.codes.argmin()), "date")
     counts, hours, days = np.reshape(dates.values, (-1, 3))[dates.codes].T
-    months, rows = counts.astype(int).astype("datetime64[M]"), np.arange(len(counts))
+    months = counts.astype(int).astype("datetime64[M]")
+    rows = np.arange(len(counts))
     month, year = solar.month_and_year(months)
     columns = {
-        "month": Column(np.arange(1.0, 13.0).tolist(), month - 1),
+        "month": Column(list(range(1, 13)), month - 1),
         "year": Column(year, rows),
     }
     hour = product.input_by_name["hour"]

@@ -1,30 +1,37 @@
-"""A job's variable as a dask array, whose slices are smaller jobs."""
+"""A variable that is not yet computed. Any rectangular part of it is a smaller job."""
 
+import math
 import operator
-from collections.abc import Mapping
-from dataclasses import dataclass
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any
 
 import dask.array as da
 import numpy as np
-from dask.array.slicing import normalize_index
+from cachetools import LRUCache
 from dask.base import tokenize
 from dask.highlevelgraph import HighLevelGraph
 
 from gridprop.backends import Backend
 from gridprop.core.arrays import Array
-from gridprop.declare.product import Variable
 from gridprop.engine.drivers.tiles import Layout, Tile, backend_for, compute_tile, region
-from gridprop.engine.jobs.job import Job
+from gridprop.engine.drivers.workers import Task, on_threads
+from gridprop.engine.jobs.job import Job, Selection
 from gridprop.readers.files import Reader
 
-# For each dimension of a variable, the steps that are kept. With no axis, it is dropped.
-Selection = Mapping[str, Array]
+MOST_UNREAD_BYTES = 256 * 2**20
+# What was computed beside a variable that was read, until it is read in its turn.
+_unread: LRUCache[tuple[str, str], Array] = LRUCache(
+    MOST_UNREAD_BYTES, getsizeof=lambda values: values.nbytes
+)
+_unread_lock = threading.Lock()
 
 
 @dataclass(frozen=True, eq=False)
 class Recipe(Reader):
-    """What `cube` was asked for. The graph holds it, and `write` finds it by the graph's names."""
+    """What `cube` was asked for."""
 
     job: Job
     backend_name: str
@@ -37,127 +44,130 @@ class Recipe(Reader):
         """By the whole job, so that a slice has the cube's values. On a cluster, the worker's."""
         return backend_for(self.job, self.backend_name)
 
-    def computed_with(self, variable: Variable) -> list[str]:
+    def computed_with(self, name: str) -> list[str]:
         """So a map of the MUF does not wait for every frequency, nor for the LUF."""
+        own = self.job.results[name]
         return [
             other.name
-            for other in self.job.variables
-            if other == variable
-            or (other.axes == variable.axes and not (other.costly or variable.costly))
+            for other in self.job.results.values()
+            if other is own
+            or (other.sizes == own.sizes and not (other.variable.costly or own.variable.costly))
         ]
 
 
-def _compute(recipe: Recipe, part: Job, tile: Tile) -> dict[str, Array]:
-    return compute_tile(part, tile, part.variables, recipe.backend, packed=False)
+def _compute(recipe: Recipe, job: Job, tile: Tile) -> dict[str, Array]:
+    return compute_tile(job, tile, recipe.backend, packed=False)
 
 
-def _tiled(recipe: Recipe, variable: Variable, steps: Selection) -> da.Array:
-    """Variables that are cut alike get the same keys for their tiles, and so share them."""
-    part = recipe.job.part(recipe.computed_with(variable), steps)
-    layout = Layout.of(part, recipe.tile_points)
-    cut = tokenize(recipe.token, dict(steps)) if steps else recipe.token
-    name, tiles_name = f"{variable.name}-{cut}", f"tiles-{part.variable_names[0]}-{cut}"
-    recipe_key, part_key = f"recipe-{recipe.token}", f"job-{part.variable_names[0]}-{cut}"
-    tiles: dict[Any, Any] = {recipe_key: recipe, part_key: part}
-    blocks: dict[Any, Any] = {}
-    for number, tile in enumerate(layout.tiles()):
-        *leading, rows, columns = region(part, tile, variable)
-        block = (
-            *(r.start for r in leading),
-            rows.start // layout.rows,
-            columns.start // layout.columns,
-        )
-        tiles[tiles_name, number] = (_compute, recipe_key, part_key, tile)
-        blocks[name, *block] = (operator.getitem, (tiles_name, number), variable.name)
+@dataclass(frozen=True, eq=False)
+class Part:
+    """Of one variable. It is indexed as an array is, but each list selects along its own axis."""
 
-    leading_chunks = [
-        (len(axis),) if axis.dimension in part.product.sweeps else (1,) * len(axis)
-        for axis in part.axes_of(variable)
-    ]
-    chunks = (*leading_chunks, *(tuple(map(len, band)) for band in layout.bands))
-    graph = HighLevelGraph(
-        {tiles_name: tiles, name: blocks}, {tiles_name: set(), name: {tiles_name}}
-    )
-    return da.Array(graph, name, chunks, meta=np.empty((0,) * len(chunks), np.float32))
+    recipe: Recipe
+    name: str
+    selection: Selection = field(default_factory=dict)  # of the dimensions that are cut
 
-
-class _EqualToDasks(type):
-    """xarray gathers the types of a dataset's arrays in a set, and refuses to compute two kinds."""
-
-    def __eq__(cls, other: object) -> bool:
-        return other is cls or other is da.Array
-
-    def __hash__(cls) -> int:
-        return hash(da.Array)
-
-
-class JobArray(da.Array, metaclass=_EqualToDasks):
-    """Whatever dask makes of it is a plain dask array. Only indexing is done here."""
-
-    _source: tuple[Recipe, Variable, Selection, str]
-
-    @classmethod
-    def of(
-        cls, recipe: Recipe, variable: Variable, selection: Selection | None = None
-    ) -> "JobArray":
-        job = recipe.job
-        every = dict(
-            zip(job.dimensions(variable), map(np.arange, job.shape(variable)), strict=True)
-        )
-        selection = selection or every
-        steps = {
-            n: np.ravel(kept) for n, kept in selection.items() if not np.array_equal(kept, every[n])
-        }
-        # A kernel gives all the modes or none, so dask picks among those afterwards.
-        fixed = {name: steps.pop(name) for name in job.product.fixed_axes if name in steps}
-        array = _tiled(recipe, variable, steps)
-        for name, kept in fixed.items():
-            array = da.take(array, kept, axis=list(every).index(name))
-        array = array[tuple(slice(None) if kept.ndim else 0 for kept in selection.values())]
-        made = cls(array.dask, array.name, array.chunks, meta=array._meta)
-        made._source = recipe, variable, selection, made.name
-        return made
+    dtype = np.dtype(np.float32)
 
     @property
-    def _is_unchanged(self) -> bool:
-        """Assigning to a dask array changes it in place, and renames it."""
-        return self._source[-1] == self.name
+    def _steps(self) -> dict[str, Array]:
+        """Along every dimension of the whole variable."""
+        sizes = self.recipe.job.results[self.name].sizes
+        return {name: self.selection.get(name, np.arange(size)) for name, size in sizes.items()}
 
-    def copy(self) -> da.Array:
-        if not self._is_unchanged:
-            return super().copy()
-        copied = JobArray(self.dask, self.name, self.chunks, meta=self._meta)
-        copied._source = self._source
-        return copied
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(len(steps) for steps in self._steps.values() if steps.ndim)
 
-    def __getitem__(self, index: Any) -> da.Array:
-        given = index if isinstance(index, tuple) else (index,)
-        lists = [each for each in given if isinstance(each, list | np.ndarray)]
-        plain = all(
-            isinstance(i, int | np.integer | slice | list | np.ndarray | type(...)) for i in given
-        )
-        if not (
-            plain and self._is_unchanged and [np.ndim(each) for each in lists] in ([], [0], [1])
-        ):
-            return super().__getitem__(index)
-        recipe, variable, selection, _ = self._source
-        indices = iter(normalize_index(given, self.shape))
-        narrowed = {
-            name: np.asarray(kept[next(indices)]) if kept.ndim else kept
-            for name, kept in selection.items()
-        }
-        if not all(kept.size for kept in narrowed.values()):
-            return super().__getitem__(index)
-        return JobArray.of(recipe, variable, narrowed)
+    @property
+    def ndim(self) -> int:
+        return len(self.shape)
 
-    def _vindex(self, key: Any) -> da.Array:
-        """Scattered points cost the rows and columns that they lie on."""
-        key = list(key) if isinstance(key, tuple) else [key]
-        array: da.Array = self
-        if self._is_unchanged and all(isinstance(each, slice | np.ndarray) for each in key):
-            for axis, each in enumerate(key):
-                if isinstance(each, np.ndarray) and each.size and each.dtype.kind in "iu":
-                    kept, places = np.unique(each, return_inverse=True)
-                    array = array[(slice(None),) * axis + (kept,)]
-                    key[axis] = places.reshape(each.shape)
-        return da.Array._vindex(array, tuple(key))
+    def narrowed(self, index: Sequence[Any]) -> "Part":
+        """`index` has a number, a slice or a list for each axis."""
+        sizes = self.recipe.job.results[self.name].sizes
+        along = iter(index)
+        selection = {}
+        for name, steps in self._steps.items():
+            kept = np.asarray(steps[next(along)]) if steps.ndim else steps
+            if not np.array_equal(kept, np.arange(sizes[name])):
+                selection[name] = kept
+        return replace(self, selection=selection)
+
+    @cached_property
+    def _token(self) -> str:
+        """Variables that are computed together and cut alike have the same."""
+        group = self.recipe.computed_with(self.name)
+        return tokenize(self.recipe.token, group, dict(self.selection))
+
+    def _layout(self, names: Sequence[str]) -> Layout:
+        return Layout.of(self.recipe.job.part(names, self.selection), self.recipe.tile_points)
+
+    @cached_property
+    def _group_layout(self) -> Layout:
+        return self._layout(self.recipe.computed_with(self.name))
+
+    @property
+    def chunks(self) -> tuple[tuple[int, ...], ...]:
+        """The tiles."""
+        return self._group_layout.tile_sizes(self._group_layout.job.results[self.name])
+
+    def graph(self) -> tuple[HighLevelGraph, str]:
+        """And the name of its blocks. Variables with the same token share their tiles."""
+        layout = self._group_layout
+        result = layout.job.results[self.name]
+        name, tiles_name = f"{self.name}-{self._token}", f"tiles-{self._token}"
+        recipe_key, job_key = f"recipe-{self.recipe.token}", f"job-{self._token}"
+        tiles: dict[Any, Any] = {recipe_key: self.recipe, job_key: layout.job}
+        blocks: dict[Any, Any] = {}
+        tile_shape = [sizes[0] for sizes in self.chunks]
+        for number, tile in enumerate(layout.tiles()):
+            spans = zip(region(layout.job, tile, result), tile_shape, strict=True)
+            block = tuple(span.start // size for span, size in spans)
+            tiles[tiles_name, number] = (partial(_compute, tile=tile), recipe_key, job_key)
+            blocks[name, *block] = (operator.itemgetter(self.name), (tiles_name, number))
+        layers = {tiles_name: tiles, name: blocks}
+        return HighLevelGraph(layers, {tiles_name: set(), name: {tiles_name}}), name
+
+    def _computed(self, names: Sequence[str]) -> dict[str, Array]:
+        layout = self._layout(names)
+        job, tiles = layout.job, layout.tiles()
+        if len(tiles) == 1:  # as when dask asks for a block
+            return _compute(self.recipe, job, tiles[0])
+        arrays = {name: np.empty(self.shape, self.dtype) for name in names}
+
+        def task_of(tile: Tile) -> Task:
+            return Task({"tile": (partial(_compute, self.recipe, job, tile),)}, "tile")
+
+        def keep(tile: Tile, computed: dict[str, Array]) -> None:
+            for name, values in computed.items():
+                spans = region(job, tile, job.results[name])
+                arrays[name][tuple(slice(span.start, span.stop) for span in spans)] = values
+
+        with on_threads() as workers:
+            workers.run_each(tiles, task_of, keep)
+        return arrays
+
+    def values(self) -> Array:
+        """Computed now, with the variables that share its work if there is room to keep them."""
+        if 0 in self.shape:
+            return np.empty(self.shape, self.dtype)
+        with _unread_lock:
+            if (values := _unread.pop((self.name, self._token), None)) is not None:
+                return values
+        group = self.recipe.computed_with(self.name)
+        fits = (len(group) - 1) * math.prod(self.shape) * self.dtype.itemsize <= MOST_UNREAD_BYTES
+        arrays = self._computed(group if fits else [self.name])
+        with _unread_lock:
+            for name in arrays.keys() - {self.name}:
+                _unread[name, self._token] = arrays[name]
+        return arrays[self.name]
+
+    def __getitem__(self, index: Sequence[Any]) -> Array:
+        return self.narrowed(index).values()
+
+    def as_plain_dask_array(self) -> da.Array:
+        """By dask's public interface alone. A slice of it may compute whole tiles."""
+        meta = np.empty((0,) * self.ndim, self.dtype)
+        name = f"{self.name}-{self._token}"
+        return da.from_array(self, self.chunks, name=name, fancy=False, meta=meta)

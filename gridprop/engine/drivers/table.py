@@ -19,8 +19,10 @@ from gridprop.declare.columns import (
     numeric_columns,
     warn_of_unused_columns,
 )
+from gridprop.declare.inputs import Input, Inputs
 from gridprop.declare.kinds import parse_named
-from gridprop.declare.product import Input, Product, Variable
+from gridprop.declare.product import Product
+from gridprop.declare.variables import Variable
 from gridprop.engine.drivers.cells import Column, RowError, plain_numbers
 from gridprop.engine.drivers.dates import SOURCE, columns_from_dates, inputs_from_dates
 from gridprop.errors import GridpropWarning, InputError
@@ -80,9 +82,8 @@ class Table:
         parsed = {}
         for name, value in constants.items():
             if value is not None:
-                declared = product.input_named(name)
-                value = parse_named(declared.name, declared.kind, value)
-                parsed[declared.name] = value if declared.shared else np.array([value]).T
+                name = product.input_named(name).name
+                parsed[name] = product.parse(name, value)
         variables = list(variables) if isinstance(variables, Iterator) else variables
         asked = None if variables is None else product.choose_variables(variables, (), parsed)
         columns = input_columns(product, header, parsed, [v.name for v in asked] if asked else None)
@@ -140,8 +141,9 @@ class Table:
         """A variable along a fixed axis, such as the modes, has a column for each label."""
         names = []
         for variable in self.variables:
+            fixed = self.product.fixed_axes
             labels = [
-                label for axis in variable.axes for label in self.product.fixed_axes.get(axis, ())
+                label for axis in variable.axes if axis in fixed for label in fixed[axis].labels
             ]
             names += [f"{variable.name}_{label}" for label in labels] or [variable.name]
         return names
@@ -206,7 +208,7 @@ class Table:
             )
         return Column(parsed if declared.shared else np.array(parsed), codes)
 
-    def _inputs(self, columns: Mapping[str, Column], rows: Array) -> dict[str, Any]:
+    def _inputs(self, columns: Mapping[str, Column], rows: Array) -> Inputs:
         """For rows that share every shared input, and leave the same cells empty."""
         given = dict(self.constants)
         for name, (values, codes) in columns.items():
@@ -215,6 +217,7 @@ class Table:
                 given[name] = values[codes[rows[0]]] if shared else values[codes[rows]].T
         try:
             inputs = self.product.complete(given)
+            self.product.warn_of_values(given)
             self.product.check(inputs, [variable.name for variable in self.variables])
         except InputError as error:
             if len(rows) > 1:  # halve, until the row to blame is found
@@ -250,7 +253,7 @@ class Table:
             for start in range(0, len(rows), ROWS_AT_ONCE)
         ]
         work = [(rows, self._inputs(columns, rows)) for rows in parts]
-        effort_s = sum(
+        effort_s = product.gains_from_a_gpu * sum(
             len(rows) * product.lane_effort_s(each, self.variables) for rows, each in work
         )
         backends = [
@@ -260,7 +263,7 @@ class Table:
         dtype = np.result_type(np.float32, *(backend.table_dtype for backend in backends))
         table = np.empty((len(self._variable_names), count), dtype)
         named = dict(zip(self._variable_names, table, strict=True))
-        labelled = [v for v in self.variables if v.labels or v.labels_in]
+        labelled = [v for v in self.variables if v.labels or v.labels_from]
         texts = {variable.name: np.full(count, None) for variable in labelled}
         for (rows, inputs), backend in zip(work, backends, strict=True):
             results = product.compute(

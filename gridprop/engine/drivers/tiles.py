@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,8 +11,8 @@ from gridprop.backends import Backend, KernelBackend, choose_backend, default_wo
 from gridprop.backends.launch import LANE_MULTIPLE
 from gridprop.core.arrays import Array
 from gridprop.declare.kinds import Number, parse_named
-from gridprop.declare.product import Variable
-from gridprop.engine.jobs.job import Job
+from gridprop.declare.variables import Variable
+from gridprop.engine.jobs.job import Job, Result
 
 MOST_TILE_POINTS = 2**16  # a whole 1° map
 MOST_TILE_BYTES = 128 * 2**20
@@ -40,16 +39,18 @@ def bytes_per_point(job: Job, *, packed: bool) -> int:
     sources = product.with_sources(variable for variable in job.variables if variable.derivation)
 
     def size(variable: Variable) -> int:
-        return math.prod(product.sweep_shape(variable, job.inputs))
+        return math.prod(product.sweep_shape(variable, job.first_inputs))
 
-    direct = sum(
-        size(v) * (2 if packed and job.step(v) and not v.derivation else 4) for v in job.variables
-    )
+    def item_bytes(variable: Variable) -> int:
+        return 2 if packed and job.results[variable.name].step and not variable.derivation else 4
+
+    direct = sum(size(variable) * item_bytes(variable) for variable in job.variables)
     return direct + 8 * sum(map(size, sources))  # deriving makes temporaries of their size
 
 
 def backend_for(job: Job, name: str, workers: int | None = None) -> Backend:
-    return choose_backend(name, job.numpy_only, job.effort_s / (workers or default_workers()))
+    effort_s = job.effort_s / (workers or default_workers())
+    return choose_backend(name, job.numpy_only, effort_s * job.product.gains_from_a_gpu)
 
 
 def points_per_tile(
@@ -59,7 +60,7 @@ def points_per_tile(
     if asked is not None:
         return int(parse_named("tile_points", TILE_POINTS, asked))
     slowness = (backend or (Backend if job.numpy_only else KernelBackend)).slowness
-    point_s = slowness * job.product.lane_effort_s(job.inputs, job.variables)
+    point_s = slowness * job.lane_effort_s
     rows, columns = job.grid.shape
     bands = math.ceil(FEWEST_TILES / math.prod(map(len, job.outer)))
     least = int(job.product.least_tile_points / slowness)
@@ -102,47 +103,66 @@ class Layout:
         steps = itertools.product(*(range(len(axis)) for axis in self.job.outer))
         return list(itertools.starmap(Tile, itertools.product(steps, *self.bands)))
 
-    def chunk_shape(self, variable: Variable, least_values: int) -> tuple[int, ...]:
+    def tile_sizes(self, result: Result) -> tuple[tuple[int, ...], ...]:
+        """Along each of its dimensions, as dask gives an array's chunks."""
+        rows, columns = self.bands
+        spans = {"lat": rows, "lon": columns}
+        spans |= {axis.dimension: [range(1)] * len(axis) for axis in self.job.outer}
+        return tuple(
+            tuple(map(len, spans.get(dimension, [range(size)])))
+            for dimension, size in result.sizes.items()
+        )
+
+    def chunk_shape(self, result: Result, least_values: int) -> tuple[int, ...]:
         """One map, or if that would be tiny, whole sweeps of them from the innermost out."""
-        shape = [self.rows, self.columns]
-        for axis in reversed(self.job.axes_of(variable)):
-            grow = axis.dimension in self.job.product.sweeps and math.prod(shape) < least_values
-            shape.insert(0, len(axis) if grow else 1)
+        of_map = {"lat": self.rows, "lon": self.columns}
+        shape: list[int] = []
+        for dimension, size in reversed(result.sizes.items()):
+            grow = dimension in self.job.product.sweeps and math.prod(shape) < least_values
+            shape.insert(0, of_map.get(dimension, size if grow else 1))
         return tuple(shape)
 
 
-def variables_in(job: Job, tile: Tile, variables: Iterable[Variable]) -> list[Variable]:
-    """A variable that does not depend on an outer axis belongs to the first tile along it."""
+def results_in(job: Job, tile: Tile) -> list[Result]:
+    """A result that does not depend on an outer axis belongs to the first tile along it."""
     moved = {axis.dimension for axis, step in zip(job.outer, tile.steps, strict=True) if step}
-    return [variable for variable in variables if moved <= set(job.dimensions(variable))]
+    return [result for result in job.results.values() if moved <= result.sizes.keys()]
 
 
-def region(job: Job, tile: Tile, variable: Variable) -> tuple[range, ...]:
-    """Where the tile lies in the variable."""
-    steps = {
-        axis.dimension: range(step, step + 1)
-        for axis, step in zip(job.outer, tile.steps, strict=True)
-    }
-    return (
-        *(steps.get(axis.dimension, range(len(axis))) for axis in job.axes_of(variable)),
-        tile.rows,
-        tile.columns,
-    )
+def region(job: Job, tile: Tile, result: Result) -> tuple[range, ...]:
+    """Where the tile lies in the result."""
+    spans = {"lat": tile.rows, "lon": tile.columns}
+    for axis, step in zip(job.outer, tile.steps, strict=True):
+        spans[axis.dimension] = range(step, step + 1)
+    return tuple(spans.get(dimension, range(size)) for dimension, size in result.sizes.items())
 
 
-def compute_tile(
-    job: Job, tile: Tile, variables: Sequence[Variable], backend: Backend, *, packed: bool
-) -> dict[str, Array]:
-    """Each variable in the shape of its region."""
-    if not variables:
+def _on_fixed_axes(job: Job, variable: Variable, values: Array) -> Array:
+    """An evaluation gives all of a fixed axis, of which a part of a job may want less."""
+    for axis in job.axes_of(variable):
+        fixed = job.product.fixed_axes.get(axis.dimension)
+        if fixed and tuple(axis.labels) != fixed.labels:
+            kept = [fixed.labels.index(label) for label in axis.labels]
+            values = values.take(kept, job.product.sweeps.index(axis.dimension))
+    return values
+
+
+def compute_tile(job: Job, tile: Tile, backend: Backend, *, packed: bool) -> dict[str, Array]:
+    """Each of the tile's results, in the shape of its region."""
+    if not (results := results_in(job, tile)):
         return {}
-    lat, lon = job.grid.latitudes[tile.rows], job.grid.longitudes[tile.columns]
-    inputs = job.inputs_at(tile.steps) | {
-        f"{job.moving}lat": np.repeat(lat, len(lon)),
-        f"{job.moving}lon": np.tile(lon, len(lat)),
-    }
-    results = job.product.compute(backend, inputs, variables, len(lat) * len(lon), packed=packed)
+    product = job.product
+    names = [result.name for result in results]
+    if backend.compiles_for_outputs:
+        names = list(job.whole_names or job.names)
+    lat = np.repeat(job.grid.latitudes[tile.rows], len(tile.columns))
+    lon = np.tile(job.grid.longitudes[tile.columns], len(tile.rows))
+    inputs = product.complete(job.settled_at(tile.steps, lat, lon))
+    variables = [product.variable_by_name[name] for name in names]
+    arrays = product.compute(backend, inputs, variables, len(lat), packed=packed)
     return {
-        v.name: results[v.name].reshape([len(part) for part in region(job, tile, v)])
-        for v in variables
+        result.name: _on_fixed_axes(job, result.variable, arrays[result.name]).reshape(
+            [len(span) for span in region(job, tile, result)]
+        )
+        for result in results
     }

@@ -9,7 +9,8 @@ from typing import Any
 
 from gridprop.declare.kinds import Flag, parse_named
 from gridprop.engine.jobs.grid import Grid
-from gridprop.engine.jobs.job import Job, make_job
+from gridprop.engine.jobs.job import Job
+from gridprop.engine.jobs.making import make_job
 from gridprop.errors import InputError, did_you_mean
 from gridprop.products import PRODUCTS, product_named
 from gridprop.readers.text import (
@@ -130,8 +131,12 @@ class JobFile:
 
     @classmethod
     def read(cls, path: Path) -> "JobFile":
+        return cls.of_text(read_text(path, LIMIT_MB), path)
+
+    @classmethod
+    def of_text(cls, text: str, path: Path) -> "JobFile":
         try:
-            settings = keyed(_parse(path, read_text(path, LIMIT_MB)), str(path), KEYS)
+            settings = keyed(_parse(path, text), str(path), KEYS)
         except RecursionError:
             raise InputError(
                 f"{path} is not valid TOML: its lists are nested too deeply."
@@ -149,14 +154,23 @@ class JobFile:
     def compress(self) -> bool:
         return parse_named("compress", Flag(), self.settings.get("compress", True))
 
+    @property
+    def grid(self) -> Grid | None:
+        if "grid" not in self.settings:
+            return None
+        return Grid(**keyed(self.settings["grid"], "grid", GRID_KEYS))
+
+    @property
+    def inputs(self) -> dict[str, Any]:
+        return keyed(self.settings.get("inputs", {}), "inputs")
+
     def job(self) -> Job:
-        settings = self.settings
-        inputs = keyed(settings.get("inputs", {}), "inputs")
+        settings, inputs = self.settings, self.inputs
         if misplaced := sorted(inputs.keys() & {*KEYS, "step"}):
             raise InputError(f"{misplaced[0]!r} is not a key of inputs. {_hint(misplaced[0], ())}")
         return make_job(
             product_named(settings["product"]).name,
-            Grid(**keyed(settings["grid"], "grid", GRID_KEYS)) if "grid" in settings else None,
+            self.grid,
             inputs,
             variables=settings.get("variables"),
             precision=settings.get("precision", "packed"),

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from gridprop.engine.drivers.progress import Progress
 from gridprop.engine.drivers.tiles import Tile
-from gridprop.engine.runs.cluster import run_on_cluster
+from gridprop.engine.drivers.workers import Workers
 from gridprop.engine.runs.journal import append_entry, read_entries
-from gridprop.engine.runs.pipeline import Encoded, Work, run_on_threads
-from gridprop.engine.runs.progress import Progress
+from gridprop.engine.runs.pipeline import Encoded, Work, run_tiles
 from gridprop.engine.writers import staging
 from gridprop.engine.writers.store import Store
 
@@ -43,13 +43,15 @@ class Attempt:
             self._is_laid_out = True
 
     def _keep(self, tile: Tile, encoded: Encoded) -> None:
-        number, receipt = self.numbers[tile], self.store.add(tile, encoded.items)
+        number = self.numbers[tile]
+        receipt = self.store.add(tile, encoded.items)
         append_entry(self.journal, {"tile": number, "backend": encoded.backend, "receipt": receipt})
         self.done[number] = encoded.backend
 
     def recover(self, journal: Path) -> None:
         self.lay_out()
-        tiles, old = list(self.numbers), journal.with_suffix(".cube")
+        tiles = list(self.numbers)
+        old = journal.with_suffix(".cube")
         entries = {tiles[e["tile"]]: e for e in read_entries(journal) if e["tile"] not in self.done}
         receipts = {tile: entry["receipt"] for tile, entry in entries.items()}
         for tile, items in self.store.salvage(old, receipts):
@@ -57,7 +59,7 @@ class Attempt:
         staging.remove(journal)
         staging.remove(old)
 
-    def compute(self, work: Work, client: Any, threads: int, progress: Progress | None) -> None:
+    def compute(self, work: Work, workers: Workers, progress: Progress | None) -> None:
         missing = [tile for tile, number in self.numbers.items() if number not in self.done]
         advance = progress(len(self.numbers), len(self.done)) if progress else lambda: None
 
@@ -65,8 +67,4 @@ class Attempt:
             self._keep(tile, encoded)
             advance()
 
-        if client:
-            self.lay_out()
-            run_on_cluster(work, missing, keep, client)
-        else:
-            run_on_threads(work, missing, self.lay_out, keep, threads)
+        run_tiles(work, missing, self.lay_out, keep, workers)

@@ -9,15 +9,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gridprop.backends import Backend, check_backend_name, default_workers
-from gridprop.declare.kinds import Number, parse_named
+from gridprop.backends import Backend, check_backend_name
+from gridprop.engine.drivers.progress import Progress
 from gridprop.engine.drivers.tiles import Layout, backend_for, bytes_per_point, points_per_tile
+from gridprop.engine.drivers.workers import connected, thread_count, workers_of
 from gridprop.engine.jobs.job import Job
 from gridprop.engine.runs.attempt import Attempt
-from gridprop.engine.runs.cluster import connected
 from gridprop.engine.runs.journal import fingerprint, read_entries
-from gridprop.engine.runs.pipeline import Work, tiles_in_flight
-from gridprop.engine.runs.progress import Progress
+from gridprop.engine.runs.pipeline import Work
 from gridprop.engine.writers import formats, staging
 from gridprop.engine.writers.netcdf import NetcdfStore
 from gridprop.engine.writers.store import Store
@@ -26,7 +25,6 @@ from gridprop.errors import InputError, require_extra
 if TYPE_CHECKING:
     from xarray import Dataset
 
-WORKERS = Number("", 1, 1024, whole=True)
 MOST_TILES = 1_000_000
 HEADER_BYTES = 2**17
 # What deflate leaves of typical maps, a little on the high side.
@@ -73,15 +71,11 @@ class Run:
 
     @property
     def threads(self) -> int:
-        if self.workers is None:
-            return default_workers()
-        return int(parse_named("workers", WORKERS, self.workers))
+        return thread_count(self.workers)
 
     @property
     def estimated_file_bytes(self) -> float:
-        sizes = (
-            (math.prod(self.job.shape(v)), 2 if self.job.step(v) else 4) for v in self.job.variables
-        )
+        sizes = ((math.prod(r.shape), 2 if r.step else 4) for r in self.job.results.values())
         return sum(
             count * size * (COMPRESSED_SHARE[size] if self.compress else 1.0)
             for count, size in sizes
@@ -92,7 +86,7 @@ class Run:
         layout = self.layout
         points = layout.rows * layout.columns
         computed = points * bytes_per_point(self.job, packed=True) * min(self.threads, layout.count)
-        waiting = min(tiles_in_flight(layout, self.threads), layout.count) / layout.count
+        waiting = min(self.threads + 1, layout.count) / layout.count
         return BASE_MEMORY_BYTES + computed + waiting * self.estimated_file_bytes
 
     def check(self) -> None:
@@ -105,10 +99,11 @@ class Run:
             raise InputError(
                 f"The job has {self.layout.count:,} tiles. The limit is {MOST_TILES:,}."
             )
-        parse_named("workers", WORKERS, self.threads)
+        thread_count(self.workers)
         # An earlier attempt gives its room back as it is copied, a tile at a time.
         reused = staging.bytes_staged(self.path)
-        needed, free = self.estimated_file_bytes, shutil.disk_usage(self.path.parent).free
+        needed = self.estimated_file_bytes
+        free = shutil.disk_usage(self.path.parent).free
         if needed > free + reused:
             raise InputError(
                 f"{self.path} would take about {describe_bytes(needed)}, but its disk has "
@@ -149,11 +144,13 @@ class Run:
             staging.clear(folder, keep=[*journals, *(j.with_suffix(".cube") for j in journals)])
             self._check_room_to_resume(folder, journals)
             store = self._new_store(folder / f"{stem}-{uuid.uuid4().hex[:8]}.cube")
-            attempt, work = Attempt(store, cube), Work(store, local.name if local else computed_by)
+            attempt = Attempt(store, cube)
+            work = Work(store, local.name if local else computed_by)
             try:
                 for journal in journals:
                     attempt.recover(journal)
-                attempt.compute(work, client, self.threads, progress)
+                with workers_of(client, self.workers) as workers:
+                    attempt.compute(work, workers, progress)
                 store.finish(", ".join(sorted(set(attempt.done.values()))))
             except BaseException as error:
                 store.abandon()

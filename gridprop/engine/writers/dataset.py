@@ -1,46 +1,111 @@
-"""Any dataset to NetCDF or Zarr."""
+"""Any dataset to NetCDF or Zarr, as one dask graph. It cannot resume."""
 
 import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import dask
 import dask.array as da
 import numpy as np
 import xarray as xr
+from dask.delayed import Delayed
 
-from gridprop.backends.launch import PACKED_FILL, PACKED_LIMIT
+from gridprop.backends.launch import PACKED_LIMIT, pack
 from gridprop.core.arrays import Array
+from gridprop.engine.drivers.progress import Progress
+from gridprop.engine.drivers.workers import connected, thread_count, workers_of
 from gridprop.engine.writers import formats, hdf5, staging
+from gridprop.engine.writers.header import Blank, Header, header_of_dataset
 from gridprop.errors import GridpropWarning, require_extra
 from gridprop.products import PRODUCTS
 
-LARGEST_BLOCK_BYTES = 2**27
-BLOCKS_AT_ONCE = 8
 FEWEST_STEPS = 20
-LOCAL_SCHEDULERS = ("threads", "threading", "sync", "synchronous", "single-threaded")
+CHUNK_VALUES = 2**16  # about one map
+Arrays = Mapping[str, da.Array]  # the values of a header's blanks
 
 
-def _chunk_shape(variable: xr.Variable) -> tuple[int, ...]:
-    """About one map, and within one of dask's blocks, so that none is deflated twice."""
-    block = [max(sizes) for sizes in variable.chunks] if variable.chunks else variable.shape
+class Block(NamedTuple):
+    name: str
+    where: tuple[slice, ...]
+    values: Delayed
+
+
+def _blocks(arrays: Arrays) -> Iterator[Block]:
+    """The graph is not optimised, or the variables would no longer share their work."""
+    for name, array in arrays.items():
+        graph = array.__dask_graph__()
+        edges = [np.cumsum([0, *sizes]).tolist() for sizes in array.chunks]
+        for index in np.ndindex(array.numblocks):
+            where = (slice(ends[i], ends[i + 1]) for ends, i in zip(edges, index, strict=True))
+            yield Block(name, tuple(where), Delayed((array.name, *index), graph, layer=array.name))
+
+
+def _within_a_block(block: tuple[int, ...]) -> tuple[int, ...]:
+    """A chunk for NetCDF, so that none is deflated twice."""
     shape: list[int] = []
-    room = 2**16
+    room = CHUNK_VALUES
     for size in reversed(block):
         shape.insert(0, min(size, room))
         room //= shape[0]
     return tuple(shape)
 
 
-def _to_netcdf(cube: xr.Dataset, path: Path) -> None:
-    """Blocks are computed by the threads or the cluster in force, and written here."""
-    later = [str(n) for n, v in cube.variables.items() if v.chunks and v.dtype.kind in "fiu"]
-    for name in cube.variables.keys() - later:
-        cube.variables[name].load()  # reading a file takes the lock that the layout holds
-    sources = hdf5.lay_out(cube, path, later)
+def _header_and_arrays(cube: xr.Dataset, *, for_zarr: bool) -> tuple[Header, Arrays]:
+    blanks, arrays = {}, {}
+    for name, values in cube.data_vars.items():
+        if not (values.size and values.dtype.kind in "fiu"):
+            continue
+        # One that is not dask's may yet be lazy, and larger than memory.
+        array = (values.variable.chunk("auto") if values.chunks is None else values).data
+        block = tuple(max(sizes) for sizes in array.chunks)
+        # In Zarr each block is a whole chunk, so that no two workers share one.
+        arrays[str(name)] = array.rechunk(block) if for_zarr else array
+        fill = {"_FillValue": values.dtype.type(np.nan)} if values.dtype.kind == "f" else {}
+        blanks[str(name)] = Blank(
+            {str(dimension): size for dimension, size in values.sizes.items()},
+            values.dtype,
+            fill | values.attrs,
+            block if for_zarr else _within_a_block(block),
+            names_its_coordinates=values.encoding.get("coordinates", "") is not None,
+        )
+    return header_of_dataset(cube, blanks), arrays
+
+
+def _fits(name: str, greatest: float, step: float) -> bool:
+    """A variable that has been changed, to another unit perhaps, may not suit its packing step."""
+    steps = greatest / step
+    if steps > PACKED_LIMIT:
+        message = f"{name} goes beyond ±{PACKED_LIMIT * step:g}, so it is not packed."
+        warnings.warn(message, GridpropWarning, stacklevel=2)
+    return not (steps > PACKED_LIMIT or (0 < steps < FEWEST_STEPS and step != 1))
+
+
+def _packing_steps(header: Header, arrays: Arrays) -> dict[str, float]:
+    product = PRODUCTS.get(str(header.attributes.get("product")))
+    variables = product.variables if product else ()
+    return {each.name: each.step for each in variables if each.step and each.name in arrays}
+
+
+def _packed(header: Header, stored: Arrays, steps: Mapping[str, float]) -> tuple[Header, Arrays]:
+    variables, arrays = dict(header.variables), dict(stored)
+    for name, step in steps.items():
+        greatest = da.where(da.isnan(stored[name]), 0, abs(stored[name])).max()
+        blank = variables[name]
+        if isinstance(blank, Blank) and _fits(name, greatest.compute(scheduler="threads"), step):
+            arrays[name] = stored[name].map_blocks(partial(pack, step=step), dtype=np.int16)
+            variables[name] = Blank.of_results(blank.sizes, step, blank.attributes, blank.chunks)
+    return header._replace(variables=variables), arrays
+
+
+@contextmanager
+def _filling(path: Path) -> Iterator[Any]:
     file = hdf5.open_to_fill(path)
     try:
-        _fill(file, sources)
+        yield file
     except BaseException:
         hdf5.close_after_failure(file)
         raise
@@ -48,81 +113,85 @@ def _to_netcdf(cube: xr.Dataset, path: Path) -> None:
         file.close()
 
 
-class _Target:
-    def __init__(self, file: Any, name: str) -> None:
-        self.file, self.name = file, name
-
-    def __setitem__(self, where: Any, values: Array) -> None:
-        with hdf5.hdf5_calls():
-            self.file[self.name][where] = values
+def _put(array: Any, where: tuple[slice, ...], values: Array) -> None:
+    array[where] = values
 
 
-def _fill(file: Any, sources: dict[str, da.Array]) -> None:
-    if not dask.base.get_scheduler() or dask.config.get("scheduler", None) in LOCAL_SCHEDULERS:
-        targets: list[Any] = [_Target(file, name) for name in sources]
-        da.store(list(sources.values()), targets, lock=False)
-        return
-    # Other processes cannot share the open file, so their blocks come back a few at a time.
-    blocks = [
-        (_Target(file, name), where, block)
-        for name, source in sources.items()
-        for where, block in zip(
-            da.core.slices_from_chunks(source.chunks), source.to_delayed().ravel(), strict=True
-        )
-    ]
-    for start in range(0, len(blocks), BLOCKS_AT_ONCE):
-        targets, places, delayed = map(
-            list, zip(*blocks[start : start + BLOCKS_AT_ONCE], strict=True)
-        )
-        for target, where, values in zip(targets, places, dask.compute(*delayed), strict=True):
-            target[where] = values
+@dataclass(frozen=True)
+class _Writing:
+    compress: bool
+    client: Any
+    threads: int | None
+    progress: Progress | None
+
+    def _run(self, delayed: list[Any], keep: Callable[[int, Any], None]) -> None:
+        advance = self.progress(len(delayed), 0) if self.progress else lambda: None
+
+        def keep_and_count(number: int, values: Any) -> None:
+            keep(number, values)
+            advance()
+
+        with workers_of(self.client, self.threads) as workers:
+            workers.run_together(delayed, keep_and_count)
+
+    def to_netcdf(self, header: Header, arrays: Arrays, path: Path) -> None:
+        """Other processes cannot share the open file, so their blocks come back to this one."""
+        hdf5.lay_out(header, path, compress=self.compress)
+        blocks = list(_blocks(arrays))
+        with _filling(path) as file:
+
+            def keep(number: int, values: Array) -> None:
+                with hdf5.hdf5_calls():
+                    file[blocks[number].name][blocks[number].where] = values
+
+            self._run([block.values for block in blocks], keep)
+
+    def to_zarr(self, header: Header, arrays: Arrays, path: Path) -> None:
+        """The workers write."""
+        from gridprop.engine.writers import zarr
+
+        zarr.lay_out(header, path, compress=self.compress)
+        targets = {name: zarr.open_array(path, name) for name in arrays}
+        puts = [
+            dask.delayed(partial(_put, targets[block.name], block.where))(block.values)
+            for block in _blocks(arrays)
+        ]
+        self._run(puts, lambda number, nothing: None)
+        zarr.consolidate(path)
 
 
-def _fits(values: xr.DataArray, step: float) -> bool:
-    """A variable that has been changed, to another unit perhaps, may not suit its packing step."""
-    steps = float(abs(values).max()) / step if values.size else 0.0
-    if steps > PACKED_LIMIT:
-        message = f"{values.name} goes beyond ±{PACKED_LIMIT * step:g}, so it is not packed."
-        warnings.warn(message, GridpropWarning, stacklevel=2)
-    return not (steps > PACKED_LIMIT or (0 < steps < FEWEST_STEPS and step != 1))
-
-
-def write_through_xarray(
-    cube: xr.Dataset, path: Path, *, overwrite: bool, packed: bool, compress: bool = True
+def write_dataset(
+    cube: xr.Dataset,
+    path: Path,
+    *,
+    overwrite: bool,
+    packed: bool = False,
+    compress: bool = True,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
 ) -> None:
-    """For a dataset that is not a job's own tiles. It cannot resume."""
     formats.check_suffix(path, formats.CUBE)
     staging.check_output(path, overwrite=overwrite)
-    if zarr := staging.is_zarr(path):
+    thread_count(workers)
+    if for_zarr := staging.is_zarr(path):
         require_extra("zarr", extra="zarr", purpose="Zarr output")
-    product = PRODUCTS.get(cube.attrs.get("product", ""))
-    cube = cube.copy()
-    for name, values in list(cube.data_vars.items()):
-        if not values.chunks and values.nbytes > LARGEST_BLOCK_BYTES and values.dtype.kind in "fiu":
-            cube[name] = values = values.chunk("auto")  # it may be lazy, and larger than memory
-        known = product.variable_by_name.get(str(name)) if product and packed else None
-        encoding: dict[str, object] = {}
-        if values.encoding.get("coordinates", "") is None:
-            encoding["coordinates"] = None
-        if compress and not zarr and values.size and values.dtype.kind in "fiu":
-            encoding |= {"zlib": True, "complevel": 1, "shuffle": True}
-            encoding["chunksizes"] = _chunk_shape(cube[name].variable)
-        if known and known.step and _fits(values, known.step):
-            encoding |= {
-                "dtype": "int16",
-                "scale_factor": np.float32(known.step),
-                "_FillValue": PACKED_FILL,
-            }
-        cube[name].encoding = encoding
-    for coordinate in cube.coords.values():
-        coordinate.encoding["_FillValue"] = None
-    with staging.whole_or_nothing(path, overwrite=overwrite) as made, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message=".*Zarr (format 3|V3) specification")
-        if zarr:
-            from gridprop.engine.writers.zarr import with_plain_labels
-
-            with_plain_labels(cube).chunk(
-                {name: max(sizes) for name, sizes in cube.unify_chunks().chunks.items()}
-            ).to_zarr(made)
-        else:
-            _to_netcdf(cube, made)
+    write = _Writing.to_zarr if for_zarr else _Writing.to_netcdf
+    header, arrays = _header_and_arrays(cube, for_zarr=for_zarr)
+    steps = _packing_steps(header, arrays) if packed else {}
+    with (
+        connected(scheduler) as client,
+        staging.whole_or_nothing(path, overwrite=overwrite) as made,
+    ):
+        writing = _Writing(compress, client, workers, progress)
+        if not steps:
+            write(writing, header, arrays, made)
+            return
+        # Whether a variable fits its step is known only when all of it is computed.
+        unpacked = made.with_suffix(".unpacked")
+        replace(writing, compress=False).to_netcdf(header, arrays, unpacked)
+        with _filling(unpacked) as file:
+            stored = {n: da.from_array(file[n], a.chunks, name=False) for n, a in arrays.items()}
+            write(
+                replace(writing, client=None, progress=None), *_packed(header, stored, steps), made
+            )

@@ -1,30 +1,47 @@
 """The one way in which a NetCDF-4 file is laid out and opened for writing.
 
-xarray lays it out through h5netcdf, and h5py fills it. The netCDF4 library is not used: it is not
-thread-safe, cannot do without file locks, and hides the cause of an error.
+h5netcdf lays it out, and h5py fills it. The netCDF4 library is not used: it is not thread-safe,
+cannot do without file locks, and hides the cause of an error.
 """
 
 import io
 import os
 import re
-from collections.abc import Collection, Iterator
+import sys
+import threading
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from xarray import Dataset
+from gridprop.engine.writers.header import Blank, Entry, Header
+
+DEFLATED = {"compression": "gzip", "compression_opts": 1, "shuffle": True}
+
+
+_own_lock = threading.Lock()
+
+
+@contextmanager
+def _lock() -> Iterator[None]:
+    """Once xarray is in use, take its lock too: its readers may share our HDF5."""
+    with _own_lock:
+        if "xarray" not in sys.modules:
+            yield
+            return
+        from xarray.backends.locks import HDF5_LOCK
+
+        with HDF5_LOCK:
+            yield
 
 
 @contextmanager
 def hdf5_calls() -> Iterator[None]:
-    """Under xarray's lock, since its readers may share our HDF5; with errors as the system's."""
-    from xarray.backends.locks import HDF5_LOCK
-
+    """One thread at a time, and with errors as the system's."""
     try:
-        with HDF5_LOCK:
+        with _lock():
             yield
     except (OSError, RuntimeError) as error:
         if found := re.search(r"errno = ([1-9]\d*)", str(error)):
@@ -34,47 +51,59 @@ def hdf5_calls() -> Iterator[None]:
         raise OSError(f"HDF5 says: {error}") from error
 
 
-class _Deferring:
-    """Stands in for xarray's writer of arrays."""
-
-    def __init__(self, later: Collection[str]) -> None:
-        self.later = later
-        self.sources: dict[str, Any] = {}
-
-    def add(self, source: Any, target: Any, region: Any = None) -> None:
-        if target.variable_name in self.later:
-            self.sources[target.variable_name] = source
-        else:
-            target[...] = source
+def _set_attributes(owner: Any, attributes: Mapping[str, Any]) -> None:
+    """Text is characters, like the NetCDF library's: some readers pass over HDF5's own strings."""
+    for name, value in attributes.items():
+        is_plain = isinstance(value, str) and value and value.isascii()
+        owner.attrs[name] = np.bytes_(value) if is_plain else value
 
 
-def _with_plain_text(attributes: Any) -> None:
-    """As characters, like the NetCDF library: some readers pass over HDF5's own strings."""
-    for name, value in list(attributes.items()):
-        if isinstance(value, str) and value and value.isascii():
-            attributes[name] = np.bytes_(value)
+def _add(
+    file: Any, name: str, sizes: Mapping[str, int], attributes: Mapping[str, Any], **how: Any
+) -> None:
+    for dimension, size in sizes.items():
+        if dimension not in file.dimensions:
+            file.dimensions[dimension] = size
+    others = dict(attributes)
+    made = file.create_variable(name, tuple(sizes), fillvalue=others.pop("_FillValue", None), **how)
+    _set_attributes(made, others)
 
 
-def lay_out(dataset: "Dataset", path: Path, later: Collection[str]) -> dict[str, Any]:
-    """Write all but the values of `later`, and return those as they are to be stored.
+def _add_entry(file: Any, name: str, entry: Entry) -> None:
+    import h5py
 
-    It is done in memory, so that HDF5 never meets a full disk with a half-made header.
-    """
+    dimensions, values, attributes = entry
+    sizes = dict(zip(dimensions, values.shape, strict=True))
+    if values.dtype.kind not in "SUO":
+        _add(file, name, sizes, attributes, dtype=values.dtype, data=values)
+    elif name == "date":  # xarray reads characters as objects, and plots no series against those
+        _add(file, name, sizes, attributes, dtype=h5py.string_dtype(), data=values.astype(object))
+    else:  # CF takes labels as arrays of characters
+        if values.dtype.kind != "S":
+            values = np.char.encode(values.astype(str), "utf-8")
+            attributes = {**attributes, "_Encoding": "utf-8"}
+        sizes[f"string{values.itemsize}"] = values.itemsize
+        letters = np.frombuffer(values.tobytes(), "S1").reshape(*sizes.values())
+        _add(file, name, sizes, attributes, dtype="S1", data=letters)
+
+
+def lay_out(header: Header, path: Path, *, compress: bool) -> None:
+    """It is done in memory, so that HDF5 never meets a full disk with a half-made header."""
     import h5netcdf
-    from xarray.backends import H5NetCDFStore
 
-    class PlainTextStore(H5NetCDFStore):
-        def encode(self, variables: Any, attributes: Any) -> Any:
-            variables, attributes = super().encode(variables, attributes)
-            for each in (attributes, *(variable.attrs for variable in variables.values())):
-                _with_plain_text(each)
-            return variables, attributes
-
-    image, writer = io.BytesIO(), _Deferring(later)
+    header = header.with_coordinates_named()
+    image = io.BytesIO()
     with hdf5_calls(), h5netcdf.File(image, "w") as file:
-        dataset.copy().dump_to_store(PlainTextStore(file, mode="w", lock=False), writer=writer)
+        _set_attributes(file, header.attributes)
+        for name, each in {**header.coordinates, **header.variables}.items():
+            if isinstance(each, Blank):
+                storage = (
+                    {"chunks": each.chunks, **(DEFLATED if compress else {})} if each.sizes else {}
+                )
+                _add(file, name, each.sizes, each.attributes, dtype=each.dtype, **storage)
+            else:
+                _add_entry(file, name, each)
     path.write_bytes(image.getbuffer())
-    return writer.sources
 
 
 def open_to_fill(path: Path) -> Any:

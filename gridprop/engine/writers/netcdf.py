@@ -11,15 +11,13 @@ import numpy as np
 from isal import isal_zlib
 
 from gridprop.core.arrays import Array
-from gridprop.declare.product import Variable
-from gridprop.engine.drivers.tiles import Tile, region, variables_in
+from gridprop.engine.drivers.tiles import Tile, region, results_in
 from gridprop.engine.writers import hdf5
 from gridprop.engine.writers.store import Store, share_of
 
 if TYPE_CHECKING:
     from xarray import Dataset
 
-LEAST_CHUNK_VALUES = 8192
 DEFLATE_LEVEL: Final = 1
 ZLIB_HEADER, LONGEST_STORED_BLOCK = b"\x78\x01", 65535
 # With fewer equal neighbours than this, deflate saves less than a quarter.
@@ -76,6 +74,13 @@ class Chunk(NamedTuple):
     within: tuple[slice, ...]  # in the tile
 
 
+def _write(dataset: Any, chunk: Chunk, content: bytes) -> None:
+    if chunk.shape:
+        dataset.id.write_direct_chunk(chunk.start, content)
+    else:  # HDF5 has no chunks for a single value
+        dataset[()] = np.frombuffer(content, dataset.dtype)[0]
+
+
 def _read(file: BinaryIO, place: str | tuple[int, int]) -> bytes:
     if isinstance(place, str):
         return bytes.fromhex(place)
@@ -88,29 +93,26 @@ def _end_of(receipt: dict[str, Any]) -> int:
 
 
 class NetcdfStore(Store):
+    least_chunk_values = 8192
     _file: Any = None
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_file": None}
 
-    def encoding(self, variable: Variable) -> dict[str, Any]:
-        deflated = {"zlib": True, "complevel": DEFLATE_LEVEL, "shuffle": True}
-        chunks = self.layout.chunk_shape(variable, LEAST_CHUNK_VALUES)
-        return {"chunksizes": chunks} | (deflated if self.compress else {})
-
     def create(self, cube: "Dataset | None") -> None:
-        hdf5.lay_out(self.skeleton(cube), self.path, later=self.layout.job.variable_names)
+        hdf5.lay_out(self.header(cube), self.path, compress=self.compress)
         self._file = hdf5.open_to_fill(self.path)
 
-    def _chunks(self, tile: Tile) -> list[Chunk]:
-        job, chunks = self.layout.job, []
-        for variable in variables_in(job, tile, job.variables):
-            shape = self.layout.chunk_shape(variable, LEAST_CHUNK_VALUES)
-            axes = list(zip(region(job, tile, variable), shape, strict=True))
+    def _chunks_of(self, tile: Tile) -> list[Chunk]:
+        job = self.layout.job
+        chunks = []
+        for result in results_in(job, tile):
+            shape = self.chunks(result)
+            axes = list(zip(region(job, tile, result), shape, strict=True))
             starts = itertools.product(*(part[::n] for part, n in axes))
             slices = ([slice(i, i + n) for i in range(0, len(part), n)] for part, n in axes)
             chunks += [
-                Chunk(variable.name, shape, start, within)
+                Chunk(result.name, shape, start, within)
                 for start, within in zip(starts, itertools.product(*slices), strict=True)
             ]
         return chunks
@@ -120,14 +122,14 @@ class NetcdfStore(Store):
             missing = np.subtract(chunk.shape, values.shape)
             values = np.pad(values, [(0, count) for count in missing])
         values = np.ascontiguousarray(values, values.dtype.newbyteorder("<"))
-        if not self.compress:
+        if not (self.compress and chunk.shape):
             return values.tobytes()
         return _deflated(_shuffled(values))
 
     def encode(
         self, tile: Tile, arrays: dict[str, Array], part: int = 0, parts: int = 1
     ) -> list[bytes]:
-        chunks = share_of(self._chunks(tile), part, parts)
+        chunks = share_of(self._chunks_of(tile), part, parts)
         return [self._encoded(chunk, arrays[chunk.name][chunk.within]) for chunk in chunks]
 
     def add(self, tile: Tile, encoded: list[bytes]) -> dict[str, Any]:
@@ -139,12 +141,13 @@ class NetcdfStore(Store):
         places: list[Any] = []
         with self.path.open("rb", buffering=0) as raw:
             with hdf5.hdf5_calls():
-                datasets = {name: self._file[name].id for name in self.layout.job.variable_names}
+                datasets = {name: self._file[name] for name in self.layout.job.names}
                 file = self._file.id
                 end = file.get_filesize()
-                for chunk, content in zip(self._chunks(tile), encoded, strict=True):
-                    datasets[chunk.name].write_direct_chunk(chunk.start, content)
-                    first, end = raw.seek(max(end - HDF5_BLOCK_BYTES, 0)), file.get_filesize()
+                for chunk, content in zip(self._chunks_of(tile), encoded, strict=True):
+                    _write(datasets[chunk.name], chunk, content)
+                    first = raw.seek(max(end - HDF5_BLOCK_BYTES, 0))
+                    end = file.get_filesize()
                     found = _find(content, raw.read(end - first))
                     places.append(content.hex() if found < 0 else (first + found, len(content)))
                 self._file.flush()

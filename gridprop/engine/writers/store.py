@@ -6,13 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
-
-from gridprop.backends.launch import PACKED_FILL
 from gridprop.core.arrays import Array
-from gridprop.declare.product import Variable
-from gridprop.engine.drivers.labels import empty_cube, variable_attributes
+from gridprop.engine.drivers.labels import variable_attributes
 from gridprop.engine.drivers.tiles import Layout, Tile
+from gridprop.engine.jobs.job import Result
+from gridprop.engine.writers.header import Blank, Header, header_of_dataset, header_of_job
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -26,6 +24,7 @@ class Store(ABC):
     layout: Layout
     compress: bool
 
+    least_chunk_values: ClassVar[int]
     encodes_into_the_file: ClassVar[bool] = False  # so `encode` must wait for `create`
 
     @abstractmethod
@@ -57,36 +56,21 @@ class Store(ABC):
     @abstractmethod
     def abandon(self) -> None: ...
 
-    @abstractmethod
-    def encoding(self, variable: Variable) -> dict[str, Any]:
-        """Its chunks and compression, as xarray takes them."""
+    def chunks(self, result: Result) -> tuple[int, ...]:
+        return self.layout.chunk_shape(result, self.least_chunk_values)
 
-    def skeleton(self, cube: "Dataset | None") -> "Dataset":
-        """The cube as it will be stored, with variables that take no memory."""
+    def header(self, cube: "Dataset | None") -> Header:
         job = self.layout.job
-        labels = empty_cube(job, "") if cube is None else cube.drop_vars(list(cube.data_vars))
-        # Else Zarr would leave a lazy coordinate unwritten, and HDF5 wait for its own lock.
-        labels = labels.compute()
-        variables = {}
-        for variable in job.variables:
-            step = job.step(variable)
-            fill = np.int16(PACKED_FILL) if step else np.float32(np.nan)
-            attributes = (
-                variable_attributes(variable) if cube is None else cube[variable.name].attrs
+        blanks = {
+            name: Blank.of_results(
+                result.sizes,
+                result.step,
+                variable_attributes(result.variable) if cube is None else cube[name].attrs,
+                self.chunks(result),
             )
-            attributes = attributes | {"_FillValue": fill}
-            if step and step != 1:
-                attributes["scale_factor"] = np.float32(step)
-            if "flag_values" in attributes:
-                attributes["flag_values"] = np.asarray(attributes["flag_values"], dtype=fill.dtype)
-            empty = np.broadcast_to(fill, job.shape(variable))
-            variables[variable.name] = (
-                job.dimensions(variable),
-                empty,
-                attributes,
-                self.encoding(variable),
-            )
-        return labels.assign(variables)
+            for name, result in job.results.items()
+        }
+        return header_of_job(job, blanks) if cube is None else header_of_dataset(cube, blanks)
 
 
 def share_of(items: list[Any], part: int, parts: int) -> list[Any]:

@@ -13,56 +13,67 @@ import zarr
 from zarr.codecs import BloscCodec
 
 from gridprop.core.arrays import Array
-from gridprop.declare.product import Variable
-from gridprop.engine.drivers.tiles import Tile, region, variables_in
+from gridprop.engine.drivers.tiles import Tile, region, results_in
+from gridprop.engine.writers.header import Blank, Entry, Header
 from gridprop.engine.writers.store import Store, share_of
 from gridprop.errors import InputError
-
-LEAST_CHUNK_VALUES = 250_000  # each chunk is a file
 
 
 def _checksum(values: Array) -> int:
     return zlib.crc32(np.ascontiguousarray(values).data)
 
 
-def with_plain_labels(cube: xr.Dataset) -> xr.Dataset:
-    """Text of a fixed width has no type in the specification."""
-    labels = {name: c for name, c in cube.coords.items() if c.dtype.kind in "UO"}
-    return cube.assign_coords(
-        {name: (c.dims, c.values.astype(object), c.attrs) for name, c in labels.items()}
-    )
+def _as_variable(each: Entry | Blank, *, compress: bool) -> xr.Variable:
+    if isinstance(each, Entry):
+        # Text of a fixed width has no type in the specification.
+        values = each.values.astype(object) if each.values.dtype.kind == "U" else each.values
+        no_fill = {} if "_FillValue" in each.attributes else {"_FillValue": None}
+        return xr.Variable(each.dimensions, values, each.attributes, no_fill)
+    encoding: dict[str, Any] = {
+        "chunks": each.chunks,
+        "compressors": BloscCodec(cname="lz4", shuffle="shuffle") if compress else None,
+    }
+    if "_FillValue" in each.attributes:
+        encoding["fill_value"] = each.attributes["_FillValue"]
+    empty = da.empty(tuple(each.sizes.values()), dtype=each.dtype, chunks=-1)
+    return xr.Variable(tuple(each.sizes), empty, each.attributes, encoding)
 
 
-def _consolidate(path: Path) -> None:
+def lay_out(header: Header, path: Path, *, compress: bool) -> None:
+    header = header.with_coordinates_named()
+    entries = {**header.coordinates, **header.variables}
+    variables = {name: _as_variable(each, compress=compress) for name, each in entries.items()}
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message=".*Zarr (format 3|V3) specification")
+        xr.Dataset(variables, attrs=header.attributes).to_zarr(
+            path, zarr_format=3, consolidated=False, compute=False
+        )
+
+
+def consolidate(path: Path) -> None:
     with warnings.catch_warnings(action="ignore"):  # that it is not yet in the specification
         zarr.consolidate_metadata(path)
 
 
+def open_array(path: Path, name: str) -> Any:
+    return zarr.open_array(path / name, mode="r+")
+
+
 class ZarrStore(Store):
+    least_chunk_values = 250_000  # each chunk is a file
     encodes_into_the_file = True
 
-    def encoding(self, variable: Variable) -> dict[str, Any]:
-        return {
-            "chunks": self.layout.chunk_shape(variable, LEAST_CHUNK_VALUES),
-            "compressors": BloscCodec(cname="lz4", shuffle="shuffle") if self.compress else None,
-        }
-
     def create(self, cube: xr.Dataset | None) -> None:
-        skeleton = with_plain_labels(self.skeleton(cube))
-        for name in skeleton.data_vars:
-            variable = skeleton.variables[name]
-            variable.encoding["fill_value"] = variable.attrs["_FillValue"]
-            variable.data = da.empty(variable.shape, dtype=variable.dtype, chunks=-1)
-        skeleton.to_zarr(self.path, zarr_format=3, consolidated=False, compute=False)
+        lay_out(self.header(cube), self.path, compress=self.compress)
 
     def _regions(self, path: Path, tile: Tile) -> dict[str, tuple[Any, tuple[slice, ...]]]:
         job = self.layout.job
         return {
             v.name: (
-                zarr.open_array(path / v.name, mode="r+"),
+                open_array(path, v.name),
                 tuple(slice(r.start, r.stop) for r in region(job, tile, v)),
             )
-            for v in variables_in(job, tile, job.variables)
+            for v in results_in(job, tile)
         }
 
     def encode(
@@ -99,7 +110,7 @@ class ZarrStore(Store):
         for leftover in self.path.rglob("*.partial"):  # of a worker that was killed in mid-write
             leftover.unlink()
         zarr.open_group(self.path, mode="r+").attrs["backend"] = backend
-        _consolidate(self.path)
+        consolidate(self.path)
 
     def abandon(self) -> None:
         """Nothing is held open."""

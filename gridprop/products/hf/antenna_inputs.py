@@ -2,11 +2,11 @@
 
 import re
 import warnings
-from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -16,9 +16,9 @@ from gridprop.antennas.dipole_arrays import Rows
 from gridprop.antennas.from_files import Declared
 from gridprop.antennas.tuned import CHANNELS_PER_MHZ, Altered, Tuned, Turned, channel_of
 from gridprop.core import ranges
-from gridprop.core.arrays import Values
-from gridprop.declare.kinds import Choice, Custom, Number, RefusedError, to_path
-from gridprop.declare.product import GIVEN, Input, Inputs, only_with
+from gridprop.core.arrays import Array, Values
+from gridprop.declare.inputs import Input, Inputs, PerLane, only_with
+from gridprop.declare.kinds import Choice, Custom, Kind, Number, RefusedError, to_path
 from gridprop.errors import GridpropWarning, InputError, did_you_mean
 from gridprop.products import common
 from gridprop.products.hf.antenna_file import read_antenna_file
@@ -90,104 +90,32 @@ def _floor(value: Any, folder: Path) -> Floor:
 FLOOR = Custom(f"{FLOOR_DEPTH.allowed}, or planning", _floor, is_numeric=True)
 
 
-def antenna_inputs(end: str, whose: str) -> list[Input]:
-    pattern = Custom(
-        "isotropic, dipole, vertical, `HR m/n/h`, a designation of BS.705, or a file", _pattern
+PATTERN = Custom(
+    "isotropic, dipole, vertical, `HR m/n/h`, a designation of BS.705, or a file", _pattern
+)
+AIM = Input(
+    "its unslewed beam, from true north; if not given, its peak is toward the other end",
+    Custom(f"{BEARING.allowed}, or auto", _bearing, is_numeric=True),
+    None,
+)
+GROUND = Input(
+    "ground under it; if not given, a designation has standard and a file its own",
+    Custom(f"{', '.join(antennas.GROUNDS)}, or `EPS,SIGMA`", _ground, takes_list=True),
+    "average",
+)
+DESIGN = Custom(DESIGN_FREQUENCY.allowed, _design_mhz, is_numeric=True)
+
+
+def _of_bs705(description: str, kind: Kind) -> Input:
+    return Input(
+        description, kind, None, counts_as_column=only_with("antenna"), passes_if_unreadable=True
     )
-    bearing = Custom(f"{BEARING.allowed}, or auto", _bearing, is_numeric=True)
-    ground = Custom(f"{', '.join(antennas.GROUNDS)}, or `EPS,SIGMA`", _ground, takes_list=True)
-    design = Custom(DESIGN_FREQUENCY.allowed, _design_mhz, is_numeric=True)
-    of_bs705 = {
-        "design_mhz": ("design frequency of an array; if not given, each frequency", design),
-        "slew": ("slew of an array, clockwise", Number.within(ranges.SLEW)),
-        "floor_db": ("its least gain is this far below the beam's; 30 if not given", FLOOR),
-    }
-    return [
-        Input(f"{end}_antenna", f"{whose} antenna", pattern, "isotropic", shared=True),
-        Input(
-            f"{end}_bearing",
-            "its unslewed beam, from true north; if not given, its peak is toward the other end",
-            bearing,
-            None,
-        ),
-        Input(f"{end}_gain_db", "added to its pattern", common.GAIN, 0),
-        Input(f"{end}_height_m", "height of a dipole", Number("m", 1, 300), 10),
-        Input(
-            f"{end}_ground",
-            "ground under it; if not given, a designation has standard and a file its own",
-            ground,
-            "average",
-            shared=True,
-        ),
-        *(
-            Input(
-                f"{end}_{name}",
-                *declared,
-                default=None,
-                shared=True,
-                counts_as_column=only_with(f"{end}_antenna"),
-                passes_if_unreadable=True,
-            )
-            for name, declared in of_bs705.items()
-        ),
-    ]
 
 
 def _bs705_in(pattern: Any) -> antennas.Bs705 | None:
     if isinstance(pattern, Declared):
         return pattern.as_used
     return pattern if isinstance(pattern, antennas.Bs705) else None
-
-
-def _adjusted(design: antennas.Bs705, inputs: Inputs, end: str) -> antennas.Bs705:
-    shape, slew_deg = design.shape, inputs[f"{end}_slew"]
-    if slew_deg is not None and isinstance(shape, Rows):
-        shape = replace(shape, slew_deg=slew_deg)
-    return replace(
-        design,
-        shape=shape,
-        ground=inputs[f"{end}_ground"] if f"{end}_ground" in inputs[GIVEN] else design.ground,
-        design_mhz=(shape.has_design_frequency and inputs[f"{end}_design_mhz"])
-        or design.design_mhz,
-        floor=inputs[f"{end}_floor_db"] or design.floor,
-    )
-
-
-def built_pattern(inputs: Inputs, end: str) -> antennas.Pattern:
-    pattern, ground = inputs[f"{end}_antenna"], inputs[f"{end}_ground"]
-    match pattern:
-        case "isotropic":
-            return antennas.Isotropic()
-        case "dipole":
-            return antennas.Dipole(inputs[f"{end}_height_m"], ground)
-        case "vertical":
-            return antennas.Vertical(ground)
-        case antennas.Curtain() if ground != antennas.GROUNDS["average"]:
-            return replace(pattern, ground=ground)
-        case antennas.Bs705():
-            return _adjusted(pattern, inputs, end)
-        case Altered(antennas.Bs705() as design):
-            return replace(pattern, pattern=_adjusted(design, inputs, end))
-        case Declared():
-            return replace(pattern, as_used=_adjusted(pattern.as_used, inputs, end))
-    return pattern
-
-
-def slewed_and_free(inputs: Inputs, end: str) -> Values:
-    """For each lane: whether a slewed pattern must be turned, to point at the other end."""
-    bearing, pattern = inputs[f"{end}_bearing"], built_pattern(inputs, end)
-    is_slewed = isinstance(pattern, Tuned) and pattern.is_slewed
-    return is_slewed and (bearing is None or np.isnan(bearing))
-
-
-def built_antenna(inputs: Inputs, end: str) -> antennas.Antenna:
-    """The lanes must agree in `slewed_and_free`."""
-    pattern, bearing = built_pattern(inputs, end), inputs[f"{end}_bearing"]
-    if isinstance(pattern, Tuned) and np.all(slewed_and_free(inputs, end)):
-        pattern = Turned(pattern)
-    return antennas.Antenna(
-        pattern, np.nan if bearing is None else bearing, inputs[f"{end}_gain_db"]
-    )
 
 
 def cautions(pattern: antennas.Pattern, frequency_mhz: Values) -> list[str]:
@@ -200,26 +128,94 @@ def cautions(pattern: antennas.Pattern, frequency_mhz: Values) -> list[str]:
     return [text + more for text in found[:1]]
 
 
-def _idle_inputs(inputs: Inputs, end: str) -> Iterable[str]:
-    design = _bs705_in(inputs[f"{end}_antenna"])
-    used = {
-        "design_mhz": design and design.shape.has_design_frequency,
-        "slew": design and isinstance(design.shape, Rows),
-        "floor_db": design,
-    }
-    return (f"{end}_{name}" for name in used if inputs[f"{end}_{name}"] and not used[name])
-
-
-def antenna_cautions(inputs: Inputs, end: str, frequency_mhz: Values) -> list[str]:
-    hint = ""
-    if isinstance(inputs[f"{end}_antenna"], antennas.Curtain):
-        hint = " BS.705's curtain is AHR, not HR."
-    idle = [
-        f"{name} does nothing to this {end}_antenna.{hint}" for name in _idle_inputs(inputs, end)
+@dataclass(frozen=True, kw_only=True, eq=False)
+class AntennaInputs(Inputs):
+    pattern: Annotated[
+        antennas.Pattern | str, Input("{whose} antenna", PATTERN, "isotropic", name="antenna")
     ]
-    return idle + cautions(built_pattern(inputs, end), frequency_mhz)
+    bearing: Annotated[PerLane | None, AIM]
+    gain_db: Annotated[PerLane, Input("added to its pattern", common.GAIN, 0)]
+    height_m: Annotated[PerLane, Input("height of a dipole", Number("m", 1, 300), 10)]
+    ground: Annotated[antennas.Ground, GROUND]
+    design_mhz: Annotated[
+        float | None,
+        _of_bs705("design frequency of an array; if not given, each frequency", DESIGN),
+    ]
+    slew: Annotated[
+        float | None, _of_bs705("slew of an array, clockwise", Number.within(ranges.SLEW))
+    ]
+    floor_db: Annotated[
+        Floor | None,
+        _of_bs705("its least gain is this far below the beam's; 30 if not given", FLOOR),
+    ]
 
+    def _adjusted(self, design: antennas.Bs705) -> antennas.Bs705:
+        shape = design.shape
+        if self.slew is not None and isinstance(shape, Rows):
+            shape = replace(shape, slew_deg=self.slew)
+        return replace(
+            design,
+            shape=shape,
+            ground=self.ground if "ground" in self.given else design.ground,
+            design_mhz=(shape.has_design_frequency and self.design_mhz) or design.design_mhz,
+            floor=self.floor_db or design.floor,
+        )
 
-def warn_of_antenna(inputs: Inputs, end: str, frequency_mhz: Values) -> None:
-    for message in antenna_cautions(inputs, end, frequency_mhz):
-        warnings.warn(message, GridpropWarning, stacklevel=2)
+    @cached_property
+    def built_pattern(self) -> antennas.Pattern:
+        match pattern := self.pattern:
+            case "dipole":
+                return antennas.Dipole(self.height_m, self.ground)
+            case "vertical":
+                return antennas.Vertical(self.ground)
+            case str():
+                return antennas.Isotropic()
+            case antennas.Curtain() if self.ground != antennas.GROUNDS["average"]:
+                return replace(pattern, ground=self.ground)
+            case antennas.Bs705():
+                return self._adjusted(pattern)
+            case Altered(antennas.Bs705() as design):
+                return replace(pattern, pattern=self._adjusted(design))
+            case Declared():
+                return replace(pattern, as_used=self._adjusted(pattern.as_used))
+        return pattern
+
+    @property
+    def must_turn(self) -> Array:
+        """For each lane: whether a slewed pattern must be turned, to point at the other end."""
+        pattern = self.built_pattern
+        if not (isinstance(pattern, Tuned) and pattern.is_slewed):
+            return np.zeros(1, bool)
+        return np.ones(1, bool) if self.bearing is None else np.isnan(self.bearing)
+
+    @property
+    def built(self) -> antennas.Antenna:
+        """The lanes must agree in `must_turn`."""
+        pattern = self.built_pattern
+        if isinstance(pattern, Tuned) and self.must_turn.all():
+            pattern = Turned(pattern)
+        bearing_deg = np.nan if self.bearing is None else self.bearing
+        return antennas.Antenna(pattern, bearing_deg, self.gain_db)
+
+    def _idle_inputs(self) -> list[str]:
+        design = _bs705_in(self.pattern)
+        idle = {
+            "design_mhz": self.design_mhz and not (design and design.shape.has_design_frequency),
+            "slew": self.slew and not (design and isinstance(design.shape, Rows)),
+            "floor_db": self.floor_db and not design,
+        }
+        return [self.prefix + name for name in idle if idle[name]]
+
+    def cautions(self, frequency_mhz: Values) -> list[str]:
+        hint = ""
+        if isinstance(self.pattern, antennas.Curtain):
+            hint = " BS.705's curtain is AHR, not HR."
+        idle = [
+            f"{name} does nothing to this {self.prefix}antenna.{hint}"
+            for name in self._idle_inputs()
+        ]
+        return idle + cautions(self.built_pattern, frequency_mhz)
+
+    def warn(self, frequency_mhz: Values) -> None:
+        for message in self.cautions(frequency_mhz):
+            warnings.warn(message, GridpropWarning, stacklevel=2)

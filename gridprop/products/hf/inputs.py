@@ -1,137 +1,168 @@
-"""The inputs of the `hf` product, and the circuit that they describe."""
+"""The inputs of `hf`, and the circuit that they describe."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Annotated, NamedTuple, Protocol, Self
 
 from gridprop.core import ranges
-from gridprop.declare.kinds import (
-    Choice,
-    Custom,
-    Flag,
-    Frequency,
-    Hour,
-    Number,
-    to_path,
-)
-from gridprop.declare.product import Input, Inputs
-from gridprop.p533 import METHODS, Circuit, DigitalSystem
+from gridprop.core.arrays import Values
+from gridprop.declare.inputs import Group, Input, Inputs, PerLane, Swept
+from gridprop.declare.kinds import Choice, Custom, Flag, Frequency, Hour, Number, to_path
+from gridprop.errors import InputError
+from gridprop.p372 import Environment
+from gridprop.p533 import METHODS, Circuit, DigitalSystem, Method
 from gridprop.p533.methods import DEFAULT_METHOD
+from gridprop.p1239 import Atlas
 from gridprop.products import common
-from gridprop.products.hf.antenna_inputs import antenna_inputs, built_antenna
+from gridprop.products.hf.antenna_inputs import AntennaInputs
 from gridprop.products.hf.atlas_file import read_atlas
 from gridprop.products.solar import inputs as solar
 
 # Bandwidth in Hz and required SNR in dB. docs/hf.md gives the basis of each.
 SYSTEMS = {"am": (9000.0, 34.0), "ssb": (3000.0, 12.0), "cw": (500.0, 4.0), "ft8": (2500.0, -20.0)}
 
-INPUTS = [
-    *common.BOTH_ENDS,
-    Input("long_path", "go the long way round", Flag(), False),
-    common.MONTH,
-    replace(
-        common.HOUR, kind=Hour.within(ranges.HOUR, whole=True), description="whole hour UT; 24 is 0"
+FREQUENCY = common.frequency_input(
+    Frequency.within(ranges.HF_FREQUENCY, hint=common.frequency_hint),
+    caution=(
+        lambda f: f < 2.0,
+        "P.533 is meant for 2 to 30 MHz. Results below 2 MHz are extrapolated.",
     ),
-    solar.R12,
-    *solar.SUNSPOTS,
-    solar.F107,
-    *solar.DATE,
-    Input(
-        "frequency_mhz",
-        "frequency",
-        Frequency.within(ranges.HF_FREQUENCY, hint=common.frequency_hint),
-        axis="frequency",
-        caution=(
-            lambda f: f < 2.0,
-            "P.533 is meant for 2 to 30 MHz. Results below 2 MHz are extrapolated.",
-        ),
-    ),
-    Input("power_kw", "transmitter power", common.POWER, 1),
-    common.POWER_W,
-    Input("bandwidth_hz", "receiver bandwidth", Number.within(ranges.BANDWIDTH), 3000),
-    Input(
-        "required_snr_db",
-        "SNR that the service needs in that bandwidth",
-        Number.within(ranges.REQUIRED_SNR),
-        10,
-    ),
-    Input(
-        "system",
-        "preset for bandwidth_hz and required_snr_db",
-        Choice(SYSTEMS),
-        None,
-        stands_for=("bandwidth_hz", "required_snr_db"),
-        only_a_default=True,
-    ),
-    common.NOISE,
-    Input(
-        "percent_days",
-        "share of days for the `_exceeded` variables",
-        Number.within(ranges.PERCENT_DAYS),
-        90,
-    ),
-    Input("method", "edition of P.533", Choice(METHODS), DEFAULT_METHOD.name, shared=True),
-    *antenna_inputs("tx", "transmitting"),
-    *antenna_inputs("rx", "receiving"),
-    Input(
-        "modulation",
-        "digital uses the next three",
-        Choice({"analog": False, "analogue": False, "digital": True}),
-        "analog",
-        shared=True,
-    ),
-    Input(
-        "amplitude_ratio_db",
-        "A: weaker modes than this do no harm",
-        Number.within(ranges.AMPLITUDE_RATIO),
-        None,
-    ),
-    Input(
-        "time_window_ms",
-        "Tw: delay spread that the modem can use",
-        Number.within(ranges.TIME_WINDOW),
-        None,
-    ),
-    Input(
-        "frequency_window_hz",
-        "Fw: whole frequency spread that it can use",
-        Number.within(ranges.FREQUENCY_WINDOW),
-        None,
-    ),
-    Input(
-        "atlas",
-        "your own foF2 and M(3000)F2",
-        Custom(
-            "a NetCDF cube, or a folder of ionosMM.bin",
-            lambda value, folder: read_atlas(to_path(value, folder)),
-        ),
-        None,
-        shared=True,
-    ),
-]
+)
+HOUR = replace(
+    common.HOUR, kind=Hour.within(ranges.HOUR, whole=True), description="whole hour UT; 24 is 0"
+)
+BANDWIDTH = Input("receiver bandwidth", Number.within(ranges.BANDWIDTH), 3000)
+REQUIRED_SNR = Input(
+    "SNR that the service needs in that bandwidth", Number.within(ranges.REQUIRED_SNR), 10
+)
+SYSTEM = Input(
+    "preset for bandwidth_hz and required_snr_db",
+    Choice(SYSTEMS),
+    None,
+    stands_for=("bandwidth_hz", "required_snr_db"),
+    only_a_default=True,
+)
+MODULATION = Input(
+    "digital uses the next three",
+    Choice({"analog": False, "analogue": False, "digital": True}),
+    "analog",
+    name="modulation",
+)
+AMPLITUDE_RATIO = Input(
+    "A: weaker modes than this do no harm", Number.within(ranges.AMPLITUDE_RATIO), None
+)
+TIME_WINDOW = Input(
+    "Tw: delay spread that the modem can use", Number.within(ranges.TIME_WINDOW), None
+)
+FREQUENCY_WINDOW = Input(
+    "Fw: whole frequency spread that it can use", Number.within(ranges.FREQUENCY_WINDOW), None
+)
+ATLAS = Custom(
+    "a NetCDF cube, or a folder of ionosMM.bin",
+    lambda value, folder: read_atlas(to_path(value, folder)),
+)
+PERCENT_DAYS = Input(
+    "share of days for the `_exceeded` variables", Number.within(ranges.PERCENT_DAYS), 90
+)
 
 
-def circuit(inputs: Inputs) -> Circuit:
-    month = int(inputs["month"])
-    plain = (
-        "r12",
-        "long_path",
-        "power_kw",
-        "bandwidth_hz",
-        "required_snr_db",
-        "percent_days",
-        "method",
-    )
-    return Circuit(
-        tx=common.place(inputs, "tx_"),
-        rx=common.place(inputs, "rx_"),
-        month=month,
-        hour=common.on_axis(inputs["hour"], 0, 2),
-        frequency_mhz=common.on_axis(inputs["frequency_mhz"], 1, 2),
-        environment=common.environment(inputs),
-        tx_antenna=built_antenna(inputs, "tx"),
-        rx_antenna=built_antenna(inputs, "rx"),
-        digital=DigitalSystem(*(inputs[name] for name in DigitalSystem._fields))
-        if inputs["modulation"]
-        else None,
-        atlas=inputs["atlas"] and inputs["atlas"].month(month),
-        **{name: inputs[name] for name in plain},
-    )
+class Atlases(Protocol):
+    def month(self, month: int) -> Atlas: ...
+
+
+class LoadedAtlas(NamedTuple):
+    """The month that an evaluation needs, held so that it is read once."""
+
+    atlas: Atlas
+
+    def month(self, month: int) -> Atlas:
+        return self.atlas
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class TransmitterInputs(common.AtTransmitter):
+    long_path: Annotated[PerLane, Input("go the long way round", Flag(), False)]
+    frequency_mhz: Annotated[Swept, FREQUENCY]
+    power_kw: Annotated[PerLane, Input("transmitter power", common.POWER, 1)]
+    power_w: Annotated[PerLane | None, common.POWER_W]
+    antenna: Annotated[AntennaInputs, Group("tx_", "transmitting")]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ReceptionInputs(common.AtReceiver):
+    """All that the transmitters of a network share: the receiver, the time and the method."""
+
+    month: Annotated[int, common.MONTH]
+    hour: Annotated[Swept, HOUR]
+    r12: Annotated[PerLane, solar.R12]
+    sunspots_v2: Annotated[PerLane | None, solar.SUNSPOTS_V2]
+    sunspot_factor: Annotated[PerLane, solar.SUNSPOT_FACTOR]
+    f107: Annotated[PerLane | None, solar.F107]
+    date: Annotated[PerLane | None, solar.date_input()]
+    sunspot_file: Annotated[solar.Series | None, solar.series_input()]
+    bandwidth_hz: Annotated[PerLane, BANDWIDTH]
+    required_snr_db: Annotated[PerLane, REQUIRED_SNR]
+    system: Annotated[PerLane | None, SYSTEM]
+    noise: Annotated[PerLane, common.NOISE]
+    method: Annotated[Method, Input("edition of P.533", Choice(METHODS), DEFAULT_METHOD.name)]
+    antenna: Annotated[AntennaInputs, Group("rx_", "receiving")]
+    is_digital: Annotated[bool, MODULATION]
+    amplitude_ratio_db: Annotated[PerLane | None, AMPLITUDE_RATIO]
+    time_window_ms: Annotated[PerLane | None, TIME_WINDOW]
+    frequency_window_hz: Annotated[PerLane | None, FREQUENCY_WINDOW]
+    atlas: Annotated[Atlases | None, Input("your own foF2 and M(3000)F2", ATLAS, None)]
+
+    @property
+    def digital(self) -> DigitalSystem | None:
+        if not self.is_digital:
+            return None
+        return DigitalSystem(self.amplitude_ratio_db, self.time_window_ms, self.frequency_window_hz)
+
+    @property
+    def numpy_only(self) -> str | None:
+        return "The method iturhfprop" if self.method.program_slips else None
+
+    def with_atlas_loaded(self) -> Self:
+        return (
+            replace(self, atlas=LoadedAtlas(self.atlas.month(self.month))) if self.atlas else self
+        )
+
+    def check(self, frequency_mhz: Values) -> None:
+        needed = self.digital._asdict() if self.digital else {}
+        if missing := [name for name, value in needed.items() if value is None]:
+            raise InputError(f"Digital modulation needs {' and '.join(missing)}.")
+        self.with_atlas_loaded()
+        self.antenna.warn(frequency_mhz)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class HfInputs(Inputs):
+    transmitter: Annotated[TransmitterInputs, Group()]
+    reception: Annotated[ReceptionInputs, Group()]
+    percent_days: Annotated[PerLane, PERCENT_DAYS]
+
+    @property
+    def antennas(self) -> tuple[AntennaInputs, AntennaInputs]:
+        return self.transmitter.antenna, self.reception.antenna
+
+    @property
+    def circuit(self) -> Circuit:
+        transmitter, reception = self.transmitter, self.reception
+        return Circuit(
+            tx=transmitter.tx_place,
+            rx=reception.rx_place,
+            month=reception.month,
+            hour=common.on_axis(reception.hour, 0, 2),
+            r12=reception.r12,
+            frequency_mhz=common.on_axis(transmitter.frequency_mhz, 1, 2),
+            long_path=transmitter.long_path,
+            power_kw=transmitter.power_kw,
+            bandwidth_hz=reception.bandwidth_hz,
+            required_snr_db=reception.required_snr_db,
+            percent_days=self.percent_days,
+            environment=Environment(*reception.noise),
+            tx_antenna=transmitter.antenna.built,
+            rx_antenna=reception.antenna.built,
+            digital=reception.digital,
+            method=reception.method,
+            atlas=reception.atlas.month(reception.month) if reception.atlas else None,
+        )

@@ -1,14 +1,25 @@
-"""The `ionosphere` product: ITU-R P.1239."""
+"""The inputs and variables of `ionosphere`, and how it is computed."""
 
 from collections.abc import Collection
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 from gridprop.backends import Backend, KernelBackend
-from gridprop.backends.launch import Outputs
+from gridprop.backends.interface import Kernel
+from gridprop.backends.launch import (
+    Call,
+    Outputs,
+    place_inputs,
+)
 from gridprop.core.arrays import Array
-from gridprop.declare.kinds import Custom, to_path
-from gridprop.declare.product import Derivation, Input, Inputs, Product, Variable
+from gridprop.declare.inputs import Input, PerLane, Swept
+from gridprop.declare.kinds import (
+    Custom,
+    to_path,
+)
+from gridprop.declare.product import Product
+from gridprop.declare.variables import Derivation, Variable
 from gridprop.errors import InputError
 from gridprop.p531.nequick import DENSITY_PER_MHZ2, f2_peak_km
 from gridprop.p1239 import NumericalMap
@@ -16,11 +27,12 @@ from gridprop.p1239.ionosphere import characteristics
 from gridprop.p1239.numerical_map import built_in_map
 from gridprop.products import common
 from gridprop.products.common import DEGREE_STEP, MHZ_STEP
-from gridprop.products.hf.call import ionosphere_call
 from gridprop.products.ionosphere.coefficients import WHERE_TO_GET, CoefficientFolder
+from gridprop.products.ionosphere.tables import decile_table, map_table
 from gridprop.products.solar import inputs as solar
 from gridprop.readers.text import to_key
 
+KERNEL = Kernel("ionosphere", "p1239/ionosphere.h")
 HOURLY = ("r12", "month", "hour")
 BUILT_IN = ("fof2", "m3000", "foes", "foes_upper", "foes_lower")
 HEIGHTS = ("virtual_height_f", "virtual_height_f2")
@@ -31,15 +43,34 @@ def _coefficients(value: Any, folder: Path) -> str | CoefficientFolder:
     return name if name in ("ccir", "ursi") else CoefficientFolder.read(to_path(value, folder))
 
 
-def _maps(inputs: Inputs) -> dict[str, NumericalMap]:
-    source, month = inputs["coefficients"], int(inputs["month"])
-    if isinstance(source, CoefficientFolder):
-        return source.maps(month)
-    maps = {name: built_in_map(name, month) for name in BUILT_IN}
-    return maps | {"fof2": built_in_map("fof2_ursi", month)} if source == "ursi" else maps
+COEFFICIENTS = Custom("ccir, ursi, or a folder of COEFFmmW.txt", _coefficients)
 
 
-def check(inputs: Inputs, names: Collection[str]) -> None:
+@dataclass(frozen=True, kw_only=True, eq=False)
+class IonosphereInputs(common.AtOnePlace):
+    month: Annotated[int, common.MONTH]
+    hour: Annotated[Swept, common.HOUR]
+    r12: Annotated[PerLane, solar.R12]
+    sunspots_v2: Annotated[PerLane | None, solar.SUNSPOTS_V2]
+    sunspot_factor: Annotated[PerLane, solar.SUNSPOT_FACTOR]
+    f107: Annotated[PerLane | None, solar.F107]
+    date: Annotated[PerLane | None, solar.date_input()]
+    sunspot_file: Annotated[solar.Series | None, solar.series_input()]
+    coefficients: Annotated[
+        str | CoefficientFolder, Input("source of the maps", COEFFICIENTS, "ccir")
+    ]
+
+
+def _maps(inputs: IonosphereInputs) -> dict[str, NumericalMap]:
+    if isinstance(inputs.coefficients, CoefficientFolder):
+        return inputs.coefficients.maps(inputs.month)
+    maps = {name: built_in_map(name, inputs.month) for name in BUILT_IN}
+    if inputs.coefficients == "ursi":
+        maps["fof2"] = built_in_map("fof2_ursi", inputs.month)
+    return maps
+
+
+def check(inputs: IonosphereInputs, names: Collection[str]) -> None:
     maps = _maps(inputs)
     if missing := [name for name in HEIGHTS if name in names and name not in maps]:
         raise InputError(
@@ -48,23 +79,33 @@ def check(inputs: Inputs, names: Collection[str]) -> None:
         )
 
 
-def evaluate(backend: Backend, inputs: Inputs, outputs: Outputs) -> None:
-    month, maps = int(inputs["month"]), _maps(inputs)
+def _call(inputs: IonosphereInputs) -> Call:
+    given = {"month": inputs.month, "hour": inputs.hour, "r12": inputs.r12}
+    tables = {name: map_table(numerical_map) for name, numerical_map in _maps(inputs).items()}
+    tables["fof2_deciles"] = decile_table()
+    return Call(KERNEL, place_inputs(inputs.place) | given, tables)
+
+
+def evaluate(backend: Backend, inputs: IonosphereInputs, outputs: Outputs) -> None:
     if isinstance(backend, KernelBackend):
-        call = ionosphere_call(
-            common.place(inputs), month=month, hour=inputs["hour"], r12=inputs["r12"], maps=maps
-        )
-        backend.launch(call, outputs)
+        backend.launch(_call(inputs), outputs)
         return
+    maps = _maps(inputs)
     for block, some in common.lane_blocks(inputs, outputs):
-        arguments = {name: some[name] for name in ("lat", "lon", "hour", "r12")}
-        for name, values in characteristics(
-            outputs.arrays, month=month, maps=maps, **arguments
-        ).items():
+        found = characteristics(
+            outputs.arrays,
+            lat=some.lat,
+            lon=some.lon,
+            month=some.month,
+            hour=some.hour,
+            r12=some.r12,
+            maps=maps,
+        )
+        for name, values in found.items():
             outputs.put(name, values, block)
 
 
-def _peak_km(inputs: Inputs, fof2: Array, foe: Array, m3000: Array) -> Array:
+def _peak_km(inputs: IonosphereInputs, fof2: Array, foe: Array, m3000: Array) -> Array:
     return f2_peak_km(fof2_mhz=fof2.astype(float), foe_mhz=foe, m3000=m3000)
 
 
@@ -105,27 +146,13 @@ VARIABLES = [
     ),
 ]
 
-IONOSPHERE = Product(
-    "ionosphere",
-    "Reference ionosphere, ITU-R P.1239",
-    [
-        *common.ONE_PLACE,
-        common.MONTH,
-        common.HOUR,
-        solar.R12,
-        *solar.SUNSPOTS,
-        solar.F107,
-        *solar.DATE,
-        Input(
-            "coefficients",
-            "source of the maps",
-            Custom("ccir, ursi, or a folder of COEFFmmW.txt", _coefficients),
-            "ccir",
-            shared=True,
-        ),
-    ],
-    VARIABLES,
-    evaluate,
+PRODUCT = Product(
+    name="ionosphere",
+    title="Reference ionosphere, ITU-R P.1239",
+    method=lambda inputs: "p1239-4",
+    inputs_type=IonosphereInputs,
+    variables=VARIABLES,
+    evaluate=evaluate,
     sweeps=("hour",),
     cube_defaults=("fof2", "m3000", "muf4000", "foe", "fof1", "foes"),
     table_defaults=tuple(

@@ -1,30 +1,37 @@
-"""The inputs of the `network` product."""
+"""The inputs of `network`."""
 
 import re
-from dataclasses import replace
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
-from gridprop.declare.kinds import Choice, Custom, Flag, Number, RefusedError
-from gridprop.declare.product import Input, Inputs
+from gridprop.antennas.bs705 import Floor
+from gridprop.backends import Backend
+from gridprop.core.arrays import Array, Values
+from gridprop.declare.inputs import Group, Input, Inputs, PerLane, always
+from gridprop.declare.kinds import (
+    Choice,
+    Custom,
+    Flag,
+    Number,
+    RefusedError,
+)
 from gridprop.p842 import Protection
 from gridprop.p842.interference import Signal
 from gridprop.p842.protection import OFFSETS_KHZ, RATIOS
-from gridprop.products.hf import inputs as hf_inputs
+from gridprop.products.hf import product as hf
 from gridprop.products.hf.antenna_inputs import FLOOR
-from gridprop.products.network.transmitter_table import NAME, OF_HF
-from gridprop.products.network.transmitters import Transmitter, parse_transmitters
+from gridprop.products.hf.inputs import HfInputs, ReceptionInputs
+from gridprop.products.network.transmitter_table import NAME
+from gridprop.products.network.transmitters import Transmitter, Transmitters, parse_transmitters
 from gridprop.products.solar import inputs as solar
 
+Offsets = tuple[float, ...]  # dB at each of OFFSETS_KHZ
 RATIO = Number("dB", -100, 100)
-CO_CHANNEL = {
-    ("am", "am"): "protection_db",
-    ("am", "drm"): "protection_db",
-    ("drm", "am"): "protection_drm_am_db",
-    ("drm", "drm"): "protection_drm_drm_db",
-}
 RELIABILITIES = ("bcr", "ocr", "supported_reliability")
 SIGNAL = ("received_power", "daily_upper_decile", "daily_lower_decile")
 
@@ -42,69 +49,94 @@ def _day(value: Any, folder: Path) -> float:
     return day
 
 
-def _setting(name: str, description: str, kind: Any, default: Any) -> Input:
-    return Input(name, description, kind, default, shared=True)
+def _relative_input(wanted: str, unwanted: str) -> Input:
+    return Input(
+        f"added for {wanted.upper()} against {unwanted.upper()} (recalled)",
+        Custom("dB at 0, 5, 10, 15 and 20 kHz", _relative, takes_list=True),
+        ", ".join(f"{db:g}" for db in RATIOS[wanted, unwanted].relative_db),
+    )
 
 
-OF_RECEIVER = [
-    replace(declared, counts_as_column=lambda *_: True) if declared.name == "date" else declared
-    for declared in hf_inputs.INPUTS
-    if declared not in OF_HF and declared.name != "percent_days"
-]
-INPUTS = [
-    Input(
-        "transmitters",
-        "who is on the air",
-        Custom("a table, or an HFCC season", parse_transmitters, takes_list=True),
-        shared=True,
-    ),
-    _setting(
-        "wanted",
-        "the one to protect from the others",
-        replace(NAME, description="a name, or a season's id"),
-        None,
-    ),
-    *OF_RECEIVER,
-    _setting(
-        solar.ON_AIR, "a season's day, if date does not give it", Custom("`2026-07-15`", _day), None
-    ),
-    _setting("skip_bad_rows", "warn of a season's bad rows, and go on", Flag(), False),
-    _setting("tx_floor_db", "for each transmitter that has none of its own", FLOOR, None),
-    _setting(
-        "circuit_reliability",
-        "the variable of hf that is a circuit's reliability",
-        Choice({name: name for name in RELIABILITIES}),
-        "bcr",
-    ),
-    _setting("threshold_percent", "a circuit this reliable serves", Number("%", 1, 100), 50),
-    _setting("protection_db", "co-channel protection ratio of AM", RATIO, 17),
-    _setting("protection_drm_am_db", "that of DRM against AM (recalled)", RATIO, 7),
-    _setting("protection_drm_drm_db", "that of DRM against DRM (recalled)", RATIO, 16),
-    *(
-        _setting(
-            f"relative_{wanted}_{unwanted}_db",
-            f"added for {wanted.upper()} against {unwanted.upper()} (recalled)",
-            Custom("dB at 0, 5, 10, 15 and 20 kHz", _relative, takes_list=True),
-            ", ".join(f"{db:g}" for db in ratio.relative_db),
-        )
-        for (wanted, unwanted), ratio in RATIOS.items()
-    ),
-    _setting("day_to_day", "count the signals' daily spread in icr (recalled)", Flag(), True),
-]
+TRANSMITTERS = Custom("a table, or an HFCC season", parse_transmitters, takes_list=True)
+WANTED = Input(
+    "the one to protect from the others",
+    replace(NAME, description="a name, or a season's id"),
+    None,
+)
+ON_AIR = Input("a season's day, if date does not give it", Custom("`2026-07-15`", _day), None)
+RELIABILITY = Input(
+    "the variable of hf that is a circuit's reliability",
+    Choice({name: name for name in RELIABILITIES}),
+    "bcr",
+)
 
 
-def protection_db(inputs: Inputs, wanted: Transmitter, other: Transmitter) -> float:
-    """−∞ for one that is no interferer, whenever it is on the air."""
-    if (
-        not other.counts
-        or other.name == wanted.original
-        or (wanted.row and not wanted.row.has_channel)
-    ):
-        return -np.inf
-    pair = wanted.emission, other.emission
-    protection = Protection(inputs[CO_CHANNEL[pair]], inputs["relative_{}_{}_db".format(*pair)])
-    return protection.ratio_db(other.frequency_khz - wanted.frequency_khz)
+@dataclass(frozen=True, kw_only=True, eq=False)
+class NetworkReception(ReceptionInputs):
+    date: Annotated[PerLane | None, solar.date_input(always)]  # it says who is on the air, too
 
 
-def signal_of(inputs: Inputs, power_dbw: Any, upper_db: Any, lower_db: Any) -> Signal:
-    return Signal(power_dbw, *((upper_db, lower_db) if inputs["day_to_day"] else (0.0, 0.0)))
+@dataclass(frozen=True, kw_only=True, eq=False)
+class NetworkInputs(Inputs):
+    transmitters: Annotated[Transmitters, Input("who is on the air", TRANSMITTERS)]
+    wanted: Annotated[str | None, WANTED]
+    reception: Annotated[NetworkReception, Group()]
+    on_air_date: Annotated[float | None, ON_AIR]
+    skip_bad_rows: Annotated[bool, Input("warn of a season's bad rows, and go on", Flag(), False)]
+    tx_floor_db: Annotated[
+        Floor | None, Input("for each transmitter that has none of its own", FLOOR, None)
+    ]
+    circuit_reliability: Annotated[str, RELIABILITY]
+    threshold_percent: Annotated[
+        float, Input("a circuit this reliable serves", Number("%", 1, 100), 50)
+    ]
+    protection_db: Annotated[float, Input("co-channel protection ratio of AM", RATIO, 17)]
+    protection_drm_am_db: Annotated[float, Input("that of DRM against AM (recalled)", RATIO, 7)]
+    protection_drm_drm_db: Annotated[float, Input("that of DRM against DRM (recalled)", RATIO, 16)]
+    relative_am_am_db: Annotated[Offsets, _relative_input("am", "am")]
+    relative_am_drm_db: Annotated[Offsets, _relative_input("am", "drm")]
+    relative_drm_am_db: Annotated[Offsets, _relative_input("drm", "am")]
+    relative_drm_drm_db: Annotated[Offsets, _relative_input("drm", "drm")]
+    day_to_day: Annotated[
+        bool, Input("count the signals' daily spread in icr (recalled)", Flag(), True)
+    ]
+
+    @property
+    def minutes(self) -> Array:
+        """As [transmitter][hour of the day], a bit for each minute on the air."""
+        return self.transmitters.minutes_on(self.on_air_date)
+
+    @cached_property
+    def _protections(self) -> dict[tuple[str, str], Protection]:
+        return {
+            ("am", "am"): Protection(self.protection_db, self.relative_am_am_db),
+            ("am", "drm"): Protection(self.protection_db, self.relative_am_drm_db),
+            ("drm", "am"): Protection(self.protection_drm_am_db, self.relative_drm_am_db),
+            ("drm", "drm"): Protection(self.protection_drm_drm_db, self.relative_drm_drm_db),
+        }
+
+    def ratio_db(self, wanted: Transmitter, other: Transmitter) -> float:
+        """The protection ratio. It is −∞ for one that is no interferer, whenever it is on."""
+        if (
+            not other.counts
+            or other.name == wanted.original
+            or (wanted.row and not wanted.row.has_channel)
+        ):
+            return -np.inf
+        protection = self._protections[wanted.emission, other.emission]
+        return protection.ratio_db(other.frequency_khz - wanted.frequency_khz)
+
+    def signal_of(self, power_dbw: Values, upper_db: Values, lower_db: Values) -> Signal:
+        return Signal(power_dbw, *((upper_db, lower_db) if self.day_to_day else (0.0, 0.0)))
+
+    def predict(
+        self, backend: Backend, transmitter: Transmitter, names: Collection[str], lanes: int
+    ) -> dict[str, Array]:
+        """Variables of `hf`, as (hours, lanes)."""
+        own = transmitter.inputs
+        if self.tx_floor_db and not own.antenna.floor_db:
+            own = replace(own, antenna=replace(own.antenna, floor_db=self.tx_floor_db))
+        inputs = HfInputs(transmitter=own, reception=self.reception, percent_days=np.array([90.0]))
+        variables = [hf.PRODUCT.variable_by_name[name] for name in names]
+        found = hf.PRODUCT.compute(backend, inputs, variables, lanes, dtype=backend.table_dtype)
+        return {name: values[:, 0, 0] for name, values in found.items()}

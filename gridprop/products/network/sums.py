@@ -1,68 +1,64 @@
 """What a network keeps of its transmitters, one after another, as (hours, lanes)."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import DTypeLike
 
+from gridprop.backends.folds import Accumulator, AnyOf, ArgMax, Marks, Max, PowerSum, Sum
 from gridprop.core.arrays import Array
 from gridprop.p842.interference import Signal, margin_and_reliability, protected_powers
-from gridprop.p842.reliability import missed_share
-
-Cells = tuple[Any, Any]  # the hours and the lanes in which a transmitter is on the air
 
 
 class Service:
-    def __init__(self, shape: tuple[int, int], dtype: DTypeLike, threshold_percent: float) -> None:
+    def __init__(self, shape: tuple[int, int], threshold_percent: float) -> None:
         self.threshold_percent = threshold_percent
-        starts = np.array([np.nan, np.nan, 0.0, np.inf, 0.0, 1.0], dtype)
-        self._kept = np.broadcast_to(starts[:, None, None], (len(starts), *shape)).copy()
+        self._server = Accumulator(ArgMax(), shape)
+        self._field = Accumulator(Max(), shape)
+        self._reliability = Accumulator(Max(), shape)
+        self._servers = Accumulator(Sum(), shape)
+        self._heard = Accumulator(AnyOf(), shape)
 
-    def add(self, cells: Cells, number: int, field: Array, reliability: Array, snr: Array) -> None:
-        kept = self._kept[:, *cells]
-        server, best_field, best_reliability, best_snr, servers, missed = kept
-        # Many reach 100 %. The SNR of none starts at ∞, so that 0 % never takes a place.
-        better = (reliability > best_reliability) | (
-            (reliability == best_reliability) & (snr > best_snr)
-        )
-        np.copyto(server, number, where=better)
-        np.copyto(best_snr, snr, where=better)
-        np.fmax(best_field, field, out=best_field)
-        np.fmax(best_reliability, reliability, out=best_reliability)
-        servers += reliability >= self.threshold_percent
-        missed *= missed_share(reliability)
-        if not np.may_share_memory(kept, self._kept):
-            self._kept[:, *cells] = kept
+    def add(self, hours: Array, number: int, field: Array, reliability: Array, snr: Array) -> None:
+        # Many reach 100 %, and then the SNR decides.
+        self._server.add(reliability, (), Marks(labels=number, ties=snr), into=hours)
+        self._field.add(field, (), into=hours)
+        self._reliability.add(reliability, (), into=hours)
+        self._servers.add(reliability >= self.threshold_percent, (), into=hours)
+        self._heard.add(reliability, (), into=hours)
 
     def results(self) -> dict[str, Array]:
-        server, field, reliability, _, servers, missed = self._kept
+        reliability = np.fmax(self._reliability.finish(), 0.0)
         return {
-            "best_server": server,
-            "best_field_strength": field,
+            "best_server": np.where(reliability > 0.0, self._server.finish(), np.nan),
+            "best_field_strength": self._field.finish(),
             "best_reliability": reliability,
-            "servers": servers,
-            "reception_reliability": 100.0 * (1.0 - missed),
+            "servers": np.fmax(self._servers.finish(), 0.0),
+            "reception_reliability": self._heard.finish(),
         }
 
 
 class Interference:
     def __init__(self, shape: tuple[int, int]) -> None:
-        self._powers, self._worst_power = np.zeros((3, *shape)), np.zeros(shape)
-        self._worst = np.full(shape, np.nan, np.float32)
+        self._median = Accumulator(PowerSum(), shape)
+        self._high = Accumulator(PowerSum(), shape)
+        self._low = Accumulator(PowerSum(), shape)
+        self._worst = Accumulator(ArgMax(), shape)
 
-    def add(self, cells: Cells, number: int, unwanted: Signal, protection_db: float) -> None:
-        powers = protected_powers(unwanted, protection_db)
-        self._powers[:, *cells] += powers
-        worst_power = self._worst_power[cells]
-        self._worst[cells] = np.where(powers[0] > worst_power, number, self._worst[cells])
-        self._worst_power[cells] = np.maximum(worst_power, powers[0])
+    def add(self, hours: Array, number: int, unwanted: Signal, protection_db: float) -> None:
+        level_db = unwanted.median_db + protection_db
+        self._median.add(level_db, (), into=hours)
+        self._high.add(level_db + unwanted.upper_db, (), into=hours)
+        self._low.add(level_db - unwanted.lower_db, (), into=hours)
+        self._worst.add(level_db, (), Marks(labels=number), into=hours)
 
-    def results(self, cells: Cells, wanted: Signal, reliability: Array) -> dict[str, Array]:
-        """In those cells alone."""
-        margin_db, icr = margin_and_reliability(wanted, self._powers[:, *cells])
+    def results(self, hours: Array, wanted: Signal, reliability: Array) -> dict[str, Array]:
+        """In those hours alone."""
+        median_db = self._median.finish()[hours]
+        rise_db = self._high.finish()[hours] - median_db
+        fall_db = median_db - self._low.finish()[hours]
+        powers = protected_powers(Signal(median_db, rise_db, fall_db), 0.0)
+        margin_db, icr = margin_and_reliability(wanted, powers)
         return {
             "interference_margin": margin_db,
             "icr": icr,
             "overall_reliability": np.minimum(icr, reliability),
-            "worst_interferer": self._worst[cells],
+            "worst_interferer": self._worst.finish()[hours],
         }

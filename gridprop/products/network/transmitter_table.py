@@ -2,10 +2,9 @@
 
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
-
-import numpy as np
+from typing import Annotated, Any
 
 from gridprop.declare.columns import (
     KnownNames,
@@ -13,10 +12,11 @@ from gridprop.declare.columns import (
     numeric_columns,
     warn_of_unused_columns,
 )
-from gridprop.declare.kinds import Choice, Custom, Number, RefusedError, parse_named
-from gridprop.declare.product import Input, Product, unless
+from gridprop.declare.form import Form, Given
+from gridprop.declare.inputs import Group, Input, Inputs, PerLane, unless
+from gridprop.declare.kinds import Choice, Custom, Number, RefusedError
 from gridprop.errors import GridpropWarning, InputError
-from gridprop.products.hf.inputs import INPUTS
+from gridprop.products.hf.inputs import TransmitterInputs
 from gridprop.readers.delimited import DelimitedFile
 
 MOST_TRANSMITTERS = 10_000
@@ -33,36 +33,26 @@ def _name(value: Any, folder: Path) -> str:
 
 
 NAME = Custom("text", _name)
-OF_HF = [
-    declared
-    for declared in INPUTS
-    if declared.name.startswith(("tx", "power_")) or declared.name in ("frequency_mhz", "long_path")
-]
-# It is never computed. As a product, its columns are matched and completed as any table's are.
-TRANSMITTER = Product(
-    "a transmitter",
-    "",
-    [
-        Input("name", "which no other has", NAME, shared=True),
-        *OF_HF,
-        Input(
-            "frequency_khz",
-            "in place of frequency_mhz",
-            Number("kHz", 1600, 30_000),
-            None,
-            stands_for=("frequency_mhz",),
-            implies=lambda khz, given: [khz / 1e3],
-            counts_as_column=unless("frequency_mhz"),
-        ),
-        Input("emission", "", Choice({"am": "am", "ssb": "am", "drm": "drm"}), "am", shared=True),
-    ],
-    [],
-    evaluate=lambda backend, inputs, outputs: None,
-    sweeps=(),
-    cube_defaults=(),
-    table_defaults=(),
-    places=("tx_",),
+KILOHERTZ = Input(
+    "in place of frequency_mhz",
+    Number("kHz", 1600, 30_000),
+    None,
+    stands_for=("frequency_mhz",),
+    implies=lambda khz, given: [khz / 1e3],
+    counts_as_column=unless("frequency_mhz"),
 )
+EMISSION = Choice({"am": "am", "ssb": "am", "drm": "drm"})
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ListedTransmitter(Inputs):
+    name: Annotated[str, Input("which no other has", NAME)]
+    inputs: Annotated[TransmitterInputs, Group()]
+    frequency_khz: Annotated[PerLane | None, KILOHERTZ]
+    emission: Annotated[str, Input("which decides its protection ratios", EMISSION, "am")]
+
+
+TRANSMITTER = Form(name="a transmitter", inputs_type=ListedTransmitter, places=("tx_",))
 Rows = Iterator[tuple[str, Sequence[Any]]]  # each after where it stands
 
 
@@ -70,26 +60,26 @@ def _is_blank(cell: Any) -> bool:
     return cell is None or cell != cell or not str(cell).strip()
 
 
-def _completed(header: Sequence[str], rows: Rows, folder: Path) -> list[dict[str, Any]]:
+def _checked(header: Sequence[str], rows: Rows, folder: Path) -> list[Given]:
     columns = input_columns(TRANSMITTER, header, (), None)
     unused = [name for i, name in enumerate(header) if i not in columns.values()]
     warn_of_unused_columns(TRANSMITTER, unused, columns)
     parsed: dict[tuple[str, str], Any] = {}  # a cell may name a file, which is read once
-    transmitters: dict[str, dict[str, Any]] = {}
+    transmitters: dict[str, Given] = {}
     for where, cells in rows:
         try:
             given = {}
             for name, cell in (
                 (n, cells[i]) for n, i in columns.items() if not _is_blank(cells[i])
             ):
-                declared = TRANSMITTER.input_by_name[name]
                 key = name, cell if isinstance(cell, str) else f"{id(cell)} {cell!r:.99}"
                 if key not in parsed:
-                    parsed[key] = parse_named(name, declared.kind, cell, folder)
-                given[name] = parsed[key] if declared.shared else np.array([parsed[key]]).T
-            inputs = TRANSMITTER.complete(given)
-            if transmitters.setdefault(inputs["name"], inputs) is not inputs:
-                raise InputError(f"the name {inputs['name']!r} is taken by an earlier row.")
+                    parsed[key] = TRANSMITTER.parse(name, cell, folder)
+                given[name] = parsed[key]
+            TRANSMITTER.require(given)
+            TRANSMITTER.warn_of_values(given)
+            if transmitters.setdefault(given["name"], given) is not given:
+                raise InputError(f"the name {given['name']!r} is taken by an earlier row.")
             if len(transmitters) > MOST_TRANSMITTERS:
                 raise InputError(f"the limit is {MOST_TRANSMITTERS:,} transmitters.")
         except InputError as error:
@@ -100,18 +90,18 @@ def _completed(header: Sequence[str], rows: Rows, folder: Path) -> list[dict[str
     return list(transmitters.values())
 
 
-def read_transmitter_table(path: Path) -> list[dict[str, Any]]:
+def read_transmitter_table(path: Path) -> list[Given]:
     known = KnownNames(TRANSMITTER.input_by_name)
     file = DelimitedFile.open(path, known, numeric=(), limit_mb=LIMIT_MB)
     columns = input_columns(TRANSMITTER, file.header, (), None)
     file.numeric = numeric_columns(TRANSMITTER, file.header, columns)
-    return _completed(file.header, ((file.where(n), row) for n, row in file.rows()), path.parent)
+    return _checked(file.header, ((file.where(n), row) for n, row in file.rows()), path.parent)
 
 
-def from_records(records: Sequence[Mapping[str, Any]], folder: Path) -> list[dict[str, Any]]:
+def from_records(records: Sequence[Mapping[str, Any]], folder: Path) -> list[Given]:
     header = list(dict.fromkeys(name for record in records for name in record))
     rows = (
         (f"transmitter {n}", [record.get(name) for name in header])
         for n, record in enumerate(records, 1)
     )
-    return _completed([str(name) for name in header], rows, folder)
+    return _checked([str(name) for name in header], rows, folder)

@@ -1,7 +1,7 @@
 """The transmitters of a network, from a table or from a season."""
 
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -12,14 +12,12 @@ import numpy as np
 from gridprop.antennas import Pattern
 from gridprop.antennas.dipole_arrays import Rows
 from gridprop.antennas.tuned import Averaged, Turned
-from gridprop.backends import Backend
-from gridprop.backends.launch import Outputs
 from gridprop.core.arrays import Array
+from gridprop.declare.form import Form, Given
 from gridprop.declare.kinds import RefusedError, to_path
-from gridprop.declare.product import GIVEN, Inputs
 from gridprop.errors import GridpropWarning, InputError, did_you_mean
-from gridprop.products.hf import product as hf
-from gridprop.products.hf.antenna_inputs import antenna_cautions, built_pattern, cautions
+from gridprop.products.hf.antenna_inputs import cautions
+from gridprop.products.hf.inputs import TransmitterInputs
 from gridprop.products.network.hfcc import COLUMNS, Row, Season, read_season
 from gridprop.products.network.hfcc_files import is_season
 from gridprop.products.network.transmitter_table import (
@@ -30,6 +28,7 @@ from gridprop.products.network.transmitter_table import (
 
 ALL_DAY = np.full(24, 2**60 - 1, np.uint64)
 MOST_CAUTIONS = 5
+ON_ITS_OWN = Form(name=TRANSMITTER.name, inputs_type=TransmitterInputs)
 # Rows that agree in these are one transmission, listed twice.
 TECHNICAL_FIELDS = [name for name, (_, last) in COLUMNS.items() if last <= 101]
 
@@ -37,14 +36,18 @@ TECHNICAL_FIELDS = [name for name, (_, last) in COLUMNS.items() if last <= 101]
 @dataclass(frozen=True, eq=False)
 class Transmitter:
     name: str
-    inputs: dict[str, Any]  # of hf
+    given: Given  # its inputs of hf, as latitude and not site, and so on
     emission: str
     original: str  # its own name, unless it repeats another
     row: Row | None = None
 
     @cached_property
+    def inputs(self) -> TransmitterInputs:
+        return ON_ITS_OWN.complete(self.given)
+
+    @cached_property
     def frequency_khz(self) -> float:
-        return round(1000.0 * float(self.inputs["frequency_mhz"][0]), 6)
+        return round(1000.0 * float(self.given["frequency_mhz"][0]), 6)
 
     @property
     def counts(self) -> bool:
@@ -56,36 +59,19 @@ class Transmitter:
         return self.row.times.minutes_on(int(day or 0)) if self.row else ALL_DAY
 
     def moved_to(self, frequency_khz: float) -> "Transmitter":
-        inputs = self.inputs | {"frequency_mhz": np.array([frequency_khz / 1000.0])}
+        given = {**self.given, "frequency_mhz": np.array([frequency_khz / 1000.0])}
         row = self.row and replace(self.row, has_channel=True)
-        return replace(self, inputs=inputs, row=row)
+        return replace(self, given=given, row=row)
 
     @property
     def cautions(self) -> list[str]:
-        frequency_mhz = self.inputs["frequency_mhz"]
+        frequency_mhz = self.inputs.frequency_mhz
         if self.row is None:
-            return antenna_cautions(self.inputs, "tx", frequency_mhz)
-        found = [self.row.remark, *cautions(built_pattern(self.inputs, "tx"), frequency_mhz)]
+            return self.inputs.antenna.cautions(frequency_mhz)
+        found = [self.row.remark, *cautions(self.inputs.antenna.built_pattern, frequency_mhz)]
         if not self.row.has_channel:
             found.append("It has only a band, so it is put in the middle, clear of all others.")
         return [text for text in found if text]
-
-    def predict(
-        self, backend: Backend, receiver: Inputs, names: Collection[str], lanes: int
-    ) -> dict[str, Array]:
-        """Variables of `hf`, as (hours, lanes)."""
-        inputs = {
-            **receiver,
-            **self.inputs,
-            "frequency_mhz": self.inputs["frequency_mhz"][:, None],
-            "tx_floor_db": self.inputs["tx_floor_db"] or receiver["tx_floor_db"],
-            "percent_days": 90.0,
-            GIVEN: receiver[GIVEN] + self.inputs[GIVEN],
-        }
-        shapes = dict.fromkeys(names, (len(inputs["hour"]), 1, 1))
-        outputs = Outputs(shapes, lanes, {}, backend.table_dtype, hf.effort(inputs, names))
-        hf.evaluate(backend, inputs, outputs)
-        return {name: values[:, 0, 0] for name, values in outputs.arrays.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -175,18 +161,26 @@ def _notified_pattern(row: Row) -> Pattern:
 
 
 def _of_season(season: Season) -> Transmitters:
-    plain = TRANSMITTER.complete(dict.fromkeys(("name", "tx_lat", "tx_lon", "frequency_mhz"), 10.0))
     originals: dict[tuple[str, ...], str] = {}
     transmitters = []
     for row in season.rows:
         numbers = {"tx_lat": row.lat, "tx_lon": row.lon, "tx_bearing": row.azimuth_deg}
         numbers |= {"frequency_mhz": row.frequency_khz / 1000.0, "power_kw": row.power_kw}
-        inputs = plain | {name: np.array([value]) for name, value in numbers.items()}
-        inputs |= {"tx_antenna": _notified_pattern(row), "tx_slew": row.slew_deg}
-        inputs |= {"tx_design_mhz": row.design_mhz}
+        given: dict[str, Any] = {name: np.array([value]) for name, value in numbers.items()}
+        given |= {"tx_antenna": _notified_pattern(row), "tx_slew": row.slew_deg}
+        given |= {"tx_design_mhz": row.design_mhz}
         original = originals.setdefault(tuple(row.text[f] for f in TECHNICAL_FIELDS), row.name)
-        transmitters.append(Transmitter(row.name, inputs, row.emission, original, row))
+        transmitters.append(Transmitter(row.name, given, row.emission, original, row))
     return Transmitters(tuple(transmitters), season)
+
+
+def _of_row(row: Given) -> Transmitter:
+    of_hf = {
+        name: value
+        for name, value in TRANSMITTER.with_implied(row).items()
+        if name in ON_ITS_OWN.input_by_name and not ON_ITS_OWN.input_by_name[name].stands_for
+    }
+    return Transmitter(row["name"], of_hf, row.get("emission", "am"), row["name"])
 
 
 def _records(value: Any) -> list[Mapping[str, Any]]:
@@ -212,6 +206,4 @@ def parse_transmitters(value: Any, folder: Path) -> Transmitters:
         rows = read_transmitter_table(path)
     if not rows:
         raise RefusedError("has no rows.")
-    return Transmitters(
-        tuple(Transmitter(row["name"], row, row["emission"], row["name"]) for row in rows)
-    )
+    return Transmitters(tuple(map(_of_row, rows)))

@@ -1,16 +1,40 @@
-"""The `noise` product: ITU-R P.372."""
+"""The inputs and variables of `noise`, and how it is computed."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Annotated
 
 from gridprop.backends import Backend, KernelBackend
-from gridprop.backends.launch import Outputs
+from gridprop.backends.interface import Kernel
+from gridprop.backends.launch import Call, Outputs, place_inputs
 from gridprop.core import ranges
+from gridprop.declare.inputs import PerLane, Swept, unless
 from gridprop.declare.kinds import Frequency
-from gridprop.declare.product import Input, Inputs, Product, Variable, unless
+from gridprop.declare.product import Product
+from gridprop.declare.variables import Variable
+from gridprop.p372 import Environment
 from gridprop.p372.noise import noise_levels
 from gridprop.products import common
-from gridprop.products.hf.call import noise_call
+from gridprop.products.noise.tables import noise_table
 from gridprop.products.solar import inputs as solar
+
+KERNEL = Kernel("noise", "p372/noise.h")
+FREQUENCY = common.frequency_input(
+    Frequency.within(ranges.NOISE_FREQUENCY, hint=common.frequency_hint),
+    caution=(lambda f: f < 0.3, "Man-made and galactic noise are extrapolated below 0.3 MHz."),
+)
+DATE = replace(solar.date_input(unless("month")), description="in place of month")
+SERIES = replace(solar.series_input(), description="not used", counts_as_column=unless("month"))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class NoiseInputs(common.AtOnePlace):
+    month: Annotated[int, common.MONTH]
+    hour: Annotated[Swept, common.HOUR]
+    date: Annotated[PerLane | None, DATE]
+    sunspot_file: Annotated[solar.Series | None, SERIES]
+    frequency_mhz: Annotated[Swept, FREQUENCY]
+    noise: Annotated[PerLane, common.NOISE]
+
 
 CELL = ("month", "hour", "frequency")
 SOURCES = {
@@ -38,49 +62,41 @@ VARIABLES = [
 ]
 
 
-def _arguments(inputs: Inputs) -> Inputs:
-    return {
-        "month": int(inputs["month"]),
-        "hour": common.on_axis(inputs["hour"], 0, 2),
-        "frequency_mhz": common.on_axis(inputs["frequency_mhz"], 1, 2),
-        "environment": common.environment(inputs),
+def _call(inputs: NoiseInputs) -> Call:
+    given = {
+        "hour": inputs.hour,
+        "frequency_mhz": inputs.frequency_mhz,
+        "environment": inputs.noise,
     }
+    tables = {"atmospheric_noise": noise_table(inputs.month)}
+    return Call(KERNEL, place_inputs(inputs.place) | given, tables)
 
 
-def evaluate(backend: Backend, inputs: Inputs, outputs: Outputs) -> None:
+def evaluate(backend: Backend, inputs: NoiseInputs, outputs: Outputs) -> None:
     if isinstance(backend, KernelBackend):
-        backend.launch(noise_call(common.place(inputs), **_arguments(inputs)), outputs)
+        backend.launch(_call(inputs), outputs)
         return
     for block, some in common.lane_blocks(inputs, outputs):
-        for name, values in noise_levels(
-            outputs.arrays, lat=some["lat"], lon=some["lon"], **_arguments(some)
-        ).items():
+        levels = noise_levels(
+            outputs.arrays,
+            lat=some.lat,
+            lon=some.lon,
+            month=some.month,
+            hour=common.on_axis(some.hour, 0, 2),
+            frequency_mhz=common.on_axis(some.frequency_mhz, 1, 2),
+            environment=Environment(*some.noise),
+        )
+        for name, values in levels.items():
             outputs.put(name, values, block)
 
 
-NOISE = Product(
-    "noise",
-    "Radio noise, ITU-R P.372",
-    [
-        *common.ONE_PLACE,
-        common.MONTH,
-        common.HOUR,
-        replace(solar.DATE[0], description="in place of month", counts_as_column=unless("month")),
-        replace(solar.DATE[1], description="not used", counts_as_column=unless("month")),
-        Input(
-            "frequency_mhz",
-            "frequency",
-            Frequency.within(ranges.NOISE_FREQUENCY, hint=common.frequency_hint),
-            axis="frequency",
-            caution=(
-                lambda f: f < 0.3,
-                "Man-made and galactic noise are extrapolated below 0.3 MHz.",
-            ),
-        ),
-        common.NOISE,
-    ],
-    VARIABLES,
-    evaluate,
+PRODUCT = Product(
+    name="noise",
+    title="Radio noise, ITU-R P.372",
+    method=lambda inputs: "p372",
+    inputs_type=NoiseInputs,
+    variables=VARIABLES,
+    evaluate=evaluate,
     sweeps=("hour", "frequency"),
     cube_defaults=tuple(f"noise_{source}" for source in SOURCES),
     table_defaults=tuple(variable.name for variable in VARIABLES),

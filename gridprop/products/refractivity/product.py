@@ -1,20 +1,54 @@
-"""The `refractivity` product: the digital maps of ITU-R P.453."""
+"""The inputs and variables of `refractivity`, and how they are looked up."""
 
 from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
 
 import numpy as np
 
 from gridprop.backends import Backend
-from gridprop.backends.launch import Outputs
+from gridprop.backends.launch import (
+    Outputs,
+)
 from gridprop.core.arrays import Array
-from gridprop.declare.kinds import Choice, Custom, Number, to_path
-from gridprop.declare.product import Input, Inputs, Product, Variable
+from gridprop.declare.inputs import Input, PerLane, Swept
+from gridprop.declare.kinds import (
+    Choice,
+    Custom,
+    Number,
+    to_path,
+)
+from gridprop.declare.product import Product
+from gridprop.declare.variables import Variable
 from gridprop.errors import InputError
 from gridprop.p453 import gradient_median, gradient_quantile
 from gridprop.products import common
 from gridprop.products.refractivity.maps import STEEP_GRADIENT, RefractivityMaps
 
-EDITION = Input("edition", "edition of P.453", Choice({"10": 10, "14": 14}), 14, shared=True)
+EDITION = Input("edition of P.453", Choice({"10": 10, "14": 14}), 14)
+PERCENT = Input(
+    "share of an average year",
+    Number("%", 0.1, 99.9),
+    50,
+    axis="percent",
+    attributes=common.SHARE_OF_TIME,
+)
+SURFACE_N = Input(
+    "refractivity at the ground, for gradient_100m",
+    Number("N-units", 150, 500),
+    None,
+    counts_as_column=lambda given, variables: "gradient_100m" in (variables or ()),
+)
+MAPS = Custom("a folder", lambda value, folder: RefractivityMaps.in_folder(to_path(value, folder)))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RefractivityInputs(common.AtOnePlace):
+    percent: Annotated[Swept, PERCENT]
+    edition: Annotated[int, EDITION]
+    surface_n: Annotated[PerLane | None, SURFACE_N]
+    maps: Annotated[RefractivityMaps | None, Input("your own maps, in place of itur's", MAPS, None)]
+
 
 # N has no dimension: an N-unit, like an M-unit, is a millionth.
 VARIABLES = [
@@ -66,61 +100,40 @@ VARIABLES = [
 MAPPED_BY_PERCENT = ("nwet", "gradient_65m", "gradient_1km")
 
 
-def _values(name: str, inputs: Inputs) -> Array:
-    maps, place = (
-        inputs["maps"] or RefractivityMaps(),
-        {key: inputs[key] for key in ("lat", "lon", "edition")},
-    )
+def _values(name: str, inputs: RefractivityInputs) -> Array:
+    maps = inputs.maps or RefractivityMaps()
+    place: dict[str, Any] = {"lat": inputs.lat, "lon": inputs.lon, "edition": inputs.edition}
     if name not in ("steep_gradient_occurrence", "gradient_100m"):
-        return maps.look_up(name, percent=inputs["percent"], **place)
+        return maps.look_up(name, percent=inputs.percent, **place)
     steep = maps.steep_gradient_percent(**place)
     if name == "steep_gradient_occurrence":
         return steep
-    if inputs["surface_n"] is None:
+    if inputs.surface_n is None:
         raise InputError("gradient_100m needs surface_n, of which P.453 has no digital map.")
     median = gradient_median(gradient=STEEP_GRADIENT, probability=steep / 100.0)
     return gradient_quantile(
-        probability=inputs["percent"] / 100.0, median=median, surface_n=inputs["surface_n"]
+        probability=inputs.percent / 100.0, median=median, surface_n=inputs.surface_n
     )
 
 
-def check(inputs: Inputs, names: Collection[str]) -> None:
+def check(inputs: RefractivityInputs, names: Collection[str]) -> None:
     """Looking up one place finds any file that is missing or damaged."""
     for name in names:
-        _values(name, {**inputs, "lat": np.zeros(1), "lon": np.zeros(1)})
+        _values(name, replace(inputs, lat=np.zeros(1), lon=np.zeros(1)))
 
 
-def evaluate(backend: Backend, inputs: Inputs, outputs: Outputs) -> None:
+def evaluate(backend: Backend, inputs: RefractivityInputs, outputs: Outputs) -> None:
     for name in outputs.arrays:
         outputs.put(name, _values(name, inputs))
 
 
-REFRACTIVITY = Product(
-    "refractivity",
-    "Radio refractivity, ITU-R P.453",
-    [
-        *common.ONE_PLACE,
-        Input("percent", "share of an average year", Number("%", 0.1, 99.9), 50, axis="percent"),
-        EDITION,
-        Input(
-            "surface_n",
-            "refractivity at the ground, for gradient_100m",
-            Number("N-units", 150, 500),
-            None,
-            counts_as_column=lambda given, variables: "gradient_100m" in (variables or ()),
-        ),
-        Input(
-            "maps",
-            "your own maps, in place of itur's",
-            Custom(
-                "a folder", lambda value, folder: RefractivityMaps.in_folder(to_path(value, folder))
-            ),
-            None,
-            shared=True,
-        ),
-    ],
-    VARIABLES,
-    evaluate,
+PRODUCT = Product(
+    name="refractivity",
+    title="Radio refractivity, ITU-R P.453",
+    method=lambda inputs: f"p453-{inputs.edition}",
+    inputs_type=RefractivityInputs,
+    variables=VARIABLES,
+    evaluate=evaluate,
     sweeps=("percent",),
     cube_defaults=MAPPED_BY_PERCENT,
     table_defaults=MAPPED_BY_PERCENT,

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gridprop.errors import GridpropWarning, InputError
-from gridprop.p453.refractivity import ZERO_CELSIUS_K
+from gridprop.p453.air import ZERO_CELSIUS_K
 from gridprop.readers.delimited import DelimitedFile
 from gridprop.readers.text import read_lines, to_key, to_number
 

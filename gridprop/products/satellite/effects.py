@@ -5,10 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from gridprop.core.arrays import Array, cos_deg
-from gridprop.declare.product import Derivation, Inputs, Variable
+from gridprop.declare.variables import Derivation, Variable
 from gridprop.p531 import effects, scintillation
 from gridprop.p531.nequick import RADIUS_KM
 from gridprop.products import common
+from gridprop.products.satellite.inputs import SatelliteInputs
 
 PATH = ("r12", "month", "hour", "height")
 
@@ -16,15 +17,10 @@ WAVE = (*PATH, "frequency")
 AIMED = ("frequency", "height")
 SCREEN_KM = 350.0
 
-DEFAULT_TOP_KM = 20200.0
 
-
-def top_km(inputs: Inputs) -> Array:
-    return np.array([DEFAULT_TOP_KM]) if inputs["top_km"] is None else inputs["top_km"]
-
-
-def _frequency(inputs: Inputs) -> Array:
-    return common.on_axis(inputs["frequency_mhz"], 1, 3)
+def _frequency(inputs: SatelliteInputs) -> Array:
+    assert inputs.frequency_mhz is not None  # `check` has seen to it
+    return common.on_axis(inputs.frequency_mhz, 1, 3)
 
 
 def _of_tec(effect: Callable[..., Array]) -> Derivation:
@@ -33,28 +29,28 @@ def _of_tec(effect: Callable[..., Array]) -> Derivation:
     )
 
 
-def _rotation_deg(inputs: Inputs, field_content: Array) -> Array:
+def _rotation_deg(inputs: SatelliteInputs, field_content: Array) -> Array:
     return effects.faraday_rotation_deg(
         tec_tecu=field_content, field_microtesla=1.0, frequency_mhz=_frequency(inputs)
     )
 
 
-def _absorption_db(inputs: Inputs, secant: Array) -> Array:
+def _absorption_db(inputs: SatelliteInputs, secant: Array) -> Array:
     return effects.absorption_db(
-        vertical_30_mhz_db=inputs["absorption_30mhz_db"],
+        vertical_30_mhz_db=inputs.absorption_30mhz_db,
         secant=secant,
         frequency_mhz=_frequency(inputs),
     )
 
 
-def _auroral_db(inputs: Inputs, secant: Array) -> Array:
+def _auroral_db(inputs: SatelliteInputs, secant: Array) -> Array:
     return effects.auroral_absorption_by_secant_db(
-        percent=inputs["percent"], secant=secant, frequency_mhz=_frequency(inputs)
+        percent=inputs.percent, secant=secant, frequency_mhz=_frequency(inputs)
     )
 
 
 def _rough_maximum(name: str, unit: str, what: str, at_1_ghz: float) -> Variable:
-    def scaled(inputs: Inputs, secant: Array) -> Array:
+    def scaled(inputs: SatelliteInputs, secant: Array) -> Array:
         return np.where(np.isnan(secant), np.nan, at_1_ghz * (1000.0 / _frequency(inputs)) ** 2)
 
     return Variable(
@@ -66,25 +62,25 @@ def _rough_maximum(name: str, unit: str, what: str, at_1_ghz: float) -> Variable
     )
 
 
-def _s4(inputs: Inputs, elevation_deg: Array, secant: Array) -> Array:
+def _s4(inputs: SatelliteInputs, elevation_deg: Array, secant: Array) -> Array:
     """Ours: the laws for weak scatter, held at the Rayleigh limit. NaN off the screen."""
-    start_km = common.on_axis(inputs["height_km"], 2, 3)
-    end_km = top_km(inputs) if inputs["sat_height_km"] is None else inputs["sat_height_km"]
-    crosses = ((start_km < SCREEN_KM) != (end_km < SCREEN_KM)) & ~np.isnan(secant)
+    assert inputs.s4 is not None  # `check` has seen to it
+    start_km = common.on_axis(inputs.height_km, 2, 3)
+    crosses = ((start_km < SCREEN_KM) != (inputs.end_km < SCREEN_KM)) & ~np.isnan(secant)
     sin_zenith = (RADIUS_KM + start_km) * cos_deg(elevation_deg) / (RADIUS_KM + SCREEN_KM)
     zenith_deg = np.degrees(np.arcsin(np.minimum(sin_zenith, 0.995)))
     vertical = scintillation.s4_at_frequency(
-        s4=inputs["s4"], from_mhz=inputs["s4_frequency_mhz"], to_mhz=_frequency(inputs)
+        s4=inputs.s4, from_mhz=inputs.s4_frequency_mhz, to_mhz=_frequency(inputs)
     )
     slant = scintillation.s4_at_zenith_angle(vertical_s4=vertical, zenith_deg=zenith_deg)
-    return np.where(crosses, np.minimum(slant, np.maximum(inputs["s4"], 1.0)), np.nan)
+    return np.where(crosses, np.minimum(slant, np.maximum(inputs.s4, 1.0)), np.nan)
 
 
-def _fade_db(inputs: Inputs, *path: Array) -> Array:
-    return scintillation.fade_depth_db(s4=_s4(inputs, *path), fraction=inputs["percent"] / 100.0)
+def _fade_db(inputs: SatelliteInputs, *path: Array) -> Array:
+    return scintillation.fade_depth_db(s4=_s4(inputs, *path), fraction=inputs.percent / 100.0)
 
 
-def _range_rate(inputs: Inputs, tec_rate: Array) -> Array:
+def _range_rate(inputs: SatelliteInputs, tec_rate: Array) -> Array:
     return effects.range_rate_m_per_s(
         tec_rate_tecu_per_s=tec_rate, frequency_mhz=_frequency(inputs)
     )

@@ -1,4 +1,4 @@
-"""The `satellite` product: ITU-R P.531, on NeQuick 2."""
+"""The variables of `satellite`, and how they are computed."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -7,134 +7,23 @@ import numpy as np
 
 from gridprop import p531
 from gridprop.backends import Backend, KernelBackend
-from gridprop.backends.launch import Outputs
+from gridprop.backends.launch import (
+    Outputs,
+)
 from gridprop.core import ranges
 from gridprop.core.arrays import Array, lerp
-from gridprop.declare.kinds import Number
-from gridprop.declare.product import Input, Inputs, Product, Variable
+from gridprop.declare.product import Product
+from gridprop.declare.variables import Variable
 from gridprop.earth.field import igrf_interval, models_igrf
 from gridprop.errors import InputError, require_extra
 from gridprop.p531 import effects
-from gridprop.p531.nequick import GREATEST_FLUX
 from gridprop.p531.tec import FARADAY_FIELD_DEGREE, StraightPath
-from gridprop.p1239.solar import flux_from_r12
 from gridprop.products import common
-from gridprop.products.hf.call import satellite_call
-from gridprop.products.satellite.effects import (
-    DEFAULT_TOP_KM,
-    EFFECTS,
-    FURTHER_EFFECTS,
-    PATH,
-    top_km,
-)
-from gridprop.products.solar import inputs as solar
+from gridprop.products.satellite.call import satellite_call
+from gridprop.products.satellite.effects import EFFECTS, FURTHER_EFFECTS, PATH
+from gridprop.products.satellite.inputs import SatelliteInputs
 
-SATELLITE_INPUTS = ("sat_lat", "sat_lon", "sat_height_km")
 AURORAL_SHARE = ranges.Range("%", effects.AURORAL_PERCENT[0], effects.AURORAL_PERCENT[-1])
-HEIGHT = Number.within(ranges.HEIGHT)
-CAPPED = f"NeQuick 2 takes a flux above {GREATEST_FLUX:g} (an r12 above 150) as {GREATEST_FLUX:g}."
-
-
-def _is_aimed(given: Collection[str], variables: Collection[str] | None) -> bool:
-    """An elevation alone may be the station's height."""
-    return {"azimuth", "elevation"} <= set(given) and "sat_lat" not in given
-
-
-def _has_both_of_s4(given: Collection[str], variables: Collection[str] | None) -> bool:
-    return {"s4", "s4_frequency_mhz"} <= set(given)
-
-
-def _needs_percent(given: Collection[str], variables: Collection[str] | None) -> bool:
-    return _has_both_of_s4(given, variables) or "auroral_absorption" in (variables or ())
-
-
-INPUTS = [
-    *common.ONE_PLACE,
-    Input(
-        "height_km",
-        "height of the path's start, and of electron_density",
-        HEIGHT,
-        0,
-        axis="height",
-        axis_only_for_list=True,
-    ),
-    common.MONTH,
-    common.HOUR,
-    Input(
-        "f107",
-        "solar flux at 10.7 cm; or give r12 or sunspots_v2",
-        Number.within(ranges.F107),
-        None,
-        axis="r12",
-        axis_only_for_list=True,
-        caution=(lambda flux: flux > GREATEST_FLUX, CAPPED),
-    ),
-    replace(
-        solar.R12,
-        description="smoothed sunspot number, version 1 scale",
-        default=None,
-        caution=(lambda r12: flux_from_r12(r12) > GREATEST_FLUX, CAPPED),
-    ),
-    *solar.SUNSPOTS,
-    *solar.DATE,
-    Input(
-        "top_km",
-        f"top of a vertical path, or of one by azimuth; {DEFAULT_TOP_KM:,.0f} if not given",
-        Number.within(ranges.TOP),
-        None,
-    ),
-    Input(
-        "azimuth",
-        "bearing of a slant path at its start, from true north",
-        Number("degrees", -360, 360),
-        None,
-        counts_as_column=_is_aimed,
-    ),
-    Input(
-        "elevation",
-        "its angle above the horizon",
-        Number("degrees", -90, 90),
-        None,
-        counts_as_column=_is_aimed,
-    ),
-    Input("sat_lat", "latitude under the far end of a slant path", common.LATITUDE, None),
-    Input("sat_lon", "longitude under it", common.LONGITUDE, None),
-    Input("sat_height_km", "its height", HEIGHT, None),
-    Input(
-        "frequency_mhz",
-        "frequency, for the effects",
-        Number.within(ranges.SATELLITE_FREQUENCY),
-        None,
-        axis="frequency",
-        caution=(lambda f: f < 100.0, "P.531's effects are meant for 100 MHz and up."),
-    ),
-    Input("absorption_30mhz_db", "vertical absorption at 30 MHz", Number("dB", 0, 100), 0.5),
-    Input(
-        "s4",
-        "your scintillation index, for a vertical path",
-        Number.within(ranges.S4),
-        None,
-        counts_as_column=_has_both_of_s4,
-    ),
-    Input(
-        "s4_frequency_mhz",
-        "the frequency that it holds at",
-        Number.within(ranges.SATELLITE_FREQUENCY),
-        None,
-        counts_as_column=_has_both_of_s4,
-    ),
-    Input(
-        "percent",
-        "share of the time, for fades and auroral absorption",
-        Number("%", 0.001, 99),
-        1,
-        axis="percent",
-        axis_only_for_list=True,
-        counts_as_column=_needs_percent,
-    ),
-    common.YEAR,
-]
-
 
 # Most of these span many decades, so they are never packed.
 VARIABLES = [
@@ -166,51 +55,35 @@ DEFAULT_EFFECTS = tuple(variable.name for variable in EFFECTS)
 RATE_STEP_HOURS = 0.05
 
 
-def check(inputs: Inputs, names: Collection[str]) -> None:
-    if (inputs["f107"] is None) == (inputs["r12"] is None):
+def check(inputs: SatelliteInputs, names: Collection[str]) -> None:
+    if (inputs.f107 is None) == (inputs.r12 is None):
         raise InputError("satellite needs a date, or exactly one of f107, r12 and sunspots_v2.")
-    given = [inputs[name] is not None for name in SATELLITE_INPUTS]
-    if any(given) and (not all(given) or inputs["top_km"] is not None):
+    given = [each is not None for each in (inputs.sat_lat, inputs.sat_lon, inputs.sat_height_km)]
+    if any(given) and (not all(given) or inputs.top_km is not None):
         raise InputError(
-            f"Give all of {', '.join(SATELLITE_INPUTS)} for a slant path, or top_km for a "
+            "Give all of sat_lat, sat_lon, sat_height_km for a slant path, or top_km for a "
             "vertical one."
         )
-    aimed = [inputs[name] is not None for name in ("azimuth", "elevation")]
+    aimed = [each is not None for each in (inputs.azimuth, inputs.elevation)]
     if any(aimed) and (not all(aimed) or any(given)):
         raise InputError(
             "Give both azimuth and elevation, and then no sat_lat, sat_lon or sat_height_km."
         )
-    if any(aimed) and np.any(top_km(inputs) <= inputs["height_km"]):
+    if any(aimed) and np.any(inputs.end_km <= inputs.height_km):
         raise InputError("A path by azimuth and elevation needs a top_km above height_km.")
-    if (
-        inputs["top_km"] is not None
-        and "tec" in names
-        and np.any(inputs["top_km"] < inputs["height_km"])
-    ):
+    if inputs.top_km is not None and "tec" in names and np.any(inputs.top_km < inputs.height_km):
         raise InputError("top_km is below height_km.")
-    if inputs["frequency_mhz"] is None and (
+    if inputs.frequency_mhz is None and (
         tuned := [v.name for v in EFFECTS + FURTHER_EFFECTS if v.name in names]
     ):
         raise InputError(f"{tuned[0]} needs frequency_mhz.")
     scintillates = [name for name in ("scintillation_index", "fade_depth") if name in names]
-    if scintillates and (inputs["s4"] is None or inputs["s4_frequency_mhz"] is None):
+    if scintillates and (inputs.s4 is None or inputs.s4_frequency_mhz is None):
         raise InputError(f"{scintillates[0]} needs s4 and s4_frequency_mhz.")
     if "fade_depth" in names:
         require_extra("scipy", extra="scintillation", purpose="fade_depth")
     if "auroral_absorption" in names:
-        AURORAL_SHARE.checked("For auroral_absorption, percent", inputs["percent"])
-
-
-def _path(inputs: Inputs) -> p531.SlantPath | p531.VerticalPath:
-    flux = flux_from_r12(inputs["r12"]) if inputs["f107"] is None else inputs["f107"]
-    epoch = p531.Epoch(int(inputs["month"]), common.on_axis(inputs["hour"], 0, 3), flux)
-    start = common.place(inputs), common.on_axis(inputs["height_km"], 2, 3)
-    if inputs["sat_lat"] is not None:
-        return p531.SlantPath(epoch, *start, common.place(inputs, "sat_"), inputs["sat_height_km"])
-    if inputs["azimuth"] is not None:
-        aim = {"azimuth_deg": inputs["azimuth"], "elevation_deg": inputs["elevation"]}
-        return p531.SlantPath.aimed(epoch, *start, top_km=top_km(inputs), **aim)
-    return p531.VerticalPath(epoch, *start, top_km(inputs))
+        AURORAL_SHARE.checked("For auroral_absorption, percent", inputs.percent)
 
 
 def _on_numpy(path: StraightPath, names: Collection[str], year: Array) -> dict[str, Array]:
@@ -227,73 +100,75 @@ def _on_numpy(path: StraightPath, names: Collection[str], year: Array) -> dict[s
     return results | {"elevation": path.elevation_deg, "shell_secant": path.shell_secant}
 
 
-def effort(inputs: Inputs, names: Collection[str]) -> float:
-    integral_s = 4e-7 if inputs["sat_lat"] is None and inputs["azimuth"] is None else 1.3e-5
+def effort(inputs: SatelliteInputs, names: Collection[str]) -> float:
+    integral_s = 4e-7 if inputs.sat_lat is None and inputs.azimuth is None else 1.3e-5
     integrals = (3 if "field_content" in names else 1 if "tec" in names else 0.1) + 3 * (
         "tec_rate" in names
     )
-    return len(inputs["hour"]) * len(inputs["height_km"]) * integral_s * integrals
+    return len(inputs.hour) * len(inputs.height_km) * integral_s * integrals
 
 
-def _on_kernels(backend: KernelBackend, inputs: Inputs, outputs: Outputs) -> None:
+def _on_kernels(backend: KernelBackend, inputs: SatelliteInputs, outputs: Outputs) -> None:
     """A launch has one field. Between two epochs of the IGRF, its effect is linear in the year."""
-    years = inputs["year"]
+    years = inputs.year
     if "field_content" not in outputs.arrays or np.ptp(years) == 0.0:
-        backend.launch(satellite_call(_path(inputs), float(years[0])), outputs)
+        backend.launch(satellite_call(inputs.path, float(years[0])), outputs)
         return
-    shapes = {name: array.shape[:-1] for name, array in outputs.arrays.items()}
+    shapes = outputs.shapes
     earlier, later, weight = igrf_interval(years)
     for epoch in np.unique(earlier):
         lanes = np.flatnonzero(earlier == epoch)
         ends = [Outputs(shapes, len(lanes), {}, lane_effort_s=outputs.lane_effort_s) for _ in "ab"]
         for year, end in zip((epoch, later[lanes[0]]), ends, strict=True):
-            backend.launch(satellite_call(_path(common.of_lanes(inputs, lanes)), year), end)
+            backend.launch(satellite_call(inputs.take(lanes).path, year), end)
         for name in shapes:
             outputs.put(
                 name, lerp(ends[0].arrays[name], ends[1].arrays[name], weight[lanes]), lanes
             )
 
 
-def _evaluate_path(backend: Backend, inputs: Inputs, outputs: Outputs) -> None:
+def _evaluate_path(backend: Backend, inputs: SatelliteInputs, outputs: Outputs) -> None:
     if isinstance(backend, KernelBackend):
         _on_kernels(backend, inputs, outputs)
         return
     for block, some in common.lane_blocks(inputs, outputs):
-        results = _on_numpy(_path(some), outputs.arrays, some["year"])
+        results = _on_numpy(some.path, outputs.arrays, some.year)
         for name in outputs.arrays:
             outputs.put(name, results[name], block)
 
 
-def _tec_rate(backend: Backend, inputs: Inputs, outputs: Outputs) -> Array:
+def _tec_rate(backend: Backend, inputs: SatelliteInputs, outputs: Outputs) -> Array:
     """From a parabola through three moments, all of one day: NeQuick's sun jumps at 0 UT."""
-    middle = np.clip(inputs["hour"], RATE_STEP_HOURS, 24.0 - 1.01 * RATE_STEP_HOURS)
+    middle = np.clip(inputs.hour, RATE_STEP_HOURS, 24.0 - 1.01 * RATE_STEP_HOURS)
     tec = []
     for steps in (-1, 0, 1):
         shape = outputs.arrays["tec_rate"].shape[:-1]
         moment = Outputs(
             {"tec": shape}, outputs.lanes, {}, backend.table_dtype, outputs.lane_effort_s
         )
-        _evaluate_path(backend, {**inputs, "hour": middle + steps * RATE_STEP_HOURS}, moment)
+        _evaluate_path(backend, replace(inputs, hour=middle + steps * RATE_STEP_HOURS), moment)
         tec.append(moment.arrays["tec"])
-    (before, now, after), off = tec, common.on_axis(inputs["hour"] - middle, 0, 3) / RATE_STEP_HOURS
+    before, now, after = tec
+    off = common.on_axis(inputs.hour - middle, 0, 3) / RATE_STEP_HOURS
     return ((after - before) / 2.0 + off * (after - 2.0 * now + before)) / (
         3600.0 * RATE_STEP_HOURS
     )
 
 
-def evaluate(backend: Backend, inputs: Inputs, outputs: Outputs) -> None:
+def evaluate(backend: Backend, inputs: SatelliteInputs, outputs: Outputs) -> None:
     if (others := outputs.without("tec_rate")).arrays:
         _evaluate_path(backend, inputs, others)
     if "tec_rate" in outputs.arrays:
         outputs.put("tec_rate", _tec_rate(backend, inputs, outputs))
 
 
-SATELLITE = Product(
-    "satellite",
-    "Satellite paths, ITU-R P.531 and NeQuick 2",
-    INPUTS,
-    VARIABLES,
-    evaluate,
+PRODUCT = Product(
+    name="satellite",
+    title="Satellite paths, ITU-R P.531 and NeQuick 2",
+    method=lambda inputs: "p531-14",
+    inputs_type=SatelliteInputs,
+    variables=VARIABLES,
+    evaluate=evaluate,
     sweeps=("hour", "frequency", "height"),
     cube_defaults=("tec", "penetration_frequency", *DEFAULT_EFFECTS),
     table_defaults=(

@@ -12,8 +12,8 @@ import numpy as np
 from gridprop.core import ranges
 from gridprop.core.arrays import Array
 from gridprop.data.flux import FluxSeries, built_in_flux
+from gridprop.declare.inputs import ColumnTest, Input, only_with, unless
 from gridprop.declare.kinds import Custom, Number, RefusedError, to_path
-from gridprop.declare.product import ColumnTest, Input, only_with, unless
 from gridprop.errors import InputError
 from gridprop.p1239.solar import VERSION_1_PER_VERSION_2, r12_from_flux, r12_from_version_2
 from gridprop.products.solar.sunspots import SunspotSeries, read_solar_file
@@ -28,47 +28,45 @@ def factor_of(given: Mapping[str, Any]) -> Any:
     return VERSION_1_PER_VERSION_2 if factor is None else factor
 
 
-def _scaled(sunspots_v2: Array, given: Mapping[str, Any]) -> Array:
+def scaled(sunspots_v2: Array, given: Mapping[str, Any]) -> Array:
     return ranges.R12.checked(
         "sunspot_factor × sunspots_v2", r12_from_version_2(sunspots_v2, factor_of(given))
     )
 
 
 R12 = Input(
-    "r12",
     "smoothed sunspot number, version 1 scale; or give a date, or another index",
     Number.within(ranges.R12),
     axis="r12",
     axis_only_for_list=True,
+    attributes={"long_name": "smoothed sunspot number, version 1", "units": "1"},
 )
-SUNSPOTS = [
-    replace(
-        R12,
-        name="sunspots_v2",
-        description="smoothed sunspot number as published since 2015",
-        kind=Number.within(ranges.SUNSPOTS_V2),
-        default=None,
-        stands_for=("r12",),
-        implies=lambda value, given: [_scaled(value, given)],
-    ),
-    Input(
-        "sunspot_factor",
-        "r12 is this times sunspots_v2",
-        Number("", 0.4, 1),
-        VERSION_1_PER_VERSION_2,
-        counts_as_column=only_with("sunspots_v2", "sunspot_file"),
-    ),
-]
+SUNSPOTS_V2 = replace(
+    R12,
+    description="smoothed sunspot number as published since 2015",
+    kind=Number.within(ranges.SUNSPOTS_V2),
+    default=None,
+    attributes={"long_name": "smoothed sunspot number, version 2", "units": "1"},
+    stands_for=("r12",),
+    implies=lambda value, given: [scaled(value, given)],
+)
+SUNSPOT_FACTOR = Input(
+    "r12 is this times sunspots_v2",
+    Number("", 0.4, 1),
+    VERSION_1_PER_VERSION_2,
+    counts_as_column=only_with("sunspots_v2", "sunspot_file"),
+)
 F107 = replace(
     R12,
-    name="f107",
     description="smoothed solar flux at 10.7 cm",
     kind=Number("sfu", ranges.F107.low, 362),  # an R12 of 300
     default=None,
+    attributes={"long_name": "solar flux at 10.7 cm", "units": "1e-22 W m-2 Hz-1"},
     stands_for=("r12",),
     implies=lambda flux, given: [np.maximum(r12_from_flux(flux), 0.0)],
     counts_as_column=unless("r12", "sunspots_v2"),
 )
+Series = FluxSeries | SunspotSeries
 
 
 class Stamp(NamedTuple):
@@ -94,46 +92,41 @@ def to_stamp(value: Any, folder: Path = Path()) -> Stamp:
     return Stamp(12 * (time.year - 1970) + time.month - 1, hour, day)
 
 
-def on_air(date: Any) -> dict[str, float]:
-    """The input ON_AIR, if a job's date is one day."""
+def day_of(date: Any) -> float:
+    """If a job's date is one day; else NaN."""
     try:
-        day = to_stamp(date).day
+        return to_stamp(date).day
     except RefusedError:
-        return {}
-    return {} if np.isnan(day) else {ON_AIR: day}
-
-
-def date_inputs(is_needed: ColumnTest) -> list[Input]:
-    """A column called date counts only in a table that could not be computed without it."""
-    series = Custom(
-        "a file of SILSO, SWPC or CelesTrak", lambda v, folder: read_solar_file(to_path(v, folder))
-    )
-    return [
-        Input(
-            "date",
-            "year and month, which also give the solar activity",
-            Custom("`2027-01`; in a job, a first and a last; in a table, a time stamp", to_stamp),
-            None,
-            counts_as_column=is_needed,
-        ),
-        Input(
-            "sunspot_file",
-            "in place of the built-in series",
-            series,
-            None,
-            shared=True,
-            counts_as_column=lambda given, variables: (
-                "date" in given and is_needed(given, variables)
-            ),
-        ),
-    ]
+        return np.nan
 
 
 def _lacks_month_or_index(given: Collection[str], variables: Collection[str] | None) -> bool:
     return "month" not in given or not any(name in given for name in INDICES)
 
 
-DATE = date_inputs(_lacks_month_or_index)
+def date_input(is_needed: ColumnTest = _lacks_month_or_index) -> Input:
+    """A column called date counts only in a table that could not be computed without it.
+
+    The drivers turn a date into the inputs that it gives, so a product never sees one.
+    """
+    return Input(
+        "year and month, which also give the solar activity",
+        Custom("`2027-01`; in a job, a first and a last; in a table, a time stamp", to_stamp),
+        None,
+        counts_as_column=is_needed,
+    )
+
+
+def series_input(is_needed: ColumnTest = _lacks_month_or_index) -> Input:
+    return Input(
+        "in place of the built-in series",
+        Custom(
+            "a file of SILSO, SWPC or CelesTrak",
+            lambda value, folder: read_solar_file(to_path(value, folder)),
+        ),
+        None,
+        counts_as_column=lambda given, variables: "date" in given and is_needed(given, variables),
+    )
 
 
 class Activity(NamedTuple):
@@ -150,7 +143,7 @@ class MissingMonthError(InputError):
 
 def activity_in(months: Array, given: Mapping[str, Any]) -> Activity:
     """From `given`'s sunspot_file, or else from the built-in flux."""
-    series: FluxSeries | SunspotSeries = given.get("sunspot_file") or built_in_flux()
+    series: Series = given.get("sunspot_file") or built_in_flux()
     found = np.minimum(np.searchsorted(series.months, months), len(series.months) - 1)
     if (missing := series.months[found] != months).any():
         name = "sunspot_file" if given.get("sunspot_file") else "The built-in solar series"
@@ -163,7 +156,7 @@ def activity_in(months: Array, given: Mapping[str, Any]) -> Activity:
         r12 = ranges.R12.checked("r12", np.maximum(r12_from_flux(series.sfu[found]), 0.0))
         return Activity({"r12": r12}, series.is_forecast[found], series.issued)
     version_2 = ranges.SUNSPOTS_V2.checked("sunspots_v2", series.sunspots_v2[found])
-    return Activity({"r12": _scaled(version_2, given), "sunspots_v2": version_2})
+    return Activity({"r12": scaled(version_2, given), "sunspots_v2": version_2})
 
 
 def month_and_year(months: Array) -> tuple[Array, Array]:

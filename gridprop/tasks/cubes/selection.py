@@ -2,7 +2,6 @@
 
 import math
 import os
-import re
 import warnings
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
@@ -19,6 +18,7 @@ from gridprop.errors import GridpropWarning, InputError, did_you_mean
 from gridprop.readers.files import as_path, files_behind
 from gridprop.readers.netcdf import open_netcdf
 from gridprop.readers.text import to_month, to_number
+from gridprop.tasks.cubes.origin import job_of
 from gridprop.tasks.cubes.text import labels_of, site_text
 
 Source = xr.Dataset | str | os.PathLike[str]
@@ -50,22 +50,26 @@ def variable_of(source: Source, name: str) -> tuple[xr.Dataset, xr.DataArray]:
         )
     if not {"lat", "lon"} <= set(cube[name].dims):
         raise InputError(f"{name} is not on a grid of lat and lon.")
+    if empty := [dimension for dimension, size in cube[name].sizes.items() if not size]:
+        raise InputError(f"{name} has no {empty[0]} left. A slice must go from low to high.")
     return cube, cube[name]
 
 
 def _near_frequency(coordinate: xr.DataArray, text: str) -> int | None:
     """The only frequency that is in the band of this name, or close to this number."""
-    values, number, band = np.atleast_1d(coordinate.values), to_number(text), band_named(text)
-    if band:
+    values = np.atleast_1d(coordinate.values)
+    if band := band_named(text):
         near = (values >= band.low_mhz) & (values <= band.high_mhz)
     else:
-        near = np.abs(values - (number or 0.0)) <= NEAR_FREQUENCY * values
+        near = np.abs(values - (to_number(text) or 0.0)) <= NEAR_FREQUENCY * values
     return int(near.argmax()) if near.sum() == 1 else None
 
 
 def position(coordinate: xr.DataArray, wanted: Any) -> int:
     """The one place where the coordinate has this value."""
-    name, text, labels = str(coordinate.name), str(wanted).strip(), labels_of(coordinate)
+    name = str(coordinate.name)
+    text = str(wanted).strip()
+    labels = labels_of(coordinate)
     number = (to_month(text) if name == "month" else None) or to_number(text)
     if name == "frequency" and (found_near := _near_frequency(coordinate, text)) is not None:
         return found_near
@@ -145,10 +149,10 @@ def steps_of(values: xr.DataArray, cube: xr.Dataset) -> tuple[float, float]:
         raise InputError("The cube's grid is not even.")
     known = [float(each.mean()) for each in gaps if len(each)]
     if not known:
-        stated = re.search(r"^step = ([\d.]+)", cube.attrs.get("job", ""), re.M)
-        if not stated:
+        job = job_of(cube)
+        if not (job and job.grid):
             raise InputError("The cube is of one place, and not a map.")
-        known = [float(stated[1])]
+        known = [job.grid.step]
     return known[0], known[-1]
 
 

@@ -7,6 +7,7 @@ import xarray as xr
 
 from gridprop.earth.sphere import wrap_longitude_deg
 from gridprop.readers.text import MONTH_NAMES
+from gridprop.tasks.cubes.origin import product_of
 
 
 def labels_of(coordinate: xr.DataArray) -> list[str]:
@@ -48,8 +49,10 @@ def describe(values: xr.DataArray) -> str:
 
 def title_of(values: xr.DataArray, cube: xr.Dataset) -> str:
     name = str(values.attrs.get("long_name", values.name))
-    if cube.attrs.get("product") == "lfmf":
-        name += " (sky wave by day)" if "noon" in str(values.name) else " (night-time sky wave)"
+    product = product_of(cube)
+    variable = product.variable_by_name.get(str(values.name)) if product else None
+    if variable and variable.remark:
+        name += f" ({variable.remark})"
     return f"{name[:1].upper()}{name[1:]}"
 
 

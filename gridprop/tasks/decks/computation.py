@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from gridprop.antennas.tuned import Tuned
+from gridprop.backends import KernelBackend, choose_backend
 from gridprop.core.arrays import Array
 from gridprop.p533 import Circuit
 from gridprop.p533.sweep import predictions
 from gridprop.p1239.atlas import SparseAtlas
+from gridprop.products.hf.inputs import HfInputs
+from gridprop.products.hf.product import PRODUCT as HF
 from gridprop.tasks.decks.columns import Column
 from gridprop.tasks.decks.quantities import Quantities
 
@@ -19,26 +21,14 @@ MOST_SPARSE_PATH_HOURS = 500
 CARRIED = ("snr", "snr_exceeded")
 
 
-def _by_kernels(circuit: Circuit, names: Sequence[str]) -> dict[str, Array]:
-    from gridprop.backends import KernelBackend, choose_backend
-    from gridprop.backends.launch import Outputs
-    from gridprop.products.hf.call import MOST_TUNED_CHANNELS, hf_call
-    from gridprop.products.hf.product import HF
-
-    has_tables = any(isinstance(a.pattern, Tuned) for a in (circuit.tx_antenna, circuit.rx_antenna))
+def _by_kernels(inputs: HfInputs, names: Sequence[str]) -> dict[str, Array]:
+    """Each as (hours, frequencies, receivers)."""
     backend = choose_backend(effort_s=0.0)  # writing the rows takes longer than any processor
-    if not isinstance(backend, KernelBackend) or (
-        has_tables and circuit.frequency_mhz.size > MOST_TUNED_CHANNELS
-    ):
+    if not isinstance(backend, KernelBackend):
         return {}
-    sizes = {"hour": circuit.hour.size, "frequency": circuit.frequency_mhz.size}
-    shapes = {
-        name: tuple(n if axis in HF.variable_by_name[name].axes else 1 for axis, n in sizes.items())
-        for name in names
-    }
-    outputs = Outputs(shapes, len(circuit.rx.lat_deg), {})
-    backend.launch(hf_call(backend, circuit, names), outputs)
-    return outputs.arrays
+    variables = [HF.variable_by_name[name] for name in names]
+    found = HF.compute(backend, inputs, variables, len(inputs.reception.rx_lat))
+    return {name: values[:, :, 0] for name, values in found.items()}
 
 
 def _variable_of(column: Column) -> str | None:
@@ -64,15 +54,17 @@ def _fill_by_numpy(
 
 
 def fill_columns(
-    table: Array, columns: Sequence[Column], circuit: Circuit, spreads: tuple[float, float]
+    table: Array, columns: Sequence[Column], inputs: HfInputs, spreads: tuple[float, float]
 ) -> None:
     """`table` is [column][hour][frequency][receiver]."""
+    circuit = inputs.circuit
     names = [name for column in columns if (name := _variable_of(column))]
     by_kernels = names and not circuit.method.program_slips and table[0].size >= LEAST_KERNEL_CELLS
-    ready = _by_kernels(circuit, names) if by_kernels else {}
+    ready = _by_kernels(inputs, names) if by_kernels else {}
     # The program lists both 180 W and 180 E, which the physics takes as one.
     places = {"rxlat": circuit.rx.lat_deg, "rxlng": circuit.rx.lon_deg}
-    left, carried, silent = {}, {}, np.zeros(table.shape[-1], bool)
+    left, carried = {}, {}
+    silent = np.zeros(table.shape[-1], bool)
     for i, column in enumerate(columns):
         if column.name in places:
             table[i] = places[column.name]

@@ -8,7 +8,7 @@ from typing import Any
 from gridprop.core.arrays import from_db
 from gridprop.earth.sphere import wrap_longitude_deg
 from gridprop.engine.jobs.grid import Grid
-from gridprop.engine.jobs.job import make_job
+from gridprop.engine.jobs.making import make_job
 from gridprop.errors import GridpropWarning
 from gridprop.tasks.decks.columns import columns_for
 from gridprop.tasks.decks.deck import Deck

@@ -16,12 +16,13 @@ from gridprop.earth.sphere import GreatCircle, Place
 from gridprop.engine.jobs.grid import ROUNDING_STEPS, STEP
 from gridprop.errors import InputError, did_you_mean
 from gridprop.p372 import ENVIRONMENTS, Environment
-from gridprop.p533 import Circuit, DigitalSystem, Method
+from gridprop.p533 import DigitalSystem, Method
 from gridprop.products.common import LATITUDE, LONGITUDE, MEASURED_NOISE
 from gridprop.products.hf.antenna_file import read_antenna_file
 from gridprop.products.hf.antenna_inputs import cautions
 from gridprop.products.hf.atlas_folder import AtlasFolder
-from gridprop.products.hf.product import HF
+from gridprop.products.hf.inputs import HfInputs
+from gridprop.products.hf.product import PRODUCT as HF
 from gridprop.readers.text import to_key, to_number
 from gridprop.tasks.decks.columns import OPTIONS
 from gridprop.tasks.decks.syntax import CORNERS, Settings
@@ -74,30 +75,38 @@ class Deck:
     method: Method
     atlas: AtlasFolder | None  # of DataFilePath
 
-    def circuit(self, month: int, hours: list[int], frequencies_mhz: list[float]) -> Circuit:
+    def inputs(self, month: int, hours: list[int], frequencies_mhz: list[float]) -> HfInputs:
         """For every receiver, row after row from the south-west."""
-        lat, lon = np.meshgrid(self.latitudes, self.longitudes, indexing="ij")
-        return Circuit(
-            tx=self.tx.place,
-            rx=Place(lat.ravel(), lon.ravel()),
-            month=month,
-            hour=np.reshape(hours, (-1, 1, 1)) % 24,
-            frequency_mhz=np.reshape(frequencies_mhz, (-1, 1)),
-            r12=self.r12,
-            long_path=self.long_path,
-            power_kw=from_db(self.power_db_kw),
-            bandwidth_hz=self.bandwidth_hz,
-            required_snr_db=self.required_snr_db,
-            percent_days=self.percent_days,
-            environment=ENVIRONMENTS[self.noise]
-            if isinstance(self.noise, str)
-            else Environment.from_level(self.noise),
-            tx_antenna=self.tx.antenna,
-            rx_antenna=self.rx.antenna,
-            digital=self.digital,
-            method=self.method,
-            atlas=self.atlas.month(month) if self.atlas and month in self.atlas.months else None,
-        )
+        noise = self.noise
+        values: dict[str, Any] = {
+            "tx_lat": self.tx.place.lat_deg,
+            "tx_lon": self.tx.place.lon_deg,
+            "month": month,
+            "r12": self.r12,
+            "long_path": self.long_path,
+            "power_kw": from_db(self.power_db_kw),
+            "bandwidth_hz": self.bandwidth_hz,
+            "required_snr_db": self.required_snr_db,
+            "percent_days": self.percent_days,
+            "noise": ENVIRONMENTS[noise]
+            if isinstance(noise, str)
+            else Environment.from_level(noise),
+            "method": self.method,
+        }
+        for prefix, end in (("tx", self.tx), ("rx", self.rx)):
+            values[f"{prefix}_antenna"] = end.antenna.pattern
+            values[f"{prefix}_bearing"] = end.antenna.bearing_deg
+            values[f"{prefix}_gain_db"] = end.antenna.gain_offset_db
+        if self.digital:
+            values |= {"modulation": True, **self.digital._asdict()}
+        if self.atlas and month in self.atlas.months:
+            values["atlas"] = self.atlas
+        given = {name: HF.input_by_name[name].for_all_lanes(v) for name, v in values.items()}
+        given["rx_lat"] = np.repeat(self.latitudes, len(self.longitudes))
+        given["rx_lon"] = np.tile(self.longitudes, len(self.latitudes))
+        given["hour"] = np.reshape(hours, (-1, 1)) % 24
+        given["frequency_mhz"] = np.reshape(frequencies_mhz, (-1, 1))
+        return HF.complete(given)
 
 
 def _area(

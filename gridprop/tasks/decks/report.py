@@ -7,7 +7,6 @@ from typing import TextIO
 import numpy as np
 
 from gridprop.core.arrays import Array
-from gridprop.engine.writers.numbers import printed
 from gridprop.errors import InputError
 from gridprop.p533 import MODE_NAMES
 from gridprop.tasks.decks.columns import MODE, Column, columns_for
@@ -15,6 +14,7 @@ from gridprop.tasks.decks.computation import fill_columns
 from gridprop.tasks.decks.deck import Deck
 from gridprop.tasks.decks.dump import dump_columns
 from gridprop.tasks.decks.header import FOOTER, header
+from gridprop.tasks.decks.numbers import printed
 
 VALUES_AT_ONCE = 20_000_000
 ROWS_AT_ONCE = 8192
@@ -37,10 +37,12 @@ def _tables(deck: Deck, columns: Sequence[Column]) -> Iterator[Array]:
     """Month, hour, frequency, then the columns, each for some rows. Receivers change fastest."""
     receivers = len(deck.latitudes) * len(deck.longitudes)
     for month, hours, frequencies in _batches(deck, receivers * (len(columns) + 3)):
-        circuit = deck.circuit(month, hours, frequencies)
+        inputs = deck.inputs(month, hours, frequencies)
         table = np.empty((3 + len(columns), len(hours), len(frequencies), receivers))
-        table[0], table[1], table[2] = month, np.reshape(hours, (-1, 1, 1)), circuit.frequency_mhz
-        fill_columns(table[3:], columns, circuit, deck.required_spreads)
+        table[0] = month
+        table[1] = np.reshape(hours, (-1, 1, 1))
+        table[2] = np.reshape(frequencies, (-1, 1))
+        fill_columns(table[3:], columns, inputs, deck.required_spreads)
         flat = table.reshape(len(table), -1)
         for start in range(0, flat.shape[1], ROWS_AT_ONCE):
             yield flat[:, start : start + ROWS_AT_ONCE]

@@ -12,7 +12,7 @@ import xarray as xr
 from gridprop.declare.kinds import ANY_NUMBER, parse_named
 from gridprop.engine.writers import formats
 from gridprop.engine.writers.csv import write_columns
-from gridprop.engine.writers.dataset import write_through_xarray
+from gridprop.engine.writers.dataset import write_dataset
 from gridprop.engine.writers.staging import check_output, whole_or_nothing
 from gridprop.errors import GridpropWarning, InputError, require_extra
 from gridprop.readers.files import as_path
@@ -70,7 +70,7 @@ def export(
     dataset, whole = selection.variable_of(cube, variable)
     values = selection.narrowed(whole, dataset, choices)
     if suffix == ".nc":
-        write_through_xarray(for_cdo(values, dataset), path, overwrite=overwrite, packed=False)
+        write_dataset(for_cdo(values, dataset), path, overwrite=overwrite)
         return path
     with whole_or_nothing(path, overwrite=overwrite) as made:
         if suffix == ".csv":

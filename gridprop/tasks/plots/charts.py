@@ -1,7 +1,6 @@
 """`gridprop.chart`: one place by hour and frequency, with its MUF and LUF, or as a time series."""
 
 import os
-import tomllib
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -16,10 +15,11 @@ from matplotlib.ticker import MaxNLocator
 from gridprop.core.arrays import Array
 from gridprop.declare.kinds import ANY_NUMBER, parse_named
 from gridprop.engine.drivers.cube import lazy_cube
-from gridprop.engine.jobs.job import make_job
+from gridprop.engine.jobs.making import make_job
 from gridprop.errors import GridpropWarning, InputError
-from gridprop.products.common import ONE_PLACE
+from gridprop.products.common import SITE
 from gridprop.readers.files import as_path
+from gridprop.tasks.cubes.origin import job_of, product_of
 from gridprop.tasks.cubes.selection import (
     Source,
     files_of,
@@ -43,20 +43,22 @@ def _nearest(cube: xr.Dataset, at: str | Sequence[float] | None) -> dict[str, in
         if cube.sizes["lat"] * cube.sizes["lon"] > 1:
             raise InputError("The cube has many places. Choose one with --at.")
         return {"lat": 0, "lon": 0}
-    return nearest_place(cube, *parse_named("at", ONE_PLACE[-1].kind, at))
+    return nearest_place(cube, *parse_named("at", SITE, at))
 
 
 def _with_curves(circuit: xr.Dataset, folder: Path) -> xr.Dataset:
     """A curve that the cube lacks is computed from the job that it records."""
-    missing = [name for name in (*CURVES, "support_probability") if name not in circuit]
-    if not missing or circuit.attrs.get("product") != "hf":
+    job, product = job_of(circuit), product_of(circuit)
+    known = product.variable_by_name if product else {}
+    missing = [n for n in (*CURVES, "support_probability") if n in known and n not in circuit]
+    if not (missing and job and product):
         return circuit
     try:
-        inputs = tomllib.loads(circuit.attrs.get("job", "")).get("inputs", {})
+        inputs = job.inputs
         moving = "rx" if "tx_lat" in circuit.attrs else "tx"
         if moving not in inputs:
             inputs |= {f"{moving}_{name}": float(circuit[name]) for name in ("lat", "lon")}
-        curves = lazy_cube(make_job("hf", None, inputs, variables=missing, folder=folder))
+        curves = lazy_cube(make_job(product.name, None, inputs, variables=missing, folder=folder))
     except InputError as error:
         warnings.warn(
             f"{', '.join(missing)} cannot be drawn: {error}", GridpropWarning, stacklevel=2

@@ -11,7 +11,7 @@ from matplotlib.patheffects import withStroke
 
 from gridprop import data
 from gridprop.core.arrays import Array
-from gridprop.products.hf.product import LEAST_USEFUL_PERCENT
+from gridprop.products.hf.variables import LEAST_USEFUL_PERCENT
 from gridprop.tasks.plots.colours import MISSING_COLOUR
 
 RELIABILITIES = ("bcr", "ocr", "supported_reliability")

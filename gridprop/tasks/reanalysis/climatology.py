@@ -11,10 +11,10 @@ from gridprop.core.checks import SPELLINGS
 from gridprop.declare.kinds import Choice, parse_named
 from gridprop.earth import crs
 from gridprop.engine.drivers.labels import provenance
-from gridprop.engine.jobs.axes import ATTRIBUTES
 from gridprop.engine.jobs.job_file import JobFile, keyed
 from gridprop.errors import InputError, did_you_mean
-from gridprop.p453.refractivity import ZERO_CELSIUS_K
+from gridprop.p453.air import ZERO_CELSIUS_K
+from gridprop.products.common import HOUR, MONTH
 from gridprop.products.refractivity.product import EDITION
 from gridprop.tasks.cubes.selection import REGION_NAMES
 from gridprop.tasks.reanalysis.fields import open_fields
@@ -114,7 +114,8 @@ def _averaged(result: xr.Dataset, path: str, by: tuple[str, ...] | None) -> xr.D
         labels = getattr(result[times[0]].dt, part).astype("int32").drop_attrs()
         result = result.assign_coords({part: labels})
     mean = result.groupby(list(by)).mean(times[0], keep_attrs=True).transpose(*by, ...)
-    return mean.assign_coords({part: mean[part].assign_attrs(ATTRIBUTES[part]) for part in by})
+    attributes = {"month": MONTH.attributes, "hour": HOUR.attributes}
+    return mean.assign_coords({part: mean[part].assign_attrs(attributes[part]) for part in by})
 
 
 def climatology(file: JobFile) -> xr.Dataset:

@@ -1,6 +1,7 @@
 """One day of a season: each transmission's signal, and what the others leave of it."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,15 +9,13 @@ from cachetools import LRUCache
 
 from gridprop.backends import Backend
 from gridprop.core.arrays import Array
-from gridprop.declare.product import Inputs
 from gridprop.earth import ciraf
 from gridprop.p533.performance import reliability_percent
 from gridprop.p842 import area_reliability_percent
 from gridprop.p842.interference import margin_and_reliability, protected_powers
 from gridprop.p842.protection import OFFSETS_KHZ
-from gridprop.products.network.inputs import SIGNAL, protection_db, signal_of
+from gridprop.products.network.inputs import SIGNAL, NetworkInputs
 from gridprop.products.network.transmitters import Transmitter
-from gridprop.products.solar.inputs import ON_AIR
 
 NOISE_LIMITED = ("snr", "snr_upper_decile", "snr_lower_decile")
 MOST_KEPT_SIGNALS = 500  # 175 MB. Going by frequency, only near neighbours are asked for again.
@@ -39,10 +38,11 @@ def target_of(transmitter: Transmitter) -> Array:
 
 
 class Day:
-    def __init__(self, inputs: Inputs, backend: Backend) -> None:
-        self.inputs, self.backend = inputs, backend
-        transmitters = inputs["transmitters"]
-        minutes = transmitters.minutes_on(inputs[ON_AIR])
+    def __init__(self, inputs: NetworkInputs, backend: Backend) -> None:
+        self.inputs = replace(inputs, reception=inputs.reception.with_atlas_loaded())
+        self.backend = backend
+        transmitters = inputs.transmitters
+        minutes = inputs.minutes
         active = np.flatnonzero(minutes.any(axis=1))
         order = sorted(active, key=lambda i: transmitters.all[i].frequency_khz)
         self.on_air: list[Transmitter] = [transmitters.all[i] for i in order]
@@ -64,19 +64,26 @@ class Day:
 
     def interferers(self, wanted: Transmitter) -> list[Transmitter]:
         others = self.neighbours(wanted)
-        return [each for each in others if protection_db(self.inputs, wanted, each) > -np.inf]
+        return [each for each in others if self.inputs.ratio_db(wanted, each) > -np.inf]
 
     def _predict(self, transmitter: Transmitter) -> Array:
         """SIGNAL and the BCR, as [variable][hour][test point], at half past each hour."""
         hours = np.flatnonzero(self.minutes_of(transmitter))
         whole, which = np.unique([hours, (hours + 1) % 24], return_inverse=True)
-        points, places = self.points_needed(transmitter), ciraf.all_points().place
-        where = {"rx_lat": places.lat_deg[points], "rx_lon": places.lon_deg[points]}
-        receivers = {**self.inputs, **where, "hour": whole[:, None].astype(float)}
-        found = transmitter.predict(self.backend, receivers, SIGNAL + NOISE_LIMITED, len(points))
+        points = self.points_needed(transmitter)
+        places = ciraf.all_points().place
+        reception = replace(
+            self.inputs.reception,
+            rx_lat=places.lat_deg[points],
+            rx_lon=places.lon_deg[points],
+            hour=whole[:, None].astype(float),
+        )
+        found = replace(self.inputs, reception=reception).predict(
+            self.backend, transmitter, SIGNAL + NOISE_LIMITED, len(points)
+        )
         # Ours: the half hour is the mean, in dB, of the hours on each side.
         *signal, snr, upper, lower = np.array([*found.values()])[:, which.reshape(2, -1)].mean(1)
-        margin_db = snr - self.inputs["required_snr_db"]
+        margin_db = snr - self.inputs.reception.required_snr_db
         bcr = reliability_percent(margin_db=margin_db, upper_decile_db=upper, lower_decile_db=lower)
         table = np.full((4, 24, len(places.lat_deg)), np.nan, np.float32)
         table[:, hours[:, None], points] = *signal, bcr
@@ -89,7 +96,8 @@ class Day:
 
     def outcome(self, wanted: Transmitter, interferers: Sequence[Transmitter]) -> Outcome:
         own_minutes = self.minutes_of(wanted)
-        hours, points = np.flatnonzero(own_minutes), target_of(wanted)
+        hours = np.flatnonzero(own_minutes)
+        points = target_of(wanted)
         cells = slice(None), hours[:, None], points
         *own, bcr = self._signal(wanted)[cells]
         others = np.empty((4, len(interferers), *bcr.shape), np.float32)
@@ -97,14 +105,12 @@ class Day:
         for i, each in enumerate(interferers):
             others[:, i] = self._signal(each)[cells]
             overlaps = (self.minutes_of(each) & own_minutes)[hours] > 0
-            ratios_db[i, :, 0] = np.where(
-                overlaps, protection_db(self.inputs, wanted, each), np.nan
-            )
-        powers = protected_powers(signal_of(self.inputs, *others[:3]), ratios_db)
-        signal = signal_of(self.inputs, *own)
+            ratios_db[i, :, 0] = np.where(overlaps, self.inputs.ratio_db(wanted, each), np.nan)
+        powers = protected_powers(self.inputs.signal_of(*others[:3]), ratios_db)
+        signal = self.inputs.signal_of(*own)
         overall = np.minimum(margin_and_reliability(signal, powers.sum(axis=1))[1], bcr)
         own_power = np.fmax(protected_powers(signal, 0.0)[0], 1e-300)
-        threshold = self.inputs["threshold_percent"]
+        threshold = self.inputs.threshold_percent
         return Outcome(
             hours,
             np.array([bits.bit_count() for bits in own_minutes[hours].tolist()]),

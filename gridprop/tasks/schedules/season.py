@@ -9,10 +9,10 @@ import pandas as pd
 
 from gridprop.backends import choose_backend
 from gridprop.declare.kinds import parse_named
-from gridprop.engine.jobs.job import make_job
+from gridprop.engine.jobs.making import make_job
 from gridprop.errors import InputError, did_you_mean
 from gridprop.products.network.hfcc_files import is_season
-from gridprop.products.network.product import NETWORK
+from gridprop.products.network.product import PRODUCT as NETWORK
 from gridprop.products.network.transmitter_table import NAME
 from gridprop.products.network.transmitters import Transmitter, Transmitters
 from gridprop.readers.files import as_path
@@ -79,17 +79,18 @@ def schedule(
         raise InputError(f"{season} is not an HFCC season: neither its zip, nor its schedule.")
     given = {"system": "am", "transmitters": season, "date": date, "hour": 0} | given
     job = make_job("network", None, given | {"rx_lat": 0, "rx_lon": 0})
-    settled = job.inputs_at((0,) * len(job.outer))
-    if lists := [axis.source for axis in job.outer if len(axis) > 1]:
+    settled = NETWORK.complete(job.settled_at([0] * len(job.outer)))
+    if lists := [axis.dimension for axis in job.outer if len(axis) > 1]:
         raise InputError(f"A schedule takes one {lists[0]}, not a list.")
     # Its launches are many and small, so `auto` keeps them on the CPU.
     day = Day(settled, choose_backend(backend, job.numpy_only, effort_s=0.0))
     filters = {"id": id, "broadcaster": broadcaster, "site": site}
-    chosen = _chosen(settled["transmitters"], day, filters)
+    chosen = _chosen(settled.transmitters, day, filters)
     if channels and len(chosen) > 1:
         raise InputError(f"band needs one transmission, not {len(chosen):,}. Choose it by its id.")
     table = ranked_channels(day, chosen[0], channels) if channels else report(day, chosen)
     main = ("r12", "required_snr_db", "protection_db", "threshold_percent")
-    table.attrs["settings"] = {name: float(np.ravel(settled[name])[0]) for name in main}
-    table.attrs["reservations"] = len(settled["transmitters"].season.reservations)
+    table.attrs["settings"] = {name: float(np.ravel(settled.by_name[name])[0]) for name in main}
+    assert settled.transmitters.season
+    table.attrs["reservations"] = len(settled.transmitters.season.reservations)
     return table

@@ -1,6 +1,5 @@
 """The map and the chart, as Bokeh figures that are redrawn in place."""
 
-import re
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from matplotlib.colors import to_hex
 from gridprop import data
 from gridprop.core.arrays import Array
 from gridprop.earth.sphere import GreatCircle, Place
+from gridprop.tasks.cubes.origin import goes_the_long_way
 from gridprop.tasks.cubes.text import class_names, describe, site_text, title_of
 from gridprop.tasks.plots.charts import cell_edges
 from gridprop.tasks.plots.colours import MISSING_COLOUR, Scale
@@ -165,8 +165,7 @@ class MapFigure:
         }
         self.path.data = {"x": [], "y": []}
         if len(ends) == 2:
-            long_path = re.search(r'^long_path = "?true', picture.cube.attrs.get("job", ""), re.M)
-            circle = GreatCircle.between(ends[0], ends[1], bool(long_path))
+            circle = GreatCircle.between(ends[0], ends[1], goes_the_long_way(picture.cube))
             along = circle.at(np.linspace(0.0, circle.length_km, 200)[None])
             self.path.data = _broken(along.lon_deg, along.lat_deg, self.west)
 

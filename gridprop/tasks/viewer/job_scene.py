@@ -9,15 +9,16 @@ from typing import Any
 import xarray as xr
 
 from gridprop.core.bands import AMATEUR
+from gridprop.declare.inputs import REQUIRED, Input
 from gridprop.declare.kinds import Choice, Flag, parse_named, refusing_paths
-from gridprop.declare.product import REQUIRED, Input
 from gridprop.engine.drivers.labels import empty_cube, variable_attributes
 from gridprop.engine.drivers.tiles import Tile, backend_for, compute_tile
 from gridprop.engine.jobs.axes import EVERY, is_list
 from gridprop.engine.jobs.grid import Grid
-from gridprop.engine.jobs.job import Job, make_job, site_name
+from gridprop.engine.jobs.job import Job, site_name
+from gridprop.engine.jobs.making import make_job
 from gridprop.errors import InputError
-from gridprop.products.solar.inputs import INDICES, on_air
+from gridprop.products.solar.inputs import INDICES, day_of
 from gridprop.readers.text import to_number
 from gridprop.tasks.plots.marks import RELIABILITIES
 from gridprop.tasks.viewer.scene import MOST_POINTS, Field, FieldError, Form, Picture, Scene
@@ -26,7 +27,6 @@ FIRST_JOB = {"tx": "JO22hd", "month": 3, "hour": 12, "r12": 100, "frequency_mhz"
 FIRST_JOB |= {"power_kw": 1, "tx_antenna": "dipole", "system": "cw"}
 PROMINENT = ["month", "date", "hour", "r12", "frequency_mhz", "power_kw", "tx_antenna", "system"]
 PROMINENT += ["wanted"]
-HF_CHART_MHZ = list(range(2, 31))
 MOST_CHART_FREQUENCIES = 60
 LONGEST_SECONDS = 20.0  # of effort for one picture
 
@@ -36,17 +36,17 @@ def _computed(job: Job) -> Picture:
     if job.effort_s * backend.slowness > LONGEST_SECONDS:
         raise InputError("This takes too long for a live map. Give the job a larger step.")
     tile = Tile((0,) * len(job.outer), *map(range, job.grid.shape))
-    arrays = compute_tile(job, tile, job.variables, backend, packed=False)
+    arrays = compute_tile(job, tile, backend, packed=False)
     cube = empty_cube(job, backend.name).assign(
         {
-            v.name: xr.Variable(job.dimensions(v), arrays[v.name], variable_attributes(v))
-            for v in job.variables
+            name: xr.Variable(result.dimensions, arrays[name], variable_attributes(result.variable))
+            for name, result in job.results.items()
         }
     )
     cube = cube.squeeze(
         [n for n, size in cube.sizes.items() if size == 1 and n not in ("lat", "lon")]
     )
-    return Picture(cube[job.variable_names[0]], cube)
+    return Picture(cube[job.names[0]], cube)
 
 
 class JobScene(Scene):
@@ -57,15 +57,16 @@ class JobScene(Scene):
         grid = job.grid if isinstance(job.grid, Grid) and min(job.grid.shape) > 1 else Grid()
         coarser = math.ceil(math.sqrt(math.prod(grid.shape) / MOST_POINTS))
         self.grid = Grid(grid.step * coarser, grid.lat, grid.lon)
-        names = tuple(v.name for v in self.product.public_variables if "mode" not in v.axes)
-        first = next((name for name in job.variable_names if name in names), names[0])
+        fixed = self.product.fixed_axes.keys()
+        names = tuple(v.name for v in self.product.public_variables if not fixed & {*v.axes})
+        first = next((name for name in job.names if name in names), names[0])
         places = {f"{end}{part}" for end in self.product.places for part in ("lat", "lon")}
         inputs = [i for i in self.product.inputs if i.name not in {*places, site_name(self.moving)}]
         self.fields = [Field("variable", first, options=names), *map(self._field, inputs)]
 
     def _with_sites(self, job: Job) -> dict[str, Any]:
         """Each fixed end as one value, and each file by a path that holds in any folder."""
-        given = dict(job.given)
+        given = dict(job.as_written)
         for end in self.product.places:
             lat, lon = given.pop(f"{end}lat", None), given.pop(f"{end}lon", None)
             if end == self.moving:
@@ -77,8 +78,8 @@ class JobScene(Scene):
         for name, value in given.items():
             if isinstance(value, str) and (path := (self.folder / value).absolute()) in read:
                 given[name] = str(path)
-        if "date" in given and not on_air(given["date"]):
-            given["date"] = str(job.outer[0].values[0])
+        if "date" in given and math.isnan(day_of(given["date"])):
+            given["date"] = next(str(a.labels[0]) for a in job.outer if a.dimension == "date")
         return given
 
     def _field(self, declared: Input) -> Field:
@@ -129,7 +130,7 @@ class JobScene(Scene):
 
     def _job(self, form: Form, grid: Grid | None, changes: Mapping[str, Any]) -> Job:
         variables, inputs = [form["variable"]], self._inputs(form)
-        if self.product.name == "hf" and variables[0] in RELIABILITIES:
+        if variables[0] in RELIABILITIES and "support_probability" in self.product.variable_by_name:
             variables.append("support_probability")
         if variables[0] == "best_frequency":
             changes = {
@@ -165,7 +166,7 @@ class JobScene(Scene):
             f"{self.moving}lon": lon,
             "hour": "all",
         }
-        if self.product.name == "hf" and "frequency" in axes:
-            changes["frequency_mhz"] = HF_CHART_MHZ
+        if self.product.chart_frequencies and "frequency" in axes:
+            changes["frequency_mhz"] = list(self.product.chart_frequencies)
         cube = _computed(self._job(form, None, changes)).cube.isel(lat=0, lon=0)
         return Picture(cube[form["variable"]].transpose(..., "hour"), cube)

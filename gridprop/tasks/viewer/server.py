@@ -30,6 +30,15 @@ LARGEST_REQUEST_BYTES = 2**16
 PORT = Number("", 0, 65535, whole=True)
 
 
+class _WrongHost(web.ErrorHandler):
+    def write_error(self, status_code: int, **options: Any) -> None:
+        self.set_header("Content-Type", "text/plain")
+        self.finish(
+            "403: open the address that gridprop view printed. "
+            "A forwarded port must have the same number at both ends."
+        )
+
+
 class _OwnPagesOnly(BokehTornado):
     """The Host is checked too, since another site can point a name of its own at this address."""
 
@@ -46,11 +55,9 @@ class _OwnPagesOnly(BokehTornado):
         embedded = request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site") and (
             request.headers.get("Sec-Fetch-Dest") != "document"
         )
-        if (
-            request.host not in self.hosts
-            or request.headers.get("Origin") not in origins
-            or embedded
-        ):
+        if request.host not in self.hosts:
+            return self.get_handler_delegate(request, _WrongHost, {"status_code": 403})
+        if request.headers.get("Origin") not in origins or embedded:
             return self.get_handler_delegate(request, web.ErrorHandler, {"status_code": 403})
         return super().find_handler(request, **options)
 

@@ -3,7 +3,10 @@
 import copy
 import functools
 import math
+import os
 import pickle
+import subprocess
+import sys
 
 import dask
 import numpy as np
@@ -14,7 +17,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gridprop
-from gridprop.engine.drivers import lazy
+from gridprop.engine.drivers import dask_hooks, lazy
 
 
 @pytest.fixture
@@ -115,3 +118,43 @@ def test_xarray_opens_a_job(tmp_path, chunks):
     xr.testing.assert_equal(xr.load_dataset(gridprop.write(opened, tmp_path / "a.nc")), expected)
     with pytest.raises(gridprop.InputError, match="tx_lat = 95"):
         xr.open_dataset(write_job(tmp_path, inputs={"tx_lat": 95}), engine="gridprop")
+
+
+def test_xarrays_own_reading_shares_the_work_and_takes_its_options(tmp_path, computed_cells):
+    job = write_job(tmp_path, inputs={"month": None, "r12": None, "date": "2020-03"})
+    opened = xr.open_dataset(job, engine="gridprop", decode_times=False, mask_and_scale=False)
+    assert opened.time.item() == (np.datetime64("2020-03-15") - np.datetime64(0, "D")).astype(int)
+    opened[["snr", "bcr", "field_strength"]].load()
+    assert len(computed_cells) == 1
+    assert opened.basic_muf.isel(lat=slice(0, 0)).values.size == 0
+
+
+def test_the_private_hooks_hold():
+    cube = small_cube()
+    assert dask_hooks.hooks_hold()
+    assert dask_hooks.part_behind(cube.snr.isel(hour=1).copy().data).shape == (2, 2, 2, 6, 10)
+    assert dask_hooks.part_behind((cube.snr + 1).data) is None
+    assert len({type(cube.snr.data), type((cube.snr + 1).data)}) == 1
+
+
+def test_without_the_hooks_a_cube_is_a_plain_dask_array(monkeypatch, tmp_path):
+    whole = lazy_and_whole("hf")[1][["snr", "mode_muf"]]
+    monkeypatch.setattr(dask_hooks, "hooks_hold", lambda: False)
+    cube = small_cube(tile_points=30)[["snr", "mode_muf"]]
+    assert dask_hooks.part_behind(cube.snr.data) is None
+    some = {"lat": [4, 1], "hour": 1, "mode": slice(2, 5)}
+    stored = xr.load_dataset(gridprop.write(cube.isel(some), tmp_path / "out.nc"))
+    xr.testing.assert_equal(stored, whole.isel(some))
+
+
+@pytest.mark.slow
+def test_under_dasks_query_planning(tmp_path):
+    script = f"""
+import gridprop
+cube = gridprop.cube("hf", gridprop.Grid(30), **{SMALL_INPUTS})
+gridprop.write(cube.isel(lat=2), "out.nc")
+"""
+    environment = os.environ | {"DASK_ARRAY__QUERY_PLANNING": "True"}
+    subprocess.run([sys.executable, "-c", script], env=environment, cwd=tmp_path, check=True)
+    cube = gridprop.cube("hf", gridprop.Grid(30), **SMALL_INPUTS)
+    xr.testing.assert_equal(xr.load_dataset(tmp_path / "out.nc"), cube.isel(lat=2).compute())

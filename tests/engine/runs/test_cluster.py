@@ -10,7 +10,7 @@ import xarray as xr
 from cases import SMALL_INPUTS, finished_tiles, slow_job, wait_until, write_job
 
 import gridprop
-from gridprop.engine.runs import cluster as cluster_driver
+from gridprop.engine.drivers import workers as cluster_driver
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.slow
@@ -44,7 +44,7 @@ def cluster(tmp_path_factory):
         ) as client:
             client.wait_for_workers(2, timeout=120)
             address = client.scheduler.address
-        yield SimpleNamespace(address=address, workers=workers)
+        yield SimpleNamespace(address=address, workers=workers, scheduler=scheduler)
     finally:
         for process in (*workers, scheduler):
             process.kill()
@@ -73,6 +73,7 @@ def test_an_active_client_is_used(cluster, tmp_path):
         assert len(pickle.dumps(dict(cube.__dask_graph__()))) < 20_000  # no table travels
         stored = xr.load_dataset(gridprop.write(cube, tmp_path / "out.nc", precision="float32"))
         xr.testing.assert_equal(cube.compute(), expected)
+    with distributed.Client(cluster.address):
         sliced = xr.load_dataset(gridprop.write(cube.isel(hour=1), tmp_path / "sliced.nc"))
     xr.testing.assert_equal(sliced, expected.isel(hour=1))
     xr.testing.assert_equal(stored, expected)
@@ -90,3 +91,29 @@ def test_a_scheduler_that_does_not_answer(refused, tmp_path, monkeypatch):
         assert "No dask scheduler answers" in refused(
             "run", write_job(tmp_path), "--scheduler", address
         )
+
+
+def test_the_job_travels_once_and_a_changed_cube_is_computed_once(cluster, tmp_path):
+    names = ["snr", "bcr", "field_strength"]
+    cube = gridprop.cube("hf", gridprop.Grid(20), variables=names, tile_points=40, **SMALL_INPUTS)
+    changed, tiles = cube - cube.mean(), cube.snr.data.npartitions
+    with (
+        distributed.Client(cluster.address, set_as_default=False) as client,
+        distributed.get_task_stream(client) as stream,
+    ):
+        gridprop.write(cube.isel(hour=[1]), tmp_path / "part.nc", scheduler=cluster.address)
+        for name in ("changed.nc", "changed.zarr"):
+            path = gridprop.write(changed, tmp_path / name, scheduler=cluster.address)
+            xr.testing.assert_allclose(xr.load_dataset(path), changed.compute())
+    keys = [str(task["key"]) for task in stream.data]
+    counts = [sum(word in key for key in keys) for word in ("loads-", "compute-", "tiles-")]
+    assert counts == [1, tiles, 2 * tiles]
+
+
+def test_a_lost_scheduler_ends_with_advice(cluster, spawn, tmp_path):
+    process = spawn("run", slow_job(tmp_path), "--scheduler", cluster.address, "-q")
+    wait_until(lambda: finished_tiles(tmp_path), process)
+    cluster.scheduler.kill()
+    _, errors = process.communicate(timeout=180)
+    assert (process.returncode, "Traceback" in errors) == (1, False), errors
+    assert "The same command resumes" in errors

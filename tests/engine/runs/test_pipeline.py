@@ -8,15 +8,20 @@ from cases import SLOW_INPUTS, SMALL_INPUTS
 
 import gridprop
 from gridprop.engine.drivers.tiles import Layout
-from gridprop.engine.jobs.job import make_job
+from gridprop.engine.drivers.workers import on_threads
+from gridprop.engine.jobs.making import make_job
 from gridprop.engine.runs import pipeline
 from gridprop.engine.writers.netcdf import NetcdfStore
+
+
+def run_on_threads(*arguments, workers):
+    with on_threads(workers) as threads:
+        pipeline.run_tiles(*arguments, threads)
 
 
 @pytest.fixture
 def work(tmp_path, monkeypatch):
     monkeypatch.setattr(pipeline, "SMALLEST_PART_BYTES", 1)
-    monkeypatch.setattr(pipeline, "SMALL_TILES_BYTES", 0)
     job = make_job("hf", gridprop.Grid(30), SMALL_INPUTS | SLOW_INPUTS)
     return pipeline.Work(NetcdfStore(tmp_path / "cube.nc", Layout.of(job, 48), True), "auto")
 
@@ -24,14 +29,14 @@ def work(tmp_path, monkeypatch):
 def test_the_parts_of_one_tile_are_encoded_at_once(work, monkeypatch):
     together, encode, kept = threading.Barrier(3, timeout=60), NetcdfStore.encode, []
     tile = work.store.layout.tiles()[0]
-    whole = work.encode(tile, 0, 1, work.compute(tile))
+    whole = work.encode(work.compute(tile), tile)
 
     def waiting(*arguments):
         together.wait()
         return encode(*arguments)
 
     monkeypatch.setattr(NetcdfStore, "encode", waiting)
-    pipeline.run_on_threads(work, [tile], lambda: None, lambda _, e: kept.append(e), workers=3)
+    run_on_threads(work, [tile], lambda: None, lambda _, e: kept.append(e), workers=3)
     assert kept == [whole]
 
 
@@ -48,11 +53,10 @@ def test_a_slow_disk_holds_back_the_producers(work, monkeypatch):
         kept.append(tile)
 
     monkeypatch.setattr(pipeline, "compute_tile", noted)
-    monkeypatch.setattr(pipeline, "TILES_IN_A_GRAPH", 17)
     tiles = work.store.layout.tiles()
-    pipeline.run_on_threads(work, tiles, lambda: None, keep, workers=2)
-    assert (kept, len(started)) == (tiles, 24)
-    assert max(ahead) <= 4
+    run_on_threads(work, tiles, lambda: None, keep, workers=2)
+    assert (set(kept), len(kept), len(started)) == (set(tiles), 24, 24)
+    assert max(ahead) <= 3
 
 
 def test_the_file_is_laid_out_beside_the_first_tile(work, monkeypatch):
@@ -64,5 +68,5 @@ def test_the_file_is_laid_out_beside_the_first_tile(work, monkeypatch):
 
     monkeypatch.setattr(pipeline, "compute_tile", waiting)
     tiles = work.store.layout.tiles()[:1]
-    pipeline.run_on_threads(work, tiles, together.wait, lambda t, _: kept.append(t), workers=2)
+    run_on_threads(work, tiles, together.wait, lambda t, _: kept.append(t), workers=2)
     assert kept == tiles

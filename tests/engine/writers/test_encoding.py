@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 
 from gridprop.engine.writers import netcdf
 from gridprop.engine.writers.csv import as_text, write_columns
-from gridprop.engine.writers.numbers import printed, row_ends
+from gridprop.engine.writers.numbers import row_ends
+from gridprop.tasks.decks.numbers import printed
 
 
 @given(st.lists(st.floats(width=32) | st.floats(-1024, 1024, width=32), min_size=1))

@@ -8,6 +8,7 @@ from cases import TRANSMITTERS, write_job
 
 import gridprop
 from gridprop import GridpropWarning, InputError, p842
+from gridprop.products.hf.atlas_file import AtlasFile
 
 GRID, TIME = gridprop.Grid(30), {"month": 7, "hour": [2, 14], "r12": 90, "system": "am"}
 NAMES = [each["name"] for each in TRANSMITTERS]
@@ -184,3 +185,13 @@ def test_doubts_are_said():
         network(wanted="fuor")
     with pytest.raises(InputError, match="icr needs wanted"):
         network(variables="icr")
+
+
+def test_an_atlas_is_read_once_in_an_evaluation(tmp_path, monkeypatch):
+    own = gridprop.cube("ionosphere", GRID, month=7, hour="all", r12=90, variables="fof2,m3000")
+    path = gridprop.write(own, tmp_path / "atlas.nc")
+    reads, read = [], AtlasFile.month
+    cube = gridprop.cube("network", GRID, transmitters=TRANSMITTERS, atlas=path, **TIME)
+    monkeypatch.setattr(AtlasFile, "month", lambda *given: reads.append(1) or read(*given))
+    assert cube.compute().servers.any()
+    assert len(reads) == 1

@@ -113,7 +113,7 @@ def test_narrowing_keeps_the_interferers(day, chosen):
 
 def test_a_dipole_with_no_azimuth_radiates_evenly():
     antenna = parse_transmitters(SEASON, ROOT).named("8", "")
-    gains = antenna.inputs["tx_antenna"].table_dbi(6.0)
+    gains = antenna.given["tx_antenna"].table_dbi(6.0)
     dipole = gridprop.antenna("CH1/1/0.3", 6).query("elevation_deg == 20").gain_dbi
     np.testing.assert_allclose(gains[:, 20], 10 * np.log10(np.mean(10 ** (dipole / 10))), atol=0.01)
 

@@ -6,29 +6,27 @@ xarray imports every engine when it opens any file, so this one imports the rest
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import xarray as xr
 from xarray.backends import BackendArray, BackendEntrypoint
 from xarray.core import indexing
 
 from gridprop.errors import InputError
 
+if TYPE_CHECKING:
+    from gridprop.engine.drivers.lazy import Part
+
 
 class _Computed(BackendArray):
-    def __init__(self, array: Any) -> None:
-        self.array, self.shape, self.dtype = array, array.shape, array.dtype
+    def __init__(self, part: "Part") -> None:
+        self.part = part
+        self.shape = part.shape
+        self.dtype = part.dtype
 
     def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
         support = indexing.IndexingSupport.OUTER
-        return indexing.explicit_indexing_adapter(key, self.shape, support, self._compute)
-
-    def _compute(self, key: tuple[Any, ...]) -> Any:
-        array = self.array
-        for axis in reversed(range(len(key))):
-            array = array[(slice(None),) * axis + (key[axis],)]
-        return np.asarray(array.compute())
+        return indexing.explicit_indexing_adapter(key, self.shape, support, self.part.__getitem__)
 
 
 class JobEngine(BackendEntrypoint):
@@ -44,7 +42,14 @@ class JobEngine(BackendEntrypoint):
         *,
         drop_variables: str | Iterable[str] | None = None,
         backend: str = "auto",
+        decode_times: Any = True,
+        mask_and_scale: Any = True,
+        decode_timedelta: Any = None,
+        concat_characters: Any = True,
+        use_cftime: Any = None,
+        decode_coords: Any = True,
     ) -> xr.Dataset:
+        """Values are never encoded, so of xarray's decoders only `decode_times` has work to do."""
         from gridprop.engine.drivers.cube import lazy_cube
         from gridprop.engine.jobs.job_file import JobFile
 
@@ -53,16 +58,16 @@ class JobEngine(BackendEntrypoint):
         file = JobFile.read(Path(filename_or_obj).expanduser())
         if "reanalysis" in file.settings:
             raise InputError(f"{file.path} is a reanalysis job, which gridprop run computes.")
-        cube = lazy_cube(file.job(), backend, file.settings.get("tile_points"))
-        cube = cube.drop_vars(drop_variables or [], errors="ignore")
-        return cube.assign(
-            {
-                name: xr.Variable(
-                    values.dims,
-                    indexing.LazilyIndexedArray(_Computed(values.data)),
-                    values.attrs,
-                    {"preferred_chunks": dict(values.chunksizes)},
-                )
-                for name, values in cube.data_vars.items()
-            }
-        )
+        chunks = {}
+
+        def array_of(part: "Part") -> Any:
+            chunks[part.name] = part.chunks
+            return indexing.LazilyIndexedArray(_Computed(part))
+
+        cube = lazy_cube(file.job(), backend, file.settings.get("tile_points"), array_of)
+        for name, sizes in chunks.items():
+            values = cube.variables[name]
+            values.encoding["preferred_chunks"] = dict(zip(values.dims, sizes, strict=True))
+        if "time" in cube.coords and not decode_times:
+            cube.coords["time"] = xr.coders.CFDatetimeCoder().encode(cube["time"].variable)
+        return cube.drop_vars(drop_variables or [], errors="ignore")

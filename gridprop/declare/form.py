@@ -1,0 +1,97 @@
+"""A set of inputs: finding one by its name, and making what was given whole."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from gridprop.declare.inputs import REQUIRED, Input, Inputs, Shape
+from gridprop.declare.kinds import parse_named
+from gridprop.errors import InputError, did_you_mean
+from gridprop.readers.text import to_key
+
+Typed = TypeVar("Typed", bound=Inputs)
+# The inputs that are given, by name. Each is parsed, and has its input's shape.
+Given = Mapping[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Form(Generic[Typed]):
+    name: str
+    inputs_type: type[Typed]
+    places: tuple[str, ...] = ("",)  # the prefixes of lat and lon for which a grid can stand
+
+    @cached_property
+    def inputs(self) -> list[Input]:
+        return self.inputs_type.declared()
+
+    @cached_property
+    def input_by_name(self) -> dict[str, Input]:
+        return {declared.name: declared for declared in self.inputs}
+
+    @property
+    def result_names(self) -> Collection[str]:
+        """With none, nothing is written that a table's other columns could pass into."""
+        return ()
+
+    def input_named(self, name: str) -> Input:
+        if declared := self.input_by_name.get(to_key(name)):
+            return declared
+        raise InputError(
+            f"{self.name} has no input {name!r}. {did_you_mean(name, self.input_by_name)}"
+        )
+
+    def parse(self, name: str, value: Any, folder: Path = Path()) -> Any:
+        """One value as the user gave it, for all the lanes."""
+        declared = self.input_by_name[name]
+        return declared.for_all_lanes(parse_named(name, declared.kind, value, folder))
+
+    def has_stand_in(self, name: str, given: Iterable[str]) -> bool:
+        return any(name in self.input_by_name[other].stands_for for other in given)
+
+    def require(self, given: Collection[str]) -> None:
+        for declared in self.inputs:
+            name = declared.name
+            if (
+                declared.default is REQUIRED
+                and name not in given
+                and not self.has_stand_in(name, given)
+            ):
+                raise InputError(
+                    f"{self.name} needs {name} ({declared.description}): {declared.kind.allowed}."
+                )
+
+    @cached_property
+    def _defaults(self) -> dict[str, Any]:
+        return {
+            each.name: None if each.default is None else self.parse(each.name, each.default)
+            for each in self.inputs
+            if each.default is not REQUIRED
+        }
+
+    def with_implied(self, given: Given) -> dict[str, Any]:
+        """With the inputs that the given ones stand for."""
+        values = dict(given)
+        for declared in (self.input_by_name[name] for name in given):
+            implied = declared.implies(given[declared.name], given) if declared.stands_for else ()
+            for other, value in zip(declared.stands_for, implied, strict=True):
+                if other in values and not declared.only_a_default:
+                    raise InputError(f"Give {other} or {declared.name}, not both.")
+                values.setdefault(other, value)
+        return values
+
+    def warn_of_values(self, given: Given) -> None:
+        for name, value in self.with_implied(given).items():
+            self.input_by_name[name].warn_if_needed(value)
+
+    def complete(self, given: Given) -> Typed:
+        """With those that they stand for, and with the defaults."""
+        self.require(given)
+        values = self._defaults | self.with_implied(given)
+        for declared in self.inputs:
+            if declared.shape is Shape.SWEPT and values[declared.name] is not None:
+                values[declared.name] = np.atleast_2d(values[declared.name])
+        return self.inputs_type.of(values, given)

@@ -1,0 +1,179 @@
+"""An input, and the typed object in which a product receives all of its own.
+
+A *lane* is one of the places or rows that an evaluation computes side by side.
+"""
+
+import enum
+import functools
+import warnings
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Any, Self, TypeAlias, get_args, get_type_hints
+
+import numpy as np
+from cachetools import cached
+
+from gridprop.core.arrays import Array, of_lanes
+from gridprop.declare.kinds import Kind
+from gridprop.errors import GridpropWarning
+
+REQUIRED = "required"
+
+
+class Shape(enum.Enum):
+    SHARED = "one object, which serves all the lanes"
+    PER_LANE = "an array whose last axis has a length of 1 or of the lanes"
+    SWEPT = "an array of (entries, 1 or lanes): every lane is computed for each entry"
+
+
+# A field's type says its shape. One of any other type is shared.
+PerLane: TypeAlias = Annotated[Array, Shape.PER_LANE]
+Swept: TypeAlias = Annotated[Array, Shape.SWEPT]
+
+# It is told the names of the inputs that are given, and of the variables, if any were named.
+ColumnTest = Callable[[Collection[str], Collection[str] | None], bool]
+
+
+def always(given: Collection[str], variables: Collection[str] | None) -> bool:
+    return True
+
+
+def unless(*rivals: str) -> ColumnTest:
+    return lambda given, variables: not any(name in given for name in rivals)
+
+
+def only_with(*partners: str) -> ColumnTest:
+    return lambda given, variables: any(name in given for name in partners)
+
+
+@dataclass(frozen=True)
+class Input:
+    description: str
+    kind: Kind
+    default: Any = REQUIRED
+    axis: str | None = None  # what a list of it is, as `Variable.axes` names it
+    axis_only_for_list: bool = False
+    attributes: Mapping[str, str] = field(default_factory=dict)  # of that coordinate, for CF
+    stands_for: tuple[str, ...] = ()  # other inputs that it sets
+    # Their values, from its own and from all that is given.
+    implies: Callable[[Any, Mapping[str, Any]], Iterable[Any]] = lambda value, given: value
+    only_a_default: bool = False  # they may be given too, and then win
+    caution: tuple[Callable[[Any], Any], str] | None = None  # a test of values, and its warning
+    # Tables had columns of this name before it was an input, and those must still pass through.
+    counts_as_column: ColumnTest = always
+    passes_if_unreadable: bool = False  # such a column, if none of its first cells is a value
+    # These two come from the field that it is declared on.
+    name: str = ""
+    shape: Shape = Shape.SHARED
+
+    @property
+    def shared(self) -> bool:
+        return self.shape is Shape.SHARED
+
+    def for_all_lanes(self, value: Any) -> Any:
+        """One parsed value, in this input's shape. The parts of a site lie along a first axis."""
+        return value if self.shared else np.asarray(value)[..., None]
+
+    def warn_if_needed(self, values: Any) -> None:
+        if self.caution and np.any(self.caution[0](values)):
+            warnings.warn(self.caution[1], GridpropWarning, stacklevel=2)
+
+
+@dataclass(frozen=True)
+class Group:
+    """Declares a field that is itself an `Inputs`. Users give its inputs after a prefix."""
+
+    prefix: str = ""
+    whose: str = ""  # for "{whose}" in their descriptions
+
+    def _unprefixed(self, names: Collection[str]) -> list[str]:
+        return [name.removeprefix(self.prefix) for name in names if name.startswith(self.prefix)]
+
+    def adopt(self, member: Input) -> Input:
+        if not self.prefix:
+            return member
+        return replace(
+            member,
+            name=self.prefix + member.name,
+            description=member.description.format(whose=self.whose),
+            counts_as_column=lambda given, variables: member.counts_as_column(
+                self._unprefixed(given), variables
+            ),
+        )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Inputs:
+    """A product subclasses this, with a field of `Annotated[TYPE, Input(…)]` for each input.
+
+    An input with a default of None is None if it was not given.
+    """
+
+    given: tuple[str, ...] = ()  # the names that the user gave, without the prefix
+    prefix: str = ""
+
+    @classmethod
+    def declared(cls) -> list[Input]:
+        found = []
+        for declared in _inputs_of(cls).values():
+            if isinstance(declared, Input):
+                found.append(declared)
+            else:
+                group, members = declared
+                found += map(group.adopt, members.declared())
+        return found
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any], given: Collection[str], prefix: str = "") -> Self:
+        """From a value for every input, by its whole name."""
+        fields = {}
+        for name, declared in _inputs_of(cls).items():
+            if isinstance(declared, Input):
+                fields[name] = values[prefix + declared.name]
+            else:
+                group, members = declared
+                fields[name] = members.of(values, given, prefix + group.prefix)
+        own = sorted(name.removeprefix(prefix) for name in given if name.startswith(prefix))
+        return cls(given=tuple(own), prefix=prefix, **fields)
+
+    @functools.cached_property
+    def by_name(self) -> dict[str, Any]:
+        """For the code that serves every product."""
+        values = {}
+        for name, declared in _inputs_of(type(self)).items():
+            if isinstance(declared, Input):
+                values[self.prefix + declared.name] = getattr(self, name)
+            else:
+                values |= getattr(self, name).by_name
+        return values
+
+    def take(self, lanes: slice | Array) -> Self:
+        """The inputs of some of the lanes."""
+        changes = {}
+        for name, declared in _inputs_of(type(self)).items():
+            value = getattr(self, name)
+            if not isinstance(declared, Input):
+                changes[name] = value.take(lanes)
+            elif not declared.shared and value is not None:
+                changes[name] = of_lanes(value, lanes)
+        return replace(self, **changes)
+
+
+def _shape_in(hint: Any) -> Shape:
+    if isinstance(hint, Shape):
+        return hint
+    inner = (_shape_in(part) for part in get_args(hint))
+    return next((shape for shape in inner if shape is not Shape.SHARED), Shape.SHARED)
+
+
+@cached({})
+def _inputs_of(kind: type) -> dict[str, Input | tuple[Group, type[Inputs]]]:
+    """What each field declares."""
+    found: dict[str, Input | tuple[Group, type[Inputs]]] = {}
+    for name, hint in get_type_hints(kind, include_extras=True).items():
+        match get_args(hint):
+            case (members, Group() as group):
+                found[name] = group, members
+            case (*_, Input() as declared):
+                found[name] = replace(declared, name=declared.name or name, shape=_shape_in(hint))
+    return found

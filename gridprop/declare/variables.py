@@ -1,0 +1,36 @@
+"""What a product can give."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from gridprop.core.arrays import Array
+from gridprop.declare.inputs import Inputs
+
+
+class Derivation(NamedTuple):
+    """A variable that NumPy makes from those of the backend: `function(inputs, *sources)`."""
+
+    sources: tuple[str, ...]
+    function: Callable[..., Array]
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    unit: str
+    description: str
+    # Those that it depends on, besides place; "r12" stands for any solar index.
+    axes: tuple[str, ...]
+    step: float | None = None  # when packed; None stays float32
+    labels: tuple[str, ...] = ()  # what each of its whole values means
+    labels_from: Callable[[Any], tuple[str, ...]] | None = None  # the same, from the inputs
+    derivation: Derivation | None = None
+    internal: bool = False  # only a source of others
+    default_with: tuple[str, ...] = ()  # inputs that, all given, add it to the defaults
+    needs: tuple[str, ...] = ()  # inputs without which "all" leaves it out
+    costly: bool = False  # a lazy cube computes it apart from the others
+    remark: str = ""  # what the title of a picture adds
+
+    def labelled_by(self, inputs: Inputs) -> "Variable":
+        return replace(self, labels=self.labels_from(inputs)) if self.labels_from else self

@@ -1,0 +1,112 @@
+"""All that a stored cube holds, in NumPy's own types.
+
+It comes from a job or from a dataset. A job's needs no xarray, whose import would be a tenth of the
+world job.
+"""
+
+from collections.abc import Collection, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from gridprop.backends.launch import PACKED_FILL
+from gridprop.core.arrays import Array
+from gridprop.engine.drivers.labels import TIME_ENCODING, coordinates_of, cube_attributes
+from gridprop.engine.jobs.job import Job
+
+if TYPE_CHECKING:
+    from xarray import Dataset, Variable
+
+
+class Entry(NamedTuple):
+    """A coordinate or a variable that is written with the header: numbers or text."""
+
+    dimensions: tuple[str, ...]
+    values: Array
+    attributes: Mapping[str, Any]
+
+
+class Blank(NamedTuple):
+    """A variable whose values are written later."""
+
+    sizes: Mapping[str, int]
+    dtype: np.dtype[Any]
+    attributes: Mapping[str, Any]
+    chunks: tuple[int, ...]
+    names_its_coordinates: bool = True
+
+    @classmethod
+    def of_results(
+        cls,
+        sizes: Mapping[str, int],
+        step: float | None,
+        own: Mapping[str, Any],
+        chunks: tuple[int, ...],
+    ) -> "Blank":
+        """Packed in this step, or else float32."""
+        fill = np.int16(PACKED_FILL) if step else np.float32(np.nan)
+        attributes = {**own, "_FillValue": fill}
+        if step and step != 1:
+            attributes["scale_factor"] = np.float32(step)
+        if "flag_values" in attributes:
+            attributes["flag_values"] = np.asarray(attributes["flag_values"], dtype=fill.dtype)
+        return cls(sizes, fill.dtype, attributes, chunks)
+
+
+class Header(NamedTuple):
+    attributes: Mapping[str, Any]
+    coordinates: Mapping[str, Entry]
+    variables: Mapping[str, Entry | Blank]
+
+    def with_coordinates_named(self) -> "Header":
+        """CF lists in an attribute those of a variable that are not its dimensions."""
+        others = {n: set(c.dimensions) for n, c in self.coordinates.items() if c.dimensions != (n,)}
+        unnamed, variables = set(others), {}
+        for name, each in self.variables.items():
+            dimensions = set(each.sizes if isinstance(each, Blank) else each.dimensions)
+            own = sorted(other for other in others if others[other] <= dimensions)
+            if own and (isinstance(each, Entry) or each.names_its_coordinates):
+                each = each._replace(attributes={**each.attributes, "coordinates": " ".join(own)})
+                unnamed -= set(own)
+            variables[name] = each
+        rest = {"coordinates": " ".join(sorted(unnamed))} if unnamed else {}
+        return Header({**self.attributes, **rest}, self.coordinates, variables)
+
+
+def header_of_job(job: Job, blanks: Mapping[str, Blank]) -> Header:
+    coordinates = {
+        name: Entry(dimensions, np.asarray(values), attributes)
+        for name, (dimensions, values, attributes) in coordinates_of(job).items()
+    }
+    if time := coordinates.get("time"):
+        days = time.values.astype("datetime64[D]").astype(np.int32)
+        coordinates["time"] = Entry(time.dimensions, days, {**time.attributes, **TIME_ENCODING})
+    return Header(cube_attributes(job, ""), coordinates, blanks)
+
+
+def _entry(variable: "Variable") -> Entry:
+    import xarray as xr
+
+    wanted_type = variable.encoding.get("dtype")
+    variable = variable.to_base_variable().compute()
+    encoded = xr.coders.CFTimedeltaCoder().encode(xr.coders.CFDatetimeCoder().encode(variable))
+    values, attributes = encoded.values, dict(encoded.attrs)
+    if (
+        values.dtype != variable.dtype
+        and wanted_type
+        and (values.astype(wanted_type) == values).all()
+    ):
+        values = values.astype(wanted_type)
+    if values.dtype == bool:
+        values = values.astype(np.int8)
+        attributes["dtype"] = "bool"  # as xarray marks them
+    return Entry(tuple(map(str, variable.dims)), values, attributes)
+
+
+def header_of_dataset(cube: "Dataset", blanks: Mapping[str, Blank]) -> Header:
+    """Whatever is lazy in it, and is not one of `blanks`, is computed now."""
+
+    def entries(names: Collection[Any]) -> dict[str, Any]:
+        return {str(n): blanks.get(str(n)) or _entry(cube.variables[n]) for n in names}
+
+    return Header(cube.attrs, entries(cube.coords), entries(cube.data_vars))

@@ -1,0 +1,33 @@
+"""The job and the product that a cube says it came from."""
+
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from gridprop.declare.product import Product
+from gridprop.engine.jobs.job_file import JobFile
+from gridprop.errors import InputError
+from gridprop.products import PRODUCTS
+
+
+def product_of(cube: xr.Dataset) -> Product[Any] | None:
+    return PRODUCTS.get(str(cube.attrs.get("product")))
+
+
+def job_of(cube: xr.Dataset) -> JobFile | None:
+    """Parsed, with its keys checked. The files that it names are not read."""
+    try:
+        return JobFile.of_text(str(cube.attrs["job"]), Path("the cube's job"))
+    except (KeyError, InputError):
+        return None
+
+
+def goes_the_long_way(cube: xr.Dataset) -> bool:
+    job, product = job_of(cube), product_of(cube)
+    if not (job and product and "long_path" in product.input_by_name):
+        return False
+    try:
+        return bool(product.parse("long_path", job.inputs.get("long_path", False)))
+    except InputError:
+        return False
