@@ -28,7 +28,8 @@ def close_match(word: str, known: Iterable[str]) -> str | None:
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """A closing sentence for a message about an unknown word."""
-    names, typed = list(known), word.lower()
+    names = list(known)
+    typed = word.lower()
     close = close_match(word, names)
     if len(names) <= MOST_LISTED:
         listed = " ".join(", ".join(names).split())  # on one line, whatever a user's names hold

@@ -134,7 +134,8 @@ class Curtain(Pattern):
     @cached_property
     def gain_per_power(self) -> float:
         """4π over the power radiated above perfect ground, which takes in all the coupling."""
-        azimuth, elevation = np.arange(-89.5, 90.0)[:, None], np.arange(0.5, 90.0)
+        azimuth = np.arange(-89.5, 90.0)[:, None]
+        elevation = np.arange(0.5, 90.0)
         power = self._power(GROUNDS["perfect"], 10.0, azimuth, elevation)
         return float(4.0 * np.pi / (np.sum(power * cos_deg(elevation)) * np.radians(1.0) ** 2))
 

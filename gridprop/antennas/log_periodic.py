@@ -82,10 +82,8 @@ class LogPeriodic(Shape):
     def power(self, wave: Wave) -> Array:
         vertical, horizontal = np.zeros((2, 2, 360, 91), complex)
         for arm, height, current in self._active_elements(wave):
-            field, lag = (
-                current * dipole_factor(arm, SIDEWAYS),
-                np.exp(-2j * height * SIN_ELEVATION),
-            )
+            field = current * dipole_factor(arm, SIDEWAYS)
+            lag = np.exp(-2j * height * SIN_ELEVATION)
             # The conjugate is VOACAP's. It matters on a sloping boom alone.
             vertical += field * (1.0 - wave.vertical_reflection * lag).conj()
             horizontal += field * (1.0 + wave.horizontal_reflection * lag)

@@ -13,7 +13,8 @@ from gridprop.core.arrays import Array, Values, from_db, to_db
 
 CHANNELS_PER_MHZ = 200  # a table is made at the nearest 5 kHz
 MOST_CACHED_BYTES = 256 * 2**20  # 2,000 tables: more than a day of a whole season has
-AZIMUTH_DEG, ELEVATION_DEG = np.arange(360.0)[:, None], np.arange(91.0)
+AZIMUTH_DEG = np.arange(360.0)[:, None]
+ELEVATION_DEG = np.arange(91.0)
 
 
 def channel_of(frequency_mhz: Values) -> Array:
@@ -50,7 +51,8 @@ class Tuned(Pattern):
     ) -> Array:
         given = np.broadcast_arrays(channel_of(frequency_mhz), azimuth_deg, elevation_deg)
         channels, azimuths, elevations = (array.ravel() for array in given)
-        gains, order = np.empty(len(channels)), np.argsort(channels, kind="stable")
+        gains = np.empty(len(channels))
+        order = np.argsort(channels, kind="stable")
         distinct, starts = np.unique(channels[order], return_index=True)
         for channel, alike in zip(distinct.tolist(), np.split(order, starts[1:]), strict=False):
             gains[alike] = TabulatedPattern(tables(self, (channel,)).gains_dbi).gain_dbi(

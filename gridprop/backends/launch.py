@@ -163,7 +163,9 @@ class Call(NamedTuple):
         """The layout and values of the inputs, the outputs' planes and scales, and the places."""
         declared = interface(self.kernel.name)
         places, sources, _ = self._sorted(outputs, lanes)
-        layout, parts, start = [], [], 0
+        layout = []
+        parts = []
+        start = 0
         for name in declared.inputs:
             given = self.inputs.get(name)
             values: Array = np.empty((0, 1)) if given is None else np.atleast_2d(given)

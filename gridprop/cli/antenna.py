@@ -13,7 +13,8 @@ OPTIONS = ("design_frequency", "slew", "ground", "height", "floor")
 
 def main(arguments: Namespace) -> None:
     options = {name: getattr(arguments, name) for name in OPTIONS}
-    table, path = antenna(arguments.spec, arguments.frequency, **options), arguments.output
+    table = antenna(arguments.spec, arguments.frequency, **options)
+    path = arguments.output
     if path and path.suffix.lower() in formats.PICTURE:
         from gridprop.tasks.plots.files import save_still
         from gridprop.tasks.plots.patterns import draw_pattern

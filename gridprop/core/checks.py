@@ -82,7 +82,8 @@ def on_any_arrays(
             options = {"dask": "parallelized", "output_dtypes": [float], "keep_attrs": False}
             return xarray.apply_ufunc(on_blocks, *values, join="inner", **options)
         spread = xarray.broadcast(*xarray.align(*labelled))
-        plain, like = iter(spread), spread[0]
+        plain = iter(spread)
+        like = spread[0]
         result = compute(
             {n: next(plain).values if hasattr(v, "dims") else v for n, v in arrays.items()}
         )

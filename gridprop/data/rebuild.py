@@ -113,7 +113,8 @@ def igrf(ppigrf: zipfile.ZipFile) -> dict[str, Array]:
 
 def _country_rings(shapes: bytes) -> list[list[Array]]:
     """Of each polygon record of a shapefile, as [point][lon, lat] in 0.01°."""
-    countries, offset = [], 100
+    countries = []
+    offset = 100
     while offset < len(shapes):
         rings, count = struct.unpack_from("<2i", shapes, offset + 44)
         starts = struct.unpack_from(f"<{rings}i", shapes, offset + 52)
@@ -140,10 +141,8 @@ def outlines(pyogrio: zipfile.ZipFile) -> dict[str, Array]:
         _country_rings(pyogrio.read(f"{stem}.shp")),
         _text_columns(pyogrio.read(f"{stem}.dbf")),
     )
-    encoding, rings = (
-        pyogrio.read(f"{stem}.cpg").decode().strip(),
-        [r for c in countries for r in c],
-    )
+    encoding = pyogrio.read(f"{stem}.cpg").decode().strip()
+    rings = [r for c in countries for r in c]
     edges = Counter(
         tuple(sorted(edge)) for ring in rings for edge in pairwise(map(tuple, ring.tolist()))
     )

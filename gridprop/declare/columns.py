@@ -72,7 +72,8 @@ def input_columns(
         for i, name in enumerate(map(_respelt, header)):
             if ends_too and name in ("lat", "lon") and len(free) == 1:
                 name = free[0] + name
-            declared, given = form.input_by_name.get(name), [*columns, *constants]
+            declared = form.input_by_name.get(name)
+            given = [*columns, *constants]
             usable = declared and declared.counts_as_column({*named, *given}, variables)
             if usable and i not in columns.values() and not _is_set(form, name, given):
                 columns[name] = i

@@ -33,7 +33,8 @@ def all_points() -> Points:
 
 
 def _of_item(item: str) -> Array:
-    match, points = ITEM.fullmatch(item.strip().upper()), all_points()
+    match = ITEM.fullmatch(item.strip().upper())
+    points = all_points()
     if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]) <= ZONES:
         raise InputError(
             f"{item.strip()[:20]!r} is not a CIRAF zone of 1 to {ZONES}, as in 27,28SW,18-20."

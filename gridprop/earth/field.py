@@ -118,8 +118,11 @@ def synthesise(model: Array, place: Place, radius_ratio: Values) -> Field:
 
 def _harmonics(cos: Array, sin: Array, highest: int) -> Array:
     """Along a new first axis: 1, then the cosines and the sines of each multiple of an angle."""
-    waves, twice = np.empty((2 * highest + 1, *np.shape(cos))), 2.0 * cos
-    waves[0], waves[1], waves[highest + 1] = 1.0, cos, sin
+    waves = np.empty((2 * highest + 1, *np.shape(cos)))
+    twice = 2.0 * cos
+    waves[0] = 1.0
+    waves[1] = cos
+    waves[highest + 1] = sin
     for k in range(2, highest + 1):  # Chebyshev's recurrence
         waves[k] = twice * waves[k - 1] - waves[k - 2]
         waves[highest + k] = twice * waves[highest + k - 1] - (

@@ -69,11 +69,9 @@ class SeaMask:
         angles = np.arange(int(reach_km.max()) + 1) / RADIUS_KM
         cos, sin = np.cos(angles), np.sin(angles)
         sea_km, land_km = np.full((2, len(lat)), np.inf)
-        rays, gone_km, was_at_sea = (
-            np.arange(len(lat)),
-            np.zeros(len(lat), np.intp),
-            np.zeros(len(lat), bool),
-        )
+        rays = np.arange(len(lat))
+        gone_km = np.zeros(len(lat), np.intp)
+        was_at_sea = np.zeros(len(lat), bool)
         while len(rays):
             x, y, z = frame[:3] * cos[gone_km] + frame[3:] * sin[gone_km]
             row, column = self._pixel(

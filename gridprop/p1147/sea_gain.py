@@ -19,10 +19,8 @@ def ideal_sea_gain_db(*, distance_km: Values, frequency_khz: Values) -> Array:
 
 def reaches_km(*, ideal_db: Values, frequency_khz: Values) -> tuple[Array, Array]:
     """r1 and r2: how far off the sea, and the land beyond it, can matter."""
-    scale, mf = (
-        1000.0 * np.maximum(ideal_db, 1e-6) ** 2 / frequency_khz,
-        frequency_khz >= MF_FROM_KHZ,
-    )
+    scale = 1000.0 * np.maximum(ideal_db, 1e-6) ** 2 / frequency_khz
+    mf = frequency_khz >= MF_FROM_KHZ
     return scale / np.where(mf, 1.4, 0.30), scale / np.where(mf, 1.2, 0.25)
 
 

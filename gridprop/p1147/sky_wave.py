@@ -152,7 +152,8 @@ class SkyWave:
 
     def _terminal_sea_gain_db(self, end: Terminal, path: GreatCircle) -> Array:
         if end.sea_km is not None:
-            sea_km, land_km = end.sea_km, np.inf if end.land_km is None else end.land_km
+            sea_km = end.sea_km
+            land_km = np.inf if end.land_km is None else end.land_km
         elif self.sea_mask:
             _, reach = reaches_km(
                 ideal_db=self._ideal_sea_gain_db, frequency_khz=self.frequency_khz
@@ -217,7 +218,8 @@ class SkyWave:
         if self.hour is None:
             return np.zeros(()), np.zeros(())
         inset = np.where(self.distance_km < 2000.0, self.distance_km / 2.0, 750.0)
-        first, second = self._outward.at(inset), self._outward.at(self.distance_km - inset)
+        first = self._outward.at(inset)
+        second = self._outward.at(self.distance_km - inset)
         time = {"day": self.day, "hour": self.hour}
         sunnier = np.greater_equal(
             *(sun_elevation_deg(lat=p.lat_deg, lon=p.lon_deg, **time) for p in (first, second))

@@ -57,11 +57,13 @@ class Atlas:
         mirrored: bool = False,
     ) -> tuple[Array, Array]:
         """Bilinear foF2 and M(3000)F2. `mirrored` repeats ITURHFProp's slip in the weights."""
-        columns, (corner, north, east) = self.nodes.shape[1], self._corners(place)
+        columns = self.nodes.shape[1]
+        (corner, north, east) = self._corners(place)
         if mirrored:
             north = np.where(place.lat_deg < 0.0, 1.0 - north, north)
             east = np.where(place.lon_deg < 0.0, 1.0 - east, east)
-        flat, node = self.nodes.reshape(-1), self.nodes[0, 0].size
+        flat = self.nodes.reshape(-1)
+        node = self.nodes[0, 0].size
         south_west = corner * node + hour
 
         def plane(level: int, quantity: int) -> Array:

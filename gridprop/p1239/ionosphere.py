@@ -35,10 +35,8 @@ def characteristics(
 
     `maps` replace or add to the built-in ones.
     """
-    names, place = (
-        [names] if isinstance(names, str) else list(names),
-        Place(*np.broadcast_arrays(lat, lon)),
-    )
+    names = [names] if isinstance(names, str) else list(names)
+    place = Place(*np.broadcast_arrays(lat, lon))
     field = field_1960(place, MAP_FIELD_HEIGHT_KM)
     modip = modified_dip_rad(place, field.dip_rad)
     level = np.minimum(r12, R12_SATURATION) / 100.0

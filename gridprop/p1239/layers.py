@@ -43,7 +43,8 @@ def foe_from_sun_mhz(
 
 def foe_mhz(*, lat: Values, lon: Values, month: Values, hour: Values, r12: Values) -> Array:
     """Median critical frequency of the E layer. Arguments broadcast."""
-    place, sun = Place(np.asarray(lat), np.asarray(lon)), Sun.mid_month(month)
+    place = Place(np.asarray(lat), np.asarray(lon))
+    sun = Sun.mid_month(month)
     return foe_from_sun_mhz(
         place,
         declination_deg=sun.declination_deg,

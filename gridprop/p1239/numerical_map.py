@@ -30,7 +30,8 @@ class NumericalMap:
     coefficients: Array
 
     def __post_init__(self) -> None:
-        index, given = tuple(int(k) for k in self.index), np.asarray(self.coefficients, dtype=float)
+        index = tuple(int(k) for k in self.index)
+        given = np.asarray(self.coefficients, dtype=float)
         steps = np.diff(index[:9])
         if len(index) != 10 or index[0] < 0 or (steps < 0).any() or (steps % 2).any():
             raise InputError(

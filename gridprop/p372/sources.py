@@ -70,7 +70,8 @@ def galactic_noise(frequency_mhz: Values) -> Noise:
 def atmospheric_at_1_mhz_db(*, lat: Array, lon: Array, month: int) -> Array:
     """The world maps of the six blocks of local time, along a new first axis."""
     fourier, linear = (data.coefficients(f"noise_{name}")[month - 1] for name in ("fakp", "fakabp"))
-    from_south, half_lon = np.radians(lat + 90.0), np.radians(lon % 360.0) / 2.0
+    from_south = np.radians(lat + 90.0)
+    half_lon = np.radians(lon % 360.0) / 2.0
     in_lon = np.array([*(np.sin(k * half_lon) for k in range(1, 16)), np.ones_like(half_lon)])
     in_lat = np.array([np.sin(j * from_south) for j in range(1, 30)])
     waves = np.einsum("bj...,j...->b...", np.tensordot(fourier, in_lon, axes=(1, 0)), in_lat)

@@ -29,12 +29,11 @@ def find_ducts(*, height_m: Values, modified_n: Values, least_strength: float = 
         under = np.flatnonzero(m[:peak] <= m[top])
         if len(under):
             i = under[-1]
-            kind, base = (
-                "elevated",
-                lerp(height[i], height[i + 1], (m[top] - m[i]) / (m[i + 1] - m[i])),
-            )
+            kind = "elevated"
+            base = lerp(height[i], height[i + 1], (m[top] - m[i]) / (m[i + 1] - m[i]))
         else:
-            kind, base = "elevated-surface" if peak else "surface", height[0]
+            kind = "elevated-surface" if peak else "surface"
+            base = height[0]
         sizes = map(float, (base, height[peak], height[top], height[top] - base, m[peak] - m[top]))
         ducts.append(Duct._make((kind, *sizes, bool(top == len(m) - 1))))
     return [duct for duct in ducts if duct.strength >= least_strength]

@@ -23,7 +23,9 @@ class WorldMap:
     def _cells(self) -> Array:
         """Each cell's bilinear coefficients side by side, so that a look-up is one fetch."""
         nodes = np.pad(self.nodes, ((0, 1), (0, 1)), "edge")
-        corner, across, down = nodes[:-1, :-1], np.diff(nodes, axis=1), np.diff(nodes, axis=0)
+        corner = nodes[:-1, :-1]
+        across = np.diff(nodes, axis=1)
+        down = np.diff(nodes, axis=0)
         return np.stack(
             [corner, across[:-1], down[:, :-1], np.diff(across, axis=0)], axis=-1
         ).reshape(-1, 4)
@@ -45,7 +47,9 @@ class WorldMap:
     def at(self, *, lat: Values, lon: Values) -> Array:
         """Bilinear, for latitudes of −90 to 90. Arguments broadcast."""
         lat, lon = np.broadcast_arrays(lat, lon)
-        values, lats, lons = np.empty(lat.size), lat.reshape(-1), lon.reshape(-1)
+        values = np.empty(lat.size)
+        lats = lat.reshape(-1)
+        lons = lon.reshape(-1)
         for start in range(0, lat.size, BLOCK_POINTS):
             block = slice(start, start + BLOCK_POINTS)
             values[block] = self._block(lats[block], lons[block])

@@ -50,12 +50,14 @@ def modified_dip_deg(place: Place) -> Array:
     """NeQuick's own table, by four-point Lagrange interpolation each way."""
 
     def weights(x: Array) -> list[Array]:
-        outer, inner = x * (x - 1.0) / 6.0, (x + 1.0) * (x - 2.0) / 2.0
+        outer = x * (x - 1.0) / 6.0
+        inner = (x + 1.0) * (x - 2.0) / 2.0
         return [-outer * (x - 2.0), inner * (x - 1.0), -inner * x, outer * (x + 1.0)]
 
     row, north = cell_and_weight(place.lat_deg + 90.0, 181)
     column, east = cell_and_weight((wrap_longitude_deg(place.lon_deg) + 180.0) / 2.0, 181)
-    table, across = padded_modip_table(), weights(east)
+    table = padded_modip_table()
+    across = weights(east)
     return add_up(
         up * add_up(weight * table[row + i, column + j] for j, weight in enumerate(across))
         for i, up in enumerate(weights(north))
@@ -106,7 +108,8 @@ def _fof1_mhz(foe: Array, fof2: Array) -> Array:
 
 
 def f2_peak_km(*, fof2_mhz: Values, foe_mhz: Values, m3000: Values) -> Array:
-    m, ratio = m3000, fof2_mhz / foe_mhz
+    m = m3000
+    ratio = fof2_mhz / foe_mhz
     correction = 0.253 / (mix(ratio, 1.75, 20.0 * (ratio - 1.75)) - 1.215) - 0.012
     shape = np.sqrt((0.0196 * m * m + 1.0) / (1.2967 * m * m - 1.0))
     return 1490.0 * m * shape / (m + correction) - 176.0
@@ -125,7 +128,8 @@ class Profile:
     @classmethod
     def at(cls, place: Place, epoch: Epoch) -> "Profile":
         place = Place(*np.broadcast_arrays(place.lat_deg, place.lon_deg))
-        sin_modip, level = sin_deg(modified_dip_deg(place)), epoch.r12 / 100.0
+        sin_modip = sin_deg(modified_dip_deg(place))
+        level = epoch.r12 / 100.0
         fof2, m3000 = (
             sum_series(
                 built_in_map(name, epoch.month), place, sin_modip, hour=epoch.hour, level=level
@@ -182,7 +186,8 @@ class Profile:
             )
 
         e_peak, f1_peak = DENSITY_PER_MHZ2 * self.foe_mhz**2, DENSITY_PER_MHZ2 * self.fof1_mhz**2
-        e_room, f1_room = left_by_f2(e_peak, E_PEAK_KM), left_by_f2(f1_peak, self.f1_peak_km)
+        e_room = left_by_f2(e_peak, E_PEAK_KM)
+        f1_room = left_by_f2(f1_peak, self.f1_peak_km)
         e_at_f1 = epstein((self.f1_peak_km - E_PEAK_KM) / self.e_top_thickness_km)
         f1_at_e = epstein((self.f1_peak_km - E_PEAK_KM) / self.f1_bottom_thickness_km)
         e = 4.0 * e_peak
@@ -212,7 +217,8 @@ class Profile:
         )
 
     def topside_per_m3(self, height_km: Values) -> Array:
-        above, scale = np.maximum(height_km - self.f2_peak_km, 0.0), self.topside_scale_km
+        above = np.maximum(height_km - self.f2_peak_km, 0.0)
+        scale = self.topside_scale_km
         stretched = scale * (1.0 + 12.5 * above / (100.0 * scale + 0.125 * above))
         return 1e11 * self.f2_amplitude * epstein(above / stretched)
 

@@ -230,7 +230,8 @@ class SlantPath(StraightPath):
         return np.sqrt(np.maximum((RADIUS_KM + height_km) ** 2 - self._perigee_km**2, 0.0))
 
     def _place_at(self, s: Array) -> Place:
-        radius, gone = RADIUS_KM + self.start_km, s - self._span_km[0]
+        radius = RADIUS_KM + self.start_km
+        gone = s - self._span_km[0]
         return Place.toward(
             *(radius * up + gone * e for up, e in zip(self.start.up, self.direction, strict=True))
         )
@@ -242,16 +243,15 @@ class SlantPath(StraightPath):
             edges = (np.clip(self._distance_to_height_km(h), *limits) for h in SLANT_EDGES_KM)
             for low, high in pairwise(edges):
                 for s, weight in _panel(low, high, 8):
-                    place, height = (
-                        self._place_at(sense * s),
-                        np.hypot(s, self._perigee_km) - RADIUS_KM,
-                    )
+                    place = self._place_at(sense * s)
+                    height = np.hypot(s, self._perigee_km) - RADIUS_KM
                     density = Profile.at(place, self.epoch).density_per_m3(height)
                     yield place, height, TECU_PER_M3_KM * weight * density
 
     def _crossings(self, height_km: Values) -> tuple[Array, Array, Array, Array]:
         """|s| and sec i at a height, and whether the rising and the falling leg pass it."""
-        s, (first, last) = self._distance_to_height_km(height_km), self._span_km
+        s = self._distance_to_height_km(height_km)
+        (first, last) = self._span_km
         secant = 1.0 / np.maximum(s / (RADIUS_KM + height_km), 1.0 / GREATEST_SECANT)
         return (
             s,

@@ -43,10 +43,12 @@ def _at_hour(day: Array, hour: Values) -> Array:
 
 def dusk_decay(day_mhz: Array, night_mhz: Array, *, edition_9: bool, replace_first: bool) -> Array:
     """Slow the fall of fL after the first hour at which it passes 2 fLN, eq. (35)."""
-    threshold, paths = 2.0 * night_mhz, np.arange(day_mhz.shape[-1])
+    threshold = 2.0 * night_mhz
+    paths = np.arange(day_mhz.shape[-1])
     passes = (np.roll(day_mhz, 1, axis=0) >= threshold) & (day_mhz <= threshold)
     found, hour = np.any(passes[:, 0], axis=0), np.argmax(passes[:, 0], axis=0)
-    before, after = _at_hour(day_mhz, hour - 1), _at_hour(day_mhz, hour)
+    before = _at_hour(day_mhz, hour - 1)
+    after = _at_hour(day_mhz, hour)
     late = np.where(found, threshold - after, 0.0) / np.maximum(before - after, 1e-9)
     if edition_9:
         least = threshold * np.exp(-0.23 * late)
@@ -116,7 +118,8 @@ class CompositeMode:
         for point in self.ends:
             day = self._muf_through_day_mhz(point)
             noon_hour = np.floor(12.0 - point.place.lon_deg / 15.0 + rounding).astype(np.intp) % 24
-            now, noon = _at_hour(day, path.circuit.hour), _at_hour(day, noon_hour)
+            now = _at_hour(day, path.circuit.hour)
+            noon = _at_hour(day, noon_hour)
             least = day.min(axis=0)
             k = 1.2 + w * now / noon + x * (np.cbrt(noon / now) - 1.0) + y * (least / noon) ** 2
             ends.append((now, k))
@@ -156,7 +159,8 @@ class CompositeMode:
 
     def _sunlight(self) -> Array:
         """Σ √cos χ over the crossings, for each hour of the day."""
-        month, slips = self.path.circuit.month, self.path.circuit.method.program_slips
+        month = self.path.circuit.month
+        slips = self.path.circuit.method.program_slips
         sun = iturhfprop.ephemeris(month, ALL_HOURS) if slips else Sun.mid_month(month)
         overhead = sun.subsolar_place(ALL_HOURS)
         total = np.zeros(())

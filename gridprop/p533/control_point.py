@@ -119,7 +119,8 @@ class ControlPoint:
     @cached_property
     def absorption_factor(self) -> Array:
         """ATnoon F(χ) / F(χnoon) of eq. (20)."""
-        place, month = self.place, self.circuit.month
+        place = self.place
+        month = self.circuit.month
         noon_sun, noon_month = self.sun, self.month_index
         if self._slips:
             noon_sun = iturhfprop.ephemeris(month, wrap_hours(self.sun.noon_hour(place)))

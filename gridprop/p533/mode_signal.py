@@ -135,7 +135,8 @@ class ModeSignal:
     @cached_property
     def _terms_db(self) -> LossTerms:
         """Eq. (18) without its 20 log f, which eq. (17) gives back."""
-        mode, path = self.mode, self.modes.path
+        mode = self.mode
+        path = self.modes.path
         return LossTerms(
             spreading=32.45 + 20.0 * np.log10(mode.hops * self.ray.slant_km),
             absorption=self._absorption_db(),

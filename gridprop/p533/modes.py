@@ -84,7 +84,8 @@ class Modes:
 
         def shortening(point: ControlPoint) -> Array:
             """Eq. (8)."""
-            layer, dmax = point.layer, point.layer.uncapped_dmax_km
+            layer = point.layer
+            dmax = point.layer.uncapped_dmax_km
             return layer.muf_mhz(hop_km, dmax) / layer.muf_mhz(self.lowest_hop_km, dmax)
 
         return np.where(self.far, self._far_lowest_muf_mhz * self._lower_of_ends(shortening), near)

@@ -236,7 +236,8 @@ class Prediction:
     @cached_property
     def snr_deciles_db(self) -> tuple[Array, Array]:
         """Upper and lower, eq. (40)."""
-        (upper, lower), noise = self._signal_variances_db2, self.noise.power_sum
+        (upper, lower) = self._signal_variances_db2
+        noise = self.noise.power_sum
         return np.sqrt(upper + noise.lower_db**2), np.sqrt(lower + noise.upper_db**2)
 
     def exceeded_db(self, median_db: Array, deciles_db: tuple[Array, Array] | None = None) -> Array:

@@ -52,7 +52,8 @@ class Propagation:
         slips = path.circuit.method.program_slips
         ends = path.near_ends
         if slips and not self.modes:
-            first_km, hop_km = self.long.lower_ray.crossing_km(0), self.long.lower_ray.hop_km
+            first_km = self.long.lower_ray.crossing_km(0)
+            hop_km = self.long.lower_ray.hop_km
             ends = path.point(first_km), path.point(path.distance_km - hop_km + first_km)
         lats = np.array([point.geomagnetic_lat_deg for point in (path.middle, *ends)])
         highest = (lats if slips else np.abs(lats)).max(axis=0)

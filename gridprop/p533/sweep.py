@@ -59,10 +59,8 @@ def predict(circuit: Circuit, variables: Iterable[str]) -> dict[str, Array]:
 
     The `mode_` variables have an axis of modes before that of paths.
     """
-    circuit, variables = (
-        circuit.checked(),
-        [variables] if isinstance(variables, str) else list(variables),
-    )
+    circuit = circuit.checked()
+    variables = [variables] if isinstance(variables, str) else list(variables)
     if unknown := [name for name in variables if name not in OUTPUTS]:
         raise InputError(
             f"There is no variable {unknown[0]!r}. {did_you_mean(unknown[0], OUTPUTS)}"

@@ -9,7 +9,9 @@ from gridprop.core.checks import check_shapes
 from gridprop.core.ranges import Range, result
 from gridprop.p842.interference import Signal, margin_and_reliability, protected_powers
 
-LEVEL, DEVIATION, PERCENT = result("dB", high=1000), Range("dB", 0, 100), Range("%", 0, 100)
+LEVEL = result("dB", high=1000)
+DEVIATION = Range("dB", 0, 100)
+PERCENT = Range("%", 0, 100)
 
 
 class Compatibility(NamedTuple):

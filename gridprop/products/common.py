@@ -24,7 +24,8 @@ NUMPY_BLOCK_CELLS = 65536  # temporaries of this size stay in the cache
 LATITUDE = Angle.within(ranges.LATITUDE, sides="NS")
 LONGITUDE = Angle.within(ranges.LONGITUDE, sides="EW")
 MEASURED_NOISE = Number("−dBW/Hz", 100, 200)
-EVERY_MONTH, EVERY_HOUR = range(1, 13), range(24)
+EVERY_MONTH = range(1, 13)
+EVERY_HOUR = range(24)
 
 MONTH = Input(
     "month of the year",

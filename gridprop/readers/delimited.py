@@ -78,11 +78,13 @@ class DelimitedFile:
         encoding: str | None = None,
     ) -> "DelimitedFile":
         """The header is the early line that names most of the `known` columns."""
-        text, copy = readable(path, limit_mb), None
+        text = readable(path, limit_mb)
+        copy = None
         if workbook.is_workbook(text):
             copy = tempfile.NamedTemporaryFile("w", encoding="utf-8", newline="")  # noqa: SIM115
             workbook.write_as_csv(text, path, copy)
-            text, encoding = Path(copy.name), "utf-8"
+            text = Path(copy.name)
+            encoding = "utf-8"
         detected = detect_encoding(text, path, encoding)
         with text.open(encoding=detected) as file:
             head = list(
@@ -102,7 +104,8 @@ class DelimitedFile:
             raise InputError(
                 f"{path} has no header line with columns such as {', '.join(list(known)[:6])}."
             )
-        header, unbounded = [cell.strip() for cell in header], dict.fromkeys(numeric, math.inf)
+        header = [cell.strip() for cell in header]
+        unbounded = dict.fromkeys(numeric, math.inf)
         return cls(path, text, detected, delimiter, -number, header, unbounded, copy)
 
     def warn_of_guessed_encoding(self) -> None:

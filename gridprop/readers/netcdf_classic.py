@@ -30,12 +30,14 @@ def stated_length(file: BinaryIO) -> int:
             skip()
             skip(TYPE_BYTES[number(4)])
 
-    records, sizes = number(), []
+    records = number()
+    sizes = []
     for _ in entries():
         skip()
         sizes.append(number())
     skip_attributes()
-    fixed, per_record = [0], []
+    fixed = [0]
+    per_record = []
     for _ in entries():
         skip()
         shape = [sizes[number()] for _ in range(number())]

@@ -40,7 +40,8 @@ def _for_each_axis(index: Any, ndim: int) -> list[Any] | None:
     if [np.ndim(each) for each in lists] not in ([], [0], [1]) or not all(map(np.size, lists)):
         return None
     rest = next((i for i, each in enumerate(given) if each is ...), len(given))
-    before, after = given[:rest], given[rest + 1 :]
+    before = given[:rest]
+    after = given[rest + 1 :]
     if len(before) + len(after) > ndim:
         return None
     return [*before, *[slice(None)] * (ndim - len(before) - len(after)), *after]

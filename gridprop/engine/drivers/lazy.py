@@ -116,8 +116,10 @@ class Part:
         """And the name of its blocks. Variables with the same token share their tiles."""
         layout = self._group_layout
         result = layout.job.results[self.name]
-        name, tiles_name = f"{self.name}-{self._token}", f"tiles-{self._token}"
-        recipe_key, job_key = f"recipe-{self.recipe.token}", f"job-{self._token}"
+        name = f"{self.name}-{self._token}"
+        tiles_name = f"tiles-{self._token}"
+        recipe_key = f"recipe-{self.recipe.token}"
+        job_key = f"job-{self._token}"
         tiles: dict[Any, Any] = {recipe_key: self.recipe, job_key: layout.job}
         blocks: dict[Any, Any] = {}
         tile_shape = [sizes[0] for sizes in self.chunks]
@@ -131,7 +133,8 @@ class Part:
 
     def _computed(self, names: Sequence[str]) -> dict[str, Array]:
         layout = self._layout(names)
-        job, tiles = layout.job, layout.tiles()
+        job = layout.job
+        tiles = layout.tiles()
         if len(tiles) == 1:  # as when dask asks for a block
             return _compute(self.recipe, job, tiles[0])
         arrays = {name: np.empty(self.shape, self.dtype) for name in names}

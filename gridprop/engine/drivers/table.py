@@ -150,7 +150,9 @@ class Table:
 
     def kept_names(self, header: Sequence[Any]) -> list[Any]:
         """The user's columns, renamed where a result would take the name."""
-        results, taken, kept = set(self.result_names), {*self.result_names, *header}, []
+        results = set(self.result_names)
+        taken = {*self.result_names, *header}
+        kept = []
         for name in header:
             new = name
             while name in results and new in taken:
@@ -185,7 +187,8 @@ class Table:
             codes, distinct = pd.factorize(given)
         except TypeError:  # a place may be a list, which has no hash
             codes, distinct = pd.factorize(given.map(lambda v: tuple(v) if np.ndim(v) else v))
-        parsed, new_codes = [], np.full(len(distinct) + 1, -1)
+        parsed = []
+        new_codes = np.full(len(distinct) + 1, -1)
         for code, value in enumerate(distinct):
             if not isinstance(value, str) or value.strip():
                 try:

@@ -91,7 +91,8 @@ def _packing_steps(header: Header, arrays: Arrays) -> dict[str, float]:
 
 
 def _packed(header: Header, stored: Arrays, steps: Mapping[str, float]) -> tuple[Header, Arrays]:
-    variables, arrays = dict(header.variables), dict(stored)
+    variables = dict(header.variables)
+    arrays = dict(stored)
     for name, step in steps.items():
         greatest = da.where(da.isnan(stored[name]), 0, abs(stored[name])).max()
         blank = variables[name]

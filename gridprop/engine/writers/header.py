@@ -61,7 +61,8 @@ class Header(NamedTuple):
     def with_coordinates_named(self) -> "Header":
         """CF lists in an attribute those of a variable that are not its dimensions."""
         others = {n: set(c.dimensions) for n, c in self.coordinates.items() if c.dimensions != (n,)}
-        unnamed, variables = set(others), {}
+        unnamed = set(others)
+        variables = {}
         for name, each in self.variables.items():
             dimensions = set(each.sizes if isinstance(each, Blank) else each.dimensions)
             own = sorted(other for other in others if others[other] <= dimensions)
@@ -90,7 +91,8 @@ def _entry(variable: "Variable") -> Entry:
     wanted_type = variable.encoding.get("dtype")
     variable = variable.to_base_variable().compute()
     encoded = xr.coders.CFTimedeltaCoder().encode(xr.coders.CFDatetimeCoder().encode(variable))
-    values, attributes = encoded.values, dict(encoded.attrs)
+    values = encoded.values
+    attributes = dict(encoded.attrs)
     if (
         values.dtype != variable.dtype
         and wanted_type

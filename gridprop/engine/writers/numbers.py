@@ -38,7 +38,9 @@ def _seven_digits(values: Array) -> Array:
     scale = POWERS_OF_TEN[decimals]
     whole, fraction = np.divmod(np.rint(size * scale).astype(np.int64), scale)
     fraction *= POWERS_OF_TEN[12 - decimals]
-    high, first, rest = whole // GROUP, fraction // GROUP**2, fraction % GROUP**2
+    high = whole // GROUP
+    first = fraction // GROUP**2
+    rest = fraction % GROUP**2
     words = np.empty((len(values), CELL_BYTES // 4), np.uint32)
     signs = np.array([b",", b",-"], "S4").view(np.uint32)
     points = np.array([b"", b".", b"0", b"0."], "S4").view(np.uint32)

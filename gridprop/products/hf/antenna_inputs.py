@@ -40,7 +40,9 @@ def _pattern(value: Any, folder: Path) -> antennas.Pattern | str:
     if to_key(str(value)) in BUILT_IN:
         return to_key(str(value))
     if match := CURTAIN.fullmatch(str(value).strip()):
-        columns, rows, height = int(match[1]), int(match[2]), float(match[3].replace(",", "."))
+        columns = int(match[1])
+        rows = int(match[2])
+        height = float(match[3].replace(",", "."))
         if not (1 <= columns <= 8 and 1 <= rows <= 8 and 0.1 <= height <= 3.0):
             raise RefusedError(
                 "needs 1 to 8 columns and rows, and a height of 0.1 to 3 wavelengths."

@@ -79,6 +79,7 @@ def _read_month(month: int, path: Path, size: int, changed_ns: int) -> Atlas:
         )
     values = np.fromfile(readable(path, LIMIT_MB), RECORD)["values"].transpose(3, 2, 1, 0, 4)
     nodes = np.empty(values.shape, np.float32)
-    nodes[..., 1:], nodes[..., 0] = values[..., :-1], values[..., -1]
+    nodes[..., 1:] = values[..., :-1]
+    nodes[..., 0] = values[..., -1]
     check_plausible(path, month, [nodes[:, :, :, 0], nodes[:, :, :, 1]])
     return Atlas(nodes)

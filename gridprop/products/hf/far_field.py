@@ -37,8 +37,11 @@ def _on_degrees(path: Path, rows: Array) -> Array:
     """From rows of θ, φ and dBi to [φ][elevation]. Between rows, the field is taken as linear."""
     zenith, azimuth, gain = rows[np.abs(rows[:, 0]) <= 90.0].T
     azimuth = np.round(azimuth + 180.0 * (zenith < 0.0), 3) % 360.0
-    zenith, field = np.abs(zenith), 10.0 ** (gain / 20.0)
-    azimuths, top, cuts = np.unique(azimuth[zenith > 0.0]), np.flatnonzero(zenith == 0.0)[:1], []
+    zenith = np.abs(zenith)
+    field = 10.0 ** (gain / 20.0)
+    azimuths = np.unique(azimuth[zenith > 0.0])
+    top = np.flatnonzero(zenith == 0.0)[:1]
+    cuts = []
     if len(azimuths) < 2 or not _is_covered(
         np.append(azimuths, azimuths[0] + 360.0), WIDEST_STEP_DEG["φ"]
     ):

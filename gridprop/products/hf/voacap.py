@@ -139,7 +139,8 @@ def read_voacap(path: Path, lines: list[str]) -> Pattern:
             f"{path} is a VOACAP antenna of type {parameters[2]:g}. "
             "gridprop reads types 0 to 11, 13 and 14."
         )
-    kind, gain_dbi = int(parameters[2] or 0), parameters[1] or 0.0
+    kind = int(parameters[2] or 0)
+    gain_dbi = parameters[1] or 0.0
     if kind == 0:
         return _isotrope(path, title, gain_dbi)
     if kind == 10:

@@ -37,7 +37,8 @@ def _arrays(path: Path) -> dict[str, Array]:
     for number, line in enumerate(read_lines(path, LIMIT_MB), 1):
         if match := DECLARATION.fullmatch(line.strip()):
             name = match[1].lower()
-            shapes[name], values[name] = [int(size) for size in match[2].split(",")][::-1], []
+            shapes[name] = [int(size) for size in match[2].split(",")][::-1]
+            values[name] = []
         elif name:
             for word in re.sub(r"(?<=\d)-", " -", line).split():
                 if (value := to_number(word)) is None:

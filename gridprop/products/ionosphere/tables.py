@@ -27,7 +27,8 @@ def _powers_to_chebyshev(count: int) -> Array:
 def map_table(numerical_map: NumericalMap) -> Array:
     """See `NumericalMap` in kernels/p1239/numerical_map.h."""
     rows = numerical_map.coefficients.transpose(1, 0, 2)
-    blocks, start = [], 0
+    blocks = []
+    start = 0
     for order, count in enumerate(numerical_map.powers_by_order):
         size = count * (2 if order else 1)
         if count:

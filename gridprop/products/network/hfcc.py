@@ -204,7 +204,8 @@ def read_season(path: Path) -> Season:
         {line[:3].strip().upper(): line[4:] for line in _content(table).values()}
         for table in (files.sites, files.antennas)
     )
-    lines, season = _content(files.rows), Season(files.name, [], [], [])
+    lines = _content(files.rows)
+    season = Season(files.name, [], [], [])
     if not 1 <= len(lines) <= MOST_ROWS:
         raise InputError(f"{files.name} has {len(lines):,} rows. It may have 1 to {MOST_ROWS:,}.")
     first_lines: dict[str, int] = {}

@@ -87,15 +87,16 @@ def _wyoming_cells(where: str, line: str, edges: list[int]) -> list[str]:
 
 def _from_wyoming(path: Path, lines: list[str]) -> Iterator[Level]:
     several = sum(bool(WYOMING_HEADER.match(line)) for line in lines) > 1
-    name, edges, columns, count = path.stem, [], {}, 0
+    name = path.stem
+    edges = []
+    columns = {}
+    count = 0
     for number, line in enumerate(lines, 1):
         if WYOMING_HEADER.match(line):
             count += 1
             name = f"{path.stem} {count}" if several else path.stem
-            edges, columns = (
-                [word.end() for word in re.finditer(r"\S+", line)],
-                _columns(path, line.split()),
-            )
+            edges = [word.end() for word in re.finditer(r"\S+", line)]
+            columns = _columns(path, line.split())
         elif re.search(r"observations at|station information", line, re.IGNORECASE):
             edges = []
         elif edges and re.match(r"\s*[-+]?[.,]?\d", line):

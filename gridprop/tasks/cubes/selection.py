@@ -122,7 +122,8 @@ def maps_of(values: xr.DataArray) -> Iterator[xr.DataArray]:
     """One at a time, so that a cube need not fit in memory. Latitudes and longitudes rise."""
     others = [name for name in values.dims if name not in ("lat", "lon")]
     values = in_rising_order(values).transpose(*others, "lat", "lon")
-    sizes, map_values = values.shape[:-2], values.sizes["lat"] * values.sizes["lon"]
+    sizes = values.shape[:-2]
+    map_values = values.sizes["lat"] * values.sizes["lon"]
     # Reading several at once spares a lazy cube the work that they share.
     outer = next(
         i

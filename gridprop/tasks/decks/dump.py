@@ -89,7 +89,8 @@ def _point_line(point: str, label: str) -> Column:
 
 def dump_columns() -> list[Column]:
     """Each with its section in place of its option. What is NaN is left out of the dump."""
-    columns, section = [], ""
+    columns = []
+    section = ""
     for column in COLUMNS:
         section = SECTION_STARTS.get(column.name, section)
         columns.append(column._replace(option=section))

@@ -11,10 +11,8 @@ from gridprop.version import __version__
 
 
 def _position(name: str, place: Place, width: int) -> list[str]:
-    lat, lon = (
-        place.lat_deg,
-        place.lon_deg if abs(place.lon_deg) <= 180.0 else wrap_longitude_deg(place.lon_deg),
-    )
+    lat = place.lat_deg
+    lon = place.lon_deg if abs(place.lon_deg) <= 180.0 else wrap_longitude_deg(place.lon_deg)
     return [
         f"{name + ' latitude':{width}}: {abs(lat):10.6f} {'S' if lat < 0 else 'N'}",
         f"{name + ' longitude':{width}}: {abs(lon):10.6f} {'W' if lon < 0 else 'E'}",

@@ -27,7 +27,8 @@ def printed(form: str, values: Array) -> Array:
     for digit in range(digits + 1):
         row -= 1
         if digit == places and places:
-            cells[row], row = ord("."), row - 1
+            cells[row] = ord(".")
+            row = row - 1
         shown = (rest > 0) | (digit <= places)
         rest, last = np.divmod(rest, 10)
         cells[row] = np.where(shown, ord("0") + last, np.maximum(cells[row], signs))

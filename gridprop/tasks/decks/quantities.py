@@ -99,7 +99,8 @@ class Quantities:
     @cached_property
     def at_required_spreads(self) -> Prediction:
         """With T0 and F0 as the windows."""
-        circuit, (time_ms, frequency_hz) = self.prediction.circuit, self.required_spreads
+        circuit = self.prediction.circuit
+        (time_ms, frequency_hz) = self.required_spreads
         system = circuit.digital and circuit.digital._replace(
             time_window_ms=time_ms, frequency_window_hz=frequency_hz
         )

@@ -94,13 +94,15 @@ def write_report(deck: Deck, file: TextIO, *, csv: bool, bare: bool) -> None:
             *("%d", "%d", "%.2f"),
             *("%s" if c.format == MODE else f"%.{c.format[-2:]}" for c in columns),
         ]
-        head, foot = ",".join(["month,hour,frequency", *(c.name for c in columns)]) + "\n", ""
+        head = ",".join(["month,hour,frequency", *(c.name for c in columns)]) + "\n"
+        foot = ""
     else:
         formats = [
             *("%02d", " %02d", "%9.3f"),
             *("%5s " if c.format == MODE else f"%{c.format}" for c in columns),
         ]
-        head, foot = header(deck, columns), FOOTER
+        head = header(deck, columns)
+        foot = FOOTER
     file.write("" if bare and not csv else head)
     file.writelines(_lines(formats, table) for table in _tables(deck, columns))
     file.write("" if bare else foot)

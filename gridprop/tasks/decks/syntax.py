@@ -57,7 +57,8 @@ class Settings:
 
     @classmethod
     def read(cls, path: Path) -> "Settings":
-        settings, unknown = cls(path, {}), []
+        settings = cls(path, {})
+        unknown = []
         for number, line in enumerate(read_lines(path, LIMIT_MB), 1):
             if COMMENT.match(line) or not (match := LINE.match(line)):
                 continue

@@ -56,7 +56,8 @@ def for_cdo(values: xr.DataArray, cube: xr.Dataset) -> xr.Dataset:
             f"CDO takes one level, and {' and '.join(levels)} are left. Choose with --{levels[0]}."
         )
     for name in levels:
-        level, attributes = values[name].values, values[name].attrs | {"axis": "Z"}
+        level = values[name].values
+        attributes = values[name].attrs | {"axis": "Z"}
         if level.dtype.kind in "UO":
             level, attributes = (
                 np.arange(len(level), dtype=np.int32),

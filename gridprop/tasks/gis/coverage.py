@@ -36,7 +36,8 @@ def _of_shape(name: str, shape: Any, lat_edges: Array, lon_edges: Array) -> Arra
 
     shape = shapely.segmentize(within_one_turn(shape, lon_edges[0]), 0.25)
     shape = polygons_in(shapely.transform(shape, lambda p: np.c_[p[:, 0], sin_deg(p[:, 1])]))
-    heights, (west, south, east, north) = sin_deg(lat_edges), shape.bounds
+    heights = sin_deg(lat_edges)
+    (west, south, east, north) = shape.bounds
     weights = np.zeros((len(lat_edges) - 1, len(lon_edges) - 1))
     columns = np.flatnonzero((lon_edges[1:] > west) & (lon_edges[:-1] < east))
     for row in np.flatnonzero((heights[1:] > south) & (heights[:-1] < north)):
@@ -71,7 +72,8 @@ def _of_zones(name: str, lat: Array, lon: Array, lat_edges: Array, lon_edges: Ar
 def _weights(
     region: Region, lat: Array, lon: Array, steps: tuple[float, float]
 ) -> tuple[str, Array]:
-    lat_edges, lon_edges = np.clip(_edges(lat, steps[0]), -90.0, 90.0), _edges(lon, steps[1])
+    lat_edges = np.clip(_edges(lat, steps[0]), -90.0, 90.0)
+    lon_edges = _edges(lon, steps[1])
     if isinstance(region, str) and region.strip().lower().startswith("ciraf:"):
         return region, _of_zones(region, lat, lon, lat_edges, lon_edges)
     require_extra("shapely", extra="gis", purpose="The shape of a region")
@@ -112,6 +114,7 @@ def area(
     shares = [(name, weights[rows, columns] / weights.sum()) for name, weights in regions]
     table = []
     for one in selection.maps_of(values.isel(lat=rows, lon=columns)):
-        labels, reached = [one[name].values[()] for name in dimensions], one.values >= least
+        labels = [one[name].values[()] for name in dimensions]
+        reached = one.values >= least
         table += [(*labels, name, round(100.0 * share[reached].sum(), 6)) for name, share in shares]
     return pd.DataFrame(table, columns=[*dimensions, "region", "share_percent"]).infer_objects()

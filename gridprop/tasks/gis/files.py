@@ -32,7 +32,8 @@ def _write_csv(values: xr.DataArray, dimensions: Sequence[str], path: Path) -> N
             labels = selection.labels_of_map(one)
             lat, lon = ([f"{angle:.10g}" for angle in one[name].values] for name in ("lat", "lon"))
             for first in range(0, len(lat), count := max(ROWS_AT_ONCE // len(lon), 1)):
-                some, cells = lat[first : first + count], one.values[first : first + count].ravel()
+                some = lat[first : first + count]
+                cells = one.values[first : first + count].ravel()
                 if len(classes) > 1:
                     cells = classes[np.nan_to_num(cells, nan=-1).astype(int)]
                 texts = [[str(labels[name]).removesuffix(".0")] * len(cells) for name in dimensions]
@@ -61,7 +62,8 @@ def export(
 
     `choices` are those of `plot`. Every map that they leave is written.
     """
-    path, sources = as_path(path), selection.files_of(cube)
+    path = as_path(path)
+    sources = selection.files_of(cube)
     if (suffix := path.suffix.lower()) not in formats.EXPORTED:
         raise InputError(f"{path} must end in {', '.join(formats.EXPORTED)}.")
     if levels is not None and "json" not in suffix:

@@ -19,9 +19,11 @@ PRECISION_DEG = 1e-5
 
 def _reaching(one: xr.DataArray, level: float) -> Any:
     """Linear between the grid's points, and with a hole wherever there is NaN."""
-    lon, values = one["lon"].values, one.values.astype(float)
+    lon = one["lon"].values
+    values = one.values.astype(float)
     if np.ptp(lon) < 360.0 <= np.ptp(lon) + 1.001 * (lon[1] - lon[0]):  # close the ring
-        lon, values = np.append(lon, lon[0] + 360.0), np.c_[values, values[:, 0]]
+        lon = np.append(lon, lon[0] + 360.0)
+        values = np.c_[values, values[:, 0]]
     contours = contourpy.contour_generator(lon, one["lat"].values, values, fill_type="OuterOffset")
     # contourpy leaves out the level itself.
     outlines = zip(*contours.filled(selection.least_reaching(level) - 1e-30, np.inf), strict=True)
@@ -38,7 +40,8 @@ def write_geojson(values: xr.DataArray, levels: Sequence[float], path: Path) -> 
     """A feature for each map and level that is reached anywhere. Returns how many."""
     if min(values.sizes["lat"], values.sizes["lon"]) < 2:
         raise InputError("Polygons need at least two latitudes and two longitudes.")
-    about, count = {"variable": values.name, "units": values.attrs.get("units", "")}, 0
+    about = {"variable": values.name, "units": values.attrs.get("units", "")}
+    count = 0
     with path.open("w", encoding="utf-8") as file:
         file.write('{"type": "FeatureCollection", "features": [')
         for one in selection.maps_of(values):

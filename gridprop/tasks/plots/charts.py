@@ -90,10 +90,8 @@ def _draw_day(
         marks.draw_line(axes, values.values, threshold, marks.THRESHOLD_LINE, *centres)
     for name, (label, colour, style) in CURVES.items():
         if name in circuit:
-            curve, halo = (
-                marks.like(circuit[name], values),
-                [withStroke(linewidth=4.0, foreground="white")],
-            )
+            curve = marks.like(circuit[name], values)
+            halo = [withStroke(linewidth=4.0, foreground="white")]
             axes.plot(
                 curve["hour"],
                 curve,
@@ -119,9 +117,11 @@ def _draw_series(
     limits: Sequence[float] | None,
     threshold: float | None,
 ) -> None:
-    axes, x = figure.axes[0], values["time" if along == "date" else along].values
+    axes = figure.axes[0]
+    x = values["time" if along == "date" else along].values
     others = [name for name in values.dims if name != along]
-    closed, classes = marks.unsupported(circuit, values), class_names(values)
+    closed = marks.unsupported(circuit, values)
+    classes = class_names(values)
     for line in values.transpose(*others, along) if others else [values]:
         label = describe(line.drop_vars([name for name in line.coords if name not in others]))
         (drawn,) = axes.plot(x, line, "o" if classes else "o-", markersize=4, label=label or None)
@@ -198,7 +198,8 @@ def chart(
     dataset, values = variable_of(cube, variable)
     circuit = dataset.isel(_nearest(dataset, at))
     figure = Figure(figsize=(9.0, 5.4), dpi=110, layout="constrained")
-    axes, left = figure.subplots(), narrowed(circuit[variable], circuit, choices)
+    axes = figure.subplots()
+    left = narrowed(circuit[variable], circuit, choices)
     by_time_alone = left.sizes.get("hour") == 1 and max(left.sizes.get(n, 0) for n in TIME_AXES) > 1
     if not by_time_alone and all(
         n in left.dims and choices.get(n) is None for n in ("hour", "frequency")

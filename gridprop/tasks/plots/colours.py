@@ -64,7 +64,8 @@ class Scale:
 
     @classmethod
     def suiting(cls, values: xr.DataArray, limits: Sequence[float] | None) -> "Scale":
-        name, unit = str(values.name), str(values.attrs.get("units", ""))
+        name = str(values.name)
+        unit = str(values.attrs.get("units", ""))
         if name in ("best_frequency", *FLAGS) or class_names(values):
             return cls._of_classes(values)
         finite = values.values[np.isfinite(values.values)]
@@ -96,10 +97,8 @@ class Scale:
                 found.astype(int) if len(names) <= len(CLASS_COLOURS) else np.arange(len(found))
             )
         else:
-            labels, numbers = (
-                [frequency_text(round(float(f), 3)) for f in found],
-                np.arange(len(found)),
-            )
+            labels = [frequency_text(round(float(f), 3)) for f in found]
+            numbers = np.arange(len(found))
         if len(found) <= len(CLASS_COLOURS):
             colours: Any = [CLASS_COLOURS[number] for number in numbers]
         elif names:  # the commonest keep their names, and the others share a colour

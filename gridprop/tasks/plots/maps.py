@@ -146,7 +146,8 @@ class Painter:
         if self.threshold is not None:
             marks.draw_line(axes, self._smooth(one), self.threshold, marks.THRESHOLD_LINE, **coarse)
         if "hour" in one.coords and "month" in one.coords:
-            sun, hour = Sun.mid_month(int(one["month"])), float(one["hour"])
+            sun = Sun.mid_month(int(one["month"]))
+            hour = float(one["hour"])
             light = sun.cos_zenith(place, hour)[::4, ::4]
             marks.draw_line(axes, light, 0.0, marks.NIGHT_LINE, **coarse)
             axes.plot(

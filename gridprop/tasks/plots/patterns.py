@@ -12,9 +12,11 @@ SHOWN_DB = 40.0
 def draw_pattern(table: pd.DataFrame) -> Figure:
     """`table` is what `gridprop.antenna` returns."""
     gains = np.roll(table["gain_dbi"].to_numpy().reshape(360, 91), 180, axis=0)
-    azimuths, elevations = np.arange(-180, 180), np.arange(91)
+    azimuths = np.arange(-180, 180)
+    elevations = np.arange(91)
     azimuth, elevation, peak_dbi = peak_of(table)
-    lowest_dbi, top_dbi = peak_dbi - SHOWN_DB, peak_dbi + 1.0
+    lowest_dbi = peak_dbi - SHOWN_DB
+    top_dbi = peak_dbi + 1.0
 
     figure = Figure(figsize=(10, 7.5), dpi=110, layout="constrained")
     figure.suptitle(f"{table.attrs['title']}\n{summary(table)}", parse_math=False)

@@ -75,7 +75,8 @@ def _quantity(source: xr.Dataset, path: str, key: str, name: Any) -> xr.DataArra
             f"{path} has no variable {name!r} for {key}. "
             f"{did_you_mean(str(name), map(str, source.variables))}"
         )
-    values, conversions = source[name], QUANTITIES[key][1]
+    values = source[name]
+    conversions = QUANTITIES[key][1]
     unit = values.attrs.get("units")
     if (conversion := conversions.get(str(unit).strip().lower())) is None:
         has = "no units attribute" if unit is None else f"the units {unit!r}"

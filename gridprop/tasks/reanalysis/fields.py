@@ -66,7 +66,8 @@ def open_fields(given: Any, folder: Path) -> tuple[xr.Dataset, str]:
     paths = _paths(given, folder)
     if len(paths) == 1:
         return _opened(paths[0]), str(paths[0])
-    name, parts = f"{paths[0]} and {len(paths) - 1} more", list(map(_opened, paths))
+    name = f"{paths[0]} and {len(paths) - 1} more"
+    parts = list(map(_opened, paths))
     try:
         joined = xr.combine_by_coords(
             parts,

@@ -43,8 +43,10 @@ def report(day: Day, chosen: Sequence[Transmitter]) -> pd.DataFrame:
 
     rows = []
     for wanted, others in interferers.items():
-        outcome, identity = day.outcome(wanted, others), _identity(wanted)
-        is_known, note = wanted.row and wanted.row.has_channel, " ".join(wanted.cautions) or None
+        outcome = day.outcome(wanted, others)
+        identity = _identity(wanted)
+        is_known = wanted.row and wanted.row.has_channel
+        note = " ".join(wanted.cautions) or None
         rows += [
             {"id": wanted.name, "hour": hour, **identity}
             | {

@@ -34,7 +34,8 @@ def _chosen(season: Transmitters, day: Day, filters: dict[str, Names]) -> list[T
     def field(transmitter: Transmitter, what: str) -> str:
         return transmitter.row.text[what].upper() if transmitter.row else ""
 
-    chosen, said = day.on_air, []
+    chosen = day.on_air
+    said = []
     for what, names in filters.items():
         if names is None:
             continue
@@ -42,7 +43,8 @@ def _chosen(season: Transmitters, day: Day, filters: dict[str, Names]) -> list[T
         if what == "id":
             kept = {season.named(name, what) for name in listed}
         else:
-            known, codes = {field(each, what) for each in season.all}, {*map(str.upper, listed)}
+            known = {field(each, what) for each in season.all}
+            codes = {*map(str.upper, listed)}
             if unknown := sorted(codes - known):
                 hint = did_you_mean(unknown[0], sorted(known))
                 raise InputError(f"The season has no {what} {unknown[0]!r}. {hint}")

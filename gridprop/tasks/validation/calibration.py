@@ -73,10 +73,8 @@ def _sites(long: pd.DataFrame) -> Array:
 def cross_validate(path: Path) -> CrossValidation:
     cases = _predicted(pd.DataFrame(read_d1(path)))
     before = cases["field"] - cases["measured"]
-    errors, long = (
-        pd.DataFrame({"site": -1, "before": before, "after": before}),
-        cases.dropna(subset="loss"),
-    )
+    errors = pd.DataFrame({"site": -1, "before": before, "after": before})
+    long = cases.dropna(subset="loss")
     if long.empty or len(set(sites := _sites(long))) < 2:
         raise InputError(f"{path} needs paths beyond 7000 km from two sites or more.")
     errors.loc[long.index, "site"] = sites

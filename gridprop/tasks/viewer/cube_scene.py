@@ -40,10 +40,8 @@ class CubeScene(Scene):
         return Picture(next(selection.maps_of(values.isel(lat=every, lon=every))), self.cube)
 
     def day(self, form: Form, lat: float, lon: float) -> Picture | None:
-        values, place = (
-            self._chosen(form, ("hour", "frequency")),
-            selection.nearest_place(self.cube, lat, lon),
-        )
+        values = self._chosen(form, ("hour", "frequency"))
+        place = selection.nearest_place(self.cube, lat, lon)
         if "hour" not in values.dims:
             return None
         return Picture(values.isel(place).compute().transpose(..., "hour"), self.cube.isel(place))

@@ -45,7 +45,8 @@ class Colours:
 
     def suit(self, values: xr.DataArray) -> Array:
         """Returns what to colour by."""
-        scale, shown = Scale.suiting(values, None), values.values
+        scale = Scale.suiting(values, None)
+        shown = values.values
         self.names.data = {"name": class_names(values)}
         keys = list(scale.keys)
         count = len(keys)
@@ -88,7 +89,8 @@ def _broken(lon: Array, lat: Array, west: float) -> dict[str, Array]:
 
 class MapFigure:
     def __init__(self) -> None:
-        self.colours, self.west = Colours(), np.nan
+        self.colours = Colours()
+        self.west = np.nan
         self.figure: Any = figure(
             name="map",
             x_range=(-180, 180),
@@ -199,33 +201,27 @@ class DayFigure:
         if picture is None:
             return
         values = picture.values
-        shown, shade, by_frequency = self.colours.suit(values), _shade(picture), values.ndim == 2
+        shown = self.colours.suit(values)
+        shade = _shade(picture)
+        by_frequency = values.ndim == 2
         place = site_text(float(values["lat"]), float(values["lon"]))
         self.figure.title.text = _plain(
             f"Through the day at {place}{_note(shade) if by_frequency else ''}"
         )
-        self.colours.bar.visible, self.figure.background_fill_alpha = (
-            by_frequency,
-            int(by_frequency),
-        )
-        self.cells.data, self.series.data = (
-            dict(self._no_cells),
-            {"x": [], "value": [], "shown": []},
-        )
+        self.colours.bar.visible = by_frequency
+        self.figure.background_fill_alpha = int(by_frequency)
+        self.cells.data = dict(self._no_cells)
+        self.series.data = {"x": [], "value": [], "shown": []}
         label = (
             f"frequency ({values['frequency'].attrs.get('units', '')})"
             if by_frequency
             else values.name
         )
         self.figure.yaxis.axis_label = _plain(str(label))
-        bar, classes = (
-            self.colours.bar,
-            bool(self.colours.bar.major_label_overrides) and not by_frequency,
-        )
-        self.line.visible, self.figure.y_range.range_padding = (
-            not classes,
-            0 if by_frequency else 0.1,
-        )
+        bar = self.colours.bar
+        classes = bool(self.colours.bar.major_label_overrides) and not by_frequency
+        self.line.visible = not classes
+        self.figure.y_range.range_padding = 0 if by_frequency else 0.1
         self.figure.yaxis.update(
             ticker=bar.ticker if classes else models.BasicTicker(),
             major_label_overrides=dict(bar.major_label_overrides) if classes else {},

@@ -52,7 +52,9 @@ def _computed(job: Job) -> Picture:
 class JobScene(Scene):
     def __init__(self, job: Job | None = None, folder: Path = Path()) -> None:
         job = job or make_job("hf", None, FIRST_JOB, variables="supported_reliability")
-        self.product, self.moving, self.folder = job.product, job.moving, folder
+        self.product = job.product
+        self.moving = job.moving
+        self.folder = folder
         self.given = self._with_sites(job)
         grid = job.grid if isinstance(job.grid, Grid) and min(job.grid.shape) > 1 else Grid()
         coarser = math.ceil(math.sqrt(math.prod(grid.shape) / MOST_POINTS))
@@ -83,7 +85,9 @@ class JobScene(Scene):
         return given
 
     def _field(self, declared: Input) -> Field:
-        name, kind, value = declared.name, declared.kind, self.given.get(declared.name, "")
+        name = declared.name
+        kind = declared.kind
+        value = self.given.get(declared.name, "")
         if declared.axis and str(value).lower() == "all":
             value = EVERY[name]
         if declared.axis and is_list(value):
@@ -109,7 +113,8 @@ class JobScene(Scene):
         self.check_form(form)
         inputs = {}
         for field in self.fields[1:]:
-            name, text = field.name, form[field.name].strip()
+            name = field.name
+            text = form[field.name].strip()
             declared = self.product.input_by_name[name]
             if text == field.start and text and not declared.axis:
                 inputs[name] = self.given[name]  # the job's own, which may be a file
@@ -129,7 +134,8 @@ class JobScene(Scene):
         return inputs
 
     def _job(self, form: Form, grid: Grid | None, changes: Mapping[str, Any]) -> Job:
-        variables, inputs = [form["variable"]], self._inputs(form)
+        variables = [form["variable"]]
+        inputs = self._inputs(form)
         if variables[0] in RELIABILITIES and "support_probability" in self.product.variable_by_name:
             variables.append("support_probability")
         if variables[0] == "best_frequency":

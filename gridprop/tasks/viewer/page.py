@@ -40,8 +40,10 @@ def _text(name: str, **options: Any) -> models.Div:
 
 def _reading(picture: Picture, lat: float, lon: float) -> tuple[Place, str]:
     one = picture.values.isel(nearest_place(picture.values, lat, lon))
-    place, value = Place(float(one["lat"]), float(one["lon"])), float(one)
-    unit, classes = one.attrs.get("units", ""), class_names(one)
+    place = Place(float(one["lat"]), float(one["lon"]))
+    value = float(one)
+    unit = one.attrs.get("units", "")
+    classes = class_names(one)
     shown = f"{value:.5g} {PRINTED_UNITS.get(unit, unit)}".strip()
     shown = "no value" if np.isnan(value) else classes[int(value)] if classes else shown
     text = f"{one.name} at {site_text(place.lat_deg, place.lon_deg)}: {shown}"
@@ -136,7 +138,8 @@ class Page:
             and abs(event.y) <= 90
         ):
             return
-        lat, lon = round(event.y, 2), round(float(wrap_longitude_deg(event.x)), 2)
+        lat = round(event.y, 2)
+        lon = round(float(wrap_longitude_deg(event.x)), 2)
         if self.click.active == 1 and self.scene.fixed_end:
             self.inputs[self.scene.fixed_end].value = f"{lat}, {lon}"
         else:

@@ -106,7 +106,8 @@ def view(
     source: str | os.PathLike[str] | None = None, *, port: int | None = None, browser: bool = True
 ) -> None:
     """Serve a live map of a job file, a stored cube or else an HF example, until Ctrl-C."""
-    scene, port = scene_of(source), int(parse_named("port", PORT, port or 0))
+    scene = scene_of(source)
+    port = int(parse_named("port", PORT, port or 0))
     with suppress(RuntimeError):
         asyncio.get_running_loop()
         raise InputError("A notebook cannot serve the map. Run gridprop view in a terminal.")
