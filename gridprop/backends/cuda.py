@@ -152,7 +152,7 @@ class CudaBackend(KernelBackend):
     def _launch_in(self, slot: Slot, call: Call, outputs: Outputs, lanes: slice) -> None:
         spans = dict(zip(call.stages, call.spans(outputs, lanes), strict=True))
         given = call.arrays(outputs, lanes) | {
-            stage.function: np.array([span.start, len(span), call.state_fields], np.int32)
+            f"span of {stage.function}": np.array([span.start, len(span), call.state_fields], np.int32)
             for stage, span in spans.items()
         }
         results = {"packed": outputs.packed[:, lanes], "exact": outputs.exact[:, lanes]}
@@ -167,7 +167,7 @@ class CudaBackend(KernelBackend):
         for stage, span in spans.items():
             if not span:
                 continue
-            on_card["span"] = on_card[stage.function]
+            on_card["span"] = on_card[f"span of {stage.function}"]
             kernel = elementwise_kernel(call.kernel, stage.function, choices, slot.card.registers)
             arguments = [*(on_card[n] for n in GIVEN), *tables, *(on_card[n] for n in MADE)]
             # A launch returns at once; the lock only keeps two threads from compiling.

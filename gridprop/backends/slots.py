@@ -45,7 +45,7 @@ class Card:
                 memory.copy_from_host_async(table.ctypes.data, table.nbytes, stream)
                 stream.synchronize()  # the other slot will read it
                 self._tables[id(table)] = self.cupy.ndarray(table.size, table.dtype, memory)
-                weakref.finalize(table, self._forget, id(table))
+                weakref.finalize(table, self._forget, id(table)).atexit = False
             return self._tables[id(table)]
 
 
