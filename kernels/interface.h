@@ -1,8 +1,11 @@
 // What each kernel takes and gives. gridprop/backends/interface.py reads these lists, so a name
 // and its position are stated here alone. On a CPU, the kernel of namespace `x` is `x::run`; on a
-// GPU, it is its stages, which gridprop/backends/calls.py names. kStateFields is room for what
+// GPU, it is its stages, which its product's `Call` names. kStateFields is room for what
 // a lane hands from one stage to the next.
 #pragma once
+
+// A set of outputs has a bit for each. Add a word when a kernel has more of them than fit.
+constexpr int kOutputWords = 2;
 
 // clang-format off
 namespace atlas {
@@ -60,7 +63,7 @@ enum class Output {
   support_probability, mode_support_probability, takeoff_angle, transmission_loss,
   spreading_loss, absorption_loss, above_muf_loss, ground_loss, auroral_loss, other_loss,
   mode_transmission_loss, mode_received_power, mode_mirror_height,
-  daily_upper_decile, daily_lower_decile
+  daily_upper_decile, daily_lower_decile, supported_reliability
 };
 }  // namespace hf
 

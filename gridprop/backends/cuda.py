@@ -53,9 +53,10 @@ def elementwise_kernel(kernel: Kernel, function: str, choices: Choices, register
     given = GIVEN | dict.fromkeys(tables, "float32")
     parameters = [f"const {C_TYPES[kind]}* __restrict__ {name}" for name, kind in given.items()]
     parameters += [f"{C_TYPES[kind]}* __restrict__ {name}" for name, kind in MADE.items()]
+    constants = {"WANTED": choices.wanted, "PACKED": choices.packed, "OPTIONS": [choices.options]}
     source = "".join(
-        f"constexpr unsigned long long k{name.title()} = {bits}ull;\n"
-        for name, bits in choices._asdict().items()
+        f"#define GRIDPROP_{name} {', '.join(f'{word}ull' for word in words)}\n"
+        for name, words in constants.items()
     )
     source += inlined_source("lanes/cuda.h", kernel.header)
     source += ENTRY.format(
@@ -152,7 +153,9 @@ class CudaBackend(KernelBackend):
     def _launch_in(self, slot: Slot, call: Call, outputs: Outputs, lanes: slice) -> None:
         spans = dict(zip(call.stages, call.spans(outputs, lanes), strict=True))
         given = call.arrays(outputs, lanes) | {
-            f"span of {stage.function}": np.array([span.start, len(span), call.state_fields], np.int32)
+            f"span of {stage.function}": np.array(
+                [span.start, len(span), call.state_fields], np.int32
+            )
             for stage, span in spans.items()
         }
         results = {"packed": outputs.packed[:, lanes], "exact": outputs.exact[:, lanes]}

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections.abc import Collection
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -37,13 +38,35 @@ def _text(header: str) -> str:
 
 
 @cache
+def enumerations(header: str) -> dict[str, tuple[str, ...]]:
+    return _enumerations_in(_text(header))
+
+
+def _enumerations_in(source: str) -> dict[str, tuple[str, ...]]:
+    found = re.findall(r"enum class (\w+) \{([^}]*)\}", source)
+    return {name: tuple(re.findall(r"\w+", members)) for name, members in found}
+
+
+@cache
+def output_words() -> int:
+    return int(re.findall(r"kOutputWords = (\d+)", _text("interface.h"))[0])
+
+
+def output_set(positions: Collection[int]) -> tuple[int, ...]:
+    """As an `OutputSet` of kernels/lanes/outputs.h."""
+    if max(positions, default=0) >= 64 * output_words():
+        raise ValueError("Raise kOutputWords in kernels/interface.h.")
+    bits = sum(1 << position for position in positions)
+    return tuple(bits >> 64 * word & 2**64 - 1 for word in range(output_words()))
+
+
+@cache
 def interface(kernel: str) -> Interface:
     body = _text("interface.h").split(f"namespace {kernel} {{")[1].split("}  // namespace")[0]
-    lists = dict(re.findall(r"enum class (\w+) \{([^}]*)\}", body))
+    lists = _enumerations_in(body)
     sizes = dict(re.findall(r"constexpr int (\w+) = (\d+);", body))
     inputs, tables, outputs, options = (
-        tuple(re.findall(r"\w+", lists.get(name, "")))
-        for name in ("Input", "Table", "Output", "Option")
+        lists.get(name, ()) for name in ("Input", "Table", "Output", "Option")
     )
     fields = (int(sizes.get(name, 0)) for name in ("kStateFields", "kStateFieldsPerFrequency"))
     return Interface(inputs, tables, outputs, options, *fields)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from gridprop.backends import buffers
-from gridprop.backends.interface import Kernel, interface
+from gridprop.backends.interface import Kernel, interface, output_set
 from gridprop.core.arrays import Array, Values
 from gridprop.earth.sphere import Place, wrap_longitude_deg
 
@@ -101,8 +101,8 @@ def place_inputs(place: Place, prefix: str = "") -> dict[str, Values]:
 class Choices(NamedTuple):
     """Bits, which a GPU's kernel is compiled for."""
 
-    wanted: int
-    packed: int
+    wanted: tuple[int, ...]
+    packed: tuple[int, ...]
     options: int
 
 
@@ -130,8 +130,8 @@ class Call(NamedTuple):
     def choices(self, outputs: Outputs) -> Choices:
         declared = interface(self.kernel.name)
 
-        def bits(names: Iterable[str]) -> int:
-            return sum(1 << declared.outputs.index(name) for name in names)
+        def bits(names: Iterable[str]) -> tuple[int, ...]:
+            return output_set([declared.outputs.index(name) for name in names])
 
         options = (int(self.options[name]) << 4 * i for i, name in enumerate(declared.options))
         packed = outputs.steps.keys() & outputs.arrays.keys()

@@ -1,14 +1,17 @@
 // gridprop._cpu: picks an instruction set at run time, and runs a kernel without the GIL.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/array.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
+#include <array>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "cpu/target.h"
+#include "interface.h"
 
 namespace nb = nanobind;
 
@@ -18,6 +21,7 @@ namespace {
 
 template <class Element>
 using Buffer = nb::ndarray<Element, nb::c_contig, nb::device::cpu>;
+using Words = std::array<unsigned long long, kOutputWords>;
 
 // Those that this processor has, best first.
 std::vector<std::pair<std::string, Target*>> targets() {
@@ -45,26 +49,19 @@ std::vector<std::string> instruction_sets() {
 }
 
 void run(const std::string& instruction_set, const std::string& kernel, long long state_fields,
-         unsigned long long wanted, unsigned long long packed_outputs, unsigned long long options,
+         const Words& wanted, const Words& packed_outputs, unsigned long long options,
          Buffer<const int> input_layout, Buffer<const float> inputs,
          Buffer<const int> output_planes, Buffer<const float> output_scales,
          Buffer<const int> places, Buffer<short> packed, Buffer<float> exact,
          const std::vector<Buffer<const float>>& tables) {
   std::vector<const float*> pointers;
   for (const auto& table : tables) pointers.push_back(table.data());
-  const Arrays arrays = {wanted,
-                         packed_outputs,
-                         options,
-                         input_layout.data(),
-                         inputs.data(),
-                         output_planes.data(),
-                         output_scales.data(),
-                         places.data(),
-                         packed.data(),
-                         exact.data(),
-                         pointers.data(),
-                         static_cast<long long>(places.size()),
-                         state_fields};
+  const Arrays arrays = {
+      wanted.data(),        packed_outputs.data(), options,
+      input_layout.data(),  inputs.data(),         output_planes.data(),
+      output_scales.data(), places.data(),         packed.data(),
+      exact.data(),         pointers.data(),       static_cast<long long>(places.size()),
+      state_fields};
 
   for (const auto& target : targets()) {
     nb::gil_scoped_release release;

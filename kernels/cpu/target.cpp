@@ -13,10 +13,16 @@ namespace {
 #include "p531/satellite.h"
 #include "p533/sweep.h"
 
+OutputSet set_in(const unsigned long long* words) {
+  OutputSet set;
+  std::memcpy(set.words, words, sizeof set.words);
+  return set;
+}
+
 template <void (*kKernel)(const Launch&, int task)>
 GRIDPROP_STAGE bool run_all(const Arrays& a) {
   const std::unique_ptr<Lane[]> state(new Lane[a.state_fields + 1]);
-  Launch io = {{{a.wanted, a.packed_outputs, a.options}},
+  Launch io = {{set_in(a.wanted), set_in(a.packed_outputs), a.options},
                a.input_layout,
                a.inputs,
                a.output_planes,

@@ -2,7 +2,8 @@
 #pragma once
 
 struct Arrays {
-  unsigned long long wanted, packed_outputs, options;
+  const unsigned long long *wanted, *packed_outputs;  // the words of an OutputSet
+  unsigned long long options;
   const int* input_layout;
   const float* inputs;
   const int* output_planes;

@@ -10,6 +10,8 @@
 #define GRIDPROP_UNROLL _Pragma("unroll")
 #define GRIDPROP_ROLLED _Pragma("unroll 1")  // unrolled, the loop would need too many registers
 
+#include "lanes/outputs.h"
+
 using Lane = float;
 using Mask = bool;
 constexpr int kWidth = 1;
@@ -58,11 +60,11 @@ GRIDPROP_INLINE void store(short* plane, Destination to, Lane value) {
   plane[to.first] = short(nearest(value));
 }
 
-// The choices of a launch, which the backend has declared as constants ahead of this header.
+// The choices of a launch, which the backend has defined ahead of this header.
 struct Choices {
-  GRIDPROP_INLINE constexpr unsigned long long wanted() const { return kWanted; }
-  GRIDPROP_INLINE constexpr unsigned long long packed() const { return kPacked; }
-  GRIDPROP_INLINE constexpr unsigned long long options() const { return kOptions; }
+  GRIDPROP_INLINE constexpr OutputSet wanted() const { return {{GRIDPROP_WANTED}}; }
+  GRIDPROP_INLINE constexpr OutputSet packed() const { return {{GRIDPROP_PACKED}}; }
+  GRIDPROP_INLINE constexpr unsigned long long options() const { return GRIDPROP_OPTIONS; }
 };
 
 // What one stage leaves in memory for the next, as [field][lane] for each warp. `state->member`

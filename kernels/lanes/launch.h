@@ -5,11 +5,6 @@
 #include "interface.h"
 #include "lanes/elementary.h"
 
-template <class... Names>
-GRIDPROP_INLINE constexpr unsigned long long set_of(Names... names) {
-  return ((1ull << int(names)) | ...);
-}
-
 struct Launch {
   Choices choices;
   const int* input_layout;     // for each Input: where it starts, its entries, 1 if lanes differ
@@ -62,14 +57,14 @@ struct Launch {
     return wants_any(set_of(outputs...));
   }
 
-  GRIDPROP_INLINE bool wants_any(unsigned long long set) const { return choices.wanted() & set; }
+  GRIDPROP_INLINE bool wants_any(OutputSet set) const { return choices.wanted().meets(set); }
 
   // Packing saturates, and turns NaN into the fill value.
   template <class Output>
   GRIDPROP_INLINE void put(Output output, int plane, Lane value) const {
     if (!wants(output)) return;
     const long long at = (output_planes[int(output)] + plane) * lanes;
-    if (!(choices.packed() & set_of(output))) return store(exact + at, destination, value);
+    if (!choices.packed().meets(set_of(output))) return store(exact + at, destination, value);
     const Lane steps = clamp(value * output_scales[int(output)], -32767.0f, 32767.0f);
     store(packed + at, destination, select(is_missing(value), -32768.0f, steps));
   }

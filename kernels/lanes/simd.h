@@ -10,6 +10,8 @@
 #define GRIDPROP_UNROLL _Pragma("GCC unroll 16")
 #define GRIDPROP_ROLLED
 
+#include "lanes/outputs.h"
+
 using Lane = xsimd::batch<float>;
 using Mask = Lane::batch_bool_type;
 using Bits = xsimd::batch<int>;
@@ -132,11 +134,12 @@ GRIDPROP_INLINE void store(short* plane, Destination to, Lane value) {
 
 // The choices of a launch, which a GPU has as constants.
 struct Choices {
-  unsigned long long bits[3];
+  OutputSet wanted_set, packed_set;
+  unsigned long long option_bits;
 
-  GRIDPROP_INLINE unsigned long long wanted() const { return bits[0]; }
-  GRIDPROP_INLINE unsigned long long packed() const { return bits[1]; }
-  GRIDPROP_INLINE unsigned long long options() const { return bits[2]; }
+  GRIDPROP_INLINE const OutputSet& wanted() const { return wanted_set; }
+  GRIDPROP_INLINE const OutputSet& packed() const { return packed_set; }
+  GRIDPROP_INLINE unsigned long long options() const { return option_bits; }
 };
 
 // What one stage leaves for the next. It is that of one vector of lanes, and stays in the cache.

@@ -17,11 +17,14 @@ constexpr auto kMufDeciles = set_of(Output::muf90, Output::muf10, Output::operat
                                     Output::operational_muf90, Output::operational_muf10);
 constexpr auto kMidpoint = set_of(Output::mid_fh300, Output::mid_fof2, Output::mid_m3000,
                                   Output::mid_foe, Output::mid_zenith);
-constexpr auto kSupport = set_of(Output::support_probability, Output::mode_support_probability);
+constexpr auto kSupport = set_of(Output::support_probability, Output::mode_support_probability,
+                                 Output::supported_reliability);
 constexpr auto kNoiseLevels = set_of(Output::noise_atmospheric, Output::noise_man_made,
                                      Output::noise_galactic, Output::noise_total);
+constexpr auto kOverall = set_of(Output::ocr, Output::supported_reliability);
 constexpr auto kSnrDetails = set_of(Output::snr90, Output::snr_exceeded, Output::snr_upper_decile,
-                                    Output::snr_lower_decile, Output::ocr);
+                                    Output::snr_lower_decile) |
+                             kOverall;
 constexpr auto kSnr = kSnrDetails | set_of(Output::snr, Output::bcr);
 constexpr auto kSignalDetails =
     set_of(Output::field_strength_exceeded, Output::received_power_exceeded, Output::sir,
@@ -75,7 +78,8 @@ struct Setting {
   }
 
   GRIDPROP_INLINE bool needs_scatter() const {
-    return io.wants(hf::Output::scatter_probability) || (is_digital() && io.wants(hf::Output::ocr));
+    return io.wants(hf::Output::scatter_probability) ||
+           (is_digital() && io.wants_any(hf::kOverall));
   }
 
   GRIDPROP_INLINE bool needs_elevations() const {
@@ -100,7 +104,7 @@ struct Setting {
             table(gains),
             aim.off_beam_deg,
             aim.gain_offset_db,
-            aim.height_m};
+            aim.variant};
   }
 
   GRIDPROP_INLINE Antenna tx_antenna(const Aim& aim) const {

@@ -79,8 +79,8 @@ GRIDPROP_STAGE void put_hour(const Launch& io, const Propagation& p, const Momen
   if (io.wants_any(kMufDeciles)) put_muf_deciles(io, p, now, h);
 }
 
-// Section 3.6, for each mode and for the best supported.
-GRIDPROP_STAGE void put_support(const Launch& io, const Propagation& p, Lane frequency_mhz,
+// Section 3.6, for each mode and for the best supported, which it returns.
+GRIDPROP_STAGE Lane put_support(const Launch& io, const Propagation& p, Lane frequency_mhz,
                                 int cell) {
   const auto percent = [&](Lane muf_mhz, Deciles deciles) {
     return 100.0f * support_fraction(frequency_mhz, muf_mhz, deciles);
@@ -99,6 +99,7 @@ GRIDPROP_STAGE void put_support(const Launch& io, const Propagation& p, Lane fre
     io.put(Output::mode_support_probability, cell * kModes + m, support);
   }
   io.put(Output::support_probability, cell, best);
+  return best;
 }
 
 // The six terms of eq. (18).
@@ -226,7 +227,8 @@ GRIDPROP_STAGE void put_noise_levels(const Launch& io, Lane frequency_mhz, const
 }
 
 GRIDPROP_STAGE void put_snr_details(const Launch& io, const Propagation& p, Lane frequency_mhz,
-                                    const Prediction& result, const PowerSum& noise, int cell) {
+                                    const Prediction& result, const PowerSum& noise,
+                                    Lane support_percent, int cell) {
   const Lane noise_db = to_db(noise.median);
   const Lane snr_db = signal_to_noise_db(p.circuit, result.usable_power_dbw, noise_db);
   const auto decile_db = [&](Mask lower) {
@@ -240,14 +242,16 @@ GRIDPROP_STAGE void put_snr_details(const Launch& io, const Propagation& p, Lane
   io.put(Output::snr90, cell, snr_db - lower_db);
   io.put(Output::snr_exceeded, cell,
          snr_db - deciles * select(deciles >= 0.0f, lower_db, upper_db));
-  if (!io.wants(Output::ocr)) return;
+  if (!io.wants_any(kOverall)) return;
 
   Lane scatter = 1.0f;
   if (p.setting.is_digital() && p.short_range)
     scatter = lerp(1.0f, result.channel.scatter_percent / 100.0f, path_scatter_probability(p));
   const Lane margin_db = snr_db - p.circuit.required_snr_db;
   const Lane bcr = reliability_percent(margin_db, select(margin_db >= 0.0f, lower_db, upper_db));
-  io.put(Output::ocr, cell, bcr * (multimode_percent(p, result) / 100.0f) * scatter);  // (42)
+  const Lane ocr = bcr * (multimode_percent(p, result) / 100.0f) * scatter;  // (42)
+  io.put(Output::ocr, cell, ocr);
+  io.put(Output::supported_reliability, cell, select(support_percent < ocr, support_percent, ocr));
 }
 
 GRIDPROP_INLINE void put_reliability(const Launch& io, const Propagation& p, Lane frequency_mhz,

@@ -39,7 +39,7 @@ GRIDPROP_INLINE void put_band(const Launch& io, const Propagation& p, int h, int
         return month.read(tunings[i].atmospheric[b]);
       });
     };
-    if (io.wants_any(kSupport)) put_support(io, p, f, cell);
+    const Lane support = io.wants_any(kSupport) ? put_support(io, p, f, cell) : Lane(0.0f);
     if (io.wants_any(kNoiseLevels)) put_noise_levels(io, f, atmospheric(), first + i, cell);
     if (!signal) continue;
 
@@ -57,7 +57,7 @@ GRIDPROP_INLINE void put_band(const Launch& io, const Propagation& p, int h, int
 
     const PowerSum noise = month.read(tunings[i].steady_noise).plus(atmospheric());
     put_reliability(io, p, f, result.usable_power_dbw, noise, cell);
-    if (io.wants_any(kSnrDetails)) put_snr_details(io, p, f, result, noise, cell);
+    if (io.wants_any(kSnrDetails)) put_snr_details(io, p, f, result, noise, support, cell);
   }
 }
 

@@ -6,7 +6,7 @@ import pytest
 
 from gridprop.backends.cards import STACK_BYTES, registers_at_half_occupancy
 from gridprop.backends.cuda import elementwise_kernel
-from gridprop.backends.interface import interface
+from gridprop.backends.interface import inlined_source, interface, output_set
 from gridprop.backends.launch import Choices
 from gridprop.products.hf import call as hf_call
 from gridprop.products.hf import tables as hf_tables
@@ -41,7 +41,7 @@ def test_kernel_compiles_within_its_budget(
     name, stage, outputs, options, architecture, record_property
 ):
     declared = interface(name).outputs
-    bits = sum(1 << declared.index(output) for output in outputs or declared)
+    bits = output_set([declared.index(output) for output in outputs or declared])
     registers = registers_at_half_occupancy(THREADS[architecture])
     kernel = elementwise_kernel(KERNELS[name], stage, Choices(bits, bits, options), registers)
     used = host.resources(kernel, architecture)
@@ -67,3 +67,21 @@ def test_the_check_for_float64_can_fail():
         "raw float32 x", "raw float32 y", "y[i] = x[i] * 0.1;", "careless"
     )
     assert ".f64" in host.ptx(careless, 80)
+
+
+def test_a_set_of_outputs_has_more_than_64_bits():
+    import cupy
+
+    low, high = output_set([3, 70])
+    preamble = f"""
+#define GRIDPROP_INLINE __device__
+{inlined_source("lanes/outputs.h")}
+constexpr OutputSet kSet = {{{{{low}ull, {high}ull}}}};
+static_assert(kSet.meets(set_of(70)) && kSet.meets(set_of(3, 99)) && !kSet.meets(set_of(6, 67)));
+"""
+    kernel = cupy.ElementwiseKernel(
+        "raw float32 x", "raw float32 y", "y[i] = x[i]", "sets", preamble=preamble
+    )
+    assert "sets" in host.ptx(kernel, 80)
+    with pytest.raises(ValueError, match="kOutputWords"):
+        output_set([1000])

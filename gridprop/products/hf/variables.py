@@ -16,14 +16,13 @@ HOURLY = ("r12", "month", "hour")
 CELL = (*HOURLY, "frequency")
 FIELD = "dB(uV/m)"
 LEAST_USEFUL_PERCENT = 10.0
-RELIABILITIES = ("ocr", "support_probability")
 
 
-def _best_frequency(inputs: HfInputs, ocr: Array, support: Array, snr: Array) -> Array:
+def _best_frequency(inputs: HfInputs, reliability: Array, snr: Array) -> Array:
     frequency_mhz = common.on_axis(inputs.transmitter.frequency_mhz, 1, 3)
-    found = ArgMax().of(np.minimum(ocr, support), (1,), Marks(labels=frequency_mhz, ties=snr))
-    reliability, _, best_mhz = found
-    return np.where(reliability >= LEAST_USEFUL_PERCENT, best_mhz, np.nan)[:, None]
+    found = ArgMax().of(reliability, (1,), Marks(labels=frequency_mhz, ties=snr))
+    best_reliability, _, best_mhz = found
+    return np.where(best_reliability >= LEAST_USEFUL_PERCENT, best_mhz, np.nan)[:, None]
 
 
 def _level(name: str, unit: str, description: str, axes: tuple[str, ...] = CELL) -> Variable:
@@ -73,10 +72,7 @@ VARIABLES = [
     _level("daily_lower_decile", "dB", "lower decile deviation of the signal from day to day"),
     _percent("bcr", "basic circuit reliability"),
     _percent("ocr", "overall circuit reliability"),
-    replace(
-        _percent("supported_reliability", "supported reliability (ours)"),
-        derivation=Derivation(RELIABILITIES, lambda inputs, *both: np.minimum(*both)),
-    ),
+    _percent("supported_reliability", "supported reliability (ours)"),
     _percent("multimode_reliability", "days free of multimode interference"),
     _level("sir", "dB", "signal over the late modes, less amplitude_ratio_db"),
     _percent("scatter_probability", "days with equatorial scatter", HOURLY),
@@ -94,7 +90,7 @@ VARIABLES = [
         "the job's frequency with the best supported_reliability",
         HOURLY,
         0.001,
-        derivation=Derivation((*RELIABILITIES, "snr"), _best_frequency),
+        derivation=Derivation(("supported_reliability", "snr"), _best_frequency),
         costly=True,
     ),
     Variable("dominant_mode", "1", "mode with the most received power", CELL, 1, labels=MODE_NAMES),
