@@ -32,7 +32,7 @@ def _of_shape(name: str, shape: Any, lat_edges: Array, lon_edges: Array) -> Arra
     """The part of each cell that the shape covers, on a map of equal areas."""
     import shapely
 
-    from gridprop.tasks.gis.regions import polygons_in, within_one_turn
+    from gridprop.engine.jobs.shapes import polygons_in, within_one_turn
 
     shape = shapely.segmentize(within_one_turn(shape, lon_edges[0]), 0.25)
     shape = polygons_in(shapely.transform(shape, lambda p: np.c_[p[:, 0], sin_deg(p[:, 1])]))
@@ -77,7 +77,7 @@ def _weights(
     if isinstance(region, str) and region.strip().lower().startswith("ciraf:"):
         return region, _of_zones(region, lat, lon, lat_edges, lon_edges)
     require_extra("shapely", extra="gis", purpose="The shape of a region")
-    from gridprop.tasks.gis.regions import country, read_region
+    from gridprop.engine.jobs.shapes import country, read_region
 
     path = as_path(region)
     is_file = path.suffix.lower() in (".json", ".geojson") or path.is_file() or len(path.parts) > 1

@@ -12,7 +12,7 @@ import xarray as xr
 
 from gridprop.errors import InputError
 from gridprop.tasks.cubes import selection
-from gridprop.tasks.gis.regions import polygons_in, within_one_turn
+from gridprop.engine.jobs.shapes import polygons_in, within_one_turn
 
 PRECISION_DEG = 1e-5
 

@@ -10,7 +10,7 @@ from cases import SMALL_INPUTS
 
 import gridprop
 from gridprop.earth import ciraf
-from gridprop.tasks.gis.regions import country
+from gridprop.engine.jobs.shapes import country
 
 
 def by_place(step=1.0, **extent):
