@@ -2,13 +2,17 @@
 
 import os
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike
 
+from gridprop.backends.folds import Folder
 from gridprop.backends.launch import Call, Outputs
 
 MOST_DEFAULT_WORKERS = 16  # more would wait for the one writer
+Result = TypeVar("Result")
 
 
 class UnavailableError(Exception):
@@ -30,6 +34,12 @@ class Backend:
     slowness = 30.0
     # Then every launch of a job asks for the same ones, and its kernels are compiled once.
     compiles_for_outputs = False
+    lanes_that_fill = 1  # with fewer in an evaluation, it pays to put several together
+    folder = Folder()
+
+    def resident(self, work: Callable[["Backend"], Result]) -> Result:
+        """`work` is given a backend whose cells stay where they are made, for its `folder`."""
+        return work(self)
 
     @property
     def description(self) -> str:
@@ -39,6 +49,7 @@ class Backend:
 class KernelBackend(Backend, ABC):
     table_dtype = np.float32
     slowness = 1.0  # for a GPU too, so that tiles are the same on every card
+    lanes_that_fill = 2**14
 
     @abstractmethod
     def launch(self, call: Call, outputs: Outputs) -> None:

@@ -11,6 +11,8 @@ from gridprop.backends.cluster import on_cluster_worker
 
 SLOTS_PER_CARD = 2  # one launch is copied back while the next is computed
 SLOT_BYTES = 256 * 2**20
+# A launch whose cells stay on the card needs no pinned twin, and takes more if the card has it.
+MOST_FOLDING_BYTES = 1280 * 2**20
 TABLE_BYTES = 256 * 2**20  # a year of atlases is half of it
 STACK_BYTES = 3000  # which the driver reserves for every thread that could be resident
 # Of CUDA's enumeration of a device's attributes.
@@ -53,6 +55,11 @@ def registers_at_half_occupancy(threads_per_multiprocessor: int) -> int:
     return 65536 // (threads // 2) // 8 * 8
 
 
+def folding_bytes(free_bytes: int) -> int:
+    """For one slot. Together they leave two thirds of the card alone."""
+    return min(max(free_bytes // (3 * SLOTS_PER_CARD), SLOT_BYTES), MOST_FOLDING_BYTES)
+
+
 def too_full(free_bytes: int, resident_threads: int) -> str | None:
     needed = SLOTS_PER_CARD * SLOT_BYTES + TABLE_BYTES + STACK_BYTES * resident_threads
     if free_bytes >= needed:
@@ -63,7 +70,9 @@ def too_full(free_bytes: int, resident_threads: int) -> str | None:
     )
 
 
-def _fault(cupy: Any, card: int) -> str | None:
+def _room_or_fault(cupy: Any, card: int) -> int | str:
+    """Its free bytes, or what is wrong with it."""
+
     def attribute(which: int) -> int:
         return cupy.cuda.runtime.deviceGetAttribute(which, card)
 
@@ -74,7 +83,8 @@ def _fault(cupy: Any, card: int) -> str | None:
             return fault
         cupy.cuda.Device(card).use()
         threads = attribute(MULTIPROCESSORS) * attribute(THREADS_PER_MULTIPROCESSOR)
-        if fault := too_full(cupy.cuda.runtime.memGetInfo()[0], threads):
+        free_bytes = cupy.cuda.runtime.memGetInfo()[0]
+        if fault := too_full(free_bytes, threads):
             return fault
         # Only a launch shows that driver, card and compiler all work.
         (cupy.zeros(1) + 1).get()
@@ -83,16 +93,16 @@ def _fault(cupy: Any, card: int) -> str | None:
         if "Unavailable" in cause or "MemoryAllocation" in cause:
             return f"is busy ({cause}). Stop what else runs on it"
         return f"does not work ({cause}). Check the NVIDIA driver, and the extra cuda12 or cuda13"
-    return None
+    return free_bytes
 
 
-def survey(cupy: Any) -> tuple[list[int], list[str]]:
-    """The cards that can be used, and a sentence on each of the others."""
+def survey(cupy: Any) -> tuple[dict[int, int], list[str]]:
+    """The cards that can be used with their free bytes, and a sentence on each of the others."""
     # dask-cuda starts a worker for each GPU, and lists that GPU first.
     cards = range(1 if on_cluster_worker() else cupy.cuda.runtime.getDeviceCount())
     with ThreadPoolExecutor(1) as thread:  # of its own, for the reason that `Slot` gives
-        faults = {card: thread.submit(_fault, cupy, card).result() for card in cards}
+        found = {card: thread.submit(_room_or_fault, cupy, card).result() for card in cards}
     return (
-        [card for card in cards if not faults[card]],
-        [f"card {card} {fault}." for card, fault in faults.items() if fault],
+        {card: room for card, room in found.items() if isinstance(room, int)},
+        [f"card {card} {fault}." for card, fault in found.items() if isinstance(fault, str)],
     )

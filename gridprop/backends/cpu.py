@@ -50,7 +50,7 @@ class CpuBackend(KernelBackend):
             call.kernel.name,
             call.state_fields,
             *call.choices(outputs),
-            **call.arrays(outputs),
+            **call.arrays(outputs, call.order(outputs)),
             packed=outputs.packed,
             exact=outputs.exact,
             tables=call.ordered_tables(),

@@ -1,24 +1,28 @@
 """The kernels as CuPy elementwise kernels, a launch for each stage."""
 
 import logging
+import math
 import queue
-import threading
 import warnings
+from collections.abc import Callable
 from functools import cache, lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from gridprop.backends import cards
-from gridprop.backends.base import KernelBackend, UnavailableError
+from gridprop.backends.base import Backend, KernelBackend, Result, UnavailableError
+from gridprop.backends.card_folds import CardFolder, compiling
 from gridprop.backends.interface import Kernel, inlined_source, interface
 from gridprop.backends.launch import LANE_MULTIPLE, Call, Choices, Outputs
-from gridprop.backends.slots import Card, Slot
+from gridprop.backends.slots import Card, Mirrored, Slot
+from gridprop.core.arrays import Array
 from gridprop.errors import GridpropWarning
 
 # In effort. The smallest cards should do this in a fraction of the 2 s after which Windows ends a
-# launch: it is some 3e10 instructions.
-LONGEST_LAUNCH_SECONDS = 1.0
+# launch: it is some 6e10 instructions.
+LONGEST_LAUNCH_SECONDS = 2.0
+LANES_THAT_FILL = 120_000
 
 
 # A warp has neighbouring lanes, and one task.
@@ -85,23 +89,76 @@ def _announce(kernel: Kernel) -> None:
     )
 
 
-def lanes_per_launch(call: Call, outputs: Outputs) -> int:
+def lanes_per_launch(call: Call, outputs: Outputs, room_bytes: int = cards.SLOT_BYTES) -> int:
     """As many as fit a slot, and end in good time."""
     lane_bytes = (outputs.packed.nbytes + outputs.exact.nbytes) / outputs.padded_lanes
     lane_bytes += 4 * sum(np.size(values) for values in call.inputs.values()) / outputs.lanes
     lane_bytes += 4 * (call.state_fields + 1)
-    most = min(0.95 * cards.SLOT_BYTES / lane_bytes, LONGEST_LAUNCH_SECONDS / outputs.lane_effort_s)
+    most = min(0.95 * room_bytes / lane_bytes, LONGEST_LAUNCH_SECONDS / outputs.lane_effort_s)
     launches = -(-outputs.lanes // max(int(most), 1))
     return -(-outputs.lanes // (launches * LANE_MULTIPLE)) * LANE_MULTIPLE
+
+
+def _launches(call: Call, outputs: Outputs, room_bytes: int) -> list[slice]:
+    size = lanes_per_launch(call, outputs, room_bytes)
+    starts = range(0, outputs.padded_lanes, size)
+    return [slice(start, min(start + size, outputs.padded_lanes)) for start in starts]
+
+
+def _launch(
+    slot: Slot,
+    call: Call,
+    outputs: Outputs,
+    lanes: slice,
+    fetched: dict[str, Array],
+    staying: dict[str, int],
+) -> tuple[dict[str, Mirrored], dict[str, Any]]:
+    """Of the kernel's two results, `fetched` get pinned twins and `staying` only so many floats."""
+    order = call.order(outputs, lanes)
+    spans = {stage: order.span(stage) for stage in call.stages}
+    given = call.arrays(outputs, order) | {
+        f"span of {stage.function}": np.array([span.start, len(span), call.state_fields], np.int32)
+        for stage, span in spans.items()
+    }
+    state_floats = max(call.state_fields, 1) * (lanes.stop - lanes.start)
+    mirrored, on_card = slot.carve(given | fetched, staying | {"state": state_floats})
+    for name, array in given.items():
+        mirrored[name].host[:] = array.reshape(-1)
+        slot.upload(mirrored[name])
+    on_card |= {name: pair.device for name, pair in mirrored.items()}
+    on_card["packed"] = on_card["packed"].view(np.int16)
+    tables = [slot.card.table(table, slot.stream) for table in call.ordered_tables()]
+    choices = call.choices(outputs)
+    for stage, span in spans.items():
+        if not span:
+            continue
+        on_card["span"] = on_card[f"span of {stage.function}"]
+        kernel = elementwise_kernel(call.kernel, stage.function, choices, slot.card.registers)
+        arguments = [*(on_card[n] for n in GIVEN), *tables, *(on_card[n] for n in MADE)]
+        with compiling:
+            _announce(call.kernel)
+            kernel(*arguments, size=len(span) * stage.tasks)
+    return mirrored, on_card
+
+
+def _launch_and_fetch(slot: Slot, call: Call, outputs: Outputs, lanes: slice) -> None:
+    results = {"packed": outputs.packed[:, lanes], "exact": outputs.exact[:, lanes]}
+    mirrored, _ = _launch(slot, call, outputs, lanes, results, {})
+    for name in results:
+        slot.download(mirrored[name])
+    slot.stream.synchronize()
+    # Copied out, so that the slot is free while the tile is deflated or kept.
+    for name, result in results.items():
+        result[...] = mirrored[name].host.reshape(result.shape)
 
 
 class CudaBackend(KernelBackend):
     name = "cuda"
     compiles_for_outputs = True
+    lanes_that_fill = LANES_THAT_FILL
 
-    def __init__(self, cupy: Any, numbers: list[int]) -> None:
-        self.cards = [Card(cupy, number) for number in numbers]
-        self._compiling = threading.Lock()
+    def __init__(self, cupy: Any, free_bytes: dict[int, int]) -> None:
+        self.cards = [Card(cupy, number, free) for number, free in free_bytes.items()]
         self._free_slots: queue.SimpleQueue[Slot] = queue.SimpleQueue()
         for card in self.cards * cards.SLOTS_PER_CARD:
             self._free_slots.put(Slot(card))
@@ -135,51 +192,62 @@ class CudaBackend(KernelBackend):
             warnings.warn(f"One GPU is left out: {fault}", GridpropWarning, stacklevel=2)
         return cls(cupy, usable)
 
-    def launch(self, call: Call, outputs: Outputs) -> None:
-        size = lanes_per_launch(call, outputs)
-        for start in range(0, outputs.padded_lanes, size):
-            lanes = slice(start, min(start + size, outputs.padded_lanes))
-            slot = self._free_slots.get()
-            try:
-                slot.run(partial(self._launch_in, slot, call, outputs, lanes))
-            except RuntimeError as error:  # as those of CUDA's runtime and driver both are
-                raise OSError(
-                    f"card {slot.card.number} failed ({cards.first_line(error)}); another program "
-                    "may have taken its memory. --backend cpu does without it"
-                ) from error
-            finally:
-                self._free_slots.put(slot)
+    def _in_a_slot(self, work: Callable[[Slot], Result]) -> Result:
+        slot = self._free_slots.get()
+        try:
+            return slot.run(partial(work, slot))
+        # CUDA's errors are the first kind, and those of CuPy's pool the second.
+        except (RuntimeError, slot.card.cupy.cuda.memory.OutOfMemoryError) as error:
+            raise OSError(
+                f"card {slot.card.number} failed ({cards.first_line(error)}); another program "
+                "may have taken its memory. --backend cpu does without it"
+            ) from error
+        finally:
+            self._free_slots.put(slot)
 
-    def _launch_in(self, slot: Slot, call: Call, outputs: Outputs, lanes: slice) -> None:
-        spans = dict(zip(call.stages, call.spans(outputs, lanes), strict=True))
-        given = call.arrays(outputs, lanes) | {
-            f"span of {stage.function}": np.array(
-                [span.start, len(span), call.state_fields], np.int32
+    def launch(self, call: Call, outputs: Outputs) -> None:
+        for lanes in _launches(call, outputs, cards.SLOT_BYTES):
+            self._in_a_slot(partial(_launch_and_fetch, call=call, outputs=outputs, lanes=lanes))
+
+    def resident(self, work: Callable[[Backend], Result]) -> Result:
+        def in_slot(slot: Slot) -> Result:
+            try:
+                return work(OnCard(slot))
+            finally:
+                slot.stream.synchronize()
+                slot.card.cupy.get_default_memory_pool().free_all_blocks(stream=slot.stream)
+
+        return self._in_a_slot(in_slot)
+
+
+class OnCard(KernelBackend):
+    """One slot, held through many launches, so that cells and their folds stay on its card."""
+
+    name = "cuda"
+    compiles_for_outputs = True
+    lanes_that_fill = LANES_THAT_FILL
+    folder: CardFolder
+
+    def __init__(self, slot: Slot) -> None:
+        self._slot = slot
+        self.folder = CardFolder(slot.card.cupy)
+
+    def launch(self, call: Call, outputs: Outputs) -> None:
+        if not outputs.may_stay:
+            for lanes in _launches(call, outputs, cards.SLOT_BYTES):
+                _launch_and_fetch(self._slot, call, outputs, lanes)
+            return
+        planes = len(outputs.exact)
+        kept = self.folder.empty((planes, outputs.lanes))
+        for lanes in _launches(call, outputs, self._slot.card.folding_bytes):
+            padded = lanes.stop - lanes.start
+            count = min(lanes.stop, outputs.lanes) - lanes.start
+            room = {"packed": 1, "exact": planes * padded}
+            made = _launch(self._slot, call, outputs, lanes, {}, room)[1]["exact"]
+            self.folder.launch(
+                "keep", planes * count, count, padded, made, outputs.lanes, lanes.start, kept
             )
-            for stage, span in spans.items()
-        }
-        results = {"packed": outputs.packed[:, lanes], "exact": outputs.exact[:, lanes]}
-        state_floats = max(call.state_fields, 1) * (lanes.stop - lanes.start)
-        mirrored, on_card = slot.carve(given | results, {"state": state_floats})
-        for name, array in given.items():
-            mirrored[name].host[:] = array.reshape(-1)
-            slot.upload(mirrored[name])
-        on_card |= {name: pair.device for name, pair in mirrored.items()}
-        tables = [slot.card.table(table, slot.stream) for table in call.ordered_tables()]
-        choices = call.choices(outputs)
-        for stage, span in spans.items():
-            if not span:
-                continue
-            on_card["span"] = on_card[f"span of {stage.function}"]
-            kernel = elementwise_kernel(call.kernel, stage.function, choices, slot.card.registers)
-            arguments = [*(on_card[n] for n in GIVEN), *tables, *(on_card[n] for n in MADE)]
-            # A launch returns at once; the lock only keeps two threads from compiling.
-            with self._compiling:
-                _announce(call.kernel)
-                kernel(*arguments, size=len(span) * stage.tasks)
-        for name in results:
-            slot.download(mirrored[name])
-        slot.stream.synchronize()
-        # Copied out, so that the slot is free while the tile is deflated or kept.
-        for name, result in results.items():
-            result[...] = mirrored[name].host.reshape(result.shape)
+            self._slot.stream.synchronize()  # the next launch writes over the pinned inputs
+        for name, shape in outputs.shapes.items():
+            first = outputs.first_planes[name]
+            outputs.on_card[name] = kept[first : first + math.prod(shape)].reshape(*shape, -1)

@@ -5,12 +5,16 @@ of some cells, `merge` joins two states, and `finish` makes the answer. So cells
 number of parts, and need never be held all at once.
 """
 
+import math
+import operator
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from gridprop.core.arrays import Array, Values, from_db, to_db
+from gridprop.core.arrays import Array, Values, from_db, lerp, to_db
 
 State = tuple[Array, ...]
 Axes = tuple[int, ...]
@@ -21,6 +25,8 @@ class Marks(NamedTuple):
 
     labels: Values = 0  # which an arg-max gives back; on a tie, the lowest
     ties: Any = None  # which decide a tie before that: the highest wins
+    offsets: Any = None  # which are added to the cells first. They are the same for all lanes.
+    weights: Any = None  # in a mean
 
 
 NO_MARKS = Marks()
@@ -28,6 +34,10 @@ NO_MARKS = Marks()
 
 class Fold(ABC):
     empty: ClassVar[tuple[float, ...]]  # the state of no cells
+
+    @property
+    def name(self) -> str:
+        return type(self).__name__.lower()
 
     @abstractmethod
     def of(self, cells: Array, axes: Axes, marks: Marks = NO_MARKS) -> State: ...
@@ -60,6 +70,14 @@ class Max(Fold):
         return state[0]
 
 
+class Min(Max):
+    def of(self, cells: Array, axes: Axes, marks: Marks = NO_MARKS) -> State:
+        return (np.fmin.reduce(cells, axes),)
+
+    def merge(self, first: State, second: State) -> State:
+        return (np.fmin(first[0], second[0]),)
+
+
 class ArgMax(Fold):
     """The state is the greatest value, what breaks its tie, and its label."""
 
@@ -88,6 +106,11 @@ class ArgMax(Fold):
         return np.where(np.isnan(best), np.nan, label)
 
 
+class ArgMin(ArgMax):
+    def of(self, cells: Array, axes: Axes, marks: Marks = NO_MARKS) -> State:
+        return super().of(-cells, axes, marks)
+
+
 class Sum(Fold):
     """The state is the total and the count. Of no cells, the sum is NaN."""
 
@@ -104,10 +127,51 @@ class Sum(Fold):
         return np.where(count > 0, total, np.nan)
 
 
+class Count(Sum):
+    def finish(self, state: State) -> Array:
+        return state[1]
+
+
+def _quotient(total: Array, count: Array) -> Array:
+    return total / np.where(count > 0, count, np.nan)
+
+
+class Mean(Sum):
+    def of(self, cells: Array, axes: Axes, marks: Marks = NO_MARKS) -> State:
+        if marks.weights is None:
+            return super().of(cells, axes)
+        weights = np.where(np.isnan(cells), 0.0, marks.weights)
+        return _total(cells * weights, axes), weights.sum(axes)
+
+    def finish(self, state: State) -> Array:
+        return _quotient(*state)
+
+
+class Share(Mean):
+    """In percent."""
+
+    def finish(self, state: State) -> Array:
+        return 100.0 * super().finish(state)
+
+
+class Std(Sum):
+    """The state has the total of the squares too. Float64 leaves it digits to spare."""
+
+    empty = (0.0, 0.0, 0.0)
+
+    def of(self, cells: Array, axes: Axes, marks: Marks = NO_MARKS) -> State:
+        return *super().of(cells, axes), _total(np.square(cells, dtype=float), axes)
+
+    def finish(self, state: State) -> Array:
+        total, count, squares = state
+        with np.errstate(invalid="ignore"):  # infinite cells have none
+            return np.sqrt(np.maximum(_quotient(squares, count) - _quotient(total, count) ** 2, 0))
+
+
 class PowerSum(Fold):
     """Of levels in dB. The state is the peak, the powers over the peak's, and the count."""
 
-    empty = (np.nan, 0.0, 0.0)
+    empty: ClassVar[tuple[float, ...]] = (np.nan, 0.0, 0.0)
 
     @staticmethod
     def _over_peak(level_db: Array, peak_db: Array) -> Array:
@@ -129,6 +193,11 @@ class PowerSum(Fold):
         return peak + to_db(np.maximum(powers, 1.0))
 
 
+class PowerMean(PowerSum):
+    def finish(self, state: State) -> Array:
+        return super().finish(state) - to_db(np.maximum(state[2], 1.0))
+
+
 class AnyOf(Fold):
     """The chance in percent of at least one of independent events. The state is that of none."""
 
@@ -144,21 +213,107 @@ class AnyOf(Fold):
         return 100.0 * (1.0 - state[0])
 
 
+@dataclass(frozen=True)
+class Quantile(Fold):
+    """It needs every cell, so its state is the cells so far, each part along a first axis."""
+
+    fraction: float
+    empty = ()
+
+    def of(self, cells: Array, axes: Axes, marks: Marks = NO_MARKS) -> State:
+        first = np.moveaxis(cells, axes, range(len(axes)))
+        count = math.prod(first.shape[: len(axes)])
+        return (first.reshape(count, *first.shape[len(axes) :]).copy(),)
+
+    def merge(self, first: State, second: State) -> State:
+        return first + second
+
+    def finish(self, state: State) -> Array:
+        if not state:
+            return np.array(np.nan)
+        cells = np.concatenate([np.moveaxis(part, 0, -1) for part in state], axis=-1)
+        cells.sort()  # which puts NaN last
+        position = self.fraction * np.maximum(_count(cells, (-1,)) - 1.0, 0.0)
+        below, above = (
+            np.take_along_axis(cells, np.asarray(each, int)[..., None], -1)[..., 0].astype(float)
+            for each in (np.floor(position), np.ceil(position))
+        )
+        with np.errstate(invalid="ignore"):  # between infinite cells
+            return np.where(below == above, below, lerp(below, above, position % 1.0))
+
+
+class Group(NamedTuple):
+    """Lanes that are folded into one cell."""
+
+    lanes: Array
+    weights: Array
+    labels: Array
+
+
 class Accumulator:
     """A fold under way, whose kept cells have this shape."""
 
     def __init__(self, fold: Fold, shape: tuple[int, ...]) -> None:
         self.fold = fold
-        self._state = tuple(np.full(shape, value) for value in fold.empty)
+        self.shape = shape
+        self._state: State | None = None
 
     def add(
-        self, cells: Array, axes: Axes, marks: Marks = NO_MARKS, into: Array | slice = slice(None)
+        self, cells: Any, axes: Axes, marks: Marks = NO_MARKS, into: Array | None = None
     ) -> None:
-        """`into` is the steps along the first kept axis that these cells have."""
-        so_far = tuple(part[into] for part in self._state)
-        merged = self.fold.merge(so_far, self.fold.of(cells, axes, marks))
-        for part, new in zip(self._state, merged, strict=True):
-            part[into] = new
+        """`into` is the steps along the first kept axis that these cells have, if not all."""
+        if marks.offsets is not None:
+            cells = cells + np.asarray(marks.offsets, cells.dtype)
+        new = self.fold.of(cells, axes, marks)
+        if into is None or len(into) == self.shape[0]:
+            self._state = new if self._state is None else self.fold.merge(self._state, new)
+            return
+        self._state = tuple(part.astype(float, copy=False) for part in self.state())
+        merged = self.fold.merge(tuple(part[into] for part in self._state), new)
+        for part, values in zip(self._state, merged, strict=True):
+            part[into] = values
 
-    def finish(self) -> Array:
-        return self.fold.finish(self._state)
+    def state(self) -> State:
+        """On the host."""
+        if self._state is None:
+            return tuple(np.full(self.shape, value) for value in self.fold.empty)
+        return self._state
+
+    def finish(self) -> Any:
+        """Cells, where the backend keeps them."""
+        return np.asarray(self.fold.finish(self.state()), np.float32)
+
+
+class Folder:
+    """Where a backend keeps cells, and folds them. This one does so on the host, in NumPy.
+
+    Cells are an array whose last axis is the lanes. Other code may only reshape them.
+    """
+
+    def hold(self, cells: Any) -> Any:
+        """From an array of the host's, or from cells that are held already."""
+        return cells
+
+    def fetch(self, cells: Any) -> Array:
+        return cells
+
+    def compared(self, cells: Any, how: str, limit: float) -> Any:
+        """1 or 0, by a comparison of the module `operator`. NaN gives 0."""
+        return getattr(operator, how)(cells, cells.dtype.type(limit)).astype(cells.dtype)
+
+    def shifted(self, cells: Any, factor: float, by: Any) -> Any:
+        return cells + factor * by
+
+    def accumulator(self, fold: Fold, shape: tuple[int, ...]) -> Accumulator:
+        return Accumulator(fold, shape)
+
+    def across(self, fold: Fold, cells: Any, axes: Axes, groups: Sequence[Group]) -> list[State]:
+        """For each group, the state of its lanes and of `axes`, on the host."""
+        return [
+            fold.of(
+                cells[..., group.lanes],
+                (*axes, cells.ndim - 1),
+                Marks(labels=group.labels, weights=group.weights),
+            )
+            for group in groups
+        ]

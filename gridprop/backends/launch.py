@@ -3,7 +3,7 @@
 import copy
 import math
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -47,6 +47,11 @@ class Outputs:
         self.steps = steps
         self.lane_effort_s = lane_effort_s
         self.padded_lanes = in_whole_warps(lanes)
+        # If they may, a GPU leaves them there, and `arrays` has nothing for those names.
+        self.may_stay = False
+        self.on_card: dict[str, Any] = {}
+        # For the product's own use, until an input changes that is not one of its `cheap_inputs`.
+        self.memo: dict[str, Any] = {}
         self.first_planes: dict[str, int] = {}
         used = {True: 0, False: 0}
         for name, shape in shapes.items():
@@ -114,6 +119,19 @@ class Stage(NamedTuple):
     groups: range = range(255)  # of the lanes
 
 
+class Order(NamedTuple):
+    """The lanes of a launch, as the kernel takes them: group after group."""
+
+    places: Array  # of each in the results
+    sources: Array  # of each in the inputs
+    groups: Array  # of them all, in any order
+
+    def span(self, stage: Stage) -> range:
+        """In whole warps. One that is mixed goes with the lower group."""
+        ends = (stage.groups.start, stage.groups.stop)
+        return range(*(in_whole_warps(int(np.count_nonzero(self.groups < end))) for end in ends))
+
+
 class Call(NamedTuple):
     """An input is a number, (lanes,), or (entries, 1 or lanes). Tables are contiguous float32.
 
@@ -143,26 +161,15 @@ class Call(NamedTuple):
         frequencies = len(self.inputs.get("frequency_mhz", ()))
         return declared.state_fields + frequencies * declared.state_fields_per_frequency
 
-    def _sorted(self, outputs: Outputs, lanes: slice) -> tuple[Array, Array, Array]:
-        """In the kernel's order: each lane's place in the results, its inputs' index, its group."""
-        sources = np.minimum(np.arange(outputs.padded_lanes)[lanes], outputs.lanes - 1)
+    def order(self, outputs: Outputs, lanes: slice = slice(None)) -> Order:
+        sources = np.minimum(np.arange(*lanes.indices(outputs.padded_lanes)), outputs.lanes - 1)
         groups = np.broadcast_to(0 if self.groups is None else self.groups, outputs.lanes)[sources]
         places = np.argsort(groups, kind="stable")
-        return places.astype(np.int32), sources[places], groups[places]
+        return Order(places.astype(np.int32), sources[places], groups)
 
-    def spans(self, outputs: Outputs, lanes: slice) -> list[range]:
-        """The lanes of each stage, in whole warps. One that is mixed goes with the lower group."""
-        groups = self._sorted(outputs, lanes)[2]
-
-        def first_of(group: int) -> int:
-            return in_whole_warps(int(np.count_nonzero(groups < group)))
-
-        return [range(first_of(s.groups.start), first_of(s.groups.stop)) for s in self.stages]
-
-    def arrays(self, outputs: Outputs, lanes: slice = slice(None)) -> dict[str, Array]:
+    def arrays(self, outputs: Outputs, order: Order) -> dict[str, Array]:
         """The layout and values of the inputs, the outputs' planes and scales, and the places."""
         declared = interface(self.kernel.name)
-        places, sources, _ = self._sorted(outputs, lanes)
         layout = []
         parts = []
         start = 0
@@ -170,7 +177,7 @@ class Call(NamedTuple):
             given = self.inputs.get(name)
             values: Array = np.empty((0, 1)) if given is None else np.atleast_2d(given)
             if lanes_differ := values.shape[1] > 1:
-                values = values[:, sources]
+                values = values.take(order.sources, axis=1)
             layout.append((start, len(values), lanes_differ))
             parts.append(values.reshape(-1))
             start += values.size
@@ -182,7 +189,7 @@ class Call(NamedTuple):
             "inputs": np.concatenate(parts, dtype=np.float32),
             "output_planes": np.array(planes, dtype=np.int32),
             "output_scales": np.array(scales, dtype=np.float32),
-            "places": places,
+            "places": order.places,
         }
 
     def ordered_tables(self) -> list[Array]:

@@ -1,5 +1,6 @@
 """All the memory and streams that gridprop holds on a GPU."""
 
+import atexit
 import threading
 import weakref
 from collections.abc import Callable, Mapping
@@ -21,18 +22,22 @@ def _rounded(size: int, multiple: int) -> int:
 
 
 class Card:
-    def __init__(self, cupy: Any, number: int) -> None:
+    def __init__(self, cupy: Any, number: int, free_bytes: int) -> None:
         self.cupy = cupy
         self.number = number
+        self.folding_bytes = cards.folding_bytes(free_bytes)
         threads = cupy.cuda.runtime.deviceGetAttribute(cards.THREADS_PER_MULTIPROCESSOR, number)
         self.registers = cards.registers_at_half_occupancy(threads)
         self._tables: dict[int, Any] = {}
         self._unwanted: list[Any] = []
         self._lock = threading.Lock()
+        # The driver may be gone by the time that Python takes its modules apart.
+        atexit.register(self._tables.clear)
+        atexit.register(self._unwanted.clear)
 
     def _forget(self, key: int) -> None:
         """Any thread may come here, but only one that is on this card may free its memory."""
-        self._unwanted.append(self._tables.pop(key))
+        self._unwanted.append(self._tables.pop(key, None))
 
     def table(self, table: Array, stream: Any) -> Any:
         """A table stays on the card for as long as the host keeps it."""
@@ -73,6 +78,10 @@ class Slot:
         self.stream = self.run(self._take_card)
         self._device: Any = None
         self._pinned: Any = None
+        atexit.register(self._release)  # while there is still a driver
+
+    def _release(self) -> None:
+        self._device = self._pinned = None
 
     def _take_card(self) -> Any:
         self._cupy.cuda.Device(self.card.number).use()

@@ -123,3 +123,12 @@ print(sum(name.startswith("gridprop_hf") for _, name, _ in fakegpu.functions.val
 """
     done = modelled("-c", script)
     assert (done.stdout.strip(), done.stderr.count("Compiling the hf kernels")) == ("3", 1)
+
+
+def test_only_the_answer_of_a_statistic_comes_back(modelled, tmp_path):
+    steps = ["bcr", "max over frequency", ">= 50", "sum over hour", "mean over month"]
+    statistics = {"hours_open": steps, "share": [*steps, "> 3", "share over area"]}
+    job = write_job(tmp_path, step=1, inputs=TEN_BANDS, statistics=statistics)
+    printed = modelled("-m", "fakegpu", "run", job, "--backend", "cuda", "-q").stdout
+    # The map has 0.26 MB, and its cells 125.
+    assert re.search(r"status 0 .*gridprop_fold_add.* D2H 0.3 MB", printed)
