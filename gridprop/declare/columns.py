@@ -31,7 +31,7 @@ HINTS = {
 }  # fmt: skip
 
 
-def _respelt(name: str) -> str:
+def respelt(name: str) -> str:
     key = "_".join(WORDS.get(word, word) for word in to_key(name).removesuffix("_deg").split("_"))
     return NAMES.get(key, key)
 
@@ -40,7 +40,7 @@ class KnownNames(list[str]):
     """A product's inputs, which also holds their other spellings."""
 
     def __contains__(self, name: object) -> bool:
-        return super().__contains__(_respelt(str(name))) or _respelt(str(name)) in ("lat", "lon")
+        return super().__contains__(respelt(str(name))) or respelt(str(name)) in ("lat", "lon")
 
 
 def _is_set(form: Form[Any], name: str, given: Collection[str]) -> bool:
@@ -69,7 +69,7 @@ def input_columns(
     for ends_too in (False, True):
         given = [*columns, *constants]
         free = [end for end in form.places if not _is_set(form, f"{end}lat", given)]
-        for i, name in enumerate(map(_respelt, header)):
+        for i, name in enumerate(map(respelt, header)):
             if ends_too and name in ("lat", "lon") and len(free) == 1:
                 name = free[0] + name
             declared = form.input_by_name.get(name)
@@ -81,7 +81,7 @@ def input_columns(
 
 
 def _meant(form: Form[Any], name: str, unset: Sequence[str]) -> str | None:
-    key = _respelt(name)
+    key = respelt(name)
     if key in unset:
         return key
     if not key or name.removesuffix("_input") in form.result_names:

@@ -83,6 +83,20 @@ class Form(Generic[Typed]):
                 values.setdefault(other, value)
         return values
 
+    def overridden(self, given: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+        """A change also takes the place of what it stands for, and of what stands for it."""
+        replaced = set(changes)
+        for name in changes:
+            declared = self.input_by_name[name]
+            replaced.update(declared.stands_for)
+        rivals = {
+            each.name
+            for each in self.inputs
+            if not each.only_a_default and replaced.intersection(each.stands_for)
+        }
+        kept = {name: value for name, value in given.items() if name not in replaced | rivals}
+        return kept | dict(changes)
+
     def warn_of_values(self, given: Given) -> None:
         for name, value in self.with_implied(given).items():
             self.input_by_name[name].warn_if_needed(value)

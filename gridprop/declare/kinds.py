@@ -29,7 +29,7 @@ class RefusedError(Exception):
 
 class Kind(ABC):
     unit = ""
-    is_numeric = takes_list = False
+    is_numeric = takes_list = joins_files = False
 
     @property
     @abstractmethod
@@ -173,6 +173,8 @@ class Custom(Kind):
     convert: Callable[[Any, Path], Any]
     is_numeric: bool = False
     takes_list: bool = False  # as one value, such as a place
+    joins_files: bool = False  # a list of files is one value too
+    unit: str = ""  # of a number
 
     @property
     def allowed(self) -> str:

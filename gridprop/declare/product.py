@@ -43,9 +43,16 @@ class Product(Form[Typed]):
     # Roughly, in seconds of the compiled kernels on one core, what a lane costs beyond its results.
     effort: Callable[[Typed, Collection[str]], float] = lambda inputs, names: 0.0
     attributes: Callable[[Typed], Mapping[str, Any]] = lambda inputs: {}  # more, for its cubes
+    sources: Callable[[Typed], Iterable[str]] = lambda inputs: ()  # sentences on its data
     fixed_axes: Mapping[str, FixedAxis] = field(default_factory=dict)
     least_tile_points: int = 1  # however long they take on the kernels: else launches cost more
-    gains_from_a_gpu: bool = True  # else `auto` keeps it on the CPU
+    folds_on_the_card: bool = False  # its `evaluate` does, so a GPU wants large tiles of it
+    # While only these change, it gets the same `Outputs.memo`. A tile has all their steps.
+    cheap_inputs: frozenset[str] = frozenset()
+    cheap_effort: Callable[[Typed, Collection[str]], float] = lambda inputs, names: 0.0  # of a step
+    # Inputs that count as given when others are, in choosing the variables.
+    implied_by: Callable[[Collection[str]], Iterable[str]] = lambda given: ()
+    common_sweeps: tuple[str, ...] = ()  # if given, every variable depends on them
     chart_frequencies: tuple[float, ...] = ()  # those of a live chart of one place
 
     @cached_property
@@ -62,6 +69,7 @@ class Product(Form[Typed]):
 
     def defaults(self, names: Sequence[str], given: Collection[str]) -> list[str]:
         """Those of the default variables that need no frequency, unless one is given."""
+        given = {*given, *self.implied_by(given)}
         tuned = any(self.input_by_name[name].axis == "frequency" for name in given)
         added = [v.name for v in self.variables if v.default_with and {*v.default_with} <= {*given}]
         return [
@@ -73,6 +81,7 @@ class Product(Form[Typed]):
     def choose_variables(
         self, names: str | Iterable[str] | None, default: Sequence[str], given: Collection[str]
     ) -> list[Variable]:
+        given = {*given, *self.implied_by(given)}
         known = {to_key(variable.name): variable for variable in self.public_variables}
         if isinstance(names, str):
             names = (
@@ -96,6 +105,9 @@ class Product(Form[Typed]):
     def _swept_inputs(self) -> dict[str | None, str]:
         return {each.axis: each.name for each in self.inputs if each.shape is Shape.SWEPT}
 
+    def axes_of(self, variable: Variable) -> tuple[str, ...]:
+        return variable.axes + self.common_sweeps
+
     def sweep_shape(self, variable: Variable, inputs: Typed) -> tuple[int, ...]:
         """Its size along every sweep: 1 along those that it does not depend on."""
 
@@ -105,7 +117,7 @@ class Product(Form[Typed]):
             entries = inputs.by_name[self._swept_inputs[axis]]
             return 1 if entries is None else len(entries)
 
-        return tuple(size(axis) if axis in variable.axes else 1 for axis in self.sweeps)
+        return tuple(size(axis) if axis in self.axes_of(variable) else 1 for axis in self.sweeps)
 
     def with_sources(self, variables: Iterable[Variable]) -> list[Variable]:
         """What the backend must compute for these."""
@@ -130,8 +142,10 @@ class Product(Form[Typed]):
         *,
         packed: bool = False,
         dtype: Any = np.float32,
+        may_stay: bool = False,
+        memo: dict[str, Any] | None = None,
     ) -> dict[str, Array]:
-        """Each variable as (*sweeps, lanes)."""
+        """Each variable as (*sweeps, lanes). If it `may_stay`, it is for the backend's `folder`."""
         sources = self.with_sources(variable for variable in variables if variable.derivation)
         steps = {v.name: v.step for v in variables if packed and v.step}
         shapes = {v.name: self.sweep_shape(v, inputs) for v in self.with_sources(variables)}
@@ -139,6 +153,8 @@ class Product(Form[Typed]):
             name: steps[name] for name in steps.keys() - {source.name for source in sources}
         }
         outputs = Outputs(shapes, lanes, direct_steps, dtype, self.lane_effort_s(inputs, variables))
+        outputs.may_stay = may_stay and not (sources or steps)
+        outputs.memo = {} if memo is None else memo
         self.evaluate(backend, inputs, outputs)
         results = {}
         for variable in variables:
@@ -149,7 +165,7 @@ class Product(Form[Typed]):
                 values = np.empty((*self.sweep_shape(variable, inputs), lanes), dtype)
                 values[...] = derived
             else:
-                values = outputs.arrays[variable.name]
+                values = outputs.on_card.get(variable.name, outputs.arrays[variable.name])
             unpacked = variable.name in steps and values.dtype != np.int16
             results[variable.name] = pack(values, steps[variable.name]) if unpacked else values
         return results

@@ -45,6 +45,7 @@ YEAR = Input(
     default=2025,
     attributes={"long_name": "epoch of the magnetic field", "units": "1"},
 )
+NOISE_SOURCE = "Atmospheric noise is from the CCIR maps of ITU-R P.372."
 SHARE_OF_TIME = {"long_name": "share of the time", "units": "percent"}
 POWER = Number.within(ranges.POWER)
 GAIN = Number.within(ranges.GAIN)

@@ -89,7 +89,7 @@ def _floor(value: Any, folder: Path) -> Floor:
     return PLANNING_FLOOR if is_planning else Floor(FLOOR_DEPTH.parse(value, folder))
 
 
-FLOOR = Custom(f"{FLOOR_DEPTH.allowed}, or planning", _floor, is_numeric=True)
+FLOOR = Custom(f"{FLOOR_DEPTH.allowed}, or planning", _floor, is_numeric=True, unit="dB")
 
 
 PATTERN = Custom(
@@ -97,7 +97,7 @@ PATTERN = Custom(
 )
 AIM = Input(
     "its unslewed beam, from true north; if not given, its peak is toward the other end",
-    Custom(f"{BEARING.allowed}, or auto", _bearing, is_numeric=True),
+    Custom(f"{BEARING.allowed}, or auto", _bearing, is_numeric=True, unit="degrees"),
     None,
 )
 GROUND = Input(
@@ -105,7 +105,7 @@ GROUND = Input(
     Custom(f"{', '.join(antennas.GROUNDS)}, or `EPS,SIGMA`", _ground, takes_list=True),
     "average",
 )
-DESIGN = Custom(DESIGN_FREQUENCY.allowed, _design_mhz, is_numeric=True)
+DESIGN = Custom(DESIGN_FREQUENCY.allowed, _design_mhz, is_numeric=True, unit="MHz")
 
 
 def _of_bs705(description: str, kind: Kind) -> Input:

@@ -10,12 +10,13 @@ from gridprop.antennas.built_in import HALF_WAVE_DIRECTIVITY
 from gridprop.backends.base import KernelBackend
 from gridprop.backends.interface import Kernel
 from gridprop.backends.launch import Call, Stage, as_entries, as_sweep, place_inputs
-from gridprop.core.arrays import Array, to_db
+from gridprop.core.arrays import Array, Values, to_db
 from gridprop.earth.sphere import EARTH_RADIUS_KM
 from gridprop.p533 import Circuit
 from gridprop.p533.luf import LUF_SWEEP_MHZ
 from gridprop.p533.performance import deciles_below_median
 from gridprop.products.hf import tables
+from gridprop.products.hf.stack import Stack
 from gridprop.products.noise.tables import noise_table
 
 KERNEL = Kernel("hf", "p533/sweep.h")
@@ -49,6 +50,8 @@ def _pattern(pattern: antennas.Pattern, frequency_mhz: Array) -> tuple[int, Arra
                 as_entries(pattern.peak_gain_dbi, 0, 0, 0, 0, azimuths, frequencies, 0, 0),
                 gains,
             )
+        case Stack(gains):
+            return 1, as_entries(pattern.peak_gain_dbi, 0, 0, 0, 0, 360, len(gains), 0, -1), gains
         case tuned.Tuned():
             return 1, *_tuned(pattern, frequency_mhz)
         case antennas.Dipole(_, ground):
@@ -60,6 +63,16 @@ def _pattern(pattern: antennas.Pattern, frequency_mhz: Array) -> tuple[int, Arra
             greatest = to_db(4.0 * scale * (columns * rows) ** 2)
             return 4, as_entries(greatest, *ground, height, scale, columns, rows), None
     raise TypeError(f"No kernel has the pattern {pattern!r}.")
+
+
+def _variant(pattern: antennas.Pattern) -> Values:
+    """`Aim::variant` of kernels/antennas/antenna.h."""
+    match pattern:
+        case antennas.Dipole():
+            return pattern.height_m
+        case Stack():
+            return pattern.blocks
+    return 0.0
 
 
 def _range_groups(circuit: Circuit) -> Array:
@@ -80,7 +93,7 @@ def hf_call(backend: KernelBackend, circuit: Circuit, wanted: Collection[str]) -
     needs_peak = any(name.startswith("operational_muf") for name in wanted)
     frequencies = np.append(circuit.frequency_mhz, LUF_SWEEP_MHZ if "luf" in wanted else [])
     method = circuit.method
-    atlas = circuit.atlas or tables.build_atlas(backend, circuit.month)
+    atlas = circuit.atlas or tables.atlas_for(backend, circuit.month)
     inputs = place_inputs(circuit.tx, "tx_") | place_inputs(circuit.rx, "rx_")
     inputs |= {
         name: getattr(circuit, name)
@@ -110,7 +123,7 @@ def hf_call(backend: KernelBackend, circuit: Circuit, wanted: Collection[str]) -
             antenna.pattern, frequencies
         )
         inputs[f"{end}_aim"] = as_entries(
-            antenna.bearing_deg, antenna.gain_offset_db, getattr(antenna.pattern, "height_m", 0.0)
+            antenna.bearing_deg, antenna.gain_offset_db, _variant(antenna.pattern)
         )
         if gains is not None:
             own[f"{end}_gains"] = gains

@@ -121,6 +121,11 @@ class ReceptionInputs(common.AtReceiver):
     def numpy_only(self) -> str | None:
         return "The method iturhfprop" if self.method.program_slips else None
 
+    @property
+    def sources(self) -> list[str]:
+        maps = "the job's own atlas" if self.atlas else "the CCIR maps of ITU-R P.1239"
+        return [f"foF2 and M(3000)F2 are from {maps}.", common.NOISE_SOURCE]
+
     def with_atlas_loaded(self) -> Self:
         return (
             replace(self, atlas=LoadedAtlas(self.atlas.month(self.month))) if self.atlas else self

@@ -122,6 +122,7 @@ PRODUCT = Product(
     check=check,
     effort=effort,
     numpy_only=lambda inputs: inputs.reception.numpy_only,
+    sources=lambda inputs: inputs.reception.sources,
     fixed_axes={"mode": FixedAxis("propagation mode", MODE_NAMES)},
     places=("rx_", "tx_"),
     chart_frequencies=tuple(range(2, 31)),

@@ -7,7 +7,7 @@ import numpy as np
 from cachetools import LRUCache, cached
 
 from gridprop import data
-from gridprop.backends import KernelBackend
+from gridprop.backends import KernelBackend, probe
 from gridprop.backends.interface import Kernel
 from gridprop.backends.launch import (
     TABLE_PADDING,
@@ -18,6 +18,7 @@ from gridprop.backends.launch import (
 from gridprop.core.arrays import Array
 from gridprop.p1239 import Atlas
 from gridprop.p1239.atlas import ATLAS_SHAPE, atlas_places
+from gridprop.p1239.atlas import build_atlas as in_numpy
 from gridprop.products.ionosphere.tables import decile_table, f2_map_tables
 
 ATLAS_KERNEL = Kernel("atlas", "p1239/atlas.h")
@@ -35,6 +36,12 @@ def constant_tables() -> dict[str, Array]:
             *(data.table("signal_deciles", side) for side in ("upper", "lower")), TABLE_PADDING
         ),
     }
+
+
+def atlas_for(backend: KernelBackend, month: int) -> Atlas:
+    """The host makes it, since a card would have to send all 11 MB back to be reordered."""
+    maker = probe("cpu") if backend.name == "cuda" else backend
+    return build_atlas(maker, month) if isinstance(maker, KernelBackend) else in_numpy(month)
 
 
 @cached(LRUCache(12), condition=threading.Condition())

@@ -79,6 +79,14 @@ def check(inputs: IonosphereInputs, names: Collection[str]) -> None:
         )
 
 
+def _sources(inputs: IonosphereInputs) -> list[str]:
+    if isinstance(inputs.coefficients, CoefficientFolder):
+        return ["The maps are from the job's own coefficient files."]
+    if inputs.coefficients == "ursi":
+        return ["foF2 is from the URSI-88 maps, and M(3000)F2 and foEs from the CCIR maps."]
+    return ["foF2, M(3000)F2 and foEs are from the CCIR maps of ITU-R P.1239."]
+
+
 def _call(inputs: IonosphereInputs) -> Call:
     given = {"month": inputs.month, "hour": inputs.hour, "r12": inputs.r12}
     tables = {name: map_table(numerical_map) for name, numerical_map in _maps(inputs).items()}
@@ -153,6 +161,7 @@ PRODUCT = Product(
     inputs_type=IonosphereInputs,
     variables=VARIABLES,
     evaluate=evaluate,
+    sources=_sources,
     sweeps=("hour",),
     cube_defaults=("fof2", "m3000", "muf4000", "foe", "fof1", "foes"),
     table_defaults=tuple(

@@ -98,6 +98,11 @@ def check(inputs: LfmfInputs, names: Collection[str]) -> None:
         sea_mask_file()
 
 
+def _sources(inputs: LfmfInputs) -> list[str]:
+    coast = ["The coastline is GLOBE's, from the package global-land-mask."]
+    return ["The magnetic field is IGRF-14.", *(coast if inputs.sea_gain else [])]
+
+
 def evaluate(backend: Backend, inputs: LfmfInputs, outputs: Outputs) -> None:
     for block, some in common.lane_blocks(inputs, outputs):
         wave = some.sky_wave
@@ -117,6 +122,7 @@ PRODUCT = Product(
     inputs_type=LfmfInputs,
     variables=list(TERMS),
     evaluate=evaluate,
+    sources=_sources,
     sweeps=("hour", "frequency"),
     cube_defaults=(
         "field_strength",

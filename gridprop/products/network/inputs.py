@@ -1,7 +1,6 @@
 """The inputs of `network`."""
 
 import re
-from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +9,6 @@ from typing import Annotated, Any
 import numpy as np
 
 from gridprop.antennas.bs705 import Floor
-from gridprop.backends import Backend
 from gridprop.core.arrays import Array, Values
 from gridprop.declare.inputs import Group, Input, Inputs, PerLane, always
 from gridprop.declare.kinds import (
@@ -23,9 +21,9 @@ from gridprop.declare.kinds import (
 from gridprop.p842 import Protection
 from gridprop.p842.interference import Signal
 from gridprop.p842.protection import OFFSETS_KHZ, RATIOS
-from gridprop.products.hf import product as hf
 from gridprop.products.hf.antenna_inputs import FLOOR
-from gridprop.products.hf.inputs import HfInputs, ReceptionInputs
+from gridprop.products.hf.inputs import ReceptionInputs
+from gridprop.products.network.planned import PLANNED, PlannedInputs
 from gridprop.products.network.transmitter_table import NAME
 from gridprop.products.network.transmitters import Transmitter, Transmitters, parse_transmitters
 from gridprop.products.solar import inputs as solar
@@ -57,7 +55,12 @@ def _relative_input(wanted: str, unwanted: str) -> Input:
     )
 
 
-TRANSMITTERS = Custom("a table, or an HFCC season", parse_transmitters, takes_list=True)
+TRANSMITTERS = Custom(
+    "a table, an HFCC season, or a list of both",
+    parse_transmitters,
+    takes_list=True,
+    joins_files=True,
+)
 WANTED = Input(
     "the one to protect from the others",
     replace(NAME, description="a name, or a season's id"),
@@ -80,6 +83,7 @@ class NetworkReception(ReceptionInputs):
 class NetworkInputs(Inputs):
     transmitters: Annotated[Transmitters, Input("who is on the air", TRANSMITTERS)]
     wanted: Annotated[str | None, WANTED]
+    planned: Annotated[PlannedInputs, Group()]
     reception: Annotated[NetworkReception, Group()]
     on_air_date: Annotated[float | None, ON_AIR]
     skip_bad_rows: Annotated[bool, Input("warn of a season's bad rows, and go on", Flag(), False)]
@@ -106,6 +110,24 @@ class NetworkInputs(Inputs):
         """As [transmitter][hour of the day], a bit for each minute on the air."""
         return self.transmitters.minutes_on(self.on_air_date)
 
+    def at_hours(self, hours: Array) -> "NetworkInputs":
+        return replace(self, reception=replace(self.reception, hour=self.reception.hour[hours]))
+
+    @cached_property
+    def protected(self) -> Transmitter | None:
+        """The wanted one, with the changes that are planned for it."""
+        if self.wanted is not None and (
+            self.wanted != PLANNED or PLANNED in self.transmitters.names
+        ):
+            return self.planned.applied_to(self.transmitters.named(self.wanted, "wanted"))
+        return self.planned.on_its_own() if self.planned.changes or self.wanted else None
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Of those that `best_server` numbers."""
+        is_new = self.protected and self.protected.name not in self.transmitters.names
+        return self.transmitters.names + ((PLANNED,) if is_new else ())
+
     @cached_property
     def _protections(self) -> dict[tuple[str, str], Protection]:
         return {
@@ -115,8 +137,13 @@ class NetworkInputs(Inputs):
             ("drm", "drm"): Protection(self.protection_drm_drm_db, self.relative_drm_drm_db),
         }
 
-    def ratio_db(self, wanted: Transmitter, other: Transmitter) -> float:
-        """The protection ratio. It is −∞ for one that is no interferer, whenever it is on."""
+    def ratio_db(
+        self, wanted: Transmitter, other: Transmitter, frequency_khz: float | None = None
+    ) -> float:
+        """The protection ratio. It is −∞ for one that is no interferer, whenever it is on.
+
+        `frequency_khz` is the wanted one's, if it has several.
+        """
         if (
             not other.counts
             or other.name == wanted.original
@@ -124,19 +151,7 @@ class NetworkInputs(Inputs):
         ):
             return -np.inf
         protection = self._protections[wanted.emission, other.emission]
-        return protection.ratio_db(other.frequency_khz - wanted.frequency_khz)
+        return protection.ratio_db(other.frequency_khz - (frequency_khz or wanted.frequency_khz))
 
     def signal_of(self, power_dbw: Values, upper_db: Values, lower_db: Values) -> Signal:
         return Signal(power_dbw, *((upper_db, lower_db) if self.day_to_day else (0.0, 0.0)))
-
-    def predict(
-        self, backend: Backend, transmitter: Transmitter, names: Collection[str], lanes: int
-    ) -> dict[str, Array]:
-        """Variables of `hf`, as (hours, lanes)."""
-        own = transmitter.inputs
-        if self.tx_floor_db and not own.antenna.floor_db:
-            own = replace(own, antenna=replace(own.antenna, floor_db=self.tx_floor_db))
-        inputs = HfInputs(transmitter=own, reception=self.reception, percent_days=np.array([90.0]))
-        variables = [hf.PRODUCT.variable_by_name[name] for name in names]
-        found = hf.PRODUCT.compute(backend, inputs, variables, lanes, dtype=backend.table_dtype)
-        return {name: values[:, 0, 0] for name, values in found.items()}

@@ -1,21 +1,24 @@
 """How `network` is computed."""
 
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from gridprop.backends import Backend
-from gridprop.backends.launch import (
-    Outputs,
-)
+from gridprop.backends.folds import Folder
+from gridprop.backends.launch import Outputs
 from gridprop.core.arrays import Array
 from gridprop.declare.product import Product
 from gridprop.declare.variables import Variable
 from gridprop.errors import GridpropWarning, InputError
+from gridprop.p842.interference import Signal, margin_and_reliability, protected_powers
+from gridprop.p842.protection import OFFSETS_KHZ
+from gridprop.products.network.batches import predict
 from gridprop.products.network.inputs import SIGNAL, NetworkInputs
-from gridprop.products.network.sums import Interference, Service
+from gridprop.products.network.others import INTERFERENCE, SERVICE, Others, fold_others, served_by
+from gridprop.products.network.planned import PLANNED, PlannedInputs
 from gridprop.products.network.transmitters import Transmitter
 from gridprop.products.network.variables import OF_ALL, OF_WANTED
 
@@ -26,14 +29,18 @@ def _asked(variables: list[Variable], names: Collection[str]) -> list[str]:
 
 def check(inputs: NetworkInputs, names: Collection[str]) -> None:
     transmitters = inputs.transmitters
-    inputs.reception.check([each.frequency_khz / 1000.0 for each in transmitters.all])
+    inputs.reception.check(transmitters.frequencies_khz / 1000.0)
     transmitters.check(inputs.on_air_date, skip_bad_rows=inputs.skip_bad_rows)
     doubts = []
-    if inputs.wanted is not None:
-        if not transmitters.named(inputs.wanted, "wanted").minutes_on(inputs.on_air_date).any():
+    if wanted := inputs.protected:
+        if inputs.wanted is None and PLANNED in transmitters.names:
+            raise InputError(f"A transmitter is named {PLANNED!r} already. Give it as wanted.")
+        if not wanted.minutes_on(inputs.on_air_date).any():
             doubts.append(f"wanted = {inputs.wanted!r} is off the air all that day.")
+        if inputs.planned.changes:
+            wanted.inputs.antenna.warn(wanted.inputs.frequency_mhz)
     elif needy := _asked(OF_WANTED, names):
-        raise InputError(f"{needy[0]} needs wanted, the name of a transmitter.")
+        raise InputError(f"{needy[0]} needs wanted, the name of a transmitter, or a planned one.")
     if transmitters.season and not {"system", "required_snr_db"} & {*inputs.given}:
         doubts.append('required_snr_db is left at 10. Broadcasting needs system = "am".')
     for message in doubts:
@@ -42,76 +49,122 @@ def check(inputs: NetworkInputs, names: Collection[str]) -> None:
 
 def effort(inputs: NetworkInputs, names: Collection[str]) -> float:
     hour = inputs.reception.hour
-    on_air = inputs.minutes[:, np.unique(hour).astype(int)] > 0
-    hours = on_air.mean(axis=1) * len(hour)
-    return float(np.sum((hours > 0) * 2e-6 + hours * 2.2e-7))
+    channels_mhz = inputs.protected.inputs.frequency_mhz[:, 0] if inputs.protected else np.empty(0)
+    minutes = inputs.minutes
+    if not _asked(OF_ALL, names) and len(channels_mhz):  # then only its neighbours are computed
+        apart_khz = np.abs(inputs.transmitters.frequencies_khz - 1000.0 * channels_mhz[:, None])
+        minutes = minutes[apart_khz.min(axis=0) <= OFFSETS_KHZ[-1]]
+    hours = (minutes[:, np.unique(hour).astype(int)] > 0).mean(axis=1) * len(hour)
+    return float(np.sum((hours > 0) * 2e-6 + hours * 2.2e-7)) + own_effort(inputs, names)
 
 
-def _at_hours(inputs: NetworkInputs, hours: Array) -> NetworkInputs:
-    return replace(inputs, reception=replace(inputs.reception, hour=inputs.reception.hour[hours]))
+def own_effort(inputs: NetworkInputs, names: Collection[str]) -> float:
+    """The wanted one's, which is all that a change to it costs."""
+    if not inputs.protected:
+        return 0.0
+    return 2e-6 + 2.2e-7 * len(inputs.reception.hour) * len(inputs.protected.inputs.frequency_mhz)
 
 
-def _service(backend: Backend, inputs: NetworkInputs, lanes: int) -> dict[str, Array]:
-    minutes = inputs.minutes[:, inputs.reception.hour[:, 0].astype(int)]
-    service = Service((minutes.shape[1], lanes), inputs.threshold_percent)
-    names = ("field_strength", inputs.circuit_reliability, "snr")
-    for number in np.flatnonzero(minutes.any(axis=1)).tolist():
-        each = inputs.transmitters.all[number]
-        if each.name == each.original:
-            hours = np.flatnonzero(minutes[number])
-            found = _at_hours(inputs, hours).predict(backend, each, names, lanes)
-            service.add(hours, number, *(found[name] for name in names))
-    return service.results()
-
-
-def _of_wanted(
-    backend: Backend, inputs: NetworkInputs, wanted: Transmitter, lanes: int
+def _own_signal(
+    backend: Backend, inputs: NetworkInputs, wanted: Transmitter, names: list[str], lanes: int
 ) -> dict[str, Array]:
-    of_day = inputs.reception.hour[:, 0].astype(int)
-    own_minutes = wanted.minutes_on(inputs.on_air_date)[of_day]
-    results = {variable.name: np.full((len(of_day), lanes), np.nan) for variable in OF_WANTED}
-    if not own_minutes.any():
-        return results
-    interference = Interference((len(of_day), lanes))
-    shared_minutes = inputs.minutes[:, of_day] & own_minutes
-    for number in np.flatnonzero(shared_minutes.any(axis=1)).tolist():
-        other = inputs.transmitters.all[number]
-        if other is not wanted and (ratio_db := inputs.ratio_db(wanted, other)) > -np.inf:
-            hours = np.flatnonzero(shared_minutes[number])
-            found = _at_hours(inputs, hours).predict(backend, other, SIGNAL, lanes)
-            interference.add(hours, number, inputs.signal_of(*found.values()), ratio_db)
-    hours = np.flatnonzero(own_minutes)
-    names = {*SIGNAL, "field_strength", "bcr", inputs.circuit_reliability}
-    found = _at_hours(inputs, hours).predict(backend, wanted, names, lanes)
-    signal = inputs.signal_of(*(found[name] for name in SIGNAL))
-    found |= interference.results(hours, signal, found[inputs.circuit_reliability])
-    for name, values in results.items():
-        values[hours] = found[name]
+    """As (hours, frequencies, lanes), and NaN while it is off the air."""
+    hours_of_day = inputs.reception.hour[:, 0].astype(int)
+    shape = len(hours_of_day), len(wanted.inputs.frequency_mhz), lanes
+    signal = {name: np.full(shape, np.nan, backend.table_dtype) for name in names}
+    if len(hours := np.flatnonzero(wanted.minutes_on(inputs.on_air_date)[hours_of_day])):
+        for name, cells in predict(backend, inputs.at_hours(hours), [wanted], names, lanes).items():
+            signal[name][hours] = backend.folder.fetch(cells)
+    return signal
+
+
+def _service(inputs: NetworkInputs, others: Others, own: Mapping[str, Array]) -> dict[str, Array]:
+    states = {
+        name: tuple(part[:, None] for part in state) for name, state in others.service.items()
+    }
+    if (wanted := inputs.protected) and wanted.name == wanted.original:
+        number = inputs.names.index(wanted.name)
+        for name, (cells, marks) in served_by(Folder(), inputs, own, number).items():
+            states[name] = SERVICE[name].merge(states[name], SERVICE[name].of(cells, (), marks))
+    results = {name: SERVICE[name].finish(state) for name, state in states.items()}
+    results["servers"] = np.fmax(results["servers"], 0.0)
+    results["best_reliability"] = np.fmax(results["best_reliability"], 0.0)
+    results["best_server"] = np.where(
+        results["best_reliability"] > 0, results["best_server"], np.nan
+    )
     return results
 
 
+def _of_wanted(inputs: NetworkInputs, others: Others, own: Mapping[str, Array]) -> dict[str, Array]:
+    sums = {
+        name: np.stack([fold.finish(channel[name]) for channel in others.interference], axis=1)
+        for name, fold in INTERFERENCE.items()
+    }
+    median_db = sums["median"]
+    unwanted = Signal(median_db, sums["upper_decile"] - median_db, median_db - sums["lower_decile"])
+    signal = inputs.signal_of(*(own[name] for name in SIGNAL))
+    margin_db, icr = margin_and_reliability(signal, protected_powers(unwanted, 0.0))
+    reliability = own[inputs.circuit_reliability]
+    return {
+        "field_strength": own["field_strength"],
+        "bcr": own["bcr"],
+        "interference_margin": margin_db,
+        "icr": np.where(np.isnan(reliability), np.nan, icr),
+        "overall_reliability": np.minimum(icr, reliability),
+        "worst_interferer": sums["worst"],
+    }
+
+
+def _evaluate_together(backend: Backend, inputs: NetworkInputs, outputs: Outputs) -> None:
+    """For lanes that have the same hours."""
+    service = bool(_asked(OF_ALL, outputs.arrays))
+    interference = bool(_asked(OF_WANTED, outputs.arrays))
+    of_service = ["field_strength", "snr", inputs.circuit_reliability]
+    of_wanted = [*dict.fromkeys([*of_service, *(("bcr", *SIGNAL) if interference else ())])]
+    of_others = of_wanted if service or backend.compiles_for_outputs else list(SIGNAL)
+    if "others" not in outputs.memo:
+        outputs.memo["others"] = fold_others(
+            backend, inputs, of_others, outputs.lanes, service=service, interference=interference
+        )
+    wanted = inputs.protected
+    own = _own_signal(backend, inputs, wanted, of_wanted, outputs.lanes) if wanted else {}
+    results = _service(inputs, outputs.memo["others"], own) if service else {}
+    results |= _of_wanted(inputs, outputs.memo["others"], own) if interference else {}
+    for name in outputs.arrays:
+        outputs.put(name, results[name])
+
+
+def _evaluate(backend: Backend, inputs: NetworkInputs, outputs: Outputs) -> None:
+    first_hour = inputs.reception.hour[0]
+    if len(first_hour) == 1:
+        _evaluate_together(backend, inputs, outputs)
+        return
+    for hour in np.unique(first_hour):  # the rows of a table each have their own
+        lanes = np.flatnonzero(first_hour == hour)
+        part = outputs.alike(outputs.shapes, len(lanes))
+        _evaluate_together(backend, inputs.take(lanes), part)
+        for name, array in outputs.arrays.items():
+            array[..., lanes] = part.arrays[name]
+
+
 def evaluate(backend: Backend, inputs: NetworkInputs, outputs: Outputs) -> None:
-    inputs = replace(inputs, reception=inputs.reception.with_atlas_loaded())
-    first_hour = inputs.reception.hour[0]  # the rows of a table each have their own
-    for hour in np.unique(first_hour):
-        lanes = np.flatnonzero(np.broadcast_to(first_hour == hour, outputs.lanes))
-        some = inputs.take(lanes)
-        results = _service(backend, some, len(lanes)) if _asked(OF_ALL, outputs.arrays) else {}
-        if inputs.wanted is not None and _asked(OF_WANTED, outputs.arrays):
-            wanted = inputs.transmitters.named(inputs.wanted, "wanted")
-            results |= _of_wanted(backend, some, wanted, len(lanes))
-        for name in outputs.arrays:
-            outputs.put(name, results[name], lanes)
+    loaded = replace(inputs, reception=inputs.reception.with_atlas_loaded())
+    backend.resident(lambda resident: _evaluate(resident, loaded, outputs))
+
+
+def _planning(given: Collection[str]) -> list[str]:
+    """A planned transmitter is the wanted one."""
+    return ["wanted"] if any(each.name in given for each in PlannedInputs.declared()) else []
 
 
 def _sites(inputs: NetworkInputs) -> dict[str, Array]:
-    """For a map to mark. A season has too many."""
-    if inputs.transmitters.season:
+    """For a map to mark. A season has too many, but for the wanted one."""
+    listed = () if inputs.transmitters.season else inputs.transmitters.all
+    by_name = {each.name: each for each in (*listed, inputs.protected) if each}
+    if not by_name:
         return {}
     return {
-        f"transmitters_{name}": np.concatenate(
-            [t.given[f"tx_{name}"] for t in inputs.transmitters.all]
-        )
+        f"transmitters_{name}": np.concatenate([t.given[f"tx_{name}"] for t in by_name.values()])
         for name in ("lat", "lon")
     }
 
@@ -123,7 +176,12 @@ PRODUCT = Product(
     inputs_type=NetworkInputs,
     variables=OF_ALL + OF_WANTED,
     evaluate=evaluate,
-    sweeps=("hour",),
+    sweeps=("hour", "frequency"),
+    common_sweeps=("frequency",),
+    # Its frequency decides who the interferers are.
+    cheap_inputs=frozenset(each.name for each in PlannedInputs.declared()) - {"frequency_mhz"},
+    cheap_effort=own_effort,
+    sources=lambda inputs: inputs.reception.sources,
     cube_defaults=tuple(variable.name for variable in OF_ALL),
     table_defaults=tuple(variable.name for variable in OF_ALL),
     check=check,
@@ -132,5 +190,6 @@ PRODUCT = Product(
     attributes=_sites,
     places=("rx_",),
     least_tile_points=2048,
-    gains_from_a_gpu=False,  # its launches are many and small
+    folds_on_the_card=True,
+    implied_by=_planning,
 )

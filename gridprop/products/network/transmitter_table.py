@@ -1,7 +1,7 @@
 """A table of transmitters, each as the inputs that it gives to `hf`."""
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -15,6 +15,7 @@ from gridprop.declare.columns import (
 from gridprop.declare.form import Form, Given
 from gridprop.declare.inputs import Group, Input, Inputs, PerLane, unless
 from gridprop.declare.kinds import Choice, Custom, Number, RefusedError
+from gridprop.declare.rows import Rows, is_blank, rows_of_records
 from gridprop.errors import GridpropWarning, InputError
 from gridprop.products.hf.inputs import TransmitterInputs
 from gridprop.readers.delimited import DelimitedFile
@@ -53,11 +54,6 @@ class ListedTransmitter(Inputs):
 
 
 TRANSMITTER = Form(name="a transmitter", inputs_type=ListedTransmitter, places=("tx_",))
-Rows = Iterator[tuple[str, Sequence[Any]]]  # each after where it stands
-
-
-def _is_blank(cell: Any) -> bool:
-    return cell is None or cell != cell or not str(cell).strip()
 
 
 def _checked(header: Sequence[str], rows: Rows, folder: Path) -> list[Given]:
@@ -69,9 +65,7 @@ def _checked(header: Sequence[str], rows: Rows, folder: Path) -> list[Given]:
     for where, cells in rows:
         try:
             given = {}
-            for name, cell in (
-                (n, cells[i]) for n, i in columns.items() if not _is_blank(cells[i])
-            ):
+            for name, cell in ((n, cells[i]) for n, i in columns.items() if not is_blank(cells[i])):
                 key = name, cell if isinstance(cell, str) else f"{id(cell)} {cell!r:.99}"
                 if key not in parsed:
                     parsed[key] = TRANSMITTER.parse(name, cell, folder)
@@ -99,9 +93,4 @@ def read_transmitter_table(path: Path) -> list[Given]:
 
 
 def from_records(records: Sequence[Mapping[str, Any]], folder: Path) -> list[Given]:
-    header = list(dict.fromkeys(name for record in records for name in record))
-    rows = (
-        (f"transmitter {n}", [record.get(name) for name in header])
-        for n, record in enumerate(records, 1)
-    )
-    return _checked([str(name) for name in header], rows, folder)
+    return _checked(*rows_of_records(records, "transmitter"), folder)

@@ -1,5 +1,6 @@
 """The transmitters of a network, from a table or from a season."""
 
+import os
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -15,6 +16,7 @@ from gridprop.antennas.tuned import Averaged, Turned
 from gridprop.core.arrays import Array
 from gridprop.declare.form import Form, Given
 from gridprop.declare.kinds import RefusedError, to_path
+from gridprop.declare.rows import records_of
 from gridprop.errors import GridpropWarning, InputError, did_you_mean
 from gridprop.products.hf.antenna_inputs import cautions
 from gridprop.products.hf.inputs import TransmitterInputs
@@ -47,7 +49,7 @@ class Transmitter:
 
     @cached_property
     def frequency_khz(self) -> float:
-        return round(1000.0 * float(self.given["frequency_mhz"][0]), 6)
+        return round(1000.0 * float(self.given["frequency_mhz"].flat[0]), 6)
 
     @property
     def counts(self) -> bool:
@@ -83,6 +85,10 @@ class Transmitters:
     def names(self) -> tuple[str, ...]:
         return tuple(transmitter.name for transmitter in self.all)
 
+    @cached_property
+    def frequencies_khz(self) -> Array:
+        return np.array([each.frequency_khz for each in self.all])
+
     def named(self, name: str, what: str) -> Transmitter:
         alike = [each for each in self.all if each.name.casefold() == name.casefold()]
         if found := [each for each in alike if each.name == name or len(alike) == 1]:
@@ -103,7 +109,17 @@ class Transmitters:
             self._minutes_by_day[day] = minutes
         return minutes
 
+    @cached_property
+    def _checked(self) -> set[tuple[float | None, bool]]:
+        return set()
+
     def check(self, day: float | None, *, skip_bad_rows: bool) -> None:
+        """Once for each day, since every step of a sweep asks."""
+        if (day, skip_bad_rows) not in self._checked:
+            self._check(day, skip_bad_rows=skip_bad_rows)
+            self._checked.add((day, skip_bad_rows))
+
+    def _check(self, day: float | None, *, skip_bad_rows: bool) -> None:
         if season := self.season:
             _check_rows(season, skip_bad_rows=skip_bad_rows)
             _check_day(season, day)
@@ -174,36 +190,53 @@ def _of_season(season: Season) -> Transmitters:
     return Transmitters(tuple(transmitters), season)
 
 
+def plain_inputs(given: Given) -> dict[str, Any]:
+    """Those of hf alone, and none that only stands for others."""
+    known = ON_ITS_OWN.input_by_name
+    return {n: value for n, value in given.items() if n in known and not known[n].stands_for}
+
+
 def _of_row(row: Given) -> Transmitter:
-    of_hf = {
-        name: value
-        for name, value in TRANSMITTER.with_implied(row).items()
-        if name in ON_ITS_OWN.input_by_name and not ON_ITS_OWN.input_by_name[name].stands_for
-    }
+    of_hf = plain_inputs(TRANSMITTER.with_implied(row))
     return Transmitter(row["name"], of_hf, row.get("emission", "am"), row["name"])
 
 
-def _records(value: Any) -> list[Mapping[str, Any]]:
-    if isinstance(value, Mapping):  # of columns, or one transmitter
-        lengths = {len(column) for column in value.values() if isinstance(column, list)}
-        if len(lengths) > 1:
-            raise RefusedError("has columns of different lengths.")
-        return [
-            {name: v[i] if isinstance(v, list) else v for name, v in value.items()}
-            for i in range(max(lengths, default=1))
-        ]
-    if not all(isinstance(record, Mapping) for record in value):
-        raise RefusedError("is not a table. Give a file, or a name and inputs for each.")
-    return value
+def _listed(records: list[Given]) -> Transmitters:
+    if not records:
+        raise RefusedError("has no rows.")
+    return Transmitters(tuple(map(_of_row, records)))
+
+
+def _of_file(path: Path) -> Transmitters:
+    return (
+        _of_season(read_season(path)) if is_season(path) else _listed(read_transmitter_table(path))
+    )
+
+
+def _joined(parts: list[Transmitters]) -> Transmitters:
+    seasons = [part.season for part in parts if part.season]
+    if len(seasons) > 1:
+        raise RefusedError("has two seasons. Give one, and any number of tables.")
+    names: set[str] = set()
+    for part in parts:
+        if twice := names.intersection(part.names):
+            raise RefusedError(f"has the name {min(twice)!r} in two of its parts.")
+        names.update(part.names)
+    every = tuple(each for part in parts for each in part.all)
+    return Transmitters(every, seasons[0] if seasons else None)
 
 
 def parse_transmitters(value: Any, folder: Path) -> Transmitters:
-    if isinstance(value, Mapping | list):
-        rows = from_records(_records(value), folder)
-    elif is_season(path := to_path(value, folder)):
-        return _of_season(read_season(path))
-    else:
-        rows = read_transmitter_table(path)
-    if not rows:
-        raise RefusedError("has no rows.")
-    return Transmitters(tuple(map(_of_row, rows)))
+    """A list may hold files, tables and single rows, which are all on the air together."""
+    if isinstance(value, Mapping):
+        return _listed(from_records(records_of(value), folder))
+    if not isinstance(value, list):
+        return _of_file(to_path(value, folder))
+    files = [each for each in value if isinstance(each, str | os.PathLike)]
+    others = [each for each in value if not isinstance(each, str | os.PathLike)]
+    if files:  # then a list among them is a table, as a DataFrame gives
+        others = [row for each in others for row in (each if isinstance(each, list) else [each])]
+    parts = [_of_file(to_path(file, folder)) for file in files]
+    if others or not files:
+        parts.append(_listed(from_records(records_of(others), folder)))
+    return _joined(parts)

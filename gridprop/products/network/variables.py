@@ -9,7 +9,7 @@ from gridprop.products.network.inputs import NetworkInputs
 
 
 def _names(inputs: NetworkInputs) -> tuple[str, ...]:
-    return inputs.transmitters.names
+    return inputs.names
 
 
 def _percent(name: str, description: str) -> Variable:

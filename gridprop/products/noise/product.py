@@ -97,6 +97,7 @@ PRODUCT = Product(
     inputs_type=NoiseInputs,
     variables=VARIABLES,
     evaluate=evaluate,
+    sources=lambda inputs: [common.NOISE_SOURCE],
     sweeps=("hour", "frequency"),
     cube_defaults=tuple(f"noise_{source}" for source in SOURCES),
     table_defaults=tuple(variable.name for variable in VARIABLES),

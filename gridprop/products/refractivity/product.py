@@ -134,6 +134,11 @@ PRODUCT = Product(
     inputs_type=RefractivityInputs,
     variables=VARIABLES,
     evaluate=evaluate,
+    sources=lambda inputs: [
+        "The maps are the job's own."
+        if inputs.maps
+        else "The maps are the ITU's, from the package itur."
+    ],
     sweeps=("percent",),
     cube_defaults=MAPPED_BY_PERCENT,
     table_defaults=MAPPED_BY_PERCENT,

@@ -17,11 +17,12 @@ from gridprop.declare.variables import Variable
 from gridprop.earth.field import igrf_interval, models_igrf
 from gridprop.errors import InputError, require_extra
 from gridprop.p531 import effects
+from gridprop.p531.nequick import GREATEST_FLUX
 from gridprop.p531.tec import FARADAY_FIELD_DEGREE, StraightPath
 from gridprop.products import common
 from gridprop.products.satellite.call import satellite_call
 from gridprop.products.satellite.effects import EFFECTS, FURTHER_EFFECTS, PATH
-from gridprop.products.satellite.inputs import SatelliteInputs
+from gridprop.products.satellite.inputs import CAPPED, SatelliteInputs
 
 AURORAL_SHARE = ranges.Range("%", effects.AURORAL_PERCENT[0], effects.AURORAL_PERCENT[-1])
 
@@ -84,6 +85,15 @@ def check(inputs: SatelliteInputs, names: Collection[str]) -> None:
         require_extra("scipy", extra="scintillation", purpose="fade_depth")
     if "auroral_absorption" in names:
         AURORAL_SHARE.checked("For auroral_absorption, percent", inputs.percent)
+
+
+def _sources(inputs: SatelliteInputs) -> list[str]:
+    kind = "vertical" if inputs.sat_lat is None and inputs.azimuth is None else "slant"
+    return [
+        "Electron density is NeQuick 2's, on the CCIR maps, and the magnetic field is IGRF-14.",
+        f"TEC is along a {kind} path to a height of {inputs.end_km.item():,g} km.",
+        *([f"{CAPPED} That happens in this cube."] if inputs.flux > GREATEST_FLUX else []),
+    ]
 
 
 def _on_numpy(path: StraightPath, names: Collection[str], year: Array) -> dict[str, Array]:
@@ -169,6 +179,7 @@ PRODUCT = Product(
     inputs_type=SatelliteInputs,
     variables=VARIABLES,
     evaluate=evaluate,
+    sources=_sources,
     sweeps=("hour", "frequency", "height"),
     cube_defaults=("tec", "penetration_frequency", *DEFAULT_EFFECTS),
     table_defaults=(

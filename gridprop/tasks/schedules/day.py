@@ -14,6 +14,7 @@ from gridprop.p533.performance import reliability_percent
 from gridprop.p842 import area_reliability_percent
 from gridprop.p842.interference import margin_and_reliability, protected_powers
 from gridprop.p842.protection import OFFSETS_KHZ
+from gridprop.products.network.batches import predict
 from gridprop.products.network.inputs import SIGNAL, NetworkInputs
 from gridprop.products.network.transmitters import Transmitter
 
@@ -78,11 +79,10 @@ class Day:
             rx_lon=places.lon_deg[points],
             hour=whole[:, None].astype(float),
         )
-        found = replace(self.inputs, reception=reception).predict(
-            self.backend, transmitter, SIGNAL + NOISE_LIMITED, len(points)
-        )
+        inputs = replace(self.inputs, reception=reception)
+        found = predict(self.backend, inputs, [transmitter], SIGNAL + NOISE_LIMITED, len(points))
         # Ours: the half hour is the mean, in dB, of the hours on each side.
-        *signal, snr, upper, lower = np.array([*found.values()])[:, which.reshape(2, -1)].mean(1)
+        *signal, snr, upper, lower = np.array([*found.values()])[:, which.reshape(2, -1), 0].mean(1)
         margin_db = snr - self.inputs.reception.required_snr_db
         bcr = reliability_percent(margin_db=margin_db, upper_decile_db=upper, lower_decile_db=lower)
         table = np.full((4, 24, len(places.lat_deg)), np.nan, np.float32)

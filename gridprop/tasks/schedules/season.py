@@ -12,6 +12,7 @@ from gridprop.declare.kinds import parse_named
 from gridprop.engine.jobs.making import make_job
 from gridprop.errors import InputError, did_you_mean
 from gridprop.products.network.hfcc_files import is_season
+from gridprop.products.network.planned import PlannedInputs
 from gridprop.products.network.product import PRODUCT as NETWORK
 from gridprop.products.network.transmitter_table import NAME
 from gridprop.products.network.transmitters import Transmitter, Transmitters
@@ -22,6 +23,7 @@ from gridprop.tasks.schedules.report import report
 
 SET_BY_THE_SCHEDULE = ["transmitters", "wanted", "circuit_reliability", "hour", "month", "date"]
 SET_BY_THE_SCHEDULE += ["rx", "rx_lat", "rx_lon"]
+PLANNING = [each.name for each in PlannedInputs.declared()]
 Names = str | int | Iterable[str | int] | None
 
 
@@ -76,6 +78,8 @@ def schedule(
     given = {NETWORK.input_named(name).name: v for name, v in inputs.items() if v is not None}
     if fixed := [name for name in SET_BY_THE_SCHEDULE if name in given]:
         raise InputError(f"{fixed[0]} is not an input of a schedule.")
+    if planning := [name for name in PLANNING if name in given]:
+        raise InputError(f"{planning[0]} plans a transmission, which takes a job of network.")
     channels = None if band is None else channels_khz(band)
     if not is_season(as_path(season)):
         raise InputError(f"{season} is not an HFCC season: neither its zip, nor its schedule.")

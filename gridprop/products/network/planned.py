@@ -1,0 +1,67 @@
+"""A transmitter that the job's own inputs describe, or a change that they make to a listed one."""
+
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
+
+from gridprop.antennas import Ground, Pattern
+from gridprop.declare.inputs import Input, Inputs, PerLane, Swept
+from gridprop.errors import InputError
+from gridprop.products.network.transmitters import ON_ITS_OWN, Transmitter, plain_inputs
+
+PLANNED = "planned"
+
+
+def _never(*names: Any) -> bool:
+    return False
+
+
+def _of_hf(name: str, **changes: Any) -> Input:
+    """Tables of receivers had such columns before, and those still pass through."""
+    declared = ON_ITS_OWN.input_by_name[name]
+    description = f"planned: {declared.description}"
+    return replace(
+        declared, description=description, default=None, counts_as_column=_never, **changes
+    )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PlannedInputs(Inputs):
+    tx_lat: Annotated[PerLane | None, _of_hf("tx_lat")]
+    tx_lon: Annotated[PerLane | None, _of_hf("tx_lon")]
+    tx: Annotated[PerLane | None, _of_hf("tx")]
+    long_path: Annotated[PerLane | None, _of_hf("long_path")]
+    frequency_mhz: Annotated[Swept | None, _of_hf("frequency_mhz", axis_only_for_list=True)]
+    power_kw: Annotated[PerLane | None, _of_hf("power_kw")]
+    power_w: Annotated[PerLane | None, _of_hf("power_w")]
+    tx_antenna: Annotated[Pattern | str | None, _of_hf("tx_antenna")]
+    tx_bearing: Annotated[PerLane | None, _of_hf("tx_bearing")]
+    tx_gain_db: Annotated[PerLane | None, _of_hf("tx_gain_db")]
+    tx_height_m: Annotated[PerLane | None, _of_hf("tx_height_m")]
+    tx_ground: Annotated[Ground | None, _of_hf("tx_ground")]
+    tx_design_mhz: Annotated[float | None, _of_hf("tx_design_mhz")]
+    tx_slew: Annotated[float | None, _of_hf("tx_slew")]
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        return plain_inputs({n: value for n, value in self.by_name.items() if value is not None})
+
+    def on_its_own(self) -> Transmitter:
+        try:
+            ON_ITS_OWN.require(self.changes)
+        except InputError as error:
+            raise InputError(f"To be planned, {error} Or give wanted, to change a row.") from None
+        return Transmitter(PLANNED, self.changes, "am", PLANNED)
+
+    def applied_to(self, listed: Transmitter) -> Transmitter:
+        if not (changes := self.changes):
+            return listed
+        given = dict(listed.given)
+        if "tx_antenna" in changes:  # these were of the antenna that it had
+            given = {
+                n: value for n, value in given.items() if n not in ("tx_slew", "tx_design_mhz")
+            }
+        elif "tx_bearing" in changes and listed.row and not listed.row.slew_deg:
+            given["tx_antenna"] = listed.row.antenna  # it is no longer averaged for want of one
+        moved = listed.row and "frequency_mhz" in changes
+        row = replace(listed.row, has_channel=True) if listed.row and moved else listed.row
+        return replace(listed, given=given | changes, row=row)
