@@ -151,3 +151,19 @@ def small_cube(product="hf", **options):
         variables=variables_of(product),
         **EVERY_PRODUCT[product] | options,
     )
+
+
+def cf_messages(path):
+    from compliance_checker.suite import CheckSuite
+
+    suite = CheckSuite()
+    suite.load_all_available_checkers()
+    with suite.load_dataset(str(path)) as dataset:
+        results, errors = suite.run_all(dataset, ["cf:1.11"], skip_checks=[])["cf:1.11"]
+    assert len(results) > 5
+    failed = [
+        r
+        for r in results
+        if r.value is False or (isinstance(r.value, tuple) and r.value[0] < r.value[1])
+    ]
+    return [*errors, *(message for result in failed for message in result.msgs)]

@@ -10,12 +10,33 @@ from gridprop.version import __version__
 
 METHODS = "p533-14-fitted, p533-14-calibrated, p533-14, p533-9 or iturhfprop"
 SELECTORS = ("month", "date", "hour", "frequency", "r12", "f107", "height", "percent", "mode")
+# Of the functions that the selectors are handed to.
+KEYWORDS = {"cube", "variable", "path", "limits", "levels", "at", "at_least", "projection"}
+
+
+class _Select(argparse.Action):
+    def __call__(self, parser: Any, namespace: Any, value: Any, flag: str | None = None) -> None:
+        namespace.selectors = namespace.selectors | {self.dest: value}
 
 
 class Parser(argparse.ArgumentParser):
     def __init__(self, *arguments: Any, **options: Any) -> None:
+        self._flags: list[str] = []
         super().__init__(*arguments, **options)
         self._negative_number_matcher = re.compile(r"-\.?\d")  # so -10,0 is a value, not a flag
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """A cube may have any dimension, so a flag that is not known is taken to name one."""
+        for word in args if self.get_default("selectors") is not None else ():
+            flag = word.partition("=")[0]
+            is_new = not any(known.startswith(flag) for known in self._flags)
+            if re.fullmatch(r"--[A-Za-z][\w-]*", flag) and is_new:
+                self.add_argument(flag, action=_Select, help=argparse.SUPPRESS)
+        return super().parse_known_args(args, namespace)
+
+    def add_argument(self, *names: str, **options: Any) -> argparse.Action:
+        self._flags += names
+        return super().add_argument(*names, **options)
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See {self.prog} --help.")
@@ -34,15 +55,21 @@ def _add_backend(command: argparse.ArgumentParser) -> None:
     command.add_argument("--backend", default="auto", help="auto (the default), cuda, cpu or numpy")
 
 
-def _add_selectors(command: argparse.ArgumentParser) -> None:
+def _add_selectors(command: argparse.ArgumentParser, variable: str = "VARIABLE") -> None:
     command.add_argument("cube", type=as_path, metavar="CUBE.nc")
-    command.add_argument("variable")
+    command.add_argument("variable", metavar=variable)
+    command.set_defaults(selectors={})
+    command.epilog = "Any other dimension of the cube is chosen likewise, as by --tx-bearing 170."
     for name in SELECTORS:
-        command.add_argument(f"--{name}", help=f"which {name}: one, several as A,B, or all")
+        command.add_argument(
+            f"--{name}", action=_Select, help=f"which {name}: one, several as A,B, or all"
+        )
 
 
 def selectors(arguments: argparse.Namespace) -> dict[str, Any]:
-    return {name: getattr(arguments, name) for name in SELECTORS}
+    if clash := arguments.selectors.keys() & KEYWORDS:
+        raise InputError(f"The cube has no {clash.pop()} to choose.")
+    return arguments.selectors
 
 
 def _add_settings(command: argparse.ArgumentParser, description: str) -> None:
@@ -54,12 +81,23 @@ def _add_settings(command: argparse.ArgumentParser, description: str) -> None:
 def settings(arguments: argparse.Namespace) -> dict[str, str]:
     if bare := [setting for setting in arguments.set if "=" not in setting]:
         raise InputError(f"--set {bare[0]} must have the form INPUT=VALUE.")
+    names = [setting.partition("=")[0] for setting in arguments.set]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"--set has {twice[0]} twice. Give a list, such as {twice[0]}=[1,2].")
     return dict(setting.split("=", 1) for setting in arguments.set)
 
 
 def _run(command: argparse.ArgumentParser) -> None:
     command.add_argument("job", type=as_path, metavar="JOB.toml")
-    _add_output(command, "OUT.nc or OUT.zarr; by default JOB.nc, here")
+    _add_output(command, "OUT.nc, OUT.zarr or OUT.csv; by default JOB.nc, here")
+    _add_settings(command, "an input in place of the job's: a value, or a list such as [1, 2]")
+    command.add_argument(
+        "--sort-by",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="for CSV: greatest first; a second name breaks ties",
+    )
     _add_backend(command)
     command.add_argument("--workers", type=int, help="threads; by default one for each core")
     command.add_argument("--scheduler", metavar="ADDRESS", help="run on a dask.distributed cluster")
@@ -85,6 +123,7 @@ def _points(command: argparse.ArgumentParser) -> None:
 def _plot(command: argparse.ArgumentParser) -> None:
     _add_selectors(command)
     _add_output(command, "MAP.png, .svg or .pdf; MAP.gif animates the hours", required=True)
+    command.add_argument("--title", help="in place of the one that says what is shown")
     command.add_argument("--threshold", metavar="X", help="draw a line where the variable is X")
     command.add_argument(
         "--projection",
@@ -108,7 +147,7 @@ def _view(command: argparse.ArgumentParser) -> None:
 
 
 def _export(command: argparse.ArgumentParser) -> None:
-    _add_selectors(command)
+    _add_selectors(command, "VARIABLE[,VARIABLE]")
     command.add_argument(
         "--levels", metavar="A,B", help="for GeoJSON: where the variable is at least each"
     )
@@ -230,7 +269,7 @@ COMMANDS = {
     "points": (_points, "compute a product for each row of a table"),
     "plot": (_plot, "draw a map, or the chart of one circuit"),
     "view": (_view, "explore a live map in the browser"),
-    "export": (_export, "write a variable as GeoTIFF, GeoJSON, CSV or NetCDF for CDO"),
+    "export": (_export, "write variables as GeoTIFF, GeoJSON, CSV or NetCDF for CDO"),
     "area": (_area, "give the share of a region where a variable reaches a threshold"),
     "antenna": (_antenna, "print or draw an antenna's pattern"),
     "schedule": (_schedule, "give each broadcast of an HFCC season its coverage and interference"),

@@ -4,19 +4,21 @@ import logging
 import sys
 import time
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
-
-import numpy as np
 
 from gridprop.backends import check_backend_name, ends_before_a_gpu_starts
 from gridprop.backends.cards import has_driver
-from gridprop.engine.drivers.labels import solar_coordinates
+from gridprop.cli.parser import settings
+from gridprop.cli.values import typed_inputs
+from gridprop.engine.drivers.labels import first_forecast
 from gridprop.engine.drivers.progress import progress_bar
 from gridprop.engine.jobs.job import Job
 from gridprop.engine.jobs.job_file import JobFile
 from gridprop.engine.runs.run import Run, describe_bytes
 from gridprop.engine.writers.staging import check_output
 from gridprop.errors import InputError
+from gridprop.products import product_named
 
 
 def _counted(count: int, noun: str) -> str:
@@ -24,14 +26,23 @@ def _counted(count: int, noun: str) -> str:
 
 
 def _forecasts(job: Job) -> list[str]:
-    dimensions, is_forecast, attributes = solar_coordinates(job).get("forecast", ((), 0, {}))
-    if not np.any(is_forecast):
+    if not (forecast := first_forecast(job)):
         return []
-    (dates,) = (axis.labels for axis in job.outer if axis.dimension == "date")
-    first = np.nonzero(is_forecast)[dimensions.index("date")].min()
-    return [
-        f"solar activity from {dates[first]} on is a forecast, issued {attributes['date_of_issue']}"
-    ]
+    return [f"solar activity from {forecast.month} on is a forecast, issued {forecast.issued}"]
+
+
+def _time(run: Run) -> str:
+    seconds = run.estimated_cpu_seconds
+    if not run.backend or run.backend.name == "cuda":
+        return f"unknown here, but about {_duration(seconds)} on one core of a CPU"
+    return f"about {_duration(seconds / min(run.threads, run.layout.count))}"
+
+
+def _duration(seconds: float) -> str:
+    for unit, size in (("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.0f} {unit}"
+    return f"{max(seconds, 1):.0f} s"
 
 
 def _plan(run: Run) -> list[str]:
@@ -48,7 +59,7 @@ def _plan(run: Run) -> list[str]:
         f"{job.product_name}: {_counted(job.cells, 'cell')} of {', '.join(job.names)}",
         f"{_counted(run.layout.count, 'tile')} on {where}",
         f"estimated size {describe_bytes(run.estimated_file_bytes)}, memory "
-        f"{describe_bytes(run.estimated_memory_bytes)}",
+        f"{describe_bytes(run.estimated_memory_bytes)}, time {_time(run)}",
     ]
 
 
@@ -56,6 +67,8 @@ def _run_reanalysis(file: JobFile, output: Path, arguments: Namespace) -> None:
     from gridprop.engine.writers.dataset import write_dataset
     from gridprop.tasks.reanalysis.climatology import climatology
 
+    if arguments.set or arguments.sort_by:
+        raise InputError("--set and --sort-by are not for a reanalysis job.")
     check_backend_name(arguments.backend, "A reanalysis job")
     result = climatology(file)
     check_output(output, overwrite=arguments.overwrite or arguments.dry_run)
@@ -90,8 +103,9 @@ def main(arguments: Namespace) -> None:
         return
     if arguments.scheduler and arguments.workers:
         raise InputError("Give --workers or --scheduler, not both: a cluster has its own workers.")
+    job = file.job(typed_inputs(product_named(file.settings["product"]), settings(arguments)))
     run = Run(
-        file.job(),
+        replace(job, precision="float32") if output.suffix.lower() == ".csv" else job,
         output,
         arguments.backend,
         arguments.workers,
@@ -99,6 +113,7 @@ def main(arguments: Namespace) -> None:
         compress=file.compress,
         overwrite=overwrite,
         tile_points=file.settings.get("tile_points"),
+        sort_by=tuple(name.strip() for names in arguments.sort_by for name in names.split(",")),
     )
     check_output(output, overwrite=overwrite)
     if arguments.dry_run:

@@ -1,7 +1,7 @@
 """A job as a lazy xarray cube, whose dask chunks are its tiles."""
 
 import uuid
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from gridprop.engine.drivers.tiles import backend_for, points_per_tile
 from gridprop.engine.jobs.grid import Grid
 from gridprop.engine.jobs.job import Job, Selection
 from gridprop.engine.jobs.making import make_job
+from gridprop.engine.jobs.regions import RegionName
 from gridprop.readers.files import SOURCES
 
 
@@ -42,7 +43,7 @@ def lazy_cube(
             result.name: xr.Variable(
                 result.dimensions,
                 array_of(Part(recipe, result.name)),
-                variable_attributes(result.variable),
+                variable_attributes(result),
             )
             for result in job.results.values()
         }
@@ -83,6 +84,9 @@ def cube(
     grid: Grid | None = None,
     *,
     variables: str | Iterable[str] | None = None,
+    statistics: Mapping[str, Sequence[str]] | None = None,
+    regions: RegionName | Sequence[RegionName] | None = None,
+    attributes: Mapping[str, Any] | None = None,
     backend: str = "auto",
     precision: str = "packed",
     tile_points: int | None = None,
@@ -90,10 +94,23 @@ def cube(
 ) -> xr.Dataset:
     """A product over a grid, as a lazy cube of float32. Every input is checked at once.
 
+    A list makes a dimension of any input, and `cases` is a table whose rows each set several. A
+    statistic is a variable and steps, such as `["snr", "max over frequency", ">= 10"]`; one that is
+    taken "over area" is taken over each of `regions`. `attributes` are added to the cube's own.
+
     `precision` is how `write` will store it. `gridprop info PRODUCT` lists inputs and variables.
     """
     return lazy_cube(
-        make_job(product, grid, inputs, variables=variables, precision=precision),
+        make_job(
+            product,
+            grid,
+            inputs,
+            variables=variables,
+            statistics=statistics,
+            regions=regions,
+            attributes=attributes,
+            precision=precision,
+        ),
         backend,
         tile_points,
     )

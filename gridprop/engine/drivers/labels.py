@@ -3,16 +3,19 @@
 import itertools
 import json
 import re
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from gridprop.declare.variables import Variable
+from gridprop.declare.form import Given
+from gridprop.declare.inputs import Inputs
 from gridprop.earth import crs
+from gridprop.engine.jobs.attributes import with_own
 from gridprop.engine.jobs.axes import Coordinate
-from gridprop.engine.jobs.dates import FORECAST_ATTRIBUTES, activity_of
-from gridprop.engine.jobs.job import Job, place_names
+from gridprop.engine.jobs.dates import FORECAST_ATTRIBUTES, activity_of, months_of
+from gridprop.engine.jobs.job import PLACE, Job, Result, place_names
+from gridprop.engine.jobs.statistics import cell_methods
 from gridprop.products.solar import inputs as solar
 from gridprop.version import FORMAT_VERSION, __version__
 
@@ -20,26 +23,16 @@ if TYPE_CHECKING:
     from xarray import Dataset
 
 TIME_ENCODING = {"units": "days since 1970-01-01", "calendar": "standard"}
-PLACE_ATTRIBUTES = {
-    "lat": {
-        "standard_name": "latitude",
-        "long_name": "latitude",
-        "units": "degrees_north",
-        "axis": "Y",
-    },
-    "lon": {
-        "standard_name": "longitude",
-        "long_name": "longitude",
-        "units": "degrees_east",
-        "axis": "X",
-    },
-}
 Coordinates = dict[str, tuple[tuple[str, ...], Any, Mapping[str, Any]]]  # as xarray takes them
 
 
-def variable_attributes(variable: Variable) -> dict[str, Any]:
+def variable_attributes(result: Result) -> dict[str, Any]:
+    variable = result.variable
     attributes: dict[str, Any] = {"long_name": variable.description, "units": variable.unit}
-    attributes["grid_mapping"] = crs.NAME
+    if {*PLACE} <= result.stages[-1].keys():
+        attributes["grid_mapping"] = crs.NAME
+    if result.steps:
+        attributes["cell_methods"] = cell_methods(result.steps)
     if variable.labels:
         # CF allows few characters in a meaning, so a user's own names are kept beside them.
         words = [re.sub(r"[^\w.+@-]", "_", label, flags=re.ASCII) for label in variable.labels]
@@ -104,35 +97,95 @@ def solar_coordinates(job: Job) -> Coordinates:
 
 
 def coordinates_of(job: Job) -> Coordinates:
-    coordinates: Coordinates = {}
+    dimensions = {name: each for r in job.results.values() for name, each in r.stages[-1].items()}
+    others: Coordinates = solar_coordinates(job)
     for axis in job.axes:
-        own = {axis.dimension: Coordinate(axis.labels, axis.attributes), **axis.coordinates}
-        coordinates |= {name: ((axis.dimension,), *each) for name, each in own.items()}
-    coordinates |= solar_coordinates(job)
-    coordinates["lat"] = (("lat",), job.grid.latitudes, PLACE_ATTRIBUTES["lat"])
-    coordinates["lon"] = (("lon",), job.grid.longitudes, PLACE_ATTRIBUTES["lon"])
-    coordinates[crs.NAME] = crs.COORDINATE
-    used = {dimension for result in job.results.values() for dimension in result.dimensions}
-    return {name: each for name, each in coordinates.items() if used.issuperset(each[0])}
+        others |= {name: ((axis.dimension,), *each) for name, each in axis.coordinates.items()}
+    if {*PLACE} <= dimensions.keys():
+        others[crs.NAME] = crs.COORDINATE
+    coordinates: Coordinates = {name: ((name,), *each) for name, each in dimensions.items()}
+    # Where dates are grouped by month, that is a dimension, and no longer a label of the dates.
+    return coordinates | {
+        name: each
+        for name, each in others.items()
+        if name not in dimensions and dimensions.keys() >= set(each[0])
+    }
+
+
+class Forecast(NamedTuple):
+    month: str
+    issued: str
+
+
+def _activities(job: Job) -> Iterator[tuple[Given, solar.Activity]]:
+    """Of each date that gives its own."""
+    for steps in job.steps_along(axis for axis in job.outer if "date" in axis.input_names):
+        given = job.given_at(steps)
+        if activity := activity_of(job.product, given):
+            yield given, activity
+
+
+def first_forecast(job: Job) -> Forecast | None:
+    forecasts = (
+        Forecast(str(months_of(given)[0]), activity.issued)
+        for given, activity in _activities(job)
+        if activity.is_forecast is not None and activity.is_forecast.any()
+    )
+    return min(forecasts, default=None)
+
+
+def _solar_source(job: Job) -> list[str]:
+    series = [
+        "Solar activity is from the job's sunspot_file."
+        if "sunspot_file" in given
+        else "Solar activity is from CelesTrak's 10.7 cm flux, smoothed over 13 months."
+        for given, _ in _activities(job)
+    ]
+    if forecast := first_forecast(job):
+        series.append(f"From {forecast.month} on it is a forecast, issued on {forecast.issued}.")
+    return list(dict.fromkeys(series))
+
+
+def _sources(job: Job) -> str:
+    """Whatever has been folded away, this still says what the numbers rest on."""
+    product = job.product
+    varied = (axis for axis in job.outer if "r12" in axis.covers)
+    steps = [product.complete(job.settled_at(each)) for each in job.steps_along(varied)]
+    said = (sentence for inputs in (*job.samples, *steps) for sentence in product.sources(inputs))
+    return " ".join([f"{product.title}.", *dict.fromkeys(said), *_solar_source(job)])
+
+
+def _places(job: Job, inputs: Inputs) -> dict[str, Any]:
+    """The fixed ones, for a map to mark."""
+    of_grid = () if job.moving is None else place_names(job.moving)
+    ends = {
+        name: float(value[0])
+        for name, value in inputs.by_name.items()
+        if name.endswith(("_lat", "_lon")) and name not in of_grid and value is not None
+    }
+    return ends | dict(job.product.attributes(inputs))
 
 
 def cube_attributes(job: Job, backend_name: str) -> dict[str, Any]:
-    product, inputs = job.product, job.first_inputs
+    product = job.product
     attributes = provenance(
         title=product.title,
         product=product.name,
-        method=product.method(inputs),
+        method=", ".join(dict.fromkeys(map(product.method, job.samples))),
         backend=backend_name,
         job_text=job.text,
     )
-    fixed_places = {
-        name: float(value[0])
-        for name, value in inputs.by_name.items()
-        if name.endswith(("_lat", "_lon"))
-        and name not in place_names(job.moving)
-        and value is not None
+    attributes["source"] = _sources(job)
+    if forecast := first_forecast(job):
+        attributes["forecast"] = f"from {forecast.month}, issued on {forecast.issued}"
+    first, *others = (_places(job, inputs) for inputs in job.samples)
+    moved = {
+        name.rpartition("_")[0]
+        for name, value in first.items()
+        if not all(np.array_equal(value, other.get(name, ())) for other in others)
     }
-    return attributes | fixed_places | dict(product.attributes(inputs))
+    attributes |= {name: v for name, v in first.items() if name.rpartition("_")[0] not in moved}
+    return with_own(attributes, job.attributes)
 
 
 def empty_cube(job: Job, backend_name: str) -> "Dataset":

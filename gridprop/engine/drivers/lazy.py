@@ -16,9 +16,11 @@ from dask.highlevelgraph import HighLevelGraph
 
 from gridprop.backends import Backend
 from gridprop.core.arrays import Array
-from gridprop.engine.drivers.tiles import Layout, Tile, backend_for, compute_tile, region
+from gridprop.engine.drivers.computing import Outcomes, compute_tile
+from gridprop.engine.drivers.tiles import Layout, Tile, backend_for, region
 from gridprop.engine.drivers.workers import Task, on_threads
 from gridprop.engine.jobs.job import Job, Selection
+from gridprop.engine.statistics.gathering import gathered
 from gridprop.readers.files import Reader
 
 MOST_UNREAD_BYTES = 256 * 2**20
@@ -51,12 +53,20 @@ class Recipe(Reader):
             other.name
             for other in self.job.results.values()
             if other is own
-            or (other.sizes == own.sizes and not (other.variable.costly or own.variable.costly))
+            or (
+                other.sizes == own.sizes
+                and self.job.depends_on(other.name) == self.job.depends_on(name)
+                and not (other.source.costly or own.source.costly)
+            )
         ]
 
 
-def _compute(recipe: Recipe, job: Job, tile: Tile) -> dict[str, Array]:
+def _compute(recipe: Recipe, job: Job, tile: Tile) -> Outcomes:
     return compute_tile(job, tile, recipe.backend, packed=False)
+
+
+def _gather(name: str, job: Job, *tiles: Outcomes) -> Array:
+    return gathered(job, job.results[name], (outcomes[name] for outcomes in tiles))
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,12 +132,18 @@ class Part:
         job_key = f"job-{self._token}"
         tiles: dict[Any, Any] = {recipe_key: self.recipe, job_key: layout.job}
         blocks: dict[Any, Any] = {}
-        tile_shape = [sizes[0] for sizes in self.chunks]
-        for number, tile in enumerate(layout.tiles()):
-            spans = zip(region(layout.job, tile, result), tile_shape, strict=True)
-            block = tuple(span.start // size for span, size in spans)
-            tiles[tiles_name, number] = (partial(_compute, tile=tile), recipe_key, job_key)
-            blocks[name, *block] = (operator.itemgetter(self.name), (tiles_name, number))
+        keys = {tile: (tiles_name, number) for number, tile in enumerate(layout.tiles())}
+        for tile, key in keys.items():
+            tiles[key] = (partial(_compute, tile=tile), recipe_key, job_key)
+        if result.is_tiled:
+            tile_shape = [sizes[0] for sizes in self.chunks]
+            for tile, key in keys.items():
+                spans = zip(region(layout.job, tile, result), tile_shape, strict=True)
+                block = tuple(span.start // size for span, size in spans)
+                blocks[name, *block] = (operator.itemgetter(self.name), key)
+        else:
+            gather = partial(_gather, self.name)
+            blocks[name, *[0] * self.ndim] = (gather, job_key, *keys.values())
         layers = {tiles_name: tiles, name: blocks}
         return HighLevelGraph(layers, {tiles_name: set(), name: {tiles_name}}), name
 
@@ -135,21 +151,28 @@ class Part:
         layout = self._layout(names)
         job = layout.job
         tiles = layout.tiles()
-        if len(tiles) == 1:  # as when dask asks for a block
-            return _compute(self.recipe, job, tiles[0])
         arrays = {name: np.empty(self.shape, self.dtype) for name in names}
 
         def task_of(tile: Tile) -> Task:
             return Task({"tile": (partial(_compute, self.recipe, job, tile),)}, "tile")
 
-        def keep(tile: Tile, computed: dict[str, Array]) -> None:
-            for name, values in computed.items():
-                spans = region(job, tile, job.results[name])
-                arrays[name][tuple(slice(span.start, span.stop) for span in spans)] = values
+        partials: dict[Tile, Outcomes] = {tile: {} for tile in tiles}
 
-        with on_threads() as workers:
-            workers.run_each(tiles, task_of, keep)
-        return arrays
+        def keep(tile: Tile, outcomes: Outcomes) -> None:
+            for name, outcome in outcomes.items():
+                if job.results[name].is_tiled:
+                    spans = region(job, tile, job.results[name])
+                    arrays[name][tuple(slice(span.start, span.stop) for span in spans)] = outcome
+                else:
+                    partials[tile][name] = outcome
+
+        if len(tiles) == 1:  # as when dask asks for a block
+            keep(tiles[0], _compute(self.recipe, job, tiles[0]))
+        else:
+            with on_threads() as workers:
+                workers.run_each(tiles, task_of, keep)
+        whole = (name for name in names if not job.results[name].is_tiled)
+        return arrays | {name: _gather(name, job, *partials.values()) for name in whole}
 
     def values(self) -> Array:
         """Computed now, with the variables that share its work if there is room to keep them."""

@@ -256,7 +256,7 @@ class Table:
             for start in range(0, len(rows), ROWS_AT_ONCE)
         ]
         work = [(rows, self._inputs(columns, rows)) for rows in parts]
-        effort_s = product.gains_from_a_gpu * sum(
+        effort_s = sum(
             len(rows) * product.lane_effort_s(each, self.variables) for rows, each in work
         )
         backends = [

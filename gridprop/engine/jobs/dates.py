@@ -28,7 +28,7 @@ FORECAST_ATTRIBUTES = {
 }
 
 
-def _months_of(date: Any) -> Array:
+def _listed_months(date: Any) -> Array:
     ends = date if is_list(date) else re.split(r"\s*(?:\.\.|/(?=\s*\d{4}-)|\bto\b)\s*", str(date))
     try:
         months = np.array([to_stamp(end).months_since_1970 for end in ends], "datetime64[M]")
@@ -43,7 +43,7 @@ def _months_of(date: Any) -> Array:
 
 
 def date_axis(product: Product[Any], date: Any, given: Collection[str]) -> Axis:
-    months = _months_of(date)
+    months = _listed_months(date)
     if len(months) > MOST_VALUES:
         raise InputError(f"date has {len(months):,} months. The limit is {MOST_VALUES}.")
     month, year = solar.month_and_year(months)
@@ -72,7 +72,7 @@ def on_the_scale_of_r12(axis: Axis, constants: Given) -> Axis:
     return replace(axis, dimension="r12", labels=labels, attributes=solar.R12.attributes)
 
 
-def _months(given: Given) -> Array:
+def months_of(given: Given) -> Array:
     months_since_1970, _, _ = given["date"]
     return months_since_1970.astype(int).astype("datetime64[M]")
 
@@ -83,7 +83,7 @@ def activity_of(product: Product[Any], given: Given) -> solar.Activity | None:
         return None
     if "r12" not in product.input_by_name and "sunspot_file" not in given:
         return None
-    return solar.activity_in(_months(given), given)
+    return solar.activity_in(months_of(given), given)
 
 
 def with_date_settled(product: Product[Any], given: Given) -> Given:
@@ -96,7 +96,7 @@ def with_date_settled(product: Product[Any], given: Given) -> Given:
     rivals = ("month", *solar.INDICES) if "sunspot_file" in given else ("month",)
     if clash := [name for name in rivals if name in given]:
         raise InputError(f"Give date or {clash[0]}, not both.")
-    month, year = solar.month_and_year(_months(given))
+    month, year = solar.month_and_year(months_of(given))
     of_date: dict[str, Any] = {"month": month.item(), "year": year}
     if activity := activity_of(product, given):
         of_date["r12"] = activity.indices["r12"]

@@ -16,6 +16,20 @@ from gridprop.products.common import LATITUDE, LONGITUDE
 STEP = Number("degrees", 0.001, 180)
 MOST_POINTS = 1_000_000_000
 ROUNDING_STEPS = 1e-6
+PLACE_ATTRIBUTES = {
+    "lat": {
+        "standard_name": "latitude",
+        "long_name": "latitude",
+        "units": "degrees_north",
+        "axis": "Y",
+    },
+    "lon": {
+        "standard_name": "longitude",
+        "long_name": "longitude",
+        "units": "degrees_east",
+        "axis": "X",
+    },
+}
 
 
 def _pair(name: str, kind: Kind, value: Any, ends: str) -> tuple[float, float]:

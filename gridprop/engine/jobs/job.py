@@ -1,8 +1,8 @@
 """A product on a grid: what it gives, and the inputs of each of its steps."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,9 +15,12 @@ from gridprop.declare.form import Given
 from gridprop.declare.inputs import Inputs
 from gridprop.declare.product import Product
 from gridprop.declare.variables import Variable
-from gridprop.engine.jobs.axes import Axis, is_list
+from gridprop.engine.jobs.axes import Axis, Coordinate, is_list
 from gridprop.engine.jobs.dates import with_date_settled
-from gridprop.engine.jobs.grid import Grid, GridPart
+from gridprop.engine.jobs.grid import PLACE_ATTRIBUTES, Grid, GridPart
+from gridprop.engine.jobs.regions import Region
+from gridprop.engine.jobs.statistics import Dimensions, Statistic, as_variable, dimensions_after
+from gridprop.engine.jobs.steps import AREA, Reduce, Step
 from gridprop.products import product_named
 from gridprop.version import FORMAT_VERSION
 
@@ -27,11 +30,15 @@ Selection = Mapping[str, Array]
 
 
 class Result(NamedTuple):
-    """A variable as the cube has it."""
+    """A variable as the cube has it. One of the product's own is a statistic of no steps."""
 
     variable: Variable
     sizes: dict[str, int]
     step: float | None  # if it is packed
+    source: Variable
+    steps: tuple[Step, ...]
+    stages: tuple[Dimensions, ...]  # before each step, and after the last
+    crossing: int | None  # the first step that folds places, which no tile can finish
 
     @property
     def name(self) -> str:
@@ -45,6 +52,10 @@ class Result(NamedTuple):
     def shape(self) -> tuple[int, ...]:
         return tuple(self.sizes.values())
 
+    @property
+    def is_tiled(self) -> bool:
+        return self.crossing is None
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Job:
@@ -54,15 +65,22 @@ class Job:
     names: tuple[str, ...]  # of its results
     precision: str
     grid: Grid | GridPart
-    moving: str  # the prefix of the lat and lon that the grid supplies
+    moving: str | None  # the prefix of the lat and lon that the grid supplies, if there is a grid
     constants: Given  # the inputs that no axis sets
     outer: tuple[Axis, ...]
     sweeps: tuple[Axis, ...]
-    as_written: dict[str, Any]  # the inputs as the user gave them
+    statistics: Mapping[str, Statistic] = field(default_factory=dict)
+    regions: tuple[Region, ...] = ()
+    row_weights: Array | None = None  # the area of a cell in each row of the whole grid
+    attributes: Mapping[str, Any] = field(default_factory=dict)  # the user's own
+    # As the user gave them:
+    as_written: dict[str, Any]  # the inputs
+    other_settings: Mapping[str, Any] = field(default_factory=dict)  # statistics, regions
     sources: tuple[Path, ...] = ()  # the files that they name
     # Of a part of a job:
-    dropped: tuple[str, ...] = ()  # the dimensions in which a single step was picked
-    whole_names: tuple[str, ...] = ()  # the results of the whole job
+    selection: Selection = field(default_factory=dict)
+    # The variables that the whole job computes, each with its labels there.
+    whole_variables: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     def __getstate__(self) -> dict[str, Any]:
         """A worker finds the product by its name, and works out the rest again."""
@@ -75,6 +93,14 @@ class Job:
     @property
     def axes(self) -> tuple[Axis, ...]:
         return *self.outer, *self.sweeps
+
+    @property
+    def place_dimensions(self) -> tuple[str, ...]:
+        return () if self.moving is None else PLACE
+
+    @property
+    def region_names(self) -> tuple[str, ...]:
+        return tuple(region.name for region in self.regions)
 
     @cached_property
     def _for_every_step(self) -> Given:
@@ -96,62 +122,155 @@ class Job:
         self, steps: Iterable[int], lat: Array | None = None, lon: Array | None = None
     ) -> Given:
         """With what the date gives, and for these places or else the first of the grid."""
-        place = {
-            f"{self.moving}lat": self.grid.latitudes[:1] if lat is None else lat,
-            f"{self.moving}lon": self.grid.longitudes[:1] if lon is None else lon,
-        }
-        return with_date_settled(self.product, self.given_at(steps) | place)
+        given = self.given_at(steps)
+        if self.moving is not None:
+            given[f"{self.moving}lat"] = self.grid.latitudes[:1] if lat is None else lat
+            given[f"{self.moving}lon"] = self.grid.longitudes[:1] if lon is None else lon
+        return with_date_settled(self.product, given)
+
+    def steps_along(self, axes: Iterable[Axis]) -> Iterator[list[int]]:
+        """The first step of the job, and then each along one of these axes alone."""
+        yield [0] * len(self.outer)
+        for moved in axes:
+            for step in range(1, len(moved)):
+                yield [step if axis is moved else 0 for axis in self.outer]
 
     @cached_property
+    def samples(self) -> list[Inputs]:
+        """Enough steps to show every method, antenna and set of names that the job has."""
+        steps = self.steps_along(axis for axis in self.outer if not axis.covers)
+        return [self.product.complete(self.settled_at(each)) for each in steps]
+
+    @property
     def first_inputs(self) -> Inputs:
-        return self.product.complete(self.settled_at([0] * len(self.outer)))
+        return self.samples[0]
 
     @cached_property
     def numpy_only(self) -> str | None:
-        return self.product.numpy_only(self.first_inputs)
+        return next(filter(None, map(self.product.numpy_only, self.samples)), None)
+
+    def _source(self, name: str) -> Variable:
+        statistic = self.statistics.get(name)
+        return self.product.variable_by_name[statistic.source if statistic else name]
 
     @cached_property
     def variables(self) -> list[Variable]:
-        return [self.product.variable_by_name[name] for name in self.names]
+        """Those of the product that are computed."""
+        return list({each.name: each for each in map(self._source, self.names)}.values())
 
     def axes_of(self, variable: Variable) -> list[Axis]:
-        return [axis for axis in self.axes if set(axis.covers) & set(variable.axes)]
+        own = set(self.product.axes_of(variable))
+        return [axis for axis in self.axes if own.intersection(axis.covers) or not axis.covers]
 
-    def _result(self, variable: Variable) -> Result:
-        sizes = {axis.dimension: len(axis) for axis in self.axes_of(variable)}
-        sizes |= zip(PLACE, self.grid.shape, strict=True)
+    def dimensions_of(self, variable: Variable) -> Dimensions:
+        along = {a.dimension: Coordinate(a.labels, a.attributes) for a in self.axes_of(variable)}
+        nodes = self.grid.latitudes, self.grid.longitudes
+        for name, values in zip(self.place_dimensions, nodes, strict=False):
+            along[name] = Coordinate(values, PLACE_ATTRIBUTES[name])
+        return along
+
+    def _labelled(self, variable: Variable) -> Variable:
+        if not variable.labels_from:
+            return variable
+        if self.whole_variables:
+            return replace(variable, labels=self.whole_variables[variable.name])
+        labels = (label for inputs in self.samples for label in variable.labels_from(inputs))
+        return replace(variable, labels=tuple(dict.fromkeys(labels)))
+
+    @cached_property
+    def picks(self) -> Selection:
+        """Of the dimensions that statistics make, which are cut only once they are made."""
+        own = {*self.place_dimensions, *(axis.dimension for axis in self.axes)}
+        return {name: np.ravel(steps) for name, steps in self.selection.items() if name not in own}
+
+    def _result(self, name: str) -> Result:
+        source = self._labelled(self._source(name))
+        steps = self.statistics[name].steps if name in self.statistics else ()
+        stages = [self.dimensions_of(source)]
+        for step in steps:
+            stages.append(dimensions_after(step, stages[-1], self.region_names))
+        crossings = (
+            number
+            for number, step in enumerate(steps)
+            if isinstance(step, Reduce) and set(step.dimensions) & set(self.place_dimensions)
+        )
         return Result(
-            variable.labelled_by(self.first_inputs),
-            {name: size for name, size in sizes.items() if name not in self.dropped},
-            variable.step if self.precision == "packed" else None,
+            variable=as_variable(name, source, steps, stages[0], self.region_names)
+            if steps
+            else source,
+            sizes={
+                dimension: len(self.picks.get(dimension, labels))
+                for dimension, (labels, _) in stages[-1].items()
+                if dimension not in self.selection or self.selection[dimension].ndim
+            },
+            step=source.step if self.precision == "packed" and not steps else None,
+            source=source,
+            steps=steps,
+            stages=tuple(stages),
+            crossing=next(crossings, None),
         )
 
     @cached_property
     def results(self) -> dict[str, Result]:
-        return {variable.name: self._result(variable) for variable in self.variables}
+        return {name: self._result(name) for name in self.names}
+
+    @property
+    def has_statistics(self) -> bool:
+        return any(name in self.statistics for name in self.names)
 
     def depends_on(self, name: str) -> set[str]:
         """Its own dimensions, and those that it is drawn from, as a best frequency is."""
-        variable = self.product.variable_by_name[name]
-        needed = [variable, *self.product.with_sources([variable])]
-        return {*PLACE, *(axis.dimension for each in needed for axis in self.axes_of(each))}
+        result = self.results[name]
+        sources = self.product.with_sources([result.source])
+        drawn_from = {axis.dimension for each in sources for axis in self.axes_of(each)}
+        return drawn_from.union(*result.stages)
+
+    @cached_property
+    def needed_cells(self) -> Array | None:
+        """Those of the regions, if no result needs any others."""
+        firsts = [
+            None if r.crossing is None else r.steps[r.crossing] for r in self.results.values()
+        ]
+        if self.regions and all(isinstance(step, Reduce) and AREA in step.over for step in firsts):
+            return np.unique(np.concatenate([region.cells for region in self.regions]))
+        return None
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Of the places that are computed. Scattered ones are taken as a single row."""
+        return self.grid.shape if self.needed_cells is None else (1, len(self.needed_cells))
 
     @property
     def cells(self) -> int:
-        """Of the largest variable, counting all of a fixed axis as one."""
+        """That are computed, of the largest variable, counting all of a fixed axis as one."""
         fixed = self.product.fixed_axes
-        return math.prod(self.grid.shape) * max(
+        return math.prod(self.shape) * max(
             math.prod(len(axis) for axis in self.axes_of(variable) if axis.dimension not in fixed)
             for variable in self.variables
         )
 
-    @cached_property
-    def lane_effort_s(self) -> float:
-        return self.product.lane_effort_s(self.first_inputs, self.variables)
+    def is_cheap(self, axis: Axis) -> bool:
+        return axis.input_names <= self.product.cheap_inputs
 
-    @property
+    @cached_property
+    def _lane_efforts_s(self) -> tuple[float, float]:
+        """Of a step, and of one that changes only cheap inputs."""
+        names = [variable.name for variable in self.variables]
+        return (
+            max(self.product.lane_effort_s(inputs, self.variables) for inputs in self.samples),
+            max(self.product.cheap_effort(inputs, names) for inputs in self.samples),
+        )
+
+    def place_effort_s(self, axes: Iterable[Axis]) -> float:
+        """Of one place, through every step of these outer axes."""
+        axes = list(axes)
+        whole_s, cheap_s = self._lane_efforts_s
+        whole_steps = math.prod(len(axis) for axis in axes if not self.is_cheap(axis))
+        return whole_steps * whole_s + (math.prod(map(len, axes)) - whole_steps) * cheap_s
+
+    @cached_property
     def effort_s(self) -> float:
-        return math.prod(self.grid.shape) * math.prod(map(len, self.outer)) * self.lane_effort_s
+        return math.prod(self.shape) * self.place_effort_s(self.outer)
 
     def part(self, names: Iterable[str], selection: Selection) -> "Job":
         """For these results alone, at these steps."""
@@ -164,32 +283,39 @@ class Job:
                 return axis.take(np.arange(1))
             return axis.take(kept[axis.dimension]) if axis.dimension in kept else axis
 
+        of_grid = {name: kept[name] for name in self.place_dimensions if name in kept}
         return replace(
             self,
             names=names,
             grid=GridPart(
-                self.grid.latitudes[kept.get("lat", slice(None))],
-                self.grid.longitudes[kept.get("lon", slice(None))],
+                self.grid.latitudes[of_grid.get("lat", slice(None))],
+                self.grid.longitudes[of_grid.get("lon", slice(None))],
             ),
             outer=tuple(map(cut, self.outer)),
             sweeps=tuple(map(cut, self.sweeps)),
-            dropped=tuple(dimension for dimension, steps in selection.items() if not steps.ndim),
-            whole_names=self.whole_names or self.names,
+            selection=selection,
+            whole_variables=self.whole_variables
+            or {each.source.name: each.source.labels for each in self.results.values()},
         )
 
     @property
     def text(self) -> str:
         """A job file that makes this cube."""
-        settings: dict[str, Any] = {
-            "format_version": FORMAT_VERSION,
-            "product": self.product_name,
-            "variables": self.names,
-            "precision": self.precision,
-        }
-        one_place = self.as_written.keys() & place_names(self.moving)
+        settings: dict[str, Any] = {"format_version": FORMAT_VERSION, "product": self.product_name}
+        if plain := [name for name in self.names if name not in self.statistics]:
+            settings["variables"] = plain
+        settings["precision"] = self.precision
+        one_place = self.moving is None or self.as_written.keys() & place_names(self.moving)
         if isinstance(self.grid, Grid) and not one_place:
             settings["grid"] = {"step": self.grid.step, "lat": self.grid.lat, "lon": self.grid.lon}
-        return tomli_w.dumps(settings | {"inputs": _plain(self.as_written)})
+        settings["inputs"] = self.as_written
+        if self.has_statistics:
+            typed = self.other_settings["statistics"]
+            settings |= self.other_settings
+            settings["statistics"] = {name: typed[name] for name in self.names if name in typed}
+        if self.attributes:
+            settings["attributes"] = self.attributes
+        return tomli_w.dumps(_plain(settings))
 
 
 def _plain(value: Any) -> Any:

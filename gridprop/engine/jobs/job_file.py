@@ -2,12 +2,14 @@
 
 import re
 import tomllib
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from gridprop.declare.kinds import Flag, parse_named
+from gridprop.declare.product import Product
+from gridprop.engine.jobs.dimensions import CASES
 from gridprop.engine.jobs.grid import Grid
 from gridprop.engine.jobs.job import Job
 from gridprop.engine.jobs.making import make_job
@@ -32,6 +34,9 @@ KEYS = (
     "tile_points",
     "grid",
     "inputs",
+    "statistics",
+    "regions",
+    "attributes",
     "reanalysis",
 )
 GRID_KEYS = ("step", "lat", "lon")
@@ -39,7 +44,8 @@ COMMA_NUMBER = r"[-+]?\d+,\d+"
 LOOSE_NUMBER = re.compile(r"(?<![^\s\[,])[-+]?(0\d+(\.\d*)?|\.\d+|\d+\.)(?![^\s\],])")
 # The lists that could be of fractions and of any length.
 FRACTIONAL_LIST = re.compile(
-    r"^[ \t]*(frequency\w*|height_km|percent|r12|f107|sunspots_v2)\s*=\s*\[([^][#;]*)\]",
+    r"^[ \t]*(frequency\w*|height_km|percent|r12|f107|sunspots_v2"
+    r"|(?!relative_)\w+_(?:kw|w|db|m|km|hz|ms|mhz|bearing|slew|factor|fraction))\s*=\s*\[([^][#;]*)\]",
     re.I | re.M,
 )
 
@@ -124,6 +130,15 @@ def _hint(key: str, known: Collection[str]) -> str:
     return "It belongs under [grid]." if key in GRID_KEYS else did_you_mean(key, known)
 
 
+def _changed(
+    product: Product[Any], inputs: dict[str, Any], changes: Mapping[str, Any]
+) -> dict[str, Any]:
+    of_inputs = {name: value for name, value in changes.items() if name != CASES}
+    rival = {"date": "month", "month": "date"}
+    kept = product.overridden(inputs, of_inputs).keys() - {rival.get(name) for name in changes}
+    return {name: value for name, value in inputs.items() if name in kept} | dict(changes)
+
+
 @dataclass(frozen=True)
 class JobFile:
     path: Path
@@ -164,15 +179,20 @@ class JobFile:
     def inputs(self) -> dict[str, Any]:
         return keyed(self.settings.get("inputs", {}), "inputs")
 
-    def job(self) -> Job:
+    def job(self, changes: Mapping[str, Any] | None = None) -> Job:
+        """`changes` take the place of inputs that the file has."""
         settings, inputs = self.settings, self.inputs
         if misplaced := sorted(inputs.keys() & {*KEYS, "step"}):
             raise InputError(f"{misplaced[0]!r} is not a key of inputs. {_hint(misplaced[0], ())}")
+        product = product_named(settings["product"])
         return make_job(
-            product_named(settings["product"]).name,
+            product.name,
             self.grid,
-            inputs,
+            _changed(product, inputs, changes or {}),
             variables=settings.get("variables"),
+            statistics=settings.get("statistics"),
+            regions=settings.get("regions"),
+            attributes=settings.get("attributes"),
             precision=settings.get("precision", "packed"),
             folder=self.path.parent,
         )

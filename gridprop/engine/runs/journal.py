@@ -50,10 +50,19 @@ def fingerprint(*parts: Any) -> str:
     return hashlib.sha256(b"\0".join(_feed((__version__, _code_digest(), parts)))).hexdigest()[:24]
 
 
-def append_entry(path: Path, entry: Mapping[str, Any]) -> None:
+def append_entry(path: Path, entry: Mapping[str, Any]) -> int:
+    """Returns where it starts."""
     text = json.dumps(entry, separators=(",", ":")).encode()
     with path.open("ab") as journal:
+        start = journal.tell()
         journal.write(b"%08x %s\n" % (zlib.crc32(text), text))
+    return start
+
+
+def entry_at(path: Path, start: int) -> dict[str, Any]:
+    with path.open("rb") as journal:
+        journal.seek(start)
+        return json.loads(journal.readline().partition(b" ")[2])
 
 
 def read_entries(path: Path) -> Iterator[dict[str, Any]]:

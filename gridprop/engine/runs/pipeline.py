@@ -13,9 +13,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
-from gridprop.core.arrays import Array
-from gridprop.engine.drivers.tiles import Tile, backend_for, bytes_per_point, compute_tile
+from gridprop.engine.drivers.computing import Outcomes, compute_tile
+from gridprop.engine.drivers.tiles import Tile, backend_for
 from gridprop.engine.drivers.workers import Task, Workers
+from gridprop.engine.statistics.gathering import to_bytes
 from gridprop.engine.writers.store import Store
 
 SMALLEST_PART_BYTES = 4 * 2**20
@@ -23,12 +24,13 @@ SMALLEST_PART_BYTES = 4 * 2**20
 
 class Computed(NamedTuple):
     backend: str
-    arrays: dict[str, Array]
+    outcomes: Outcomes
 
 
 class Encoded(NamedTuple):
     backend: str
     items: list[Any]
+    partials: bytes = b""  # of the statistics that fold places
 
 
 @dataclass(frozen=True)
@@ -45,11 +47,14 @@ class Work:
         return Computed(backend.name, arrays)
 
     def encode(self, computed: Computed, tile: Tile, part: int = 0, parts: int = 1) -> Encoded:
-        return Encoded(computed.backend, self.store.encode(tile, computed.arrays, part, parts))
+        results = self.store.layout.job.results
+        partials = {n: each for n, each in computed.outcomes.items() if not results[n].is_tiled}
+        items = self.store.encode(tile, computed.outcomes, part, parts)
+        return Encoded(computed.backend, items, b"" if part else to_bytes(partials))
 
 
 def _joined(*parts: Encoded) -> Encoded:
-    return Encoded(parts[0].backend, [item for part in parts for item in part.items])
+    return parts[0]._replace(items=[item for part in parts for item in part.items])
 
 
 def run_tiles(
@@ -60,8 +65,7 @@ def run_tiles(
     workers: Workers,
 ) -> None:
     """`lay_out` makes the file, beside the first tiles if it can. It may be called twice."""
-    layout = work.store.layout
-    tile_bytes = layout.rows * layout.columns * bytes_per_point(layout.job, packed=True)
+    tile_bytes = work.store.layout.tile_bytes
     parts = min(workers.sharing_memory, math.ceil(tile_bytes / SMALLEST_PART_BYTES))
     shared = workers.share(work)
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from gridprop.backends import Backend, check_backend_name
 from gridprop.engine.drivers.progress import Progress
-from gridprop.engine.drivers.tiles import Layout, backend_for, bytes_per_point, points_per_tile
+from gridprop.engine.drivers.tiles import Layout, backend_for, points_per_tile
 from gridprop.engine.drivers.workers import connected, thread_count, workers_of
 from gridprop.engine.jobs.job import Job
 from gridprop.engine.runs.attempt import Attempt
@@ -19,12 +19,14 @@ from gridprop.engine.runs.journal import fingerprint, read_entries
 from gridprop.engine.runs.pipeline import Work
 from gridprop.engine.writers import formats, staging
 from gridprop.engine.writers.netcdf import NetcdfStore
+from gridprop.engine.writers.ranked import check_table, table_bytes, write_table
 from gridprop.engine.writers.store import Store
 from gridprop.errors import InputError, require_extra
 
 if TYPE_CHECKING:
     from xarray import Dataset
 
+START_SECONDS = 0.5
 MOST_TILES = 1_000_000
 HEADER_BYTES = 2**17
 # What deflate leaves of typical maps, a little on the high side.
@@ -57,6 +59,16 @@ class Run:
     compress: bool = True
     overwrite: bool = False
     tile_points: int | None = None
+    sort_by: tuple[str, ...] = ()
+
+    @property
+    def is_table(self) -> bool:
+        return self.path.suffix.lower() == ".csv"
+
+    def _as_table(self, cube: Path) -> Path:
+        table = cube.with_suffix(".csv")
+        write_table(self.job, cube, table, self.sort_by)
+        return table
 
     @cached_property
     def backend(self) -> Backend | None:
@@ -75,6 +87,8 @@ class Run:
 
     @property
     def estimated_file_bytes(self) -> float:
+        if self.is_table:
+            return table_bytes(self.job)
         sizes = ((math.prod(r.shape), 2 if r.step else 4) for r in self.job.results.values())
         return sum(
             count * size * (COMPRESSED_SHARE[size] if self.compress else 1.0)
@@ -84,14 +98,24 @@ class Run:
     @property
     def estimated_memory_bytes(self) -> float:
         layout = self.layout
-        points = layout.rows * layout.columns
-        computed = points * bytes_per_point(self.job, packed=True) * min(self.threads, layout.count)
+        computed = layout.tile_bytes * min(self.threads, layout.count)
         waiting = min(self.threads + 1, layout.count) / layout.count
         return BASE_MEMORY_BYTES + computed + waiting * self.estimated_file_bytes
 
+    @property
+    def estimated_cpu_seconds(self) -> float:
+        """On one core. We have no figure for a GPU."""
+        slowness = self.backend.slowness if self.backend else 1.0
+        return START_SECONDS + self.job.effort_s * slowness
+
     def check(self) -> None:
         """Refuse at once what could not be finished."""
-        formats.check_suffix(self.path, formats.CUBE)
+        if self.is_table:
+            check_table(self.job, self.sort_by)
+        elif self.sort_by:
+            raise InputError("--sort-by needs an output that ends in .csv.")
+        else:
+            formats.check_suffix(self.path, formats.CUBE)
         staging.check_output(self.path, overwrite=self.overwrite, inputs=self.job.sources)
         if staging.is_zarr(self.path):
             require_extra("zarr", extra="zarr", purpose="Zarr output")
@@ -151,7 +175,8 @@ class Run:
                     attempt.recover(journal)
                 with workers_of(client, self.workers) as workers:
                     attempt.compute(work, workers, progress)
-                store.finish(", ".join(sorted(set(attempt.done.values()))))
+                attempt.finish()
+                made = self._as_table(store.path) if self.is_table else store.path
             except BaseException as error:
                 store.abandon()
                 if not attempt.done:
@@ -161,5 +186,5 @@ class Run:
                     kept = {e["tile"] for j in folder.glob("*.journal") for e in read_entries(j)}
                     raise OSError(_failure(self.path, error, len(kept))) from error
                 raise
-            staging.publish(store.path, self.path, overwrite=self.overwrite)
+            staging.publish(made, self.path, overwrite=self.overwrite)
             staging.clear(folder)

@@ -13,6 +13,7 @@ from gridprop.engine.drivers.cube import cut_of
 from gridprop.engine.drivers.progress import progress_bar
 from gridprop.engine.jobs.making import PRECISION
 from gridprop.engine.runs.run import Run
+from gridprop.engine.writers import formats
 from gridprop.engine.writers.dataset import write_dataset
 from gridprop.engine.writers.staging import check_output
 from gridprop.errors import GridpropWarning, InputError
@@ -45,6 +46,7 @@ def write(
     if on_cluster and workers is not None:
         message = "workers is not used: a cluster has its own."
         warnings.warn(message, GridpropWarning, stacklevel=2)
+    formats.check_suffix(path, formats.CUBE)
     check_output(path, overwrite=overwrite, inputs=files_behind(dataset))
     cut = cut_of(dataset)
     with progress_bar(progress) as bar:

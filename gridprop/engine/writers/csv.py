@@ -50,6 +50,8 @@ def write_columns(
     """The user's columns, and then ours, to the precision of their type."""
     starts = [",".join(cells) for cells in zip(*map(_cells, texts), strict=True)]
     results = [_labels(values) if values.dtype == object else values for values in results]
+    if results and len(results[0]) and not starts:  # no column comes before ours
+        file.writelines(f"{end[1:]}\n" for end in row_ends(results))
     for first in range(0, len(starts), ROWS_AT_ONCE):
         rows = slice(first, first + ROWS_AT_ONCE)
         lines = starts[rows]

@@ -74,9 +74,18 @@ class Header(NamedTuple):
         return Header({**self.attributes, **rest}, self.coordinates, variables)
 
 
+def _storable(entry: Entry) -> Entry:
+    """NetCDF has no truth values. They are marked as xarray marks them."""
+    if entry.values.dtype != bool:
+        return entry
+    return Entry(
+        entry.dimensions, entry.values.astype(np.int8), {**entry.attributes, "dtype": "bool"}
+    )
+
+
 def header_of_job(job: Job, blanks: Mapping[str, Blank]) -> Header:
     coordinates = {
-        name: Entry(dimensions, np.asarray(values), attributes)
+        name: _storable(Entry(dimensions, np.asarray(values), attributes))
         for name, (dimensions, values, attributes) in coordinates_of(job).items()
     }
     if time := coordinates.get("time"):
@@ -99,10 +108,7 @@ def _entry(variable: "Variable") -> Entry:
         and (values.astype(wanted_type) == values).all()
     ):
         values = values.astype(wanted_type)
-    if values.dtype == bool:
-        values = values.astype(np.int8)
-        attributes["dtype"] = "bool"  # as xarray marks them
-    return Entry(tuple(map(str, variable.dims)), values, attributes)
+    return _storable(Entry(tuple(map(str, variable.dims)), values, attributes))
 
 
 def header_of_dataset(cube: "Dataset", blanks: Mapping[str, Blank]) -> Header:

@@ -11,7 +11,7 @@ import numpy as np
 from isal import isal_zlib
 
 from gridprop.core.arrays import Array
-from gridprop.engine.drivers.tiles import Tile, region, results_in
+from gridprop.engine.drivers.tiles import Tile, region, tiled_results_in
 from gridprop.engine.writers import hdf5
 from gridprop.engine.writers.store import Store, share_of
 
@@ -106,7 +106,7 @@ class NetcdfStore(Store):
     def _chunks_of(self, tile: Tile) -> list[Chunk]:
         job = self.layout.job
         chunks = []
-        for result in results_in(job, tile):
+        for result in tiled_results_in(job, tile):
             shape = self.chunks(result)
             axes = list(zip(region(job, tile, result), shape, strict=True))
             starts = itertools.product(*(part[::n] for part, n in axes))
@@ -154,6 +154,10 @@ class NetcdfStore(Store):
             if hasattr(os, "posix_fadvise"):  # start the disk now, not in one long wait at the end
                 os.posix_fadvise(raw.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
         return {"places": places, "checksum": _checksum(encoded)}
+
+    def put(self, name: str, values: Array) -> None:
+        with hdf5.hdf5_calls():
+            self._file[name][...] = values
 
     def salvage(
         self, old_path: Path, receipts: Mapping[Tile, Any]

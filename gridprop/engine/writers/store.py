@@ -42,6 +42,10 @@ class Store(ABC):
         """The rest, one tile at a time. Returns a receipt for the journal."""
 
     @abstractmethod
+    def put(self, name: str, values: Array) -> None:
+        """A whole result, of which no tile has a part."""
+
+    @abstractmethod
     def salvage(
         self, old_path: Path, receipts: Mapping[Tile, Any]
     ) -> Iterator[tuple[Tile, list[Any]]]:
@@ -65,7 +69,7 @@ class Store(ABC):
             name: Blank.of_results(
                 result.sizes,
                 result.step,
-                variable_attributes(result.variable) if cube is None else cube[name].attrs,
+                variable_attributes(result) if cube is None else cube[name].attrs,
                 self.chunks(result),
             )
             for name, result in job.results.items()

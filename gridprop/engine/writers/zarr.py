@@ -13,7 +13,7 @@ import zarr
 from zarr.codecs import BloscCodec
 
 from gridprop.core.arrays import Array
-from gridprop.engine.drivers.tiles import Tile, region, results_in
+from gridprop.engine.drivers.tiles import Tile, region, tiled_results_in
 from gridprop.engine.writers.header import Blank, Entry, Header
 from gridprop.engine.writers.store import Store, share_of
 from gridprop.errors import InputError
@@ -73,7 +73,7 @@ class ZarrStore(Store):
                 open_array(path, v.name),
                 tuple(slice(r.start, r.stop) for r in region(job, tile, v)),
             )
-            for v in results_in(job, tile)
+            for v in tiled_results_in(job, tile)
         }
 
     def encode(
@@ -91,6 +91,9 @@ class ZarrStore(Store):
 
     def add(self, tile: Tile, encoded: list[int]) -> list[int]:
         return encoded
+
+    def put(self, name: str, values: Array) -> None:
+        open_array(self.path, name)[...] = values
 
     def salvage(
         self, old_path: Path, receipts: Mapping[Tile, Any]

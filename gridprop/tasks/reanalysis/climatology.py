@@ -11,6 +11,7 @@ from gridprop.core.checks import SPELLINGS
 from gridprop.declare.kinds import Choice, parse_named
 from gridprop.earth import crs
 from gridprop.engine.drivers.labels import provenance
+from gridprop.engine.jobs.attributes import own_attributes, with_own
 from gridprop.engine.jobs.job_file import JobFile, keyed
 from gridprop.errors import InputError, did_you_mean
 from gridprop.p453.air import ZERO_CELSIUS_K
@@ -129,6 +130,8 @@ def climatology(file: JobFile) -> xr.Dataset:
             '[reanalysis] goes with product = "refractivity", and with no [grid]: '
             "it keeps the file's own."
         )
+    if others := sorted(settings.keys() & {"statistics", "regions"}):
+        raise InputError(f"[reanalysis] takes no {others[0]}. It has its own average.")
     if missing := [key for key in ("file", "temperature", "pressure") if key not in table]:
         raise InputError(f"[reanalysis] needs {missing[0]}.")
     if len(table.keys() & QUANTITIES.keys()) != 3:
@@ -141,6 +144,8 @@ def climatology(file: JobFile) -> xr.Dataset:
     ]
     edition = parse_named("edition", EDITION.kind, inputs.get("edition", EDITION.default))
     by = parse_named("average", AVERAGES, table.get("average", "month"))
+
+    own = own_attributes(settings.get("attributes", {}))
 
     source, path = open_fields(table["file"], file.path.parent)
     air = {
@@ -167,4 +172,4 @@ def climatology(file: JobFile) -> xr.Dataset:
         backend="numpy",
         job_text=tomli_w.dumps(settings),
     )
-    return _averaged(result, path, by).astype("float32").assign_attrs(attributes)
+    return _averaged(result, path, by).astype("float32").assign_attrs(with_own(attributes, own))

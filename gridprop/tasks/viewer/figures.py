@@ -159,7 +159,7 @@ class MapFigure:
         self.figure.title.text = _plain(
             f"{title_of(values, picture.cube)}: {describe(values)}{_note(shade)}"
         )
-        fixed = fixed_end_of(picture.cube)
+        fixed = fixed_end_of(picture.cube, values)
         ends = [end for end in (fixed and fixed[0], picked) if end]
         self.ends.data = {
             "x": [self.west + (e.lon_deg - self.west) % 360.0 for e in ends],

@@ -11,8 +11,9 @@ import xarray as xr
 from gridprop.core.bands import AMATEUR
 from gridprop.declare.inputs import REQUIRED, Input
 from gridprop.declare.kinds import Choice, Flag, parse_named, refusing_paths
+from gridprop.engine.drivers.computing import compute_tile
 from gridprop.engine.drivers.labels import empty_cube, variable_attributes
-from gridprop.engine.drivers.tiles import Tile, backend_for, compute_tile
+from gridprop.engine.drivers.tiles import Tile, backend_for
 from gridprop.engine.jobs.axes import EVERY, is_list
 from gridprop.engine.jobs.grid import Grid
 from gridprop.engine.jobs.job import Job, site_name
@@ -35,11 +36,11 @@ def _computed(job: Job) -> Picture:
     backend = backend_for(job, "auto")
     if job.effort_s * backend.slowness > LONGEST_SECONDS:
         raise InputError("This takes too long for a live map. Give the job a larger step.")
-    tile = Tile((0,) * len(job.outer), *map(range, job.grid.shape))
+    tile = Tile((range(1),) * len(job.outer), *map(range, job.grid.shape))
     arrays = compute_tile(job, tile, backend, packed=False)
     cube = empty_cube(job, backend.name).assign(
         {
-            name: xr.Variable(result.dimensions, arrays[name], variable_attributes(result.variable))
+            name: xr.Variable(result.dimensions, arrays[name], variable_attributes(result))
             for name, result in job.results.items()
         }
     )
@@ -51,9 +52,13 @@ def _computed(job: Job) -> Picture:
 
 class JobScene(Scene):
     def __init__(self, job: Job | None = None, folder: Path = Path()) -> None:
+        if job and (job.statistics or job.moving is None or not all(a.covers for a in job.outer)):
+            raise InputError(
+                "The job has statistics or a sweep of inputs. Run it, and view its cube."
+            )
         job = job or make_job("hf", None, FIRST_JOB, variables="supported_reliability")
         self.product = job.product
-        self.moving = job.moving
+        self.moving = job.moving or ""
         self.folder = folder
         self.given = self._with_sites(job)
         grid = job.grid if isinstance(job.grid, Grid) and min(job.grid.shape) > 1 else Grid()

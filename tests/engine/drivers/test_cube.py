@@ -7,8 +7,9 @@ from cases import EVERY_PRODUCT, SMALL_INPUTS, TRANSMITTERS, small_cube, variabl
 
 import gridprop
 from gridprop import backends
-from gridprop.engine.drivers.tiles import Layout, bytes_per_point, points_per_tile
+from gridprop.engine.drivers.tiles import Layout, points_per_tile
 from gridprop.engine.jobs.making import make_job
+from gridprop.engine.jobs.plan import bytes_per_point
 
 
 @pytest.mark.parametrize("product", EVERY_PRODUCT)

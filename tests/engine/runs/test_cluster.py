@@ -117,3 +117,12 @@ def test_a_lost_scheduler_ends_with_advice(cluster, spawn, tmp_path):
     _, errors = process.communicate(timeout=180)
     assert (process.returncode, "Traceback" in errors) == (1, False), errors
     assert "The same command resumes" in errors
+
+
+def test_statistics_on_a_cluster(cluster, tmp_path):
+    statistics = {"share": ["snr", "> 0", "share over area"], "best": ["snr", "max over month"]}
+    cube = gridprop.cube(
+        "hf", gridprop.Grid(10), statistics=statistics, tile_points=200, **SMALL_INPUTS
+    )
+    there = gridprop.write(cube, tmp_path / "there.nc", scheduler=cluster.address)
+    xr.testing.assert_identical(xr.load_dataset(there), cube.compute())

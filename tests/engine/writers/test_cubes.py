@@ -8,7 +8,7 @@ import sys
 import numpy as np
 import pytest
 import xarray as xr
-from cases import EVERY_PRODUCT, SITE, SMALL_INPUTS, small_cube, write_job
+from cases import EVERY_PRODUCT, SITE, SMALL_INPUTS, cf_messages, small_cube, write_job
 
 import gridprop
 from gridprop.products import PRODUCTS
@@ -87,8 +87,6 @@ def test_the_command_writes_what_xarray_lays_out(cli, tmp_path, suffix):
 
 @pytest.mark.parametrize("product", [*EVERY_PRODUCT, "dated"])
 def test_cubes_follow_cf(product, tmp_path):
-    from compliance_checker.suite import CheckSuite
-
     if product == "dated":
         (tmp_path / "sn.txt").write_text("2025 12 2025.958 100.0\n2026 01 2026.042 90.0\n")
         cube = gridprop.cube(
@@ -103,21 +101,11 @@ def test_cubes_follow_cf(product, tmp_path):
         # The checker is slow, and many variables differ only in their names.
         kinds = {(v.dims, v.units, *v.attrs): name for name, v in cube.items()}
         cube = cube[list(kinds.values())]
-    suite = CheckSuite()
-    suite.load_all_available_checkers()
-    with suite.load_dataset(str(gridprop.write(cube, tmp_path / "cube.nc"))) as dataset:
-        results, errors = suite.run_all(dataset, ["cf:1.11"], skip_checks=[])["cf:1.11"]
-    assert len(results) > 5
+    messages = cf_messages(gridprop.write(cube, tmp_path / "cube.nc"))
     # The checker subtracts a coordinate's values, and `date` is text so that xarray can plot it.
-    assert list(errors) == ["check_coordinate_variables_strict_monotonicity"] * (product == "dated")
-    failed = [
-        r
-        for r in results
-        if r.value is False or (isinstance(r.value, tuple) and r.value[0] < r.value[1])
-    ]
-    assert [message for result in failed for message in result.msgs if '"dB' not in message] == []
-    has_decibels = product not in ("ionosphere", "refractivity", "dated")
-    assert bool(failed) == has_decibels
+    expected = ["check_coordinate_variables_strict_monotonicity"] * (product == "dated")
+    assert [message for message in messages if '"dB' not in message] == expected
+    assert (messages != expected) == (product not in ("ionosphere", "refractivity", "dated"))
 
 
 def test_other_readers_need_no_plug_in(tmp_path):

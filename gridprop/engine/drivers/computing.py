@@ -1,0 +1,116 @@
+"""The results of one tile."""
+
+import itertools
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from gridprop.backends import Backend
+from gridprop.backends.folds import Folder
+from gridprop.backends.launch import pack
+from gridprop.core.arrays import Array
+from gridprop.declare.inputs import Inputs
+from gridprop.declare.variables import Variable
+from gridprop.engine.drivers.tiles import Tile, region, results_in, spans_of
+from gridprop.engine.jobs.job import Job, Result
+from gridprop.engine.jobs.plan import looped_axes
+from gridprop.engine.statistics.chain import Chain
+
+# By name: an array in the shape of its region, or a `Partial` if the result is not tiled.
+Outcomes = dict[str, Any]
+
+
+def _cells_of(job: Job, tile: Tile) -> Array:
+    """Its places, counted row after row of the grid."""
+    if job.needed_cells is not None:
+        return job.needed_cells[tile.columns.start : tile.columns.stop]
+    rows, columns = (np.arange(span.start, span.stop) for span in (tile.rows, tile.columns))
+    return np.add.outer(rows * job.grid.shape[1], columns).ravel()
+
+
+def _steps_of(job: Job, tile: Tile) -> Iterator[dict[str, int]]:
+    """Each by the job's own order of axes."""
+    spans = spans_of(job, tile)
+    looped = looped_axes(job)
+    order = [axis.dimension for axis in (*(a for a in job.outer if a not in looped), *looped)]
+    for steps in itertools.product(*(spans[name] for name in order)):
+        yield {axis.dimension: steps[order.index(axis.dimension)] for axis in job.outer}
+
+
+def _as_the_job_has_it(
+    job: Job, source: Variable, cells: Any, inputs: Inputs, folder: Folder
+) -> Any:
+    """With the job's sweeps and the lanes as its axes, and with the job's numbers for labels."""
+    sweeps = [axis for axis in job.axes_of(source) if axis in job.sweeps]
+    for axis in sweeps:
+        # An evaluation gives all of a fixed axis, of which a part of a job may want less.
+        fixed = job.product.fixed_axes.get(axis.dimension)
+        if fixed and tuple(axis.labels) != fixed.labels:
+            kept = [fixed.labels.index(label) for label in axis.labels]
+            cells = folder.fetch(cells).take(kept, job.product.sweeps.index(axis.dimension))
+    if source.labels_from and (own := source.labels_from(inputs)) != source.labels[: len(own)]:
+        numbers = dict(zip(source.labels, itertools.count()))
+        cells = folder.fetch(cells)
+        known = cells >= 0  # neither NaN nor the fill value
+        cells[known] = np.array([numbers[label] for label in own])[cells[known].astype(int)]
+    return cells.reshape(*map(len, sweeps), -1)
+
+
+def _finished(job: Job, tile: Tile, result: Result, chain: Chain, *, packed: bool) -> Any:
+    if not isinstance(values := chain.outcome, np.ndarray):
+        return values
+    if packed and result.step and values.dtype != np.int16:
+        values = pack(values, result.step)
+    return values.reshape([len(span) for span in region(job, tile, result)])
+
+
+def _compute(job: Job, tile: Tile, backend: Backend, *, packed: bool) -> Outcomes:
+    product = job.product
+    folder = backend.folder
+    results = results_in(job, tile)
+    cells = _cells_of(job, tile)
+    rows, columns = np.divmod(cells, job.grid.shape[1])
+    lat, lon = job.grid.latitudes[rows], job.grid.longitudes[columns]
+    chains = {each.name: Chain(job, each, folder, cells, spans_of(job, tile)) for each in results}
+    costly = [axis.dimension for axis in job.outer if not job.is_cheap(axis)]
+    for _, alike in itertools.groupby(
+        _steps_of(job, tile), lambda at: [at[name] for name in costly]
+    ):
+        memo: dict[str, Any] = {}
+        for steps in alike:
+            moved = {name for name, step in steps.items() if step}
+            if not (wanted := [each for each in results if moved <= each.stages[0].keys()]):
+                continue
+            sources = {each.source.name: each.source for each in wanted}
+            variables = list(sources.values())
+            if backend.compiles_for_outputs:
+                variables = [
+                    product.variable_by_name[n] for n in job.whole_variables
+                ] or job.variables
+            inputs = product.complete(job.settled_at(steps.values(), lat, lon))
+            arrays = product.compute(
+                backend,
+                inputs,
+                variables,
+                len(cells),
+                packed=packed and not job.has_statistics,
+                may_stay=job.has_statistics,
+                memo=memo,
+            )
+            made = {
+                n: _as_the_job_has_it(job, v, arrays[n], inputs, folder) for n, v in sources.items()
+            }
+            for result in wanted:
+                own = made[result.source.name]
+                key = {name: step for name, step in steps.items() if name in result.stages[0]}
+                chains[result.name].feed(key, folder.hold(own) if result.steps else own)
+    return {
+        each.name: _finished(job, tile, each, chains[each.name], packed=packed) for each in results
+    }
+
+
+def compute_tile(job: Job, tile: Tile, backend: Backend, *, packed: bool) -> Outcomes:
+    work = partial(_compute, job, tile, packed=packed)
+    return backend.resident(work) if job.has_statistics else work(backend)

@@ -1,0 +1,103 @@
+"""What refuses a job before any work is done."""
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+
+from gridprop.engine.jobs.axes import Axis, label_of
+from gridprop.engine.jobs.job import Job
+from gridprop.engine.jobs.plan import bytes_per_point, gathered_bytes
+from gridprop.engine.jobs.statistics import REGION
+from gridprop.engine.jobs.steps import Reduce
+from gridprop.errors import InputError
+
+MOST_CELLS = 10**12
+MOST_COMBINATIONS = 100_000  # of the steps of inputs that have no axis of their own
+FEW_COMBINATIONS = 1000
+MOST_VALUES_A_POINT = 2_000_000  # in one month, so that the smallest tile fits in memory
+MOST_BYTES_A_POINT = 64 * 2**20
+MOST_GATHERED_BYTES = 2 * 2**30
+COORDINATES = ("lat", "lon", "crs", "time", "r12", "sunspots_v2", "f107", "forecast", REGION)
+
+
+def check_names(job: Job) -> None:
+    taken = {*COORDINATES, *(name for a in job.axes for name in (a.dimension, *a.coordinates))}
+    steps = (step for statistic in job.statistics.values() for step in statistic.steps)
+    taken |= {step.by for step in steps if isinstance(step, Reduce) and step.by}
+    for name in job.names:
+        if name in taken or job.names.count(name) > 1:
+            what = "The statistic" if name in job.statistics else "The variable"
+            raise InputError(f"{what} {name} has the name of a coordinate or of another variable.")
+
+
+def check_size(job: Job) -> None:
+    product = job.product
+    if job.cells > MOST_CELLS:
+        raise InputError(f"The job has {job.cells:,} cells. The limit is {MOST_CELLS:,}.")
+    values = sum(
+        math.prod(product.sweep_shape(variable, job.first_inputs))
+        for variable in product.with_sources(job.variables) + job.variables
+    )
+    if values > MOST_VALUES_A_POINT:
+        raise InputError(
+            f"The job has {values:,} values for each place and month. "
+            f"The limit is {MOST_VALUES_A_POINT:,}."
+        )
+    if (held := bytes_per_point(job, packed=False)) > MOST_BYTES_A_POINT:
+        raise InputError(
+            f"The job would hold {held >> 20:,} MiB for each place, and the limit is "
+            f"{MOST_BYTES_A_POINT >> 20}. Sweep fewer values, or fold some before a median."
+        )
+    for result in job.results.values():
+        if (
+            result.crossing is not None
+            and (held := gathered_bytes(job, result)) > MOST_GATHERED_BYTES
+        ):
+            raise InputError(
+                f"The statistic {result.name}, step {result.crossing + 1}, "
+                f"{result.steps[result.crossing].text!r}: it would hold {held >> 20:,} MiB. The "
+                f"limit is {MOST_GATHERED_BYTES >> 20:,}. Fold other dimensions first."
+            )
+
+
+def _telling_steps(axis: Axis) -> Iterable[int]:
+    """Each month may need a file of its own. Along the product's others, the ends are extremes."""
+    if not axis.covers:
+        return range(len(axis))
+    return range(min(len(axis), 12)) if "month" in axis.covers else sorted({0, len(axis) - 1})
+
+
+def _steps_to_check(job: Job) -> Iterable[Sequence[int]]:
+    combinations = math.prod(len(axis) for axis in job.outer if not axis.covers)
+    if combinations > MOST_COMBINATIONS:
+        sizes = " × ".join(f"{len(a):,} {a.dimension}" for a in job.outer if not a.covers)
+        raise InputError(
+            f"The sweep of {sizes} has {combinations:,} steps. The limit is {MOST_COMBINATIONS:,}."
+        )
+    if combinations <= FEW_COMBINATIONS // 12:
+        return itertools.product(*map(_telling_steps, job.outer))
+    in_first_month = itertools.product(*([0] if a.covers else range(len(a)) for a in job.outer))
+    return itertools.chain(in_first_month, job.steps_along(a for a in job.outer if a.covers))
+
+
+def _where(job: Job, steps: Sequence[int]) -> str:
+    labels = [
+        f"{axis.dimension} = {label_of(axis.labels[step].item())}"
+        for axis, step in zip(job.outer, steps, strict=True)
+        if not axis.covers
+    ]
+    return f"At {', '.join(labels)}: " if labels else ""
+
+
+def check_steps(job: Job) -> None:
+    """Each as a job of its own would be."""
+    product = job.product
+    names = [variable.name for variable in job.variables]
+    for steps in _steps_to_check(job):
+        try:
+            product.check(product.complete(job.settled_at(steps)), names)
+        except InputError as error:
+            error.args = (f"{_where(job, steps)}{error}",)
+            raise
+    for steps in job.steps_along(job.outer):
+        product.warn_of_values(job.settled_at(steps))

@@ -1,0 +1,109 @@
+"""Which of the inputs that a user gave are constants, and which make dimensions."""
+
+import itertools
+import os
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from gridprop.declare.inputs import Input, Shape
+from gridprop.declare.kinds import parse_named
+from gridprop.declare.product import Product
+from gridprop.engine.jobs.axes import (
+    MOST_VALUES,
+    Axis,
+    axis_of,
+    axis_of_any,
+    fixed_axis,
+    is_list,
+    listed_range,
+)
+from gridprop.engine.jobs.cases import Cases, case_axis
+from gridprop.engine.jobs.dates import date_axis, on_the_scale_of_r12
+from gridprop.errors import InputError
+
+CASES = "cases"
+
+
+def _is_readable(declared: Input, value: Any, folder: Path) -> bool:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            parse_named(declared.name, declared.kind, value, folder)
+    except InputError:
+        return False
+    return True
+
+
+def _is_list_of_values(declared: Input, value: Any, folder: Path) -> bool:
+    """A site or a curve is itself a list. What can be read as one value is one."""
+    if not (is_list(value) and declared.kind.takes_list):
+        return is_list(value)
+    if any(isinstance(each, Mapping) for each in value):
+        return False  # the rows of a table
+    if any(isinstance(each, str | os.PathLike) for each in value) and declared.kind.joins_files:
+        return False
+    return not _is_readable(declared, value, folder) and any(
+        _is_readable(declared, each, folder) for each in value[:MOST_VALUES]
+    )
+
+
+def _axis_of(product: Product[Any], name: str, value: Any, folder: Path) -> Axis | None:
+    declared = product.input_by_name[name]
+    value = listed_range(declared, value)
+    if declared.axis:
+        return (
+            axis_of(declared, value) if is_list(value) or not declared.axis_only_for_list else None
+        )
+    return (
+        axis_of_any(declared, list(value), folder)
+        if _is_list_of_values(declared, value, folder)
+        else None
+    )
+
+
+def _in_order(product: Product[Any], axes: list[Axis]) -> list[Axis]:
+    """Those of any input come first, as they were given. The product's own follow."""
+    order = ["r12", "month", *product.sweeps]
+
+    def rank(axis: Axis) -> int:
+        return max((order.index(each) if each in order else -1 for each in axis.covers), default=-2)
+
+    fixed = itertools.starmap(fixed_axis, product.fixed_axes.items())
+    return sorted([*axes, *fixed], key=rank)
+
+
+def constants_and_axes(
+    product: Product[Any], written: Mapping[str, Any], cases: Cases, folder: Path
+) -> tuple[dict[str, Any], list[Axis]]:
+    """The axes are in the order of a cube's dimensions."""
+    by_cases = {name: None for row in cases.values() for name in row}
+    inputs = {name: value for name, value in written.items() if name != CASES}
+    # An input that is swept has its dimension even if it is left at its default.
+    for each in product.inputs:
+        has_one = each.shape is Shape.SWEPT and not each.axis_only_for_list
+        if has_one and isinstance(each.default, int | float) and each.name not in by_cases:
+            inputs.setdefault(each.name, each.default)
+    untouched = product.overridden(inputs, by_cases).keys() - by_cases.keys()
+
+    constants: dict[str, Any] = {}
+    fallbacks: dict[str, Any] = {}
+    axes: dict[str, Axis] = {}
+    for name, value in inputs.items():
+        if name not in untouched:
+            declared = product.input_by_name[name]
+            if _is_list_of_values(declared, listed_range(declared, value), folder):
+                raise InputError(f"{name} is set by cases, so it cannot be a list too.")
+            fallbacks[name] = product.parse(name, value, folder)
+        elif name == "date":
+            axes[name] = date_axis(product, value, [*inputs, *by_cases])
+        elif axis := _axis_of(product, name, value, folder):
+            axes[name] = axis
+        else:
+            constants[name] = product.parse(name, value, folder)
+    if cases:
+        axes[CASES] = case_axis(product, cases, fallbacks)
+    if "sunspots_v2" in axes and "sunspot_factor" not in {*axes, *by_cases}:
+        axes["sunspots_v2"] = on_the_scale_of_r12(axes["sunspots_v2"], constants)
+    as_given = [axes[name] for name in dict.fromkeys([*written, *axes]) if name in axes]
+    return constants, _in_order(product, as_given)

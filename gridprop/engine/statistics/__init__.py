@@ -1,0 +1,1 @@
+"""How the steps of a statistic are taken: within a tile, and then across the tiles."""

@@ -1,0 +1,158 @@
+"""A result's steps within one tile, taken as the cells of each evaluation come.
+
+Cells have the sweeps and the lanes as their axes. Their steps along the other dimensions are a
+*key*. A fold keeps an accumulator for each key that it leaves, and hands it on when it is full.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gridprop.backends.folds import Accumulator, Axes, Folder, Marks, State
+from gridprop.core.arrays import Array
+from gridprop.engine.jobs.job import Job, Result
+from gridprop.engine.jobs.statistics import Dimensions, groups_of, numbers_for
+from gridprop.engine.jobs.steps import COMPARISONS, Compare, Reduce
+from gridprop.engine.statistics.places import groups_in
+
+Key = Mapping[str, int]
+# What a tile knows of a fold over places: a state for each key, with its group of places last.
+Partial = dict[tuple[int, ...], State]
+
+
+def keyed_dimensions(job: Job, dimensions: Dimensions) -> list[str]:
+    of_cells = {*job.place_dimensions, *(axis.dimension for axis in job.sweeps), "region"}
+    return [name for name in dimensions if name not in of_cells]
+
+
+class _Fold:
+    """What a step does to keys and to the axes of cells."""
+
+    def __init__(self, job: Job, step: Reduce, before: Dimensions) -> None:
+        self.step = step
+        self.before = before
+        sweeps = [axis.dimension for axis in job.sweeps if axis.dimension in before]
+        self.axes: Axes = tuple(i for i, name in enumerate(sweeps) if name in step.dimensions)
+        self._sweeps = sweeps
+        self._keys = [name for name in keyed_dimensions(job, before) if name in step.dimensions]
+        self._group = groups_of(before["date"].values, step.by)[1] if step.by else None
+
+    def key_after(self, key: Key) -> dict[str, int]:
+        after = {}
+        for name, index in key.items():
+            if name == "date" and self.step.by and self._group is not None:
+                after[self.step.by] = int(self._group[index])
+            elif name not in self._keys:
+                after[name] = index
+        return after
+
+    def parts_for(self, key: Key) -> int:
+        """How many sets of cells have the same `key_after`."""
+        sizes = {name: len(self.before[name].values) for name in self._keys}
+        if self._group is not None:
+            sizes["date"] = int(np.count_nonzero(self._group == self._group[key["date"]]))
+        return math.prod(sizes.values())
+
+    def marks(self, key: Key) -> Marks:
+        """An arg-max has one dimension. Other folds take no notice of its labels."""
+        name = self.step.dimensions[0]
+        numbers = numbers_for(self.before[name].values)
+        if name in key:
+            return Marks(labels=numbers[key[name]])
+        return Marks(
+            labels=numbers.reshape(-1, *[1] * (len(self._sweeps) - self._sweeps.index(name)))
+        )
+
+
+class _UnderWay(NamedTuple):
+    accumulator: Accumulator
+    parts_left: int
+
+
+class Chain:
+    """`cells` are the tile's places on the grid, and `spans` its steps along the outer axes."""
+
+    def __init__(
+        self, job: Job, result: Result, folder: Folder, cells: Array, spans: Mapping[str, range]
+    ) -> None:
+        self._job = job
+        self._result = result
+        self._folder = folder
+        last = len(result.steps) if result.crossing is None else result.crossing + 1
+        self._steps = [
+            _Fold(job, step, before) if isinstance(step, Reduce) else step
+            for step, before in zip(result.steps[:last], result.stages, strict=False)
+        ]
+        self._under_way: dict[tuple[int, ...], _UnderWay] = {}
+        self._partial: Partial = {}
+        if result.crossing is not None:
+            self._groups = groups_in(job, result, cells)
+        final = result.stages[-1]
+        self._spans = {
+            name: spans.get(name, range(len(final[name].values)))
+            for name in keyed_dimensions(job, final)
+        }
+        self._values: Array | None = None
+
+    def feed(self, key: Key, cells: Any, number: int = 0) -> None:
+        """To the step of this number."""
+        if number == len(self._steps):
+            self._keep(key, self._folder.fetch(cells))
+        elif isinstance(step := self._steps[number], Compare):
+            compared = self._folder.compared(cells, COMPARISONS[step.sign], step.limit)
+            self.feed(key, compared, number + 1)
+        elif number == self._result.crossing:
+            self._fold_places(step, key, cells)
+        elif (folded := self._fold(step, key, cells, number)) is not None:
+            self.feed(step.key_after(key), folded, number + 1)
+
+    def _fold(self, fold: _Fold, key: Key, cells: Any, number: int) -> Any:
+        """The answer, if these cells were the last that it lacked."""
+        where = number, *fold.key_after(key).values()
+        if where not in self._under_way:
+            shape = tuple(size for axis, size in enumerate(cells.shape) if axis not in fold.axes)
+            accumulator = self._folder.accumulator(fold.step.fold, shape)
+            self._under_way[where] = _UnderWay(accumulator, fold.parts_for(key))
+        accumulator, parts_left = self._under_way.pop(where)
+        accumulator.add(cells, fold.axes, fold.marks(key))
+        if parts_left == 1:
+            return accumulator.finish()
+        self._under_way[where] = _UnderWay(accumulator, parts_left - 1)
+        return None
+
+    def _fold_places(self, fold: _Fold, key: Key, cells: Any) -> None:
+        if not self._groups:
+            return
+        how = fold.step.fold
+        states = self._folder.across(how, cells, fold.axes, list(self._groups.values()))
+        for group, state in zip(self._groups, states, strict=True):
+            where = *fold.key_after(key).values(), group
+            self._partial[where] = (
+                how.merge(self._partial[where], state) if where in self._partial else state
+            )
+
+    def _keep(self, key: Key, cells: Array) -> None:
+        shape = *map(len, self._spans.values()), *cells.shape
+        if math.prod(shape) == cells.size:  # the tile has a single step, which needs no copy
+            self._values = cells.reshape(shape)
+            return
+        if self._values is None:
+            self._values = np.empty(shape, cells.dtype)
+        self._values[tuple(key[name] - span.start for name, span in self._spans.items())] = cells
+
+    @property
+    def outcome(self) -> Array | Partial:
+        """If it is tiled, its values, with the lanes in place of lat and lon."""
+        if not self._result.is_tiled:
+            return self._partial
+        assert self._values is not None
+        return picked(self._job, self._result, self._values)
+
+
+def picked(job: Job, result: Result, values: Array) -> Array:
+    for axis, name in enumerate(result.stages[-1]):
+        if name in job.picks:
+            values = values.take(job.picks[name], axis)
+    return values
