@@ -42,6 +42,7 @@ def test_the_tutorial(tmp_path):
     [
         ("coverage", "shares.csv served.geojson mercator.tif means.nc"),
         ("network", "servers.png day.csv channels.csv"),
+        ("statistics", "hours_open.png plans.csv published.nc climate.png together.png"),
         ("antennas", "antenna.png antenna.csv"),
     ],
 )

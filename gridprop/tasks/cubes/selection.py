@@ -1,9 +1,11 @@
 """Picking maps out of a cube, as the selectors of the commands do; and saying which they are."""
 
+import json
 import math
 import os
 import warnings
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +20,9 @@ from gridprop.errors import GridpropWarning, InputError, did_you_mean
 from gridprop.readers.files import as_path, files_behind
 from gridprop.readers.netcdf import open_netcdf
 from gridprop.readers.text import to_month, to_number
-from gridprop.tasks.cubes.origin import job_of
+from gridprop.tasks.cubes.origin import job_of, product_of
 from gridprop.tasks.cubes.text import labels_of, site_text
+from gridprop.tasks.cubes.time_axis import without_time_axis
 
 Source = xr.Dataset | str | os.PathLike[str]
 NEAR_FREQUENCY = 0.03  # as a share of it
@@ -31,6 +34,12 @@ def open_cube(source: Source) -> xr.Dataset:
     if isinstance(source, xr.DataArray):
         source = source.to_dataset(name=source.name or "values")
     cube = source if isinstance(source, xr.Dataset) else open_netcdf(as_path(source))
+    cube = without_time_axis(cube)
+    for name in [name for name in cube.dims if "labels" in cube[name].attrs]:  # of an export
+        attributes = {k: v for k, v in cube[name].attrs.items() if k in ("long_name", "input")}
+        with suppress(TypeError, ValueError):
+            labels = np.array(json.loads(cube[name].attrs["labels"]), str)
+            cube = cube.assign_coords({name: (name, labels, attributes)})
     return cube.rename({old: new for old, new in REGION_NAMES.items() if old in cube.dims})
 
 
@@ -42,13 +51,19 @@ def files_of(source: Source) -> list[Path]:
     return files_behind(source) + ([as_path(opened_from)] if opened_from else [])
 
 
-def variable_of(source: Source, name: str) -> tuple[xr.Dataset, xr.DataArray]:
+def is_map(values: xr.DataArray) -> bool:
+    return {"lat", "lon"} <= set(values.dims)
+
+
+def variable_of(
+    source: Source, name: str, *, on_grid: bool = True
+) -> tuple[xr.Dataset, xr.DataArray]:
     cube = open_cube(source)
     if name not in cube.data_vars:
         raise InputError(
             f"The cube has no variable {name!r}. {did_you_mean(name, map(str, cube.data_vars))}"
         )
-    if not {"lat", "lon"} <= set(cube[name].dims):
+    if on_grid and not is_map(cube[name]):
         raise InputError(f"{name} is not on a grid of lat and lon.")
     if empty := [dimension for dimension, size in cube[name].sizes.items() if not size]:
         raise InputError(f"{name} has no {empty[0]} left. A slice must go from low to high.")
@@ -87,13 +102,24 @@ def position(coordinate: xr.DataArray, wanted: Any) -> int:
     return int(found[0])
 
 
+def by_dimension(choices: Mapping[str, Any], cube: xr.Dataset) -> dict[str, Any]:
+    """Those that were made. An input's name serves for its dimension's."""
+    product = product_of(cube)
+    aliases = {each.name: each.axis for each in product.inputs if each.axis} if product else {}
+    return {
+        name if name in cube.coords else aliases.get(name, name): wanted
+        for name, wanted in choices.items()
+        if wanted is not None
+    }
+
+
 def narrowed(values: xr.DataArray, cube: xr.Dataset, choices: Mapping[str, Any]) -> xr.DataArray:
     """A choice is a value, which drops its dimension, or a list, `A,B` or `all`, which keep it."""
-    for name, wanted in choices.items():
-        if wanted is None:
-            continue
+    for name, wanted in by_dimension(choices, cube).items():
         if name not in cube.coords:
-            raise InputError(f"The cube has no {name} to choose.")
+            others = [str(each) for each in cube.dims if each not in ("lat", "lon")]
+            hint = f" {did_you_mean(name, others)}" if others else ""
+            raise InputError(f"The cube has no {name} to choose.{hint}")
         # A variable without it is the same for all of them.
         if name not in values.coords or str(wanted).strip().lower() == "all":
             continue
@@ -115,7 +141,8 @@ def _listed(coordinate: xr.DataArray, wanted: Any) -> list[Any]:
     decimal = coordinate.name != "hour" and wanted.strip().replace(",", ".") in labels_of(
         coordinate
     )
-    return [wanted] if decimal else wanted.split(",")
+    is_label = wanted.strip().lower() in map(str.lower, labels_of(coordinate))
+    return [wanted] if decimal or is_label else wanted.split(",")
 
 
 def maps_of(values: xr.DataArray) -> Iterator[xr.DataArray]:

@@ -24,10 +24,17 @@ def hour_text(hour: float) -> str:
     return "{:02}:{:02} UT".format(*divmod(round(60 * hour), 60))
 
 
+def _named(name: str, coordinate: xr.DataArray) -> str:
+    label = labels_of(coordinate)[0]
+    return label if name in ("case", "region") else f"{name} = {label}"
+
+
 def describe(values: xr.DataArray) -> str:
     """Its single-valued coordinates, as "March, 12:00 UT, 14.1 MHz, R12 = 100"."""
     single = {str(name): c for name, c in values.coords.items() if not c.ndim}
-    parts = []
+    parts = [_named(name, each) for name, each in single.items() if "input" in each.attrs]
+    if "year" in single and single["year"].attrs.get("long_name") == "year":
+        parts.append(labels_of(single["year"])[0])
     if "month" in single:
         year = f" {single['date'].item()[:4]}" if "date" in single else ""
         parts.append(MONTH_NAMES[int(single["month"]) - 1].capitalize() + year)
@@ -42,7 +49,7 @@ def describe(values: xr.DataArray) -> str:
         for name, text in (("r12", "R12"), ("f107", "F10.7"))
         if name in single
     ]
-    if single.get("forecast"):
+    if single.get("forecast") and parts:
         parts[-1] += f" (forecast of {single['forecast'].attrs.get('date_of_issue', '')})"
     return ", ".join(parts)
 
@@ -51,8 +58,14 @@ def title_of(values: xr.DataArray, cube: xr.Dataset) -> str:
     name = str(values.attrs.get("long_name", values.name))
     product = product_of(cube)
     variable = product.variable_by_name.get(str(values.name)) if product else None
-    if variable and variable.remark:
+    if variable and variable.remark and "cell_methods" not in values.attrs:
         name += f" ({variable.remark})"
+    if (
+        "forecast" in cube.attrs
+        and "forecast" not in values.coords
+        and "cell_methods" in values.attrs
+    ):
+        name += f" (with a forecast {cube.attrs['forecast']})"
     return f"{name[:1].upper()}{name[1:]}"
 
 

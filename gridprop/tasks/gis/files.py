@@ -1,4 +1,4 @@
-"""`gridprop.export`: one variable, in real units, in the format that the suffix names."""
+"""`gridprop.export`: variables in real units, in the format that the suffix names."""
 
 import os
 import warnings
@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from gridprop.core.arrays import Array
 from gridprop.declare.kinds import ANY_NUMBER, parse_named
+from gridprop.engine.jobs.axes import label_of
 from gridprop.engine.writers import formats
 from gridprop.engine.writers.csv import write_columns
 from gridprop.engine.writers.dataset import write_dataset
@@ -24,22 +26,42 @@ MOST_LEVELS = 100
 ROWS_AT_ONCE = 2**18
 
 
-def _write_csv(values: xr.DataArray, dimensions: Sequence[str], path: Path) -> None:
-    classes = np.array([*class_names(values), None], dtype=object)
+def _cells(values: xr.DataArray, rows: slice) -> Array:
+    cells = values.values[rows].ravel()
+    if not (classes := class_names(values)):
+        return cells
+    return np.array([*classes, None], dtype=object)[np.nan_to_num(cells, nan=-1).astype(int)]
+
+
+def _write_csv(chosen: xr.Dataset, dimensions: Sequence[str], path: Path) -> None:
+    """`dimensions` are those that the variables had before any was chosen."""
+    places = [name for name in ("lat", "lon") if name in chosen.dims]
+    others = [name for name in dimensions if name not in places]
+    spread = xr.broadcast(*chosen.values())
+    # Without a grid, each value is a map of one cell.
+    missing = {name: [0.0] for name in ("lat", "lon") if name not in places}
+    as_maps = (each.drop_vars(missing, errors="ignore").expand_dims(missing) for each in spread)
     with path.open("w", encoding="utf-8", newline="") as file:
-        write_columns(file, [[name] for name in (*dimensions, "lat", "lon", str(values.name))])
-        for one in selection.maps_of(values):
-            labels = selection.labels_of_map(one)
-            lat, lon = ([f"{angle:.10g}" for angle in one[name].values] for name in ("lat", "lon"))
+        write_columns(file, [[str(name)] for name in (*others, *places, *chosen.data_vars)])
+        for maps in zip(*map(selection.maps_of, as_maps), strict=True):
+            labels = selection.labels_of_map(maps[0])
+            lat, lon = ([f"{angle:.10g}" for angle in maps[0][n].values] for n in ("lat", "lon"))
             for first in range(0, len(lat), count := max(ROWS_AT_ONCE // len(lon), 1)):
-                some = lat[first : first + count]
-                cells = one.values[first : first + count].ravel()
-                if len(classes) > 1:
-                    cells = classes[np.nan_to_num(cells, nan=-1).astype(int)]
-                texts = [[str(labels[name]).removesuffix(".0")] * len(cells) for name in dimensions]
+                rows = slice(first, first + count)
+                angles = {"lat": [a for a in lat[rows] for _ in lon], "lon": lon * len(lat[rows])}
+                texts = [[label_of(labels[name])] * len(angles["lat"]) for name in others]
                 write_columns(
-                    file, [*texts, [a for a in some for _ in lon], lon * len(some)], [cells]
+                    file,
+                    [*texts, *(angles[name] for name in places)],
+                    [_cells(one, rows) for one in maps],
                 )
+
+
+def _names(variable: str | Sequence[str]) -> list[str]:
+    listed = variable.split(",") if isinstance(variable, str) else variable
+    if not (names := [name for each in listed if (name := str(each).strip())]):
+        raise InputError("Name at least one variable to export.")
+    return list(dict.fromkeys(names))
 
 
 def _levels(given: str | Sequence[float] | float | None) -> list[float]:
@@ -51,7 +73,7 @@ def _levels(given: str | Sequence[float] | float | None) -> list[float]:
 
 def export(
     cube: selection.Source,
-    variable: str,
+    variable: str | Sequence[str],
     path: str | os.PathLike[str],
     *,
     levels: str | Sequence[float] | None = None,
@@ -60,7 +82,8 @@ def export(
 ) -> Path:
     """Write GeoTIFF, GeoJSON, CSV or NetCDF for CDO, and return the path.
 
-    `choices` are those of `plot`. Every map that they leave is written.
+    NetCDF and CSV take several variables. `choices` are those of `plot`, and every map that they
+    leave is written.
     """
     path = as_path(path)
     sources = selection.files_of(cube)
@@ -69,16 +92,25 @@ def export(
     if levels is not None and "json" not in suffix:
         raise InputError("levels are for GeoJSON alone.")
     check_output(path, overwrite=overwrite, inputs=sources)
-    dataset, whole = selection.variable_of(cube, variable)
-    values = selection.narrowed(whole, dataset, choices)
+    names = _names(variable)
+    takes_any = suffix in (".nc", ".csv")
+    if len(names) > 1 and not takes_any:
+        raise InputError(f"A {suffix} file takes one variable. NetCDF and CSV take several.")
+    dataset = selection.open_cube(cube)
+    whole = [selection.variable_of(dataset, name, on_grid=not takes_any)[1] for name in names]
+    chosen = xr.Dataset(
+        {each.name: selection.narrowed(each, dataset, choices) for each in whole},
+        attrs=dataset.attrs,
+    )
+    values = chosen[names[0]]
     if suffix == ".nc":
-        write_dataset(for_cdo(values, dataset), path, overwrite=overwrite)
+        write_dataset(for_cdo(chosen), path, overwrite=overwrite)
         return path
     with whole_or_nothing(path, overwrite=overwrite) as made:
         if suffix == ".csv":
-            _write_csv(
-                values, [str(name) for name in whole.dims if name not in ("lat", "lon")], made
-            )
+            widest_first = sorted(whole, key=lambda each: -each.ndim)
+            dimensions = dict.fromkeys(str(name) for each in widest_first for name in each.dims)
+            _write_csv(chosen, list(dimensions), made)
         elif "tif" in suffix:
             require_extra("rasterio", extra="gis", purpose="GeoTIFF")
             from gridprop.tasks.gis.geotiff import write_geotiff

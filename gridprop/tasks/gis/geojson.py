@@ -10,9 +10,9 @@ import numpy as np
 import shapely
 import xarray as xr
 
+from gridprop.engine.jobs.shapes import polygons_in, within_one_turn
 from gridprop.errors import InputError
 from gridprop.tasks.cubes import selection
-from gridprop.engine.jobs.shapes import polygons_in, within_one_turn
 
 PRECISION_DEG = 1e-5
 

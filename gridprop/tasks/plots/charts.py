@@ -22,7 +22,9 @@ from gridprop.readers.files import as_path
 from gridprop.tasks.cubes.origin import job_of, product_of
 from gridprop.tasks.cubes.selection import (
     Source,
+    by_dimension,
     files_of,
+    is_map,
     narrowed,
     nearest_place,
     select,
@@ -33,7 +35,7 @@ from gridprop.tasks.plots import marks
 from gridprop.tasks.plots.colours import Scale
 from gridprop.tasks.plots.files import STILL_FORMATS, picture_path, save_still
 
-TIME_AXES = {"date": "date", "month": "month", "hour": "hour UT"}
+TIME_AXES = {"date": "date", "year": "year", "month": "month", "hour": "hour UT"}
 MOST_LINES = 10
 CURVES = {"basic_muf": ("basic MUF", "#e8112d", "-"), "luf": ("LUF", "#1f6feb", "--")}
 
@@ -51,11 +53,11 @@ def _with_curves(circuit: xr.Dataset, folder: Path) -> xr.Dataset:
     job, product = job_of(circuit), product_of(circuit)
     known = product.variable_by_name if product else {}
     missing = [n for n in (*CURVES, "support_probability") if n in known and n not in circuit]
-    if not (missing and job and product):
+    if not (missing and job and product and "lat" in circuit.coords):
         return circuit
     try:
         inputs = job.inputs
-        moving = "rx" if "tx_lat" in circuit.attrs else "tx"
+        moving = "tx" if "rx_lat" in circuit.attrs and "tx_lat" not in circuit.attrs else "rx"
         if moving not in inputs:
             inputs |= {f"{moving}_{name}": float(circuit[name]) for name in ("lat", "lon")}
         curves = lazy_cube(make_job(product.name, None, inputs, variables=missing, folder=folder))
@@ -124,7 +126,13 @@ def _draw_series(
     classes = class_names(values)
     for line in values.transpose(*others, along) if others else [values]:
         label = describe(line.drop_vars([name for name in line.coords if name not in others]))
-        (drawn,) = axes.plot(x, line, "o" if classes else "o-", markersize=4, label=label or None)
+        (drawn,) = axes.plot(
+            x,
+            line,
+            "o" if classes or x.dtype.kind in "UOb" else "o-",
+            markersize=4,
+            label=label or None,
+        )
         if closed is not None:
             shut = marks.like(closed, line).values
             axes.plot(
@@ -147,34 +155,42 @@ def _draw_series(
         found = np.unique(values.values[np.isfinite(values.values)]).astype(int)
         shown = range(len(classes)) if len(classes) <= MOST_LINES else found.tolist()
         axes.set_yticks(shown, [classes[i] for i in shown], parse_math=False)
-    if along in ("hour", "month"):
+    if along in ("hour", "month", "year"):
         axes.xaxis.set_major_locator(MaxNLocator(12, integer=True, steps=[1, 2, 3, 6, 10]))
-    axes.set(xlabel=TIME_AXES[along], ylim=limits)
+    axes.set(xlabel=TIME_AXES.get(along, along), ylim=limits)
+    for text in axes.get_xticklabels():
+        text.set_parse_math(False)
     axes.set_ylabel(Scale.suiting(values, limits).label, parse_math=False)
     axes.grid(alpha=0.3)
     if axes.get_legend_handles_labels()[0]:
-        figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=8)
+        legend = figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=8)
+        for text in legend.get_texts():
+            text.set_parse_math(False)
 
 
 def _series_axes(values: xr.DataArray, choices: Mapping[str, Any]) -> list[str]:
-    """The longest span of time that is left, and what to draw a line for."""
-    spans = [name for name in TIME_AXES if values.sizes.get(name, 0) > 1]
-    if not spans:
-        raise InputError(
-            f"A chart needs a variable by hour and frequency, or by time. {values.name} is neither."
-        )
-    others = [n for n in ("frequency", *spans[1:]) if 1 < values.sizes.get(n, 0) <= MOST_LINES]
-    return [spans[0], *sorted(others, key=lambda name: choices.get(name) is None)[:1]]
+    """The longest span of time that is left, or else the longest dimension; and one for lines."""
+    left = [str(name) for name, size in values.sizes.items() if size > 1]
+    if not left:
+        raise InputError(f"A chart needs a dimension to draw along, and {values.name} has none.")
+    spans = [name for name in TIME_AXES if name in left]
+    along = spans[0] if spans else max(left, key=lambda name: values.sizes[name])
+    others = [n for n in dict.fromkeys(("frequency", *spans, *left)) if n in left and n != along]
+    few = [name for name in others if values.sizes[name] <= MOST_LINES]
+    return [along, *sorted(few, key=lambda name: choices.get(name) is None)[:1]]
 
 
-def _ends(values: xr.DataArray, cube: xr.Dataset) -> str:
+def _ends(values: xr.DataArray, cube: xr.Dataset) -> list[str]:
+    """As a clause of the title, if the values are of one place."""
+    if not all(name in values.coords and not values[name].ndim for name in ("lat", "lon")):
+        return []
     ends = [site_text(float(values["lat"]), float(values["lon"]))]
     for index, end in enumerate(("tx", "rx")):
         if f"{end}_lat" in cube.attrs:
             ends.insert(
                 index, site_text(float(cube.attrs[f"{end}_lat"]), float(cube.attrs[f"{end}_lon"]))
             )
-    return " to ".join(ends)
+    return [" to ".join(ends)]
 
 
 def chart(
@@ -185,18 +201,20 @@ def chart(
     at: str | Sequence[float] | None = None,
     limits: Sequence[float] | None = None,
     threshold: float | None = None,
+    title: str | None = None,
     overwrite: bool = False,
     **choices: Any,
 ) -> Figure:
     """Draw the grid point nearest `at`, a site or (lat, lon), and save it if `path` is given.
 
-    A variable by hour and frequency is drawn by both. Any other is a time series, and so is one
-    whose hour or frequency is chosen.
+    A variable by hour and frequency is drawn by both. Any other is a series, and so is one whose
+    hour or frequency is chosen. A statistic that has no places needs no `at`.
     """
     file = picture_path(path, overwrite=overwrite, formats=STILL_FORMATS, inputs=files_of(cube))
     threshold = None if threshold is None else parse_named("threshold", ANY_NUMBER, threshold)
-    dataset, values = variable_of(cube, variable)
-    circuit = dataset.isel(_nearest(dataset, at))
+    dataset, values = variable_of(cube, variable, on_grid=at is not None)
+    circuit = dataset.isel(_nearest(dataset, at)) if is_map(values) else dataset
+    choices = by_dimension(choices, dataset)
     figure = Figure(figsize=(9.0, 5.4), dpi=110, layout="constrained")
     axes = figure.subplots()
     left = narrowed(circuit[variable], circuit, choices)
@@ -209,16 +227,21 @@ def chart(
             .load()
             .transpose("frequency", "hour")
         )
-        circuit = _with_curves(
-            circuit, Path() if isinstance(cube, xr.Dataset) else as_path(cube).parent
-        )
+        if "cell_methods" in values.attrs:  # a statistic has no one MUF
+            circuit = circuit[[variable]]
+        else:
+            folder = Path() if isinstance(cube, xr.Dataset) else as_path(cube).parent
+            circuit = _with_curves(circuit, folder)
         _draw_day(figure, values, circuit, Scale.suiting(values, limits), threshold)
     else:
         kept = _series_axes(left, choices)
         values = select(left, circuit, choices, kept).load()
         _draw_series(figure, values, kept[0], circuit, limits, threshold)
-    title = f"{title_of(values, dataset)}, {_ends(values, dataset)}\n{describe(values)}"
-    axes.set_title(title, fontsize=11, parse_math=False)
+    if title is None:
+        title = ", ".join([title_of(values, dataset), *_ends(values, dataset)])
+    axes.set_title(
+        marks.wrapped(f"{title}\n{describe(values)}", figure), fontsize=11, parse_math=False
+    )
     if file:
         save_still(figure, file, overwrite=overwrite)
     return figure

@@ -66,7 +66,12 @@ class Scale:
     def suiting(cls, values: xr.DataArray, limits: Sequence[float] | None) -> "Scale":
         name = str(values.name)
         unit = str(values.attrs.get("units", ""))
-        if name in ("best_frequency", *FLAGS) or class_names(values):
+        is_channel = str(values.attrs.get("long_name")).endswith("argmax over frequency")
+        if (
+            name in ("best_frequency", *FLAGS)
+            or class_names(values)
+            or (is_channel and unit == "MHz")
+        ):
             return cls._of_classes(values)
         finite = values.values[np.isfinite(values.values)]
         low, high = limits or _limits(name, unit, finite)

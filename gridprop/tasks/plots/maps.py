@@ -19,7 +19,14 @@ from gridprop.declare.kinds import ANY_NUMBER, Choice, parse_named
 from gridprop.earth.sphere import GreatCircle, Place
 from gridprop.earth.sun import Sun
 from gridprop.errors import InputError
-from gridprop.tasks.cubes.selection import Source, files_of, maps_of, select, variable_of
+from gridprop.tasks.cubes.selection import (
+    Source,
+    by_dimension,
+    files_of,
+    maps_of,
+    select,
+    variable_of,
+)
 from gridprop.tasks.cubes.text import describe, title_of
 from gridprop.tasks.plots import marks
 from gridprop.tasks.plots.colours import Scale
@@ -32,20 +39,21 @@ REGIONAL_DEG = 180.0
 FIXED_ENDS = {"tx": ("*", "transmitter"), "rx": ("v", "receiver"), "sat": ("D", "satellite")}
 
 
-def fixed_end_of(cube: xr.Dataset) -> tuple[Place, str, str] | None:
+def fixed_end_of(
+    cube: xr.Dataset, values: xr.DataArray | None = None
+) -> tuple[Place, str, str] | None:
+    """The job's own, or that of the step of a sweep which these values are of."""
+    coordinates = {} if values is None else values.coords
+    known = cube.attrs | {name: each for name, each in coordinates.items() if not each.ndim}
     for end, (marker, name) in FIXED_ENDS.items():
-        if f"{end}_lat" in cube.attrs:
-            return (
-                Place(float(cube.attrs[f"{end}_lat"]), float(cube.attrs[f"{end}_lon"])),
-                marker,
-                name,
-            )
+        if f"{end}_lat" in known and f"{end}_lon" in known:
+            return Place(float(known[f"{end}_lat"]), float(known[f"{end}_lon"])), marker, name
     return None
 
 
-def _marked_sites(cube: xr.Dataset) -> tuple[Place, str, str] | None:
+def _marked_sites(cube: xr.Dataset, values: xr.DataArray) -> tuple[Place, str, str] | None:
     if "transmitters_lat" not in cube.attrs:
-        return fixed_end_of(cube)
+        return fixed_end_of(cube, values)
     sites = Place(*(np.atleast_1d(cube.attrs[f"transmitters_{name}"]) for name in ("lat", "lon")))
     return sites, *FIXED_ENDS["tx"]
 
@@ -66,6 +74,10 @@ def _projection(
     return Azimuthal(
         centre, float(GreatCircle.between(centre, Place(lat[:, None], lon)).length_km.max())
     )
+
+
+def _has_a_moment(values: xr.DataArray) -> bool:
+    return "hour" in values.coords and "month" in values.coords
 
 
 @dataclass(frozen=True)
@@ -145,7 +157,7 @@ class Painter:
                 )
         if self.threshold is not None:
             marks.draw_line(axes, self._smooth(one), self.threshold, marks.THRESHOLD_LINE, **coarse)
-        if "hour" in one.coords and "month" in one.coords:
+        if _has_a_moment(one):
             sun = Sun.mid_month(int(one["month"]))
             hour = float(one["hour"])
             light = sun.cos_zenith(place, hour)[::4, ::4]
@@ -192,16 +204,18 @@ class Painter:
                 axes.set_title(
                     describe(one.drop_vars([n for n in one.coords if n not in values.dims])),
                     fontsize=9,
+                    parse_math=False,
                 )
         for spare in grid[len(maps) :]:
             spare.set_axis_off()
         self.scale.add_bar(figure, list(grid))
-        figure.suptitle(f"{self.title}\n{describe(values)}".strip(), fontsize=11, parse_math=False)
+        title = marks.wrapped(f"{self.title}\n{describe(values)}", figure)
+        figure.suptitle(title, fontsize=11, parse_math=False)
         key = []
         if self.sites:
             _, marker, name = self.sites
             key.append(Line2D([], [], marker=marker, linestyle="", color="#e8112d", label=name))
-        if {"hour", "month"} <= set(values.coords):
+        if _has_a_moment(values):
             key.append(Line2D([], [], marker="o", linestyle="", color="#ff9d00", label="sun"))
             key.append(Line2D([], [], label="day/night line", **marks.NIGHT_LINE))
         marks.add_key(figure, key, self.values, self.closed, self.threshold)
@@ -217,14 +231,15 @@ def plot(
     projection: str = "plate-carree",
     limits: Sequence[float] | None = None,
     threshold: float | None = None,
+    title: str | None = None,
     overwrite: bool = False,
     **choices: Any,
 ) -> Figure:
     """Draw a variable of a cube or of a cube's file, and save it if `path` is given.
 
-    `choices` pick the month, date, frequency, r12, f107, height, percent or mode. Several hours or
-    frequencies, or "all", make a panel. In a .gif the hours are the frames, and the figure is the
-    first. `threshold` draws a line at that value.
+    `choices` pick along any dimension. Several values, or "all", along one or two make a panel. In
+    a .gif the hours are the frames, and the figure is the first. `threshold` draws a line at that
+    value.
     """
     file = picture_path(
         path, overwrite=overwrite, formats=(*STILL_FORMATS, ".gif"), inputs=files_of(cube)
@@ -235,9 +250,13 @@ def plot(
     if min(values.sizes["lat"], values.sizes["lon"]) < 2:
         raise InputError("A map needs at least two latitudes and two longitudes.")
     choices["hour"] = "all" if animated and hour is None and "hour" in values.dims else hour
-    several = [name for name in ("hour", "frequency") if choices.get(name) is not None]
+    choices = by_dimension(choices, dataset)
+    several = [str(name) for name in values.dims if name in choices]
+    several += [name for name in ("hour", "frequency") if name in choices and name not in several]
     values = select(values, dataset, choices, ("lat", "lon", *several))
     values = values.squeeze([name for name in several if values.sizes.get(name) == 1])
+    if values.ndim > 4 + animated:
+        raise InputError(f"A panel takes two dimensions. Choose one {values.dims[0]}.")
     if (count := values.size // values.sizes["lat"] // values.sizes["lon"]) > MOST_FRAMES:
         raise InputError(f"{count} maps are asked for. Choose 1 to {MOST_FRAMES}.")
     # No more is read than the picture has pixels for.
@@ -247,15 +266,15 @@ def plot(
     }
     values = values.isel(thinned).load().sortby(["lat", "lon"]).transpose(..., "lat", "lon")
 
-    fixed_end = fixed_end_of(dataset)
+    fixed_end = fixed_end_of(dataset, values)
     painter = Painter(
         values,
         marks.unsupported(dataset, values),
-        title_of(values, dataset),
+        title_of(values, dataset) if title is None else str(title),
         None if threshold is None else parse_named("threshold", ANY_NUMBER, threshold),
         _projection(values, fixed_end and fixed_end[0], azimuthal=azimuthal),
         Scale.suiting(values, limits),
-        _marked_sites(dataset),
+        _marked_sites(dataset, values),
     )
     if file and animated:
         frames = list(values.transpose("hour", ...)) if "hour" in values.dims else [values]

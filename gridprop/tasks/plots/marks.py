@@ -1,5 +1,6 @@
 """What maps and charts draw over their colours, and the key to it."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from gridprop.products.hf.variables import LEAST_USEFUL_PERCENT
 from gridprop.tasks.plots.colours import MISSING_COLOUR
 
 RELIABILITIES = ("bcr", "ocr", "supported_reliability")
+LETTERS_PER_INCH = 11
 HATCH = "////"
 THRESHOLD_LINE: dict[str, Any] = {
     "color": "#e8112d",
@@ -26,6 +28,12 @@ NIGHT_LINE: dict[str, Any] = {
 }
 
 
+def wrapped(title: str, figure: Figure) -> str:
+    """That of a statistic can be longer than the picture is wide."""
+    letters = int(LETTERS_PER_INCH * figure.get_figwidth())
+    return "\n".join(textwrap.fill(line, letters) for line in title.strip().split("\n"))
+
+
 def like(other: xr.DataArray, values: xr.DataArray | xr.Dataset) -> xr.DataArray:
     """Another variable of the cube, at the same cells."""
     return other.sel({name: values[name].values for name in other.dims})
@@ -33,7 +41,11 @@ def like(other: xr.DataArray, values: xr.DataArray | xr.Dataset) -> xr.DataArray
 
 def unsupported(cube: xr.Dataset, values: xr.DataArray) -> xr.DataArray | None:
     """For a reliability: where the band is open on under 10 % of days, if the cube can tell."""
-    if values.name not in RELIABILITIES or "frequency" not in values.coords:
+    if (
+        values.name not in RELIABILITIES
+        or "frequency" not in values.coords
+        or "cell_methods" in values.attrs
+    ):
         return None
     given = set(cube.data_vars)
     if "support_probability" in given:

@@ -1,0 +1,107 @@
+"""A cube's dates or months and its hours as one axis of time, as CDO needs; and back again."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from gridprop.core.arrays import Array
+from gridprop.engine.jobs.dates import TIME_ATTRIBUTES
+from gridprop.engine.jobs.statistics import GROUP_ATTRIBUTES
+from gridprop.products import common
+
+NOMINAL_YEAR = 2001  # for a month of no particular year
+MADE_FROM = "made_from"  # the attribute of time that names what it stands for
+ATTRIBUTES = {
+    "date": {"long_name": "year and month"},
+    "hour": common.HOUR.attributes,
+    **GROUP_ATTRIBUTES,
+}
+
+
+def _calendar_of(cube: xr.Dataset) -> list[str]:
+    """The coordinate that gives the day, if there is one. A case's own month is not one."""
+    for name in ("date", "month", "year"):
+        is_own = name in cube.coords and cube[name].dims in ((), (name,))
+        if is_own and (name != "year" or cube[name].attrs.get("long_name") == "year"):
+            return [name]
+    return []
+
+
+def _days(name: str, labels: Array) -> Array:
+    """The 15th of a month, and the middle of a year."""
+    if name == "year":
+        return (labels - 1970).astype("datetime64[Y]") + np.timedelta64(182, "D")
+    months = (
+        labels if name == "date" else np.datetime64(f"{NOMINAL_YEAR}-01") + labels.astype(int) - 1
+    )
+    return months.astype("datetime64[M]") + np.timedelta64(14, "D")
+
+
+def with_time_axis(cube: xr.Dataset) -> xr.Dataset:
+    calendar = _calendar_of(cube)
+    names = calendar + ["hour"] * ("hour" in cube.coords and cube["hour"].dims in ((), ("hour",)))
+    if not names:
+        return cube
+    cube = cube.drop_vars("time", errors="ignore")
+    timeless = [name for name, values in cube.items() if not {*names} & {*values.dims}]
+    if any(name in cube.dims for name in names):  # those stay as they are
+        return _stacked(cube.drop_vars(timeless), names, calendar).assign(
+            {name: cube.variables[name] for name in timeless}
+        )
+    return _stacked(cube, names, calendar)
+
+
+def _stacked(cube: xr.Dataset, names: list[str], calendar: list[str]) -> xr.Dataset:
+    cube = cube.expand_dims([name for name in names if name not in cube.dims])
+    days = _days(calendar[0], cube[calendar[0]].values) if calendar else _days("month", np.ones(1))
+    hours = cube["hour"].values if "hour" in names else np.zeros(1)
+    times = np.add.outer(days.astype("datetime64[s]"), np.rint(3600 * hours).astype(int))
+    of_dates = [name for name in ("month",) if name not in names and name in cube.coords]
+    cube = cube.drop_vars([*names, *of_dates]).stack(time=names, create_index=False)
+    attributes = TIME_ATTRIBUTES | {"long_name": "time", "axis": "T", MADE_FROM: " ".join(names)}
+    return cube.assign_coords(time=("time", times.ravel(), attributes))
+
+
+def _labels(name: str, times: Array) -> Array:
+    if name == "hour":
+        return (times - times.astype("datetime64[D]")) / np.timedelta64(1, "h")
+    if name == "date":
+        return times.astype("datetime64[M]").astype("U7")
+    years, months = np.divmod(times.astype("datetime64[M]").astype(np.int32), 12)
+    return months + 1 if name == "month" else years + 1970
+
+
+def without_time_axis(cube: xr.Dataset) -> xr.Dataset:
+    """One of our exports, with the dimensions of the cube that it came from."""
+    names = cube["time"].attrs.get(MADE_FROM, "").split() if "time" in cube.dims else []
+    if not names or not ATTRIBUTES.keys() >= set(names) or cube["time"].dtype.kind != "M":
+        return cube
+    every = {name: _labels(name, cube["time"].values) for name in names}
+    labels = {name: np.array(list(dict.fromkeys(each))) for name, each in every.items()}
+    shape = tuple(map(len, labels.values()))
+    if np.prod(shape) != cube.sizes["time"]:  # another tool has thinned it out
+        return cube
+
+    def unstacked(name: Any) -> xr.Variable:
+        values = cube.variables[name].transpose("time", ...)
+        data = values.values if name in cube.coords else values.chunk({"time": 1}).data
+        made = xr.Variable(
+            (*names, *values.dims[1:]), data.reshape(shape + values.shape[1:]), values.attrs
+        )
+        return made.isel(hour=0, missing_dims="ignore") if name in cube.coords else made
+
+    timed = [
+        name for name, values in cube.variables.items() if "time" in values.dims and name != "time"
+    ]
+    plain = cube.drop_dims("time").assign_coords({n: (n, labels[n], ATTRIBUTES[n]) for n in names})
+    if "date" in names:
+        days = _days("date", labels["date"]).astype("datetime64[s]")
+        plain = plain.assign_coords(
+            time=("date", days, TIME_ATTRIBUTES),
+            month=("date", _labels("month", days), ATTRIBUTES["month"]),
+        )
+    plain = plain.assign_coords({name: unstacked(name) for name in timed if name in cube.coords})
+    plain = plain.assign({name: unstacked(name) for name in timed if name not in cube.coords})
+    plain.set_close(cube.close)
+    return plain
