@@ -15,7 +15,7 @@ os.environ.update(
 import numpy as np
 
 import gridprop
-from benchmarks import baseline, hf, planning, products, rows, scale
+from benchmarks import answers, baseline, hf, planning, products, rows, scale
 
 SECTIONS = {
     section.__name__: section
@@ -30,6 +30,7 @@ SECTIONS = {
             scale.memory,
         ),
         *(scale.viewer, rows.tables, rows.decks, planning.network, planning.schedule),
+        *(answers.folded, answers.plans, answers.modelled),
         *(products.ionosphere, products.satellite, products.lfmf, products.refractivity),
     )
 }
@@ -61,8 +62,12 @@ def main() -> int:
     )
     parser.add_argument("--season", type=Path, metavar="ZIP", help="an HFCC season, for schedule")
     parser.add_argument("--date", default="2026-07-15", help="a day of it; by default 2026-07-15")
+    parser.add_argument("--gpu-model", type=Path, metavar="FOLDER", help="that of fakegpu.py")
     arguments = parser.parse_args()
-    SECTIONS["schedule"] = partial(planning.schedule, season=arguments.season, date=arguments.date)
+    of_season = {"season": arguments.season, "date": arguments.date}
+    SECTIONS["plans"] = partial(answers.plans, **of_season)
+    SECTIONS["modelled"] = partial(answers.modelled, model=arguments.gpu_model, **of_season)
+    SECTIONS["schedule"] = partial(planning.schedule, **of_season)
     if unknown := set(arguments.sections) - set(SECTIONS):
         parser.error(f"there is no section {unknown.pop()}")
     if program := arguments.iturhfprop:

@@ -15,7 +15,8 @@ from benchmarks.measure import Row, Usage, cpu_seconds, median_of, run_job, sett
 from gridprop.backends import Backend, KernelBackend, choose_backend, probe
 from gridprop.backends.cpu import INSTRUCTION_SET_VARIABLE, CpuBackend
 from gridprop.core.arrays import Array
-from gridprop.engine.drivers.tiles import Layout, Tile, compute_tile
+from gridprop.engine.drivers.computing import compute_tile
+from gridprop.engine.drivers.tiles import Layout, Tile
 from gridprop.engine.jobs.job import Job
 from gridprop.engine.jobs.job_file import JobFile
 from gridprop.engine.writers.netcdf import NetcdfStore
@@ -39,7 +40,7 @@ def _job(settings: dict[str, Any]) -> Job:
 
 def _whole(job: Job, backend: Backend) -> dict[str, Array]:
     """A job of one month as one tile, packed."""
-    tile = Tile((0,), *map(range, job.grid.shape))
+    tile = Tile((range(1),), *map(range, job.grid.shape))
     return compute_tile(job, tile, backend, packed=True)
 
 

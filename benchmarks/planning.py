@@ -9,7 +9,8 @@ import numpy as np
 from benchmarks.baseline import Baseline
 from benchmarks.measure import GRIDPROP, Row, Usage, cpu_seconds, memory_row, process, run_job
 from gridprop.backends import choose_backend
-from gridprop.engine.drivers.tiles import Layout, compute_tile, points_per_tile
+from gridprop.engine.drivers.computing import compute_tile
+from gridprop.engine.drivers.tiles import Layout, points_per_tile
 from gridprop.engine.jobs.grid import Grid
 from gridprop.engine.jobs.job import Job
 from gridprop.engine.jobs.making import make_job
