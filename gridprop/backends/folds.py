@@ -14,7 +14,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from gridprop.core.arrays import Array, Values, from_db, lerp, to_db
+from gridprop.core.arrays import Array, Values, lerp, to_db
 
 State = tuple[Array, ...]
 Axes = tuple[int, ...]
@@ -30,6 +30,7 @@ class Marks(NamedTuple):
 
 
 NO_MARKS = Marks()
+NEPERS_PER_DB = math.log(10.0) / 10.0  # of a power
 
 
 class Fold(ABC):
@@ -85,6 +86,9 @@ class ArgMax(Fold):
 
     def of(self, cells: Array, axes: Axes, marks: Marks = NO_MARKS) -> State:
         best = np.fmax.reduce(cells, axes, keepdims=True)
+        if best.size == cells.size and marks.ties is None:  # there is nothing to choose among
+            label = np.broadcast_to(marks.labels, cells.shape).squeeze(axes)
+            return best.squeeze(axes), np.zeros(label.shape, best.dtype), label.astype(float)
         is_best = cells == best
         best_tie = np.zeros_like(best)
         if marks.ties is not None:
@@ -176,7 +180,9 @@ class PowerSum(Fold):
     @staticmethod
     def _over_peak(level_db: Array, peak_db: Array) -> Array:
         with np.errstate(invalid="ignore"):  # an infinite level is its own peak
-            return np.fmax(from_db(level_db - peak_db), level_db == peak_db)
+            # Float32 is enough below a peak, and is several times as fast.
+            nepers = np.subtract(level_db, peak_db, dtype=np.float32) * NEPERS_PER_DB
+            return np.fmax(np.exp(np.maximum(nepers, -80.0)), level_db == peak_db)
 
     def of(self, cells: Array, axes: Axes, marks: Marks = NO_MARKS) -> State:
         peak = np.fmax.reduce(cells, axes, keepdims=True)

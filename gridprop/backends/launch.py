@@ -123,7 +123,7 @@ class Order(NamedTuple):
     """The lanes of a launch, as the kernel takes them: group after group."""
 
     places: Array  # of each in the results
-    sources: Array  # of each in the inputs
+    sources: Array  # of each in the inputs; the padding lies past their end
     groups: Array  # of them all, in any order
 
     def span(self, stage: Stage) -> range:
@@ -162,10 +162,11 @@ class Call(NamedTuple):
         return declared.state_fields + frequencies * declared.state_fields_per_frequency
 
     def order(self, outputs: Outputs, lanes: slice = slice(None)) -> Order:
-        sources = np.minimum(np.arange(*lanes.indices(outputs.padded_lanes)), outputs.lanes - 1)
-        groups = np.broadcast_to(0 if self.groups is None else self.groups, outputs.lanes)[sources]
+        first, end, _ = lanes.indices(outputs.padded_lanes)
+        groups = np.broadcast_to(0 if self.groups is None else self.groups, outputs.lanes)[lanes]
+        groups = np.pad(groups, (0, end - first - len(groups)), "edge")
         places = np.argsort(groups, kind="stable")
-        return Order(places.astype(np.int32), sources[places], groups)
+        return Order(places.astype(np.int32), places + first, groups)
 
     def arrays(self, outputs: Outputs, order: Order) -> dict[str, Array]:
         """The layout and values of the inputs, the outputs' planes and scales, and the places."""
@@ -177,7 +178,7 @@ class Call(NamedTuple):
             given = self.inputs.get(name)
             values: Array = np.empty((0, 1)) if given is None else np.atleast_2d(given)
             if lanes_differ := values.shape[1] > 1:
-                values = values.take(order.sources, axis=1)
+                values = values.take(order.sources, axis=1, mode="clip")
             layout.append((start, len(values), lanes_differ))
             parts.append(values.reshape(-1))
             start += values.size

@@ -86,7 +86,7 @@ def _range_groups(circuit: Circuit) -> Array:
     )
     cos = np.sin(tx_lat) * np.sin(rx_lat) + np.cos(tx_lat) * np.cos(rx_lat) * np.cos(apart)
     groups = sum((cos < np.cos(km / EARTH_RADIUS_KM)).view(np.uint8) for km in RANGE_EDGES_KM)
-    return np.where(circuit.long_path, np.uint8(len(RANGE_EDGES_KM)), groups)
+    return np.maximum(groups, len(RANGE_EDGES_KM) * np.asarray(circuit.long_path, np.uint8))
 
 
 def hf_call(backend: KernelBackend, circuit: Circuit, wanted: Collection[str]) -> Call:
