@@ -103,7 +103,7 @@ def test_what_is_not_chosen_is_said(file, cli):
         (["snr", "--height", "3", "-o", "a.png"], "no height to choose"),
         (["snr", "-o", "a.doc"], "must end in"),
         (["snr", "--range", "5", "1", "-o", "a.png"], "must rise"),
-        (["distance_km", "--at", "JO22", "-o", "a.png"], "by hour and frequency"),
+        (["distance_km", "--at", "JO22", "-o", "a.png"], "needs a dimension to draw along"),
     ],
 )
 def test_bad_requests(file, refused, arguments, message):
