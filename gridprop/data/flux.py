@@ -12,6 +12,8 @@ from gridprop import data
 from gridprop.core.arrays import Array
 
 THIRTEEN_MONTHS = np.array([0.5, *[1.0] * 11, 0.5]) / 12.0
+UNDATED = "on an unknown date"
+Days = dict[date, tuple[float, bool]]  # the flux, and whether it is predicted
 
 
 class FluxSeries(NamedTuple):
@@ -28,8 +30,9 @@ def built_in_flux() -> FluxSeries:
 
 def smoothed_flux(lines: Iterable[str]) -> FluxSeries:
     """A later row replaces an earlier one of its day. A damaged line raises ValueError."""
-    days: dict[date, tuple[float, bool]] = {}
-    section, issued = "", "on an unknown date"
+    days: Days = {}
+    section = ""
+    issued = UNDATED
     for number, line in enumerate(lines, 1):
         try:
             if line.startswith("UPDATED"):
@@ -41,6 +44,10 @@ def smoothed_flux(lines: Iterable[str]) -> FluxSeries:
                 days[day] = float(line[112:118]), section != "OBSERVED"
         except (ValueError, IndexError):
             raise ValueError(f"line {number} is damaged") from None
+    return smoothed_days(days, issued)
+
+
+def smoothed_days(days: Days, issued: str = UNDATED) -> FluxSeries:
     months, which = np.unique(np.array(list(days), "datetime64[M]"), return_inverse=True)
     if len(months) < len(THIRTEEN_MONTHS) or (np.diff(months).astype(int) != 1).any():
         raise ValueError("it needs 13 months or more, with no gap")

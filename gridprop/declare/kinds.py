@@ -20,7 +20,7 @@ from gridprop.core.ranges import Range
 from gridprop.errors import InputError, did_you_mean
 from gridprop.readers.files import as_path, in_any_case
 from gridprop.readers.sites import to_angle
-from gridprop.readers.text import to_key, to_month, to_number
+from gridprop.readers.text import to_key, to_month, to_number, without_unit
 
 
 class RefusedError(Exception):
@@ -68,7 +68,7 @@ class Number(Kind):
         return cls(limits.unit, limits.low, limits.high, **options)
 
     def from_text(self, text: str) -> float | None:
-        return to_number(text.strip().removesuffix(self.unit))
+        return to_number(without_unit(text, self.unit))
 
     def finish(self, values: Any) -> Any:
         return values

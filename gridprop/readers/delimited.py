@@ -108,11 +108,11 @@ class DelimitedFile:
         unbounded = dict.fromkeys(numeric, math.inf)
         return cls(path, text, detected, delimiter, -number, header, unbounded, copy)
 
-    def warn_of_guessed_encoding(self) -> None:
+    def warn_of_guessed_encoding(self, remedy: str = "give --encoding") -> None:
         if self.encoding in (LEGACY_ENCODING, "latin-1"):
             message = (
                 f"{self.path} is not UTF-8, so it is read as Western European. "
-                "If names look wrong, give --encoding."
+                f"If names look wrong, {remedy}."
             )
             warnings.warn(message, GridpropWarning, stacklevel=2)
 

@@ -1,4 +1,4 @@
-"""Sites as people type them: `52N08 004E38`, `JO22hd`, `52.13N 4.63E` or `52.13, 4.63`."""
+"""Sites as people type them: `52N08 004E38`, `JO22hd`, `52 08 N 4 38 E` or `52.13, 4.63`."""
 
 import re
 
@@ -8,10 +8,14 @@ LOCATOR = re.compile(r"[A-R]{2}(\d\d([A-X]{2}(\d\d([A-X]{2})?)?)?)", re.ASCII)
 LOCATOR_DIVISIONS = (18, 10, 24, 10, 24)
 _DECIMAL = r"\d+(?:[.,]\d+)?"
 _PARTS = rf"(?P<d>{_DECIMAL})\s*(?:°\s*(?:(?P<m>{_DECIMAL})'\s*(?:(?P<s>{_DECIMAL})\"\s*)?)?)?"
+SPACED = re.compile(
+    rf"(?P<d>\d{{1,3}}) +(?P<m>\d\d(?:\.\d+)?)(?: +(?P<s>{_DECIMAL}))? *(?P<side>[NSEW])"
+)
 ANGLE_FORMS = (
     re.compile(r"(?P<d>\d{1,3})(?P<side>[NSEW])(?P<m>\d\d)(?P<s>\d\d)?"),
     re.compile(rf"{_PARTS}(?P<side>[NSEW])"),
     re.compile(rf"(?P<side>[NSEW])\s*{_PARTS}"),
+    SPACED,
 )
 LOOK_ALIKES = str.maketrans("º˚′’´″", "°°'''\"")
 RUN_TOGETHER = re.compile(r"[-+]?0\d{3}")  # 0045 may be 45° or 0° 45′
@@ -55,14 +59,24 @@ def _locator_centre(locator: str) -> tuple[float, float]:
     return 180.0 * (north + size / 2) - 90.0, 360.0 * (east + size / 2) - 180.0
 
 
+def _readings(text: str, gaps: str) -> set[tuple[float, float]]:
+    readings = set()
+    for gap in re.finditer(gaps, text[:80]):
+        first = text[: gap.start()]
+        second = text[gap.end() :]
+        if SPACED.fullmatch(second) and not re.search("[NS]", first):
+            continue  # in 52 04 30 E, the minutes could be of either
+        lat = to_angle(first, "NS")
+        lon = to_angle(second, "EW")
+        if lat is not None and lon is not None:
+            readings.add((lat, lon))
+    return readings
+
+
 def to_site(text: str) -> tuple[float, float] | None:
     """Latitude and longitude, or None. A Maidenhead locator stands for its centre."""
     text = text.strip().strip("()[]").strip().upper()
     if LOCATOR.fullmatch(text):
         return _locator_centre(text)
-    readings = set()
-    for gap in re.finditer(r"\s*[,;]\s*|\s+", text[:80]):
-        lat, lon = to_angle(text[: gap.start()], "NS"), to_angle(text[gap.end() :], "EW")
-        if lat is not None and lon is not None:
-            readings.add((lat, lon))
+    readings = _readings(text, r"\s*[,;]\s*|\s+") or _readings(text, r"(?<=\d[NS])(?=\d+[EW]$)")
     return readings.pop() if len(readings) == 1 else None

@@ -1,9 +1,11 @@
 """Text as people save it: any usual encoding and line ending, and numbers as they type them."""
 
 import codecs
+import json
 import math
 import re
 from pathlib import Path
+from typing import Any
 
 from gridprop.errors import InputError
 from gridprop.readers.files import MEGABYTE, readable
@@ -38,6 +40,7 @@ DATE_FORMS = [
         r"(?P<m>[A-Za-z]{3,9})\.? (?P<d>\d\d?),? (?P<y>\d{4})",
     )
 ]
+DEGREES = ("°", "º", "deg", "degree", "degrees")
 THOUSANDS_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 
 
@@ -63,7 +66,8 @@ def detect_encoding(path: Path, name: object, stated: str | None = None) -> str:
                 return encoding
         except LookupError as error:
             raise InputError(f"The encoding {encoding!r} is not known.") from error
-    hint = " Save a workbook as CSV first." if head.startswith((b"PK", b"\xd0\xcf")) else ""
+    is_packed = head.startswith((b"PK", b"\xd0\xcf"))
+    hint = " Save a workbook as CSV first, or unpack a zip." if is_packed else ""
     raise InputError(
         f"{name} is not a text file{f' in {stated}' if stated else ''}, or is damaged.{hint}"
     )
@@ -80,12 +84,31 @@ def read_lines(path: Path, limit_mb: int) -> list[str]:
     return read_text(path, limit_mb).translate(TYPOGRAPHY).split("\n")
 
 
+def parse_json(path: Path, text: str) -> Any:
+    """Whole numbers come as floats, which cannot be too long to convert."""
+    try:
+        return json.loads(text, parse_int=float)
+    except json.JSONDecodeError as error:
+        where = f"{path}, line {error.lineno}, column {error.colno}"
+        raise InputError(f"{where}: {error.msg}.") from None
+    except RecursionError:
+        raise InputError(f"{path} is nested too deeply.") from None
+
+
 def to_number(text: str) -> float | None:
     """A finite number, or None. A decimal comma passes unless it could mark thousands."""
     text = text.translate(TYPOGRAPHY).strip()
     if not THOUSANDS_OR_DECIMAL.fullmatch(text):
         text = text.replace(",", ".")
     return float(text) if NUMBER.fullmatch(text) and math.isfinite(float(text)) else None
+
+
+def without_unit(text: str, unit: str) -> str:
+    """`1500 w` as `1500`, if the unit is W."""
+    text = text.strip()
+    spellings = DEGREES if unit.lower() in DEGREES else (unit.lower(),)
+    found = next((each for each in spellings if text.lower().endswith(each)), "")
+    return text[: len(text) - len(found)]
 
 
 def to_month(text: str) -> int | None:

@@ -87,6 +87,8 @@ def _mended_line(line: str) -> str:
 
 def _parse(path: Path, text: str) -> dict[str, Any]:
     _check_lists(path, text)
+    if re.search(r"\d{300}", text):
+        raise InputError(f"{path} has a number of 300 digits or more.")
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError:

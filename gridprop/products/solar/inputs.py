@@ -1,6 +1,7 @@
 """The inputs that give solar activity: an index, or a date and the series that it is found in."""
 
 import re
+import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -14,13 +15,15 @@ from gridprop.core.arrays import Array
 from gridprop.data.flux import FluxSeries, built_in_flux
 from gridprop.declare.inputs import ColumnTest, Input, only_with, unless
 from gridprop.declare.kinds import Custom, Number, RefusedError, to_path
-from gridprop.errors import InputError
+from gridprop.errors import GridpropWarning, InputError
 from gridprop.p1239.solar import VERSION_1_PER_VERSION_2, r12_from_flux, r12_from_version_2
 from gridprop.products.solar.sunspots import SunspotSeries, read_solar_file
 from gridprop.readers.text import in_iso_order
 
 INDICES = ("r12", "sunspots_v2", "f107")
 ON_AIR = "on_air_date"
+# `fromisoformat` takes a zone after a date as its time, and any fraction as one of a second.
+MISREAD_AS_TIME = re.compile(r"(\d{4}-\d\d-\d\d|\d{8})([-+]|\D\d\d(:?\d\d)?[.,])")
 
 
 def factor_of(given: Mapping[str, Any]) -> Any:
@@ -75,8 +78,15 @@ class Stamp(NamedTuple):
     day: float  # since 1970; NaN with only a month
 
 
+def _with_colons(dotted_time: re.Match[str]) -> str:
+    return ":".join(part.zfill(2) for part in dotted_time[0].split("."))
+
+
 def to_stamp(value: Any, folder: Path = Path()) -> Stamp:
     text = in_iso_order(re.sub(r"\s*UTC?$", "", str(value).strip()))
+    text = re.sub(r"(?<=[T ])\d\d?(\.\d\d){1,2}(?![\d.])", _with_colons, text)
+    if MISREAD_AS_TIME.match(text):
+        raise RefusedError('has no clear time of day. Write it as "2027-01-15 18:30".')
     try:
         if month := re.fullmatch(r"(\d{4})-(\d\d?)", text):
             time = datetime(int(month[1]), int(month[2]), 1)
@@ -153,6 +163,9 @@ def activity_in(months: Array, given: Mapping[str, Any]) -> Activity:
             int(missing.argmax()),
         )
     if isinstance(series, FluxSeries):
+        if given.get("sunspot_factor") is not None:
+            message = "sunspot_factor does nothing here, since R12 comes from the solar flux."
+            warnings.warn(message, GridpropWarning, stacklevel=2)
         r12 = ranges.R12.checked("r12", np.maximum(r12_from_flux(series.sfu[found]), 0.0))
         return Activity({"r12": r12}, series.is_forecast[found], series.issued)
     version_2 = ranges.SUNSPOTS_V2.checked("sunspots_v2", series.sunspots_v2[found])

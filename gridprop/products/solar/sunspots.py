@@ -1,6 +1,6 @@
 """Solar activity by month: SILSO's or NOAA SWPC's smoothed sunspots, or CelesTrak's flux."""
 
-import json
+import datetime
 import math
 import re
 import statistics
@@ -10,22 +10,20 @@ from typing import NamedTuple
 import numpy as np
 
 from gridprop.core.arrays import Array
-from gridprop.data.flux import FluxSeries, smoothed_flux
+from gridprop.data.flux import Days, FluxSeries, smoothed_days, smoothed_flux
 from gridprop.errors import InputError
-from gridprop.readers.text import read_lines, to_month, to_number
+from gridprop.readers.delimited import DelimitedFile
+from gridprop.readers.text import in_iso_order, parse_json, read_lines, to_key, to_month, to_number
 
 LIMIT_MB = 16
 SHARPEST_SMOOTHED_BEND = 0.6
+IS_PREDICTED = {"obs": False, "int": False, "prd": True, "prm": True}
+CELESTRAK_COLUMNS = ("date", "f10.7_obs", "f10.7_data_type")
 Series = dict[tuple[int, int], float]
 
 
 def _from_swpc(path: Path, text: str) -> Series:
-    try:
-        records = json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{path}, line {error.lineno}, column {error.colno}: {error.msg}."
-        ) from error
+    records = parse_json(path, text)
     series = {}
     for number, record in enumerate(records if isinstance(records, list) else [records], 1):
         fields = (
@@ -33,7 +31,7 @@ def _from_swpc(path: Path, text: str) -> Series:
             if isinstance(record, dict)
             else {}
         )
-        date = re.match(r"\s*(\d{4})-(\d\d)", str(fields.get("time-tag")))
+        date = re.match(r"\s*(\d{4})-(0[1-9]|1[0-2])", str(fields.get("time-tag")))
         given = [fields[key] for key in ("smoothed-ssn", "predicted-ssn") if key in fields]
         values = [to_number(str(value)) for value in given if value is not None]
         if not date or not given or None in values:
@@ -49,6 +47,7 @@ def _from_swpc(path: Path, text: str) -> Series:
 
 def _from_silso(path: Path, lines: list[str]) -> Series:
     series: Series = {}
+    fields_before = 0
     for number, line in enumerate(lines, 1):
         separator = (
             r"[;\s]+" if ";" in line or (len(line.split()) >= 4 and ", " not in line) else r"[,\s]+"
@@ -72,11 +71,34 @@ def _from_silso(path: Path, lines: list[str]) -> Series:
                 f"{path}, line {number}: expected a year, a month, a decimal year and a "
                 "smoothed number."
             )
+        if len(words) == 4 < fields_before and not "".join(lines[number:]).strip():
+            raise InputError(
+                f"{path}, line {number}, is cut short: the one before has more fields."
+            )
+        fields_before = len(words)
         if series.setdefault((int(year), int(month or 0)), value) != value:
             raise InputError(
                 f"{path}, line {number}: this month was given before, with another number."
             )
     return series
+
+
+def _days_of_csv(path: Path) -> Days:
+    file = DelimitedFile.open(path, CELESTRAK_COLUMNS, numeric=("f10.7_obs",), limit_mb=LIMIT_MB)
+    names = [to_key(name) for name in file.header]
+    if not set(CELESTRAK_COLUMNS) <= set(names):
+        raise ValueError("it needs the columns DATE, F10.7_OBS and F10.7_DATA_TYPE")
+    date, flux, origin = map(names.index, CELESTRAK_COLUMNS)
+    days = {}
+    for line, cells in file.rows():
+        try:
+            day = datetime.date.fromisoformat(in_iso_order(cells[date].strip())[:10])
+        except ValueError:
+            raise ValueError(f"line {line} has no date with its year first") from None
+        if (is_predicted := IS_PREDICTED.get(to_key(cells[origin]))) is None:
+            raise ValueError(f"line {line} has no F10.7_DATA_TYPE such as OBS or PRD")
+        days[day] = file.number(line, flux, cells[flux]), is_predicted
+    return days
 
 
 def _is_unsmoothed(path: Path, series: Series) -> bool:
@@ -99,9 +121,12 @@ class SunspotSeries(NamedTuple):
 def read_solar_file(path: Path) -> SunspotSeries | FluxSeries:
     """Without the months that the file marks as missing."""
     lines = read_lines(path, LIMIT_MB)
-    if "BEGIN OBSERVED" in map(str.strip, lines):
+    is_csv = any("F10.7_OBS" in line.upper() for line in lines[:20])
+    if is_csv or "BEGIN OBSERVED" in map(str.strip, lines):
         try:
-            return smoothed_flux(lines)
+            return smoothed_days(_days_of_csv(path)) if is_csv else smoothed_flux(lines)
+        except InputError:
+            raise
         except ValueError as error:
             raise InputError(f"{path} is not a whole file of CelesTrak's: {error}.") from None
     text = "\n".join(lines)

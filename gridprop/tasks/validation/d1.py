@@ -30,9 +30,11 @@ def score(group: str, errors: pd.Series) -> dict[str, object]:
 
 def score_d1(path: Path, *, method: str, backend: str = "auto") -> tuple[pd.DataFrame, int]:
     """Predicted less measured in dB, by group; and for how many measurements no mode was found."""
+    measurements = read_d1(path)
     cases = points(
         "hf",
-        read_d1(path),
+        measurements,
+        keep=set().union(*measurements),
         variables=["field_strength", "distance_km"],
         method=method,
         backend=backend,

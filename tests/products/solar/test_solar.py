@@ -52,7 +52,7 @@ def test_a_time_stamp_gives_the_hour(stamps):
 def test_what_the_user_gives_wins(faults):
     plain = gridprop.points("hf", CIRCUIT).snr[0]
     for more in ({"date": "not known"}, {"f107": 999}, {"sunspot_factor": "x"}):
-        assert gridprop.points("hf", CIRCUIT | more).snr[0] == plain
+        assert gridprop.points("hf", CIRCUIT | more, keep=list(more)).snr[0] == plain
     dated = {name: value for name, value in CIRCUIT.items() if name != "month"} | {
         "date": "1900-06"
     }
