@@ -20,6 +20,10 @@ class GridpropWarning(UserWarning):
     """The input is usable, but the result may not be what was meant."""
 
 
+class UnusedColumnsWarning(GridpropWarning):
+    """A table has columns that are not inputs, and are not marked as passing through."""
+
+
 def close_match(word: str, known: Iterable[str]) -> str | None:
     by_lower_case = {name.lower(): name for name in known}
     close = difflib.get_close_matches(word.lower(), by_lower_case, n=1)

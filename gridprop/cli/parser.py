@@ -116,6 +116,9 @@ def _points(command: argparse.ArgumentParser) -> None:
     command.add_argument("--variables", metavar="A,B", help="the results to add, or all")
     command.add_argument("--method", help=f"for hf: {METHODS}")
     _add_settings(command, "an input for every row")
+    command.add_argument(
+        "--keep", default="", metavar="A,B", help="columns that pass through without a warning"
+    )
     command.add_argument("--encoding", help="of IN.csv, if it is not Unicode or Western European")
     _add_backend(command)
 
@@ -149,9 +152,9 @@ def _view(command: argparse.ArgumentParser) -> None:
 def _export(command: argparse.ArgumentParser) -> None:
     _add_selectors(command, "VARIABLE[,VARIABLE]")
     command.add_argument(
-        "--levels", metavar="A,B", help="for GeoJSON: where the variable is at least each"
+        "--levels", metavar="A,B", help="for GeoJSON and KML: where the variable is at least each"
     )
-    _add_output(command, "OUT.tif, .geojson, .csv or .nc", required=True)
+    _add_output(command, "OUT.tif, .geojson, .kml, .csv or .nc", required=True)
 
 
 def _area(command: argparse.ArgumentParser) -> None:
@@ -161,7 +164,7 @@ def _area(command: argparse.ArgumentParser) -> None:
         "--region",
         required=True,
         action="append",
-        help="COUNTRY, ciraf:27,28SW or FILE.geojson; one or more",
+        help="COUNTRY, ciraf:27,28SW or a GIS file; one or more",
     )
     _add_output(command, "OUT.csv; by default standard output")
 
@@ -269,7 +272,7 @@ COMMANDS = {
     "points": (_points, "compute a product for each row of a table"),
     "plot": (_plot, "draw a map, or the chart of one circuit"),
     "view": (_view, "explore a live map in the browser"),
-    "export": (_export, "write variables as GeoTIFF, GeoJSON, CSV or NetCDF for CDO"),
+    "export": (_export, "write variables as GeoTIFF, GeoJSON, KML, CSV or NetCDF for CDO"),
     "area": (_area, "give the share of a region where a variable reaches a threshold"),
     "antenna": (_antenna, "print or draw an antenna's pattern"),
     "schedule": (_schedule, "give each broadcast of an HFCC season its coverage and interference"),

@@ -5,6 +5,7 @@ from argparse import Namespace
 
 from gridprop.cli.output import text_output
 from gridprop.cli.parser import settings
+from gridprop.declare.columns import defaults_text
 from gridprop.engine.runs.table_file import compute_csv
 from gridprop.products import product_named
 
@@ -21,8 +22,8 @@ def main(arguments: Namespace) -> None:
             variables=arguments.variables,
             backend=arguments.backend,
             encoding=arguments.encoding,
+            keep=arguments.keep,
         )
-    taken = [f"{name} = {str(value).lower()}" for name, value in table.defaults.items()]
-    # A script's log stays empty unless there is cause for doubt.
-    if taken and (table.has_doubtful_columns or sys.stderr.isatty()):
-        print(f"Left at their defaults: {', '.join(taken)}.", file=sys.stderr)
+    # A script's log stays empty, and the warning of unused columns has listed them.
+    if table.defaults and sys.stderr.isatty() and not table.has_doubtful_columns:
+        print(defaults_text(table.defaults), file=sys.stderr)

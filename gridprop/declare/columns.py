@@ -1,13 +1,14 @@
-"""Which of a table's columns are inputs, and which of the others look as if they were meant so."""
+"""Which of a table's columns are inputs, and the warning that names the others."""
 
 import difflib
+import re
 import warnings
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from gridprop.declare.form import Form
 from gridprop.declare.inputs import REQUIRED
-from gridprop.errors import GridpropWarning, InputError
+from gridprop.errors import InputError, UnusedColumnsWarning
 from gridprop.readers.text import to_key
 
 # Other spellings of a word in an input's name, and of whole names, whose meaning is certain.
@@ -16,6 +17,10 @@ WORDS |= {"transmitter": "tx", "receiver": "rx", "pwr": "power", "ant": "antenna
 NAMES = {"w": "power_w", "kw": "power_kw", "tx_power_kw": "power_kw", "tx_power_w": "power_w"}
 NAMES |= {"tx_w": "power_w", "tx_kw": "power_kw", "mhz": "frequency_mhz", "khz": "frequency_khz"}
 NAMES |= {"hour_ut": "hour", "hour_utc": "hour", "utc_hour": "hour", "bw_hz": "bandwidth_hz"}
+HEMISPHERES = ("ns", "n_s", "n/s", "ew", "e_w", "e/w", "hemisphere")
+PASSING_MARK = "_"
+ADDED_BY_LIBRARIES = ("", "index", "crs")  # as a DataFrame or a cube becomes a table
+MOST_NAMED = 50
 # Words that hint at an input, but leave its unit, its end or its meaning open.
 HINTS = {
     "power": "power_kw", "w": "power_kw", "kw": "power_kw", "dbw": "power_kw", "dbm": "power_kw",
@@ -26,13 +31,15 @@ HINTS = {
     "frequency": "frequency_mhz", "band": "frequency_mhz", "required": "required_snr_db",
     "snrr": "required_snr_db", "environment": "noise", "ssn": "r12", "sunspots": "r12",
     "height": "height_km tx_height_m mast_height_m", "altitude": "height_km", "alt": "height_km",
-    "az": "azimuth", "el": "elevation", "elev": "elevation", "path": "long_path",
+    "azimuth": "tx_bearing", "az": "azimuth tx_bearing",
+    "el": "elevation", "elev": "elevation", "path": "long_path",
     "time": "hour", "utc": "hour", "percentage": "percent percent_days",
 }  # fmt: skip
 
 
 def respelt(name: str) -> str:
-    key = "_".join(WORDS.get(word, word) for word in to_key(name).removesuffix("_deg").split("_"))
+    words = to_key(re.sub(r"[\[/]", "(", name).replace("]", ")")).removesuffix("_deg").split("_")
+    key = "_".join(WORDS.get(word, word) for word in words)
     return NAMES.get(key, key)
 
 
@@ -74,7 +81,9 @@ def input_columns(
                 name = free[0] + name
             declared = form.input_by_name.get(name)
             given = [*columns, *constants]
-            usable = declared and declared.counts_as_column({*named, *given}, variables)
+            usable = declared and declared.counts_as_column(
+                {*named, *given, *map(respelt, header)}, variables
+            )
             if usable and i not in columns.values() and not _is_set(form, name, given):
                 columns[name] = i
     return columns
@@ -84,7 +93,7 @@ def _meant(form: Form[Any], name: str, unset: Sequence[str]) -> str | None:
     key = respelt(name)
     if key in unset:
         return key
-    if not key or name.removesuffix("_input") in form.result_names:
+    if not key or (name.removesuffix("_input") in form.result_names and key != "azimuth"):
         return None
     hinted = [each for word in key.split("_") for each in HINTS.get(word, "").split()]
     if key.startswith("rx_"):
@@ -94,30 +103,40 @@ def _meant(form: Form[Any], name: str, unset: Sequence[str]) -> str | None:
     return next((each for each in (*close, *hinted, *stems) if each in unset), None)
 
 
-def warn_of_unused_columns(form: Form[Any], unused: Sequence[str], given: Collection[str]) -> bool:
-    """Returns whether there was anything to warn of."""
-    warned = False
+def _advice(form: Form[Any], name: str, unset: Sequence[str], given: Collection[str]) -> str:
+    if to_key(name) in HEMISPHERES:
+        return "Write the hemisphere with its coordinate, as in 73.79W."
+    meant = _meant(form, name, unset)
+    if meant != to_key(name):
+        return f"Did you mean {meant!r}?" if meant else ""
+    if meant in ("azimuth", "elevation") and "sat_lat" not in given:
+        return "A path needs both azimuth and elevation. A station's height is height_km."
+    return ""
+
+
+def warn_of_unused_columns(
+    form: Form[Any], unused: Sequence[str], given: Collection[str], remedy: str
+) -> bool:
+    """In one warning, with the defaults that were taken. Returns whether there were any."""
+    unused = [n for n in unused if not n.startswith(PASSING_MARK) and n not in ADDED_BY_LIBRARIES]
+    if not unused:
+        return False
     unset = [name for name in form.input_by_name if not _is_set(form, name, given)]
-    for name in unused:
-        meant = _meant(form, name, unset)
-        if meant == to_key(name):
-            if meant in ("azimuth", "elevation") and "sat_lat" not in given:
-                advice = "A path needs both azimuth and elevation. A station's height is height_km."
-            elif meant == "date" and "r12" in unset and form.input_by_name["r12"].default == 0:
-                advice = "r12 is left at 0."
-            else:
-                continue
-        elif meant:
-            default = form.input_by_name[meant].default
-            advice = f"Did you mean {meant!r}?"
-            advice += "" if default in (None, REQUIRED) else f" That is left at {default}."
-        else:
-            continue
-        fate = "only passed through" if form.result_names else "not used"
-        message = f"The column {name!r} is {fate}. {advice}"
-        warnings.warn(message, GridpropWarning, stacklevel=2)
-        warned = True
-    return warned
+    fate = "only passed through" if form.result_names else "not used"
+    advice = {name: _advice(form, name, unset, given) for name in unused[:MOST_NAMED]}
+    sentences = [f"The column {name!r} is {fate}. {text}" for name, text in advice.items() if text]
+    if others := [repr(name) for name, text in advice.items() if not text]:
+        more = f" and {len(unused) - MOST_NAMED} more" if len(unused) > MOST_NAMED else ""
+        sentences.append(f"Columns that are {fate}: {', '.join(others)}{more}.")
+    if defaults := defaults_taken(form, given):
+        sentences.append(defaults_text(defaults))
+    warnings.warn(" ".join([*sentences, remedy]), UnusedColumnsWarning, stacklevel=2)
+    return True
+
+
+def defaults_text(defaults: Mapping[str, object]) -> str:
+    taken = (f"{name} = {str(value).lower()}" for name, value in defaults.items())
+    return f"Left at their defaults: {', '.join(taken)}."
 
 
 def defaults_taken(form: Form[Any], given: Collection[str]) -> dict[str, object]:

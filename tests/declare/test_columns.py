@@ -27,7 +27,8 @@ def field(columns, **inputs):
 )
 def test_a_column_whose_meaning_is_certain_is_used(column):
     assert field({"rx": "FN31"} | column) == pytest.approx(field({"rx": "FN31"}) - 10, abs=1e-4)
-    assert field({"rx": "FN31"} | column, power_kw=1) == field({"rx": "FN31"})
+    with pytest.warns(gridprop.GridpropWarning, match="only passed through"):
+        assert field({"rx": "FN31"} | column, power_kw=1) == field({"rx": "FN31"})
 
 
 @pytest.mark.parametrize(

@@ -66,7 +66,8 @@ def test_worked_cases(reference):
 
 def test_the_fcc_formula(reference):
     cases = vectors(reference, "fcc_73_190")
-    got = gridprop.points("lfmf", cases, frequency_khz=1000, cymomotive_v=300, tx_dip=60, rx_dip=60)
+    station = {"frequency_khz": 1000, "cymomotive_v": 300, "tx_dip": 60, "rx_dip": 60}
+    got = gridprop.points("lfmf", cases, keep=cases.columns, **station)
     np.testing.assert_allclose(got.field_strength, cases.Fc50 + 9.5, atol=0.01)
     np.testing.assert_allclose(
         got.field_strength_10 - got.field_strength, cases.Fc10 - cases.Fc50, atol=0.01
@@ -222,9 +223,11 @@ def test_the_field_at_noon():
 def test_a_directional_station(tmp_path):
     (tmp_path / "pattern.csv").write_text("azimuth_deg;gain_db\n0;3\n180;-10,5\n360;3\n")
     paths = {"tx": "0, 0", "rx": ["0, 9", "0, -9", "9, 0"], "frequency_khz": 900}
-    plain = gridprop.points("lfmf", paths | {"tx_bearing": "ND"}).field_strength
+    plain = gridprop.points("lfmf", paths | {"tx_bearing": "ND"}, keep="tx_bearing").field_strength
     for pattern in ([[0, 3], [180, -10.5]], tmp_path / "pattern.csv"):
         got = gridprop.points("lfmf", paths, tx_pattern=pattern, tx_bearing=90).field_strength
         np.testing.assert_allclose(got - plain, [3, -10.5, -3.75], atol=1e-6)
     with pytest.warns(gridprop.GridpropWarning, match="tx_pattern is only passed through"):
-        assert gridprop.points("lfmf", paths | {"tx_pattern": "DA-2"}).field_strength.equals(plain)
+        assert gridprop.points(
+            "lfmf", paths | {"tx_pattern": "DA-2"}, keep="tx_pattern"
+        ).field_strength.equals(plain)

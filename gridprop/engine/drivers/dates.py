@@ -50,6 +50,8 @@ def columns_from_dates(
             "date has no time of day. Give one, or an hour.", int(np.isnan(hours).argmax()), "date"
         )
     if solar.ON_AIR in product.input_by_name:  # a schedule's hour runs from its start
+        if "transmitters" in settings and not settings["transmitters"].season:
+            days = np.full(len(days), np.nan)  # or each day would be a batch of its own
         distinct, codes = np.unique(days, return_inverse=True)
         columns[solar.ON_AIR] = Column(distinct.tolist(), np.where(np.isnan(days), -1, codes))
         hours = np.floor(hours)

@@ -25,15 +25,17 @@ from gridprop.declare.product import Product
 from gridprop.declare.variables import Variable
 from gridprop.engine.drivers.cells import Column, RowError, plain_numbers
 from gridprop.engine.drivers.dates import SOURCE, columns_from_dates, inputs_from_dates
-from gridprop.errors import GridpropWarning, InputError
+from gridprop.errors import GridpropWarning, InputError, did_you_mean
 from gridprop.products import product_named
 from gridprop.readers.delimited import DelimitedFile
 from gridprop.readers.files import as_path
+from gridprop.readers.text import to_key
 
 ROWS_AT_ONCE = 65536
 SAMPLE_ROWS = 100
 LIMIT_MB = 4096
 KEPT_SUFFIX = "_input"
+HOW_TO_KEEP = "Name columns in --keep (keep= in Python) to pass them through quietly."
 
 
 def _is_readable(
@@ -52,6 +54,15 @@ def _is_readable(
         message = f"The column {declared.name} is only passed through, because {faults[0]}"
         warnings.warn(message, GridpropWarning, stacklevel=2)
     return not faults
+
+
+def _passing(keep: str | Iterable[str], header: Sequence[str]) -> list[str]:
+    """The columns that `keep` names."""
+    keys = {to_key(str(name)) for name in (keep.split(",") if isinstance(keep, str) else keep)}
+    if missing := sorted(keys - {"", *map(to_key, header)}):
+        hint = did_you_mean(missing[0], header)
+        raise InputError(f"The table has no column {missing[0]!r} to keep. {hint}")
+    return [name for name in header if to_key(name) in keys]
 
 
 @dataclass
@@ -78,6 +89,7 @@ class Table:
         backend: str,
         first_cells: Callable[[int], Sequence[Any]],
         folder: Path = Path(),
+        keep: str | Iterable[str] = (),
     ) -> "Table":
         parsed = {}
         for name, value in constants.items():
@@ -93,9 +105,14 @@ class Table:
             if _is_readable(product.input_by_name[name], first_cells, i, folder)
         }
         given = [*columns, *parsed]
-        unused = [name for i, name in enumerate(header) if i not in columns.values()]
-        doubted = warn_of_unused_columns(product, unused, given + inputs_from_dates(product, given))
         given += inputs_from_dates(product, given)
+        passing = _passing(keep, header)
+        unused = [
+            name
+            for i, name in enumerate(header)
+            if i not in columns.values() and name not in passing
+        ]
+        doubted = warn_of_unused_columns(product, unused, given, HOW_TO_KEEP)
         product.require(given)
         chosen = product.choose_variables(
             variables, product.defaults(product.table_defaults, given), given
@@ -317,11 +334,13 @@ def points(
     *,
     variables: str | Iterable[str] | None = None,
     backend: str = "auto",
+    keep: str | Iterable[str] = (),
     **inputs: Any,
 ) -> pd.DataFrame:
     """The table, with a column for each result. It is a DataFrame, a dict, a Dataset or a file.
 
-    Inputs are columns, or keywords that hold for every row. Other columns are passed through.
+    Inputs are columns, or keywords that hold for every row. Other columns are passed through,
+    with a warning unless `keep` names them.
     `attrs["defaults"]` of the result has the inputs that took their defaults.
     """
     frame, folder = _frame_of(table, product_named(product))
@@ -333,6 +352,7 @@ def points(
         backend=backend,
         first_cells=lambda i: frame.iloc[:SAMPLE_ROWS, i].dropna().tolist(),
         folder=folder,
+        keep=keep,
     )
     cells = [
         frame.iloc[:, i].to_numpy() if i in plan.columns.values() else None

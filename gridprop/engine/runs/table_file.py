@@ -23,6 +23,7 @@ def compute_csv(
     variables: str | None,
     backend: str,
     encoding: str | None = None,
+    keep: str = "",
 ) -> Table:
     file = open_table(product, source, encoding)
     table = Table.plan(
@@ -33,6 +34,7 @@ def compute_csv(
         backend=backend,
         first_cells=lambda i: [row[i] for _, row in islice(file.rows(), SAMPLE_ROWS)],
         folder=source.parent,
+        keep=keep,
     )
     file.numeric = numeric_columns(product, file.header, table.columns)
     header = [to_key(name) if to_key(name) in table.columns else name for name in file.header]

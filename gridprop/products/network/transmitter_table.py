@@ -23,6 +23,8 @@ from gridprop.readers.delimited import DelimitedFile
 MOST_TRANSMITTERS = 10_000
 LIMIT_MB = 16
 LONGEST_NAME = 100
+HOW_TO_MARK = "Begin a name with _ to mark it as a note."
+WHERE_SETTINGS_GO = "A job's own settings go above the first [[inputs.transmitters]]."
 POWERS = {"power_kw", "power_w"}
 
 
@@ -56,10 +58,10 @@ class ListedTransmitter(Inputs):
 TRANSMITTER = Form(name="a transmitter", inputs_type=ListedTransmitter, places=("tx_",))
 
 
-def _checked(header: Sequence[str], rows: Rows, folder: Path) -> list[Given]:
+def _checked(header: Sequence[str], rows: Rows, folder: Path, remedy: str) -> list[Given]:
     columns = input_columns(TRANSMITTER, header, (), None)
     unused = [name for i, name in enumerate(header) if i not in columns.values()]
-    warn_of_unused_columns(TRANSMITTER, unused, columns)
+    warn_of_unused_columns(TRANSMITTER, unused, columns, remedy)
     parsed: dict[tuple[str, str], Any] = {}  # a cell may name a file, which is read once
     transmitters: dict[str, Given] = {}
     for where, cells in rows:
@@ -87,10 +89,14 @@ def _checked(header: Sequence[str], rows: Rows, folder: Path) -> list[Given]:
 def read_transmitter_table(path: Path) -> list[Given]:
     known = KnownNames(TRANSMITTER.input_by_name)
     file = DelimitedFile.open(path, known, numeric=(), limit_mb=LIMIT_MB)
+    file.warn_of_guessed_encoding("save it as UTF-8")
     columns = input_columns(TRANSMITTER, file.header, (), None)
     file.numeric = numeric_columns(TRANSMITTER, file.header, columns)
-    return _checked(file.header, ((file.where(n), row) for n, row in file.rows()), path.parent)
+    rows = ((file.where(n), row) for n, row in file.rows())
+    return _checked(file.header, rows, path.parent, HOW_TO_MARK)
 
 
 def from_records(records: Sequence[Mapping[str, Any]], folder: Path) -> list[Given]:
-    return _checked(*rows_of_records(records, "transmitter"), folder)
+    return _checked(
+        *rows_of_records(records, "transmitter"), folder, f"{WHERE_SETTINGS_GO} {HOW_TO_MARK}"
+    )

@@ -35,9 +35,10 @@ def points(cli, tmp_path):
 
 
 def test_rows_keep_their_order_and_their_text(points):
-    rows, messages = points(CLEAN)
+    label = CLEAN.partition(",")[0]
+    rows, messages = points(CLEAN, "--keep", label)
     assert [row[:9] for row in rows] == list(csv.reader(io.StringIO(CLEAN)))
-    expected = gridprop.points("hf", pd.read_csv(io.StringIO(CLEAN)))
+    expected = gridprop.points("hf", pd.read_csv(io.StringIO(CLEAN)), keep=label)
     assert [float(row[9]) for row in rows[1:]] == pytest.approx(list(expected.snr), abs=1e-5)
     assert ([row[10] for row in rows], messages) == (
         ["dominant_mode", expected.dominant_mode[0], ""],
@@ -76,7 +77,7 @@ def test_tables_as_people_save_them(points, content):
 def test_a_code_page_is_named_or_can_be_given(points):
     russian = CLEAN.replace("Málaga", "Москва").encode("cp1251")
     assert "--encoding" in points(russian)[1]
-    rows, messages = points(russian, "--encoding", "cp1251")
+    rows, messages = points(russian, "--encoding", "cp1251", "--keep", CLEAN.partition(",")[0])
     assert (rows[1][0], messages) == ("Москва", "")
 
 
@@ -152,7 +153,7 @@ def test_constants_and_near_misses(points):
 def test_a_frame_keeps_its_index_and_its_columns():
     frame = pd.DataFrame([CIRCUIT | {"snr": "measured", 7: None}] * 2, index=["b", "b"])
     with pytest.warns(gridprop.GridpropWarning, match="kept with _input"):
-        got = gridprop.points("hf", frame, variables="snr")
+        got = gridprop.points("hf", frame, variables="snr", keep=["snr", 7])
     assert (list(got.index), list(got.snr_input), list(got.columns[-3:])) == (
         ["b", "b"],
         ["measured"] * 2,

@@ -57,7 +57,8 @@ def test_many_transmitters_share_a_launch(kernel_backend):
             "frequency_mhz": 9.6 + 0.005 * (n % 3),
             "tx_bearing": rng.uniform(0, 360) if n % 2 else None,
         }
-        | {"tx_antenna": ["AHR(S)4/4/0.5", "RH155/68/40", "dipole"][n % 3], "tx_height_m": 5 + n}
+        | {"tx_antenna": ["AHR(S)4/4/0.5", "RH155/68/40", "dipole"][n % 3]}
+        | {"tx_height_m": 5 + n if n % 3 == 2 else None}
         for n in range(12)
     ]
     got, one_by_one = (
