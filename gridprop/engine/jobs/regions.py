@@ -9,11 +9,12 @@ import numpy as np
 from gridprop.core.arrays import Array, cos_deg, sin_deg
 from gridprop.earth import ciraf
 from gridprop.errors import InputError, require_extra
+from gridprop.readers import gis_layers
 from gridprop.readers.files import as_path
 
 LEAST_SHARE_ON_GRID = 0.999
 MOST_REGIONS = 1000
-RegionName = str | os.PathLike[str]  # a country, `ciraf:27,28SW` or a GeoJSON file
+RegionName = str | os.PathLike[str]  # a country, `ciraf:27,28SW` or a file of polygons
 
 
 class Region(NamedTuple):
@@ -99,7 +100,11 @@ def _named_weights(region: RegionName, grid: EvenGrid, folder: Path) -> tuple[st
 
     typed = as_path(region)
     path = folder / typed
-    is_file = path.suffix.lower() in (".json", ".geojson") or path.is_file() or len(typed.parts) > 1
+    is_file = (
+        path.suffix.lower() in (".json", ".geojson", *gis_layers.SUFFIXES)
+        or path.is_file()
+        or len(typed.parts) > 1
+    )
     name, shape = (path.stem, read_region(path)) if is_file else country(str(region))
     return name, _of_shape(name, shape, grid.lat_edges, lon_edges)
 

@@ -1,6 +1,5 @@
-"""Countries and the user's own GeoJSON, as shapes in degrees."""
+"""Countries and the user's own regions, as shapes in degrees."""
 
-import json
 import unicodedata
 import warnings
 from collections.abc import Iterator
@@ -11,10 +10,13 @@ import numpy as np
 import shapely
 
 from gridprop import data
-from gridprop.errors import GridpropWarning, InputError, did_you_mean
-from gridprop.readers.text import read_text
+from gridprop.errors import GridpropWarning, InputError, did_you_mean, require_extra
+from gridprop.readers import gis_layers
+from gridprop.readers.text import parse_json, read_text
 
 LIMIT_MB = 64
+SAMPLED_EDGES = 200
+MOST_CROSSINGS = 100  # among those
 # Names and codes that Natural Earth's table lacks or shortens.
 OTHER_NAMES = {
     "United States of America": "United States|US",
@@ -60,13 +62,24 @@ def within_one_turn(shape: Any, west: float) -> Any:
     return shapely.union_all([polygons_in(polygons_in(each) & window) for each in turns])
 
 
+def _three_letters(name: str) -> str:
+    """For an ISO code of two. Any other name stays."""
+    if len(name) != 2 or name.upper() in ("UK", "US"):
+        return name
+    require_extra("pycountry", extra="gis", purpose="A code of two letters")
+    import pycountry
+
+    found = pycountry.countries.get(alpha_2=name)
+    return str(found.alpha_3) if found else name
+
+
 def country(name: str) -> tuple[str, Any]:
     """Its name as Natural Earth has it, and its shape."""
     names, codes = (data.coefficients(f"country_{part}").tolist() for part in ("names", "codes"))
+    key = _key(_three_letters(name.strip()))
     for i, (known, code) in enumerate(zip(names, codes, strict=True)):
-        if _key(name) and _key(name) in map(
-            _key, (known, code, *OTHER_NAMES.get(known, "").split("|"))
-        ):
+        others = OTHER_NAMES.get(known, "").split("|")
+        if key.isalpha() and key in map(_key, (known, code, *others)):  # no code is written -99
             rings = np.split(
                 data.coefficients("ring_points") / 100.0, data.coefficients("ring_ends")
             )
@@ -98,11 +111,10 @@ def _geometries(node: Any) -> Iterator[Any]:
         yield from _geometries(node["geometry"])
 
 
-def read_region(path: Path) -> Any:
-    """All its polygons together."""
-    text = read_text(path, LIMIT_MB)
+def _of_geojson(path: Path) -> list[Any]:
+    content = parse_json(path, read_text(path, LIMIT_MB))
     try:
-        shapes = [shapely.force_2d(shape) for shape in _geometries(json.loads(text))]
+        return list(_geometries(content))
     except (
         ValueError,
         TypeError,
@@ -112,11 +124,29 @@ def read_region(path: Path) -> Any:
         shapely.errors.ShapelyError,
     ) as error:
         raise InputError(f"{path} is not GeoJSON: {error}.") from None
+
+
+def _is_tangled(ring: Any) -> bool:
+    """A few crossings are mended, but points in no order would take without end."""
+    points = shapely.get_coordinates(ring)
+    edges = np.stack([points[:-1], points[1:]], axis=1)
+    sample = shapely.linestrings(edges[:: len(edges) // SAMPLED_EDGES + 1])
+    crossings = shapely.STRtree(sample).query(sample, predicate="crosses").shape[1] // 2
+    return bool(crossings > MOST_CROSSINGS)
+
+
+def read_region(path: Path) -> Any:
+    """All its polygons together."""
+    is_layered = path.suffix.lower() in gis_layers.SUFFIXES
+    found = gis_layers.read_shapes(path, LIMIT_MB) if is_layered else _of_geojson(path)
+    shapes = [shapely.force_2d(shape) for shape in found]
     if others := [shape.geom_type for shape in shapes if "Polygon" not in shape.geom_type]:
         raise InputError(f"{path} has a {others[0]}, which has no area. Give polygons.")
     if not (np.abs(shapely.get_coordinates(shapes)) <= [360.0, 90.000001]).all():
         raise InputError(f"{path} must be in degrees of longitude and then latitude (EPSG:4326).")
     for ring in shapely.get_rings(shapely.get_parts(shapes)):
+        if not ring.is_simple and _is_tangled(ring):
+            raise InputError(f"{path} has an outline that crosses itself. Put its points in order.")
         spans = np.abs(np.diff(shapely.get_coordinates(ring)[:, 0]))
         if ((spans > 180.0) & (spans < 359.9)).any():
             message = (

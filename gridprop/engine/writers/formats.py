@@ -8,7 +8,7 @@ CUBE = (".nc", ".zarr", ".nc4", ".cdf", ".h5", ".hdf5")
 TABLE = (".csv", ".txt")
 JOB = (".toml", ".txt")
 PICTURE = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
-EXPORTED = (".tif", ".tiff", ".geojson", ".json", ".csv", ".nc")
+EXPORTED = (".tif", ".tiff", ".geojson", ".json", ".kml", ".csv", ".nc")
 OTHERS = [
     ".gif",
     ".bmp",

@@ -14,18 +14,21 @@ import xarray as xr
 
 from gridprop.core.arrays import Array
 from gridprop.core.bands import band_named
+from gridprop.declare.kinds import parse_named
 from gridprop.earth import crs
 from gridprop.earth.sphere import wrap_longitude_deg
 from gridprop.errors import GridpropWarning, InputError, did_you_mean
+from gridprop.products.common import HOUR, MONTH
 from gridprop.readers.files import as_path, files_behind
 from gridprop.readers.netcdf import open_netcdf
-from gridprop.readers.text import to_month, to_number
+from gridprop.readers.text import in_iso_order, to_number, without_unit
 from gridprop.tasks.cubes.origin import job_of, product_of
-from gridprop.tasks.cubes.text import labels_of, site_text
+from gridprop.tasks.cubes.text import class_names, labels_of, site_text
 from gridprop.tasks.cubes.time_axis import without_time_axis
 
 Source = xr.Dataset | str | os.PathLike[str]
 NEAR_FREQUENCY = 0.03  # as a share of it
+KINDS = {"hour": HOUR.kind, "month": MONTH.kind}
 VALUES_AT_ONCE = 16_000_000
 REGION_NAMES = {"latitude": "lat", "longitude": "lon"}  # a reanalysis keeps its own
 
@@ -70,13 +73,20 @@ def variable_of(
     return cube, cube[name]
 
 
+def _number(coordinate: xr.DataArray, text: str) -> float | None:
+    """Read as a job reads it."""
+    if kind := KINDS.get(str(coordinate.name)):
+        return float(parse_named(str(coordinate.name), kind, text))
+    return to_number(without_unit(text, str(coordinate.attrs.get("units", ""))))
+
+
 def _near_frequency(coordinate: xr.DataArray, text: str) -> int | None:
     """The only frequency that is in the band of this name, or close to this number."""
     values = np.atleast_1d(coordinate.values)
     if band := band_named(text):
         near = (values >= band.low_mhz) & (values <= band.high_mhz)
     else:
-        near = np.abs(values - (to_number(text) or 0.0)) <= NEAR_FREQUENCY * values
+        near = np.abs(values - (_number(coordinate, text) or 0.0)) <= NEAR_FREQUENCY * values
     return int(near.argmax()) if near.sum() == 1 else None
 
 
@@ -85,15 +95,15 @@ def position(coordinate: xr.DataArray, wanted: Any) -> int:
     name = str(coordinate.name)
     text = str(wanted).strip()
     labels = labels_of(coordinate)
-    number = (to_month(text) if name == "month" else None) or to_number(text)
+    number = _number(coordinate, text)
     if name == "frequency" and (found_near := _near_frequency(coordinate, text)) is not None:
         return found_near
     if number is not None and coordinate.dtype.kind in "iuf":
-        found: Array = np.flatnonzero(
-            np.isclose(coordinate.values, number % 24 if name == "hour" else number, rtol=1e-5)
-        )
+        found: Array = np.flatnonzero(np.isclose(coordinate.values, number, rtol=1e-5))
     else:
-        found = np.flatnonzero([label.lower() == text.lower() for label in labels])
+        found = np.flatnonzero(
+            [label.lower() in (text.lower(), in_iso_order(text).lower()) for label in labels]
+        )
     if len(found) > 1:
         raise InputError(f"The cube has {name} = {text} more than once. Give a date.")
     if not len(found):
@@ -213,6 +223,18 @@ def select(
     return values
 
 
+def has_forecast(values: xr.DataArray | xr.Dataset) -> bool:
+    return "forecast" in values.coords and bool(values["forecast"].any())
+
+
+def check_is_amount(values: xr.DataArray) -> None:
+    if names := class_names(values):
+        raise InputError(
+            f"{values.name} holds names such as {names[0]!r}, which have no levels. "
+            "Export it as GeoTIFF or CSV."
+        )
+
+
 def least_reaching(threshold: float) -> float:
     """A packed 10 may be read as 9.9999995."""
     return threshold - 3e-7 * abs(threshold)
@@ -221,6 +243,10 @@ def least_reaching(threshold: float) -> float:
 def labels_of_map(one: xr.DataArray) -> dict[str, Any]:
     """Its single-valued coordinates."""
     single = {str(name): c.values[()] for name, c in one.coords.items() if not c.ndim}
+    if isinstance(time := single.get("time"), np.datetime64):
+        if "hour" in single:  # the cube's own time is that of the day
+            time = time.astype("datetime64[D]") + np.timedelta64(round(3600 * single["hour"]), "s")
+        single["time"] = time.astype("datetime64[s]")
     return {
         name: value.item() if isinstance(value, np.number) else str(value)
         for name, value in single.items()

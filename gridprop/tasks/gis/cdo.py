@@ -32,8 +32,8 @@ def for_cdo(cube: xr.Dataset) -> xr.Dataset:
     cube = cube.sortby(
         [
             name
-            for name in PLACES
-            if name in cube.dims and not cube.indexes[name].is_monotonic_increasing
+            for name, index in cube.indexes.items()
+            if cube[name].dtype.kind in "iufM" and not index.is_monotonic_increasing
         ]
     )
     if not cube.chunks:

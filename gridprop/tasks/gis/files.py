@@ -37,6 +37,8 @@ def _write_csv(chosen: xr.Dataset, dimensions: Sequence[str], path: Path) -> Non
     """`dimensions` are those that the variables had before any was chosen."""
     places = [name for name in ("lat", "lon") if name in chosen.dims]
     others = [name for name in dimensions if name not in places]
+    if selection.has_forecast(chosen):
+        chosen = chosen.reset_coords("forecast")[[*chosen.data_vars, "forecast"]]
     spread = xr.broadcast(*chosen.values())
     # Without a grid, each value is a map of one cell.
     missing = {name: [0.0] for name in ("lat", "lon") if name not in places}
@@ -67,7 +69,7 @@ def _names(variable: str | Sequence[str]) -> list[str]:
 def _levels(given: str | Sequence[float] | float | None) -> list[float]:
     words = [] if given is None else given.split(",") if isinstance(given, str) else np.ravel(given)
     if not 1 <= len(words) <= MOST_LEVELS:
-        raise InputError(f"GeoJSON needs 1 to {MOST_LEVELS} levels, as in --levels 30,40.")
+        raise InputError(f"GeoJSON or KML needs 1 to {MOST_LEVELS} levels, as in --levels 30,40.")
     return sorted({parse_named("levels", ANY_NUMBER, word) for word in words})
 
 
@@ -80,7 +82,7 @@ def export(
     overwrite: bool = False,
     **choices: Any,
 ) -> Path:
-    """Write GeoTIFF, GeoJSON, CSV or NetCDF for CDO, and return the path.
+    """Write GeoTIFF, GeoJSON, KML, CSV or NetCDF for CDO, and return the path.
 
     NetCDF and CSV take several variables. `choices` are those of `plot`, and every map that they
     leave is written.
@@ -89,8 +91,8 @@ def export(
     sources = selection.files_of(cube)
     if (suffix := path.suffix.lower()) not in formats.EXPORTED:
         raise InputError(f"{path} must end in {', '.join(formats.EXPORTED)}.")
-    if levels is not None and "json" not in suffix:
-        raise InputError("levels are for GeoJSON alone.")
+    if levels is not None and "json" not in suffix and suffix != ".kml":
+        raise InputError("levels are for GeoJSON and KML alone.")
     check_output(path, overwrite=overwrite, inputs=sources)
     names = _names(variable)
     takes_any = suffix in (".nc", ".csv")
@@ -120,8 +122,10 @@ def export(
             for package in ("shapely", "contourpy"):
                 require_extra(package, extra="gis", purpose="GeoJSON")
             from gridprop.tasks.gis.geojson import write_geojson
+            from gridprop.tasks.gis.kml import write_kml
 
-            if not write_geojson(values, _levels(levels), made):
+            write = write_kml if suffix == ".kml" else write_geojson
+            if not write(values, _levels(levels), made):
                 warnings.warn(
                     f"{variable} reaches no level anywhere.", GridpropWarning, stacklevel=2
                 )

@@ -1,9 +1,9 @@
 """GeoJSON polygons (RFC 7946) of where a value is at least each level."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import contourpy
 import numpy as np
@@ -15,6 +15,11 @@ from gridprop.errors import InputError
 from gridprop.tasks.cubes import selection
 
 PRECISION_DEG = 1e-5
+
+
+class Feature(NamedTuple):
+    properties: dict[str, Any]
+    polygons: Any
 
 
 def _reaching(one: xr.DataArray, level: float) -> Any:
@@ -36,27 +41,29 @@ def _reaching(one: xr.DataArray, level: float) -> Any:
     )
 
 
-def write_geojson(values: xr.DataArray, levels: Sequence[float], path: Path) -> int:
-    """A feature for each map and level that is reached anywhere. Returns how many."""
+def features(values: xr.DataArray, levels: Sequence[float]) -> Iterator[Feature]:
+    """One for each map and level that is reached anywhere."""
+    selection.check_is_amount(values)
     if min(values.sizes["lat"], values.sizes["lon"]) < 2:
         raise InputError("Polygons need at least two latitudes and two longitudes.")
     about = {"variable": values.name, "units": values.attrs.get("units", "")}
+    for one in selection.maps_of(values):
+        for level in levels:
+            if not (shape := _reaching(one, level)).is_empty:
+                polygons = shapely.MultiPolygon(list(shapely.get_parts(shape)))
+                properties = about | {"level": level} | selection.labels_of_map(one)
+                yield Feature(properties, shapely.orient_polygons(polygons))
+
+
+def write_geojson(values: xr.DataArray, levels: Sequence[float], path: Path) -> int:
+    """Returns how many features."""
     count = 0
     with path.open("w", encoding="utf-8") as file:
         file.write('{"type": "FeatureCollection", "features": [')
-        for one in selection.maps_of(values):
-            for level in levels:
-                if (shape := _reaching(one, level)).is_empty:
-                    continue
-                shape = shapely.orient_polygons(
-                    shapely.MultiPolygon(list(shapely.get_parts(shape)))
-                )
-                feature = {
-                    "type": "Feature",
-                    "properties": about | {"level": level} | selection.labels_of_map(one),
-                    "geometry": shapely.geometry.mapping(shape),
-                }
-                file.write(f"{',' if count else ''}\n{json.dumps(feature)}")
-                count += 1
+        for properties, shape in features(values, levels):
+            geometry = shapely.geometry.mapping(shape)
+            feature = {"type": "Feature", "properties": properties, "geometry": geometry}
+            file.write(f"{',' if count else ''}\n{json.dumps(feature)}")
+            count += 1
         file.write("\n]}\n")
     return count

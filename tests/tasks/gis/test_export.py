@@ -120,6 +120,6 @@ def test_cdo(cube, variable, choices):
 def test_refusals(refused, cube):
     assert "an input too" in refused("export", "cube.nc", "snr", "-o", "cube.nc", "--overwrite")
     assert "--levels" in refused("export", "cube.nc", "snr", "-o", "a.geojson")
-    assert "must end in" in refused("export", "cube.nc", "snr", "-o", "a.kml")
+    assert "must end in" in refused("export", "cube.nc", "snr", "-o", "a.shp")
     with pytest.raises(gridprop.InputError, match="--r12"):
         gridprop.export(small_cube(), "snr", "a.nc")
