@@ -22,6 +22,7 @@ def main(arguments: Namespace) -> None:
         table = schedule(arguments.season, arguments.date, **options, **inputs)
         write_frame(output, table)
     taken = ", ".join(f"{name} = {value:.3g}" for name, value in table.attrs["settings"].items())
+    taken += ", from a forecast of solar activity" if table.attrs["forecast"] else ""
     what = "channels" if arguments.band else "transmission-hours"
     print(
         f"{len(table):,} {what}, with {taken}. Each hour is taken at half past, as the mean of the "

@@ -45,9 +45,16 @@ def compatibility(
         "interferer_upper_db": DEVIATION.checked("interferer_upper_db", interferer_upper_db),
         "interferer_lower_db": DEVIATION.checked("interferer_lower_db", interferer_lower_db),
     }
-    protection_db = Range("dB", -200, 200).checked("protection_db", protection_db)
+    others["protection_db"] = Range("dB", -200, 200).checked("protection_db", protection_db)
     bcr_percent = PERCENT.checked("bcr_percent", bcr_percent)
-    check_shapes(others | {"protection_db": protection_db})
+    # NumPy lines up last axes, but the interferers lie along the first.
+    depth = max(map(np.ndim, others.values()))
+    others = {
+        name: np.expand_dims(values, tuple(range(np.ndim(values), depth)))
+        for name, values in others.items()
+    }
+    check_shapes(others)
+    protection_db = others.pop("protection_db")
     powers = protected_powers(Signal(*others.values()), protection_db).sum(axis=1)
     check_shapes(own | {"bcr_percent": bcr_percent, "each interferer": powers[0]})
     margin_db, icr = margin_and_reliability(Signal(*own.values()), powers)

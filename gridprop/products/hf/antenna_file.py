@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from gridprop.antennas import Pattern
+from gridprop.errors import InputError
 from gridprop.products.hf import far_field
 from gridprop.products.hf.voacap import read_voacap
 from gridprop.readers.text import read_lines
@@ -16,4 +17,6 @@ def read_antenna_file(path: Path) -> Pattern:
         return far_field.read_nec(path, lines)
     if any(far_field.MMANA_HEADING.search(line) for line in lines[:30]):
         return far_field.read_mmana(path, LIMIT_MB)
+    if any(map(far_field.NEC_WIRE_CARD.match, lines)):
+        raise InputError(f"{path} is a model for NEC. Run NEC on it first, and give the output.")
     return read_voacap(path, lines)

@@ -205,6 +205,7 @@ class AntennaInputs(Inputs):
             "design_mhz": self.design_mhz and not (design and design.shape.has_design_frequency),
             "slew": self.slew and not (design and isinstance(design.shape, Rows)),
             "floor_db": self.floor_db and not design,
+            "height_m": "height_m" in self.given and self.pattern != "dipole",
         }
         return [self.prefix + name for name in idle if idle[name]]
 

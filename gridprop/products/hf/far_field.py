@@ -18,6 +18,9 @@ from gridprop.readers.text import NUMBER, to_key, to_number
 
 NEC_PATTERN = re.compile(r"- RADIATION PATTERNS -", re.IGNORECASE)
 NEC_FREQUENCY = re.compile(r"\s*FREQUENCY\s*[:=]\s*(\S+)\s*MHZ", re.IGNORECASE)
+NEC_EFFICIENCY = re.compile(r"\s*EFFICIENCY\s*=\s*(\S+)\s*PERCENT", re.IGNORECASE)
+NEC_GROUND = re.compile(r"\s*(FINITE|PERFECT) GROUND", re.IGNORECASE)
+NEC_WIRE_CARD = re.compile(r"GW[\s,]+\d", re.IGNORECASE)
 NEC_ROW = re.compile(r"\s*[-+]?\d*[.,]\d")
 MMANA_HEADING = re.compile(r"ZENITH\s*\(DEG\)", re.IGNORECASE)
 MMANA_COLUMNS = ("zenith_deg", "azimuth_deg", "total_dbi")
@@ -25,6 +28,7 @@ NO_FIELD_DBI, GREATEST_DBI = -60.0, 60.0
 WIDEST_STEP_DEG = {"θ": 15.0, "φ": 45.0}
 HIGHEST_BEAM_DEG = 60  # near the zenith, all azimuths are alike
 MOST_FREQUENCIES = 300
+LARGEST_FIELD = 1000.0  # NEC writes -999.99 for no field
 
 
 def _is_covered(angles: Array, widest_deg: float) -> bool:
@@ -70,7 +74,7 @@ def _beam_deg(tables: Array) -> int:
     return int(tied[0] + np.round(offsets[np.abs(offsets) <= 45].mean())) % 360
 
 
-def _pattern(path: Path, blocks: dict[float, Array]) -> Modelled:
+def _pattern(path: Path, blocks: dict[float, Array], *, over_ground: bool = False) -> Modelled:
     """`blocks` has the rows at each frequency, which is 0 if it is not known."""
     if max(rows[:, 2].max() for rows in blocks.values()) > GREATEST_DBI:
         raise InputError(f"{path} has a gain of over {GREATEST_DBI:g} dBi.")
@@ -78,7 +82,7 @@ def _pattern(path: Path, blocks: dict[float, Array]) -> Modelled:
         raise InputError(f"{path} has {len(blocks)} frequencies. The limit is {MOST_FREQUENCIES}.")
     tables = np.array([_on_degrees(path, rows) for rows in blocks.values()], np.float32)
     below = [rows[np.abs(np.abs(rows[:, 0]) - 180.0) < 89.0, 2] for rows in blocks.values()]
-    if (np.concatenate(below) > -99.0).any():
+    if not over_ground and (np.concatenate(below) > -99.0).any():
         message = (
             f"{path} is a model in free space, so it lacks the ground's reflection, which sets "
             "the gain at low angles. Its upper half is taken. Model it over ground instead."
@@ -100,27 +104,39 @@ def _nec_rows(path: Path, lines: list[str], heading: int) -> Array:
             continue
         # A later field may be missing, so they are counted from the left.
         fields = [match[0] for match in NUMBER.finditer(line[:200])]
-        if len(fields) < 6:
+        if len(fields) < 6 or any(abs(float(field)) > LARGEST_FIELD for field in fields[:5]):
             raise InputError(f"{path}, line {number + 1}: expected θ, φ, three gains and more.")
         rows.append([float(fields[i]) for i in (0, 1, 4)])
     return np.reshape(rows, (-1, 3))
 
 
+def _efficiency_db(where: str, percent: float | None) -> float:
+    """What turns a directive gain into a power gain."""
+    if percent is None or not 0.0 < percent <= 100.0:
+        raise InputError(f"{where}: these gains are directive, and no efficiency is given.")
+    return float(10.0 * np.log10(percent / 100.0))
+
+
 def read_nec(path: Path, lines: list[str]) -> Modelled:
     """Of several patterns at one frequency, the largest is taken: the others are slices."""
     blocks: dict[float, Array] = {}
-    frequency_mhz = None
+    frequency_mhz = efficiency_percent = None
     for number, line in enumerate(lines):
         if match := NEC_FREQUENCY.match(line):
             frequency_mhz = to_number(match[1])
+            efficiency_percent = None
+        elif match := NEC_EFFICIENCY.match(line):
+            efficiency_percent = to_number(match[1])
         elif NEC_PATTERN.search(line):
             if not frequency_mhz or frequency_mhz < 0:
                 raise InputError(f"{path}, line {number + 1}: no frequency stands before this.")
             if len(rows := _nec_rows(path, lines, number)) > len(blocks.get(frequency_mhz, ())):
+                if "DIRECTIVE GAINS" in " ".join(lines[number : number + 12]).upper():
+                    rows[:, 2] += _efficiency_db(f"{path}, line {number + 1}", efficiency_percent)
                 blocks[frequency_mhz] = rows
     if not blocks:
         raise InputError(f"{path} has no rows under RADIATION PATTERNS.")
-    return _pattern(path, blocks)
+    return _pattern(path, blocks, over_ground=any(map(NEC_GROUND.match, lines)))
 
 
 def read_mmana(path: Path, limit_mb: int) -> Modelled:

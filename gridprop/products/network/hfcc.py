@@ -198,13 +198,27 @@ def _content(lines: list[str]) -> dict[int, str]:
     return {n: line.expandtabs() for n, line in enumerate(lines, 1) if line.strip()[:1] not in ";"}
 
 
+def _by_code(lines: list[str], name: str) -> dict[str, str]:
+    entries: dict[str, tuple[int, str]] = {}
+    for number, line in _content(lines).items():
+        code = line[:3].strip().upper()
+        first, entry = entries.setdefault(code, (number, line[4:]))
+        if code and entry.split() != line[4:].split():
+            raise InputError(f"{name} lists {code} twice, in lines {first} and {number}.")
+    return {code: entry for code, (_, entry) in entries.items()}
+
+
+def _without_title(lines: dict[int, str]) -> dict[int, str]:
+    """A title is what stands before the first line that has a row's share of digits."""
+    first = next((n for n, line in lines.items() if len(re.findall(r"\d", line)) > 20), 0)
+    return {n: line for n, line in lines.items() if n >= first or ROW_START.match(line)}
+
+
 def read_season(path: Path) -> Season:
     files = season_files(path)
-    sites, antennas = (
-        {line[:3].strip().upper(): line[4:] for line in _content(table).values()}
-        for table in (files.sites, files.antennas)
-    )
-    lines = _content(files.rows)
+    sites = _by_code(files.sites, f"{path}: site.txt")
+    antennas = _by_code(files.antennas, f"{path}: antenna.txt")
+    lines = _without_title(_content(files.rows))
     season = Season(files.name, [], [], [])
     if not 1 <= len(lines) <= MOST_ROWS:
         raise InputError(f"{files.name} has {len(lines):,} rows. It may have 1 to {MOST_ROWS:,}.")

@@ -1,5 +1,6 @@
 """The three files of an HFCC season, from its zip or from a folder."""
 
+import lzma
 import re
 import tempfile
 import zipfile
@@ -47,7 +48,7 @@ def _chosen(path: Path, names: Sequence[str]) -> list[str]:
     texts = {
         name: base
         for name in names
-        if (base := PurePosixPath(name).name.lower()).endswith(".txt") and base[0] != "."
+        if (base := PurePosixPath(name).name.lower()).endswith((".txt", ".list")) and base[0] != "."
     }
     others = [name for name, base in texts.items() if base not in TABLES + OTHER_TABLES]
     wanted = {"schedule": [n for n in others if re.match(r"[ab]\d\d", texts[n])] or others}
@@ -78,7 +79,14 @@ def _unzipped(path: Path, file: Path) -> SeasonFiles:
             for name in _chosen(path, names):
                 with archive.open(name) as member:
                     contents[f"{path}: {name}"] = member.read(LIMIT_MB * MEGABYTE)
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        lzma.LZMAError,
+        EOFError,
+        RuntimeError,
+        OSError,
+    ) as error:
         raise InputError(f"{path} cannot be unpacked: {error}.") from None
     return SeasonFiles(next(iter(contents)), *(_lines_of(v, name) for name, v in contents.items()))
 

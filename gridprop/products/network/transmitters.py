@@ -159,7 +159,8 @@ def _check_day(season: Season, day: float | None) -> None:
         raise InputError(f"A season needs a date with its day. This one runs from {span}.")
     if not first <= day <= last:
         raise InputError(
-            f"{np.datetime64(int(day), 'D')} is outside the season, which runs from {span}."
+            f"{np.datetime64(int(day), 'D')} is outside the season, which runs from {span}. "
+            "To take its schedule to another time, give one of its days as on_air_date."
         )
 
 

@@ -1,8 +1,10 @@
 """Radiosonde ascents: a University of Wyoming listing, IGRA2, or CSV."""
 
+import math
 import re
 import warnings
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,8 +15,10 @@ from gridprop.readers.text import read_lines, to_key, to_number
 
 LIMIT_MB = 64
 WYOMING_HEADER = re.compile(r"\s*PRES\s+HGHT\s+TEMP\s+DWPT\b", re.IGNORECASE)
-IGRA_HEADER = re.compile(r"#\w{11} \d{4} \d\d \d\d \d\d \d{4} +\d+")
+IGRA_HEADER = re.compile(r"#\w{11} \d{4} \d\d \d\d \d\d \d{4} +\d{1,4}(?!\S)")
 IGRA_COLUMNS = ((9, 15), (16, 21), (22, 27), (34, 39))
+IGRA_MISSING = -8888  # and below
+SCALE_HEIGHT_M_PER_K = 287.05 / 9.80665  # the gas constant of dry air, over g
 MISSING_MARKS = ("", "m", "na", "nan", "null", "-9999", "-9999.0", "-999", "-999.0")
 
 # For each quantity, the columns that can give it and what to add to them.
@@ -104,8 +108,39 @@ def _from_wyoming(path: Path, lines: list[str]) -> Iterator[Level]:
             yield Level(name, number, _level(where, _wyoming_cells(where, line, edges), columns))
 
 
-def _from_igra(path: Path, lines: list[str]) -> Iterator[Level]:
+def _igra_level(where: str, line: str) -> dict[str, float]:
     """Pressures are in Pa, and temperatures and the dew point's depression in tenths."""
+    try:
+        pressure, height, tenths, depression = (int(line[a:b]) for a, b in IGRA_COLUMNS)
+    except ValueError:
+        raise InputError(f"{where}, is not a level of IGRA2.") from None
+    values: dict[str, float] = {"height_m": height} if height > IGRA_MISSING else {}
+    if pressure > 0 and tenths > -10.0 * ZERO_CELSIUS_K:
+        values["pressure_hpa"] = pressure / 100.0
+        values["temperature_k"] = tenths / 10.0 + ZERO_CELSIUS_K
+        if depression > IGRA_MISSING:
+            values["dew_point_k"] = values["temperature_k"] - depression / 10.0
+    return values
+
+
+def _virtual_temperature_k(level: dict[str, float]) -> float:
+    """With the vapour's pressure by Magnus's formula, which is ample for a thickness."""
+    dew_point_c = max(level.get("dew_point_k", 0.0) - ZERO_CELSIUS_K, -100.0)
+    vapour_hpa = 6.112 * math.exp(17.62 * dew_point_c / (243.12 + dew_point_c))
+    return level["temperature_k"] / (1.0 - 0.378 * min(vapour_hpa / level["pressure_hpa"], 1.0))
+
+
+def _fill_heights(levels: list[dict[str, float]]) -> None:
+    """By the hypsometric equation, from the level below or, failing that, from the one above."""
+    usable = [level for level in levels if "pressure_hpa" in level]
+    for known, level in (*pairwise(usable), *pairwise(reversed(usable))):
+        if "height_m" in known and "height_m" not in level:
+            mean_k = (_virtual_temperature_k(known) + _virtual_temperature_k(level)) / 2.0
+            scale_heights = math.log(known["pressure_hpa"] / level["pressure_hpa"])
+            level["height_m"] = known["height_m"] + SCALE_HEIGHT_M_PER_K * mean_k * scale_heights
+
+
+def _from_igra(path: Path, lines: list[str]) -> Iterator[Level]:
     starts = [i for i, line in enumerate(lines) if IGRA_HEADER.match(line)]
     for start, end in zip(starts, [*starts[1:], len(lines)], strict=True):
         station, year, month, day, hour, _, count = lines[start][1:].split()[:7]
@@ -116,18 +151,11 @@ def _from_igra(path: Path, lines: list[str]) -> Iterator[Level]:
                 f"{path}, line {start + 1}: {name} is cut short, at {len(rows)} of {count} levels."
             )
             warnings.warn(message, GridpropWarning, stacklevel=2)
-        for number, line in rows:
-            try:
-                pressure, height, tenths, depression = (int(line[a:b]) for a, b in IGRA_COLUMNS)
-            except ValueError:
-                raise InputError(f"{path}, line {number}, is not a level of IGRA2.") from None
-            temperature_k = tenths / 10.0 + ZERO_CELSIUS_K
-            values = (height, pressure / 100.0, temperature_k, temperature_k - depression / 10.0)
-            whole = min(pressure, height, tenths, depression) > -8888
-            if line[0] != "3":  # such a level has the wind alone
-                yield Level(
-                    name, number, dict(zip(PROFILES[0], values, strict=True)) if whole else {}
-                )
+        numbers = [number for number, line in rows if line[0] != "3"]  # 3 has the wind alone
+        levels = [_igra_level(f"{path}, line {number}", lines[number - 1]) for number in numbers]
+        _fill_heights(levels)
+        for number, values in zip(numbers, levels, strict=True):
+            yield Level(name, number, values if len(values) == len(PROFILES[0]) else {})
 
 
 def _from_csv(path: Path) -> Iterator[Level]:

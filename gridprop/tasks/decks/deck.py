@@ -250,7 +250,7 @@ def _digital(settings: Settings) -> DigitalSystem | None:
     if not settings.one("Path.Modulation", _kind("modulation"), "ANALOG"):
         return None
     keys = zip(("Path.A", "Path.TW", "Path.FW"), DigitalSystem._fields, strict=True)
-    return DigitalSystem(*(settings.one(key, _kind(name)) for key, name in keys))
+    return DigitalSystem(*(settings.one(key, _kind(name), 0, warn=True) for key, name in keys))
 
 
 def _atlas(settings: Settings, months: list[int]) -> AtlasFolder | None:

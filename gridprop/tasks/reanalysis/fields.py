@@ -3,6 +3,7 @@
 import functools
 import glob
 import re
+import warnings
 from pathlib import Path
 from typing import Any, cast
 
@@ -11,8 +12,10 @@ import pandas as pd
 import xarray as xr
 
 from gridprop.declare.kinds import Custom, parse_named, to_path
-from gridprop.errors import InputError
+from gridprop.errors import GridpropWarning, InputError
 from gridprop.readers.netcdf import open_netcdf
+
+PRESSURE_UNITS = ("hPa", "Pa", "mb", "mbar", "millibar", "millibars")
 
 
 def _paths(given: Any, folder: Path) -> list[Path]:
@@ -42,8 +45,33 @@ def _times(name: str, axis: xr.DataArray) -> np.ndarray | None:
     return None
 
 
+def _on_shared_levels(path: Path, fields: xr.Dataset) -> xr.Dataset:
+    """NCEP has humidity on fewer levels than temperature, and so on an axis of its own."""
+    axes = [
+        name for name in map(str, fields.dims) if fields[name].attrs.get("units") in PRESSURE_UNITS
+    ]
+    if len(axes) < 2:
+        return fields
+    shared = [
+        level for level in fields[axes[0]].values if all(level in fields[axis] for axis in axes)
+    ]
+    if not shared or any(len(set(axes) & set(each.dims)) > 1 for each in fields.values()):
+        raise InputError(f"{path} has the levels {' and '.join(axes)}, which do not fit together.")
+    message = f"{path}: only the {len(shared)} levels that {' and '.join(axes)} share are used."
+    warnings.warn(message, GridpropWarning, stacklevel=2)
+    fields = fields.sel(dict.fromkeys(axes, shared)).drop_vars(axes[1:])
+    return fields.assign(
+        {
+            name: ([axes[0] if axis in axes else axis for axis in each.dims], each.data, each.attrs)
+            for name, each in fields.items()
+        }
+    )
+
+
 def _opened(path: Path) -> xr.Dataset:
-    fields = open_netcdf(path, chunks="auto", decode_times=False, decode_timedelta=False)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".* has multiple fill values")  # it masks them all
+        fields = open_netcdf(path, chunks="auto", decode_times=False, decode_timedelta=False)
     for name in map(str, fields.dims):
         if name in fields.coords and (times := _times(name, fields[name])) is not None:
             fields = fields.assign_coords({name: times})
@@ -58,7 +86,7 @@ def _opened(path: Path) -> xr.Dataset:
     ):  # ERA5's final and preliminary data, each missing where the other is
         versions = (fields.sel(expver=each, drop=True) for each in sorted(fields["expver"].values))
         fields = functools.reduce(xr.Dataset.fillna, versions)
-    return fields.drop_vars("expver", errors="ignore")
+    return _on_shared_levels(path, fields.drop_vars("expver", errors="ignore"))
 
 
 def open_fields(given: Any, folder: Path) -> tuple[xr.Dataset, str]:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from gridprop.backends import choose_backend
 from gridprop.declare.kinds import parse_named
+from gridprop.engine.drivers.labels import first_forecast
 from gridprop.engine.jobs.making import make_job
 from gridprop.errors import InputError, did_you_mean
 from gridprop.products.network.hfcc_files import is_season
@@ -97,6 +98,7 @@ def schedule(
     table = ranked_channels(day, chosen[0], channels) if channels else report(day, chosen)
     main = ("r12", "required_snr_db", "protection_db", "threshold_percent")
     table.attrs["settings"] = {name: float(np.ravel(settled.by_name[name])[0]) for name in main}
+    table.attrs["forecast"] = first_forecast(job) is not None
     assert settled.transmitters.season
     table.attrs["reservations"] = len(settled.transmitters.season.reservations)
     return table

@@ -1,4 +1,5 @@
 import io
+import re
 import shutil
 import zipfile
 
@@ -243,10 +244,25 @@ def test_bad_files(refused, tmp_path):
 
 @given(st.integers(0, len(TEXT) - 1), st.text("0123456789 ,-.NSx", min_size=1, max_size=4))
 def test_no_row_is_lost_in_silence(changed, start, patch):
+    start = max(start, re.search(r"^ *\d.*\n", TEXT, re.MULTILINE).end())  # text above is a title
     text = TEXT[:start] + patch + TEXT[start + len(patch) :]
     season = read_season(changed(TEXT, text))
     rows = [line for line in text.splitlines() if line.strip() and not line.strip().startswith(";")]
     assert len(season.rows) + len(season.reservations) + len(season.faults) == len(rows)
+
+
+def test_a_title_above_the_schedule(changed):
+    titled = read_season(changed(TEXT, "Season A26, as of 1 July 2026\n" + TEXT))
+    assert not titled.faults
+    assert len(titled.rows) + len(titled.reservations) == len(
+        re.findall(r"^ *\d", TEXT, re.MULTILINE)
+    )
+
+
+def test_a_season_of_2020(shared):
+    season = read_season(shared / "data/hfcc_a20")
+    reserved = (shared / "data/hfcc_a20/LIST.list").read_bytes().count(b"!IRDR!")
+    assert (len(season.reservations), season.faults) == (reserved, [])
 
 
 def test_the_real_season(shared):
