@@ -31,12 +31,14 @@ def shell(script, folder):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_tutorial(tmp_path):
     shell("\n".join(blocks(ROOT / "docs/first-map.md", "sh")), tmp_path)
     assert {path.suffix for path in tmp_path.iterdir()} >= {".nc", ".png", ".gif", ".csv"}
 
 
 @pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("page", "made"),
     [

@@ -52,6 +52,7 @@ def cluster(tmp_path_factory):
 
 
 @pytest.mark.parametrize("suffix", [".nc", ".zarr"])
+@pytest.mark.long
 def test_a_worker_killed_in_mid_run(cluster, cli, spawn, tmp_path, suffix):
     job = slow_job(tmp_path)
     process = spawn("run", job, "-o", f"out{suffix}", "--scheduler", cluster.address, "-q")

@@ -119,6 +119,7 @@ def test_a_damaged_partial_file(cli, run, tmp_path, suffix, pattern, damage, los
 
 @pytest.mark.slow
 @suffixes
+@pytest.mark.long
 def test_real_kills_at_seeded_moments(cli, spawn, tmp_path, suffix):
     job, output, rng, kills = slow_job(tmp_path), f"out{suffix}", random.Random(suffix), 0
     for number in range(14 if suffix == ".nc" else 6):
