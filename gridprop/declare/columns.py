@@ -4,10 +4,12 @@ import difflib
 import re
 import warnings
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from gridprop.declare.form import Form
-from gridprop.declare.inputs import REQUIRED
+from gridprop.declare.inputs import REQUIRED, Input
+from gridprop.declare.kinds import Number, Scaled
 from gridprop.errors import InputError, UnusedColumnsWarning
 from gridprop.readers.text import to_key
 
@@ -18,6 +20,11 @@ NAMES = {"w": "power_w", "kw": "power_kw", "tx_power_kw": "power_kw", "tx_power_
 NAMES |= {"tx_w": "power_w", "tx_kw": "power_kw", "mhz": "frequency_mhz", "khz": "frequency_khz"}
 NAMES |= {"hour_ut": "hour", "hour_utc": "hour", "utc_hour": "hour", "bw_hz": "bandwidth_hz"}
 HEMISPHERES = ("ns", "n_s", "n/s", "ew", "e_w", "e/w", "hemisphere")
+# A column may give an input that is required in another unit, with the size of that unit.
+OTHER_UNITS = {
+    "frequency_khz": ("frequency_mhz", "kHz", 1e-3),
+    "frequency_mhz": ("frequency_khz", "MHz", 1e3),
+}
 PASSING_MARK = "_"
 ADDED_BY_LIBRARIES = ("", "index", "crs")  # as a DataFrame or a cube becomes a table
 MOST_NAMED = 50
@@ -38,6 +45,7 @@ HINTS = {
 
 
 def respelt(name: str) -> str:
+    name = re.sub(r"(?<=[A-Za-z][a-z])(?=[A-Z])", " ", name)  # TxPower, but not kHz
     words = to_key(re.sub(r"[\[/]", "(", name).replace("]", ")")).removesuffix("_deg").split("_")
     key = "_".join(WORDS.get(word, word) for word in words)
     return NAMES.get(key, key)
@@ -47,7 +55,8 @@ class KnownNames(list[str]):
     """A product's inputs, which also holds their other spellings."""
 
     def __contains__(self, name: object) -> bool:
-        return super().__contains__(respelt(str(name))) or respelt(str(name)) in ("lat", "lon")
+        key = respelt(str(name))
+        return super().__contains__(key) or key in ("lat", "lon", *OTHER_UNITS)
 
 
 def _is_set(form: Form[Any], name: str, given: Collection[str]) -> bool:
@@ -86,7 +95,19 @@ def input_columns(
             )
             if usable and i not in columns.values() and not _is_set(form, name, given):
                 columns[name] = i
+    for i, key in enumerate(map(respelt, header)):
+        declared = form.input_by_name.get(OTHER_UNITS[key][0]) if key in OTHER_UNITS else None
+        if declared and declared.default is REQUIRED and declared.name not in constants:
+            columns.setdefault(declared.name, i)
     return columns
+
+
+def as_headed(declared: Input, heading: str) -> Input:
+    """In the unit that its column's heading says."""
+    name, unit, size = OTHER_UNITS.get(respelt(heading), ("", "", 1.0))
+    if name != declared.name or not isinstance(kind := declared.kind, Number):
+        return declared
+    return replace(declared, kind=Scaled(unit, kind.low / size, kind.high / size, size=size))
 
 
 def _meant(form: Form[Any], name: str, unset: Sequence[str]) -> str | None:
@@ -104,7 +125,7 @@ def _meant(form: Form[Any], name: str, unset: Sequence[str]) -> str | None:
 
 
 def _advice(form: Form[Any], name: str, unset: Sequence[str], given: Collection[str]) -> str:
-    if to_key(name) in HEMISPHERES:
+    if to_key(name) in HEMISPHERES or re.search(r"(lat|lon)_[nsew]$", respelt(name)):
         return "Write the hemisphere with its coordinate, as in 73.79W."
     meant = _meant(form, name, unset)
     if meant != to_key(name):
@@ -115,9 +136,16 @@ def _advice(form: Form[Any], name: str, unset: Sequence[str], given: Collection[
 
 
 def warn_of_unused_columns(
-    form: Form[Any], unused: Sequence[str], given: Collection[str], remedy: str
+    form: Form[Any],
+    unused: Sequence[str],
+    given: Collection[str],
+    remedy: str,
+    dated: Collection[str] = (),
 ) -> bool:
-    """In one warning, with the defaults that were taken. Returns whether there were any."""
+    """In one warning, with the defaults that were taken. Returns whether there were any.
+
+    `dated` are the inputs that a date gives, where a column of their own would win.
+    """
     unused = [n for n in unused if not n.startswith(PASSING_MARK) and n not in ADDED_BY_LIBRARIES]
     if not unused:
         return False
@@ -128,7 +156,7 @@ def warn_of_unused_columns(
     if others := [repr(name) for name, text in advice.items() if not text]:
         more = f" and {len(unused) - MOST_NAMED} more" if len(unused) > MOST_NAMED else ""
         sentences.append(f"Columns that are {fate}: {', '.join(others)}{more}.")
-    if defaults := defaults_taken(form, given):
+    if defaults := defaults_taken(form, [*given, *dated]):
         sentences.append(defaults_text(defaults))
     warnings.warn(" ".join([*sentences, remedy]), UnusedColumnsWarning, stacklevel=2)
     return True
@@ -151,5 +179,8 @@ def numeric_columns(
     form: Form[Any], header: Sequence[str], columns: Mapping[str, int]
 ) -> dict[str, float]:
     """As `DelimitedFile.numeric`."""
-    kinds = {to_key(header[i]): form.input_by_name[name].kind for name, i in columns.items()}
+    kinds = {
+        to_key(header[i]): as_headed(form.input_by_name[name], header[i]).kind
+        for name, i in columns.items()
+    }
     return {key: getattr(kind, "high", 360.0) for key, kind in kinds.items() if kind.is_numeric}

@@ -100,6 +100,16 @@ class Number(Kind):
 
 
 @dataclass(frozen=True)
+class Scaled(Number):
+    """One that is typed in another unit than its input's."""
+
+    size: float = 1.0  # of that unit
+
+    def finish(self, values: Any) -> Any:
+        return np.round(values * self.size, 9)
+
+
+@dataclass(frozen=True)
 class Angle(Number):
     sides: str = "NS"
 
@@ -118,6 +128,10 @@ class Month(Number):
 
 @dataclass(frozen=True)
 class Hour(Number):
+    def parse(self, value: Any, folder: Path) -> Any:
+        is_hhmm = isinstance(value, int) and 100 <= value <= 2400
+        return super().parse(str(value) if is_hhmm else value, folder)
+
     def from_text(self, text: str) -> float | None:
         parts = text.strip().split(":")
         if 2 <= len(parts) <= 3 and all(part.isdecimal() and int(part) < 60 for part in parts):
@@ -137,6 +151,8 @@ class Frequency(Number):
         return f"{self.span}, or a band such as 40m"
 
     def from_text(self, text: str) -> float | None:
+        if (khz := without_unit(text, "kHz")) != text.strip():
+            return None if (number := to_number(khz)) is None else number / 1000.0
         return band.usual_mhz if (band := band_named(text)) else super().from_text(text)
 
 

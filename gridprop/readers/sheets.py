@@ -16,7 +16,9 @@ class Sheet:
     title: str
     rows: int = 0
     columns: int = 0
-    merged_down: dict[int, dict[int, int]] = field(default_factory=dict)  # [row][column]: last row
+    filled_columns: set[int] = field(default_factory=set)
+    # By the row and column where each starts: its last row and column.
+    merged: dict[int, dict[int, tuple[int, int]]] = field(default_factory=dict)
     bare_formulas: dict[tuple[int, int], str] = field(default_factory=dict)  # with no stored value
 
 
@@ -32,6 +34,7 @@ def _note_row(sheet: Sheet, number: int, row: ElementTree.Element) -> None:
         if parts.get("v") or "f" in parts or "is" in parts:
             sheet.rows = max(sheet.rows, number)
             sheet.columns = max(sheet.columns, column)
+            sheet.filled_columns.add(column)
 
 
 def _survey(title: str, xml: IO[bytes]) -> Sheet:
@@ -47,9 +50,9 @@ def _survey(title: str, xml: IO[bytes]) -> Sheet:
             _note_row(sheet, number, element)
             element.clear()
         elif element.tag.endswith("}mergeCell"):
-            column, first, _, last = range_boundaries(element.attrib["ref"])
-            if column and first and last:
-                sheet.merged_down.setdefault(first, {})[column] = last
+            column, first, right, last = range_boundaries(element.attrib["ref"])
+            if column and first and right and last:
+                sheet.merged.setdefault(first, {})[column] = last, right
     return sheet
 
 

@@ -50,13 +50,15 @@ def _rows(worksheet: Any, sheet: Sheet) -> Iterator[list[str]]:
             sheet.bare_formulas.get((number, column)) or _text(cell)
             for column, cell in enumerate(cells, 1)
         ]
+        for left, (last, right) in sheet.merged.get(number, {}).items():
+            # A column that is empty throughout only makes its neighbour wider.
+            spanned = [column for column in sheet.filled_columns if left <= column <= right]
+            if left <= len(texts):
+                merged |= dict.fromkeys(spanned, (last, texts[left - 1]))
         if any(texts):
             for column, (last, text) in merged.items():
                 if number <= last:
                     texts[column - 1] = text
-        for column, last in sheet.merged_down.get(number, {}).items():
-            if column <= len(texts):
-                merged[column] = last, texts[column - 1]
         yield texts
 
 

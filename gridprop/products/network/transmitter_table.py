@@ -8,13 +8,14 @@ from typing import Annotated, Any
 
 from gridprop.declare.columns import (
     KnownNames,
+    as_headed,
     input_columns,
     numeric_columns,
     warn_of_unused_columns,
 )
 from gridprop.declare.form import Form, Given
-from gridprop.declare.inputs import Group, Input, Inputs, PerLane, unless
-from gridprop.declare.kinds import Choice, Custom, Number, RefusedError
+from gridprop.declare.inputs import Group, Input, Inputs
+from gridprop.declare.kinds import Choice, Custom, RefusedError, parse_named
 from gridprop.declare.rows import Rows, is_blank, rows_of_records
 from gridprop.errors import GridpropWarning, InputError
 from gridprop.products.hf.inputs import TransmitterInputs
@@ -36,14 +37,6 @@ def _name(value: Any, folder: Path) -> str:
 
 
 NAME = Custom("text", _name)
-KILOHERTZ = Input(
-    "in place of frequency_mhz",
-    Number("kHz", 1600, 30_000),
-    None,
-    stands_for=("frequency_mhz",),
-    implies=lambda khz, given: [khz / 1e3],
-    counts_as_column=unless("frequency_mhz"),
-)
 EMISSION = Choice({"am": "am", "ssb": "am", "drm": "drm"})
 
 
@@ -51,7 +44,6 @@ EMISSION = Choice({"am": "am", "ssb": "am", "drm": "drm"})
 class ListedTransmitter(Inputs):
     name: Annotated[str, Input("which no other has", NAME)]
     inputs: Annotated[TransmitterInputs, Group()]
-    frequency_khz: Annotated[PerLane | None, KILOHERTZ]
     emission: Annotated[str, Input("which decides its protection ratios", EMISSION, "am")]
 
 
@@ -62,6 +54,7 @@ def _checked(header: Sequence[str], rows: Rows, folder: Path, remedy: str) -> li
     columns = input_columns(TRANSMITTER, header, (), None)
     unused = [name for i, name in enumerate(header) if i not in columns.values()]
     warn_of_unused_columns(TRANSMITTER, unused, columns, remedy)
+    declared = {n: as_headed(TRANSMITTER.input_by_name[n], header[i]) for n, i in columns.items()}
     parsed: dict[tuple[str, str], Any] = {}  # a cell may name a file, which is read once
     transmitters: dict[str, Given] = {}
     for where, cells in rows:
@@ -70,7 +63,8 @@ def _checked(header: Sequence[str], rows: Rows, folder: Path, remedy: str) -> li
             for name, cell in ((n, cells[i]) for n, i in columns.items() if not is_blank(cells[i])):
                 key = name, cell if isinstance(cell, str) else f"{id(cell)} {cell!r:.99}"
                 if key not in parsed:
-                    parsed[key] = TRANSMITTER.parse(name, cell, folder)
+                    value = parse_named(name, declared[name].kind, cell, folder)
+                    parsed[key] = declared[name].for_all_lanes(value)
                 given[name] = parsed[key]
             TRANSMITTER.require(given)
             TRANSMITTER.warn_of_values(given)

@@ -14,14 +14,14 @@ import xarray as xr
 
 from gridprop.core.arrays import Array
 from gridprop.core.bands import band_named
-from gridprop.declare.kinds import parse_named
+from gridprop.declare.kinds import Frequency, Number, parse_named
 from gridprop.earth import crs
 from gridprop.earth.sphere import wrap_longitude_deg
 from gridprop.errors import GridpropWarning, InputError, did_you_mean
 from gridprop.products.common import HOUR, MONTH
 from gridprop.readers.files import as_path, files_behind
 from gridprop.readers.netcdf import open_netcdf
-from gridprop.readers.text import in_iso_order, to_number, without_unit
+from gridprop.readers.text import in_iso_order
 from gridprop.tasks.cubes.origin import job_of, product_of
 from gridprop.tasks.cubes.text import class_names, labels_of, site_text
 from gridprop.tasks.cubes.time_axis import without_time_axis
@@ -77,7 +77,9 @@ def _number(coordinate: xr.DataArray, text: str) -> float | None:
     """Read as a job reads it."""
     if kind := KINDS.get(str(coordinate.name)):
         return float(parse_named(str(coordinate.name), kind, text))
-    return to_number(without_unit(text, str(coordinate.attrs.get("units", ""))))
+    unit = str(coordinate.attrs.get("units", ""))
+    kind = Frequency(unit, 0, math.inf) if unit == "MHz" else Number(unit, -math.inf, math.inf)
+    return kind.from_text(text)
 
 
 def _near_frequency(coordinate: xr.DataArray, text: str) -> int | None:
