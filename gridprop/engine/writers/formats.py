@@ -19,7 +19,6 @@ OTHERS = [
     ".tsv",
     ".parquet",
     ".feather",
-    ".kml",
     ".kmz",
     ".shp",
     ".gpkg",

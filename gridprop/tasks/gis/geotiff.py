@@ -16,6 +16,15 @@ MOST_BANDS = 65535
 MOST_VALUES_IN_MEMORY = 2**26
 
 
+def _closed_at_the_date_line(values: xr.DataArray, cube: xr.Dataset) -> xr.DataArray:
+    """A GIS does not wrap, so the cells about −180° are repeated at 180°."""
+    lon = values["lon"].values
+    _, step = selection.steps_of(values, cube)
+    if not np.allclose([lon.min(), lon.max() + step], [-180.0, 180.0]):
+        return values
+    return values.isel(lon=[*range(len(lon)), lon.argmin()]).assign_coords(lon=[*lon, 180.0])
+
+
 def _profile(values: xr.DataArray, cube: xr.Dataset) -> dict[str, Any]:
     north, east = selection.steps_of(values, cube)
     rows, columns = values.sizes["lat"], values.sizes["lon"]
@@ -68,6 +77,7 @@ def write_geotiff(values: xr.DataArray, cube: xr.Dataset, path: Path) -> None:
 
     So we write the bytes ourselves or, if they are too many to hold, read the file back.
     """
+    values = _closed_at_the_date_line(values, cube)
     profile = _profile(values, cube)
     if values.size <= MOST_VALUES_IN_MEMORY:
         with rasterio.MemoryFile() as image:

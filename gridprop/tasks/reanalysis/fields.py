@@ -45,11 +45,28 @@ def _times(name: str, axis: xr.DataArray) -> np.ndarray | None:
     return None
 
 
-def _on_shared_levels(path: Path, fields: xr.Dataset) -> xr.Dataset:
+def _level_axes(fields: xr.Dataset) -> list[str]:
+    return [n for n in map(str, fields.dims) if fields[n].attrs.get("units") in PRESSURE_UNITS]
+
+
+def _with_levels_alike(name: str, parts: list[xr.Dataset]) -> list[xr.Dataset]:
+    """Where each variable has files of its own, they keep the levels that all variables have."""
+    for axis in {axis for part in parts for axis in _level_axes(part)}:
+        levels: dict[Any, set[float]] = {}
+        for part in (each for each in parts if axis in each.dims):
+            for variable in (n for n in part if axis in part[n].dims):
+                levels.setdefault(variable, set()).update(part[axis].values.tolist())
+        shared = sorted(set.intersection(*levels.values())) if levels else []
+        if shared and any(len(each) > len(shared) for each in levels.values()):
+            message = f"{name}: only the {len(shared)} levels that they share are used."
+            warnings.warn(message, GridpropWarning, stacklevel=2)
+            parts = [p.sel({axis: p[axis].isin(shared)}) if axis in p.dims else p for p in parts]
+    return parts
+
+
+def _on_shared_levels(path: Path | str, fields: xr.Dataset) -> xr.Dataset:
     """NCEP has humidity on fewer levels than temperature, and so on an axis of its own."""
-    axes = [
-        name for name in map(str, fields.dims) if fields[name].attrs.get("units") in PRESSURE_UNITS
-    ]
+    axes = _level_axes(fields)
     if len(axes) < 2:
         return fields
     shared = [
@@ -95,7 +112,7 @@ def open_fields(given: Any, folder: Path) -> tuple[xr.Dataset, str]:
     if len(paths) == 1:
         return _opened(paths[0]), str(paths[0])
     name = f"{paths[0]} and {len(paths) - 1} more"
-    parts = list(map(_opened, paths))
+    parts = _with_levels_alike(name, list(map(_opened, paths)))
     try:
         joined = xr.combine_by_coords(
             parts,
@@ -109,4 +126,4 @@ def open_fields(given: Any, folder: Path) -> tuple[xr.Dataset, str]:
         raise InputError(f"{name} do not fit together: {str(error).splitlines()[0]}") from None
     if repeated := [axis for axis, index in joined.indexes.items() if not index.is_unique]:
         raise InputError(f"{name} overlap in {repeated[0]}.")
-    return cast(xr.Dataset, joined), name
+    return _on_shared_levels(name, cast(xr.Dataset, joined)), name
