@@ -38,9 +38,12 @@ def pytest_runtest_makereport(item):
 
 
 def pytest_collection_modifyitems(config, items):
-    """Tests that need a GPU, or the model of one, run when there is one or they are asked for."""
+    """Tests that need a GPU, or the model of one, run when there is one or they are asked for.
+
+    Long ones run only when they are asked for.
+    """
     if not config.option.markexpr:
-        absent = {"model", "gpu"} if isinstance(REAL_PROBE("cuda"), str) else {"model"}
+        absent = {"long", "model", *(["gpu"] if isinstance(REAL_PROBE("cuda"), str) else [])}
         left_out = [item for item in items if absent & {mark.name for mark in item.iter_markers()}]
         config.hook.pytest_deselected(items=left_out)
         items[:] = [item for item in items if item not in left_out]
