@@ -188,7 +188,7 @@ def _schedule(command: argparse.ArgumentParser) -> None:
     _add_output(command, "OUT.csv; by default standard output")
     for name in ("broadcaster", "site", "id"):
         command.add_argument(f"--{name}", action="append", metavar="A,B", help="report only these")
-    command.add_argument("--band", metavar="31m", help="rank its channels for one transmission")
+    command.add_argument("--band", metavar="31m,25m", help="rank their channels for one broadcast")
     for flag, name, description in (
         ("threshold", "threshold_percent", "the reliability at which a point is served (50)"),
         ("snr", "required_snr_db", "the RF signal-to-noise ratio that is needed (34)"),

@@ -1,5 +1,6 @@
 """A set of inputs: finding one by its name, and making what was given whole."""
 
+import warnings
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +11,7 @@ import numpy as np
 
 from gridprop.declare.inputs import REQUIRED, Input, Inputs, Shape
 from gridprop.declare.kinds import parse_named
-from gridprop.errors import InputError, did_you_mean
+from gridprop.errors import GridpropWarning, InputError, did_you_mean
 from gridprop.readers.text import to_key
 
 Typed = TypeVar("Typed", bound=Inputs)
@@ -100,6 +101,24 @@ class Form(Generic[Typed]):
     def warn_of_values(self, given: Given) -> None:
         for name, value in self.with_implied(given).items():
             self.input_by_name[name].warn_if_needed(value)
+
+    def idle_notices(
+        self, inputs: Typed, variables: Collection[str], typed: Collection[str]
+    ) -> list[str]:
+        """On those of the `typed` inputs that have no effect, unless they repeat a default."""
+        return [
+            f"{name} does nothing {reason}."
+            for name, reason in inputs.idle(variables).items()
+            if name in typed
+            and name in inputs.given
+            and not np.all(inputs.by_name[name] == self._defaults[name])
+        ]
+
+    def warn_of_idle(
+        self, inputs: Typed, variables: Collection[str], typed: Collection[str]
+    ) -> None:
+        for notice in self.idle_notices(inputs, variables, typed):
+            warnings.warn(notice, GridpropWarning, stacklevel=2)
 
     def complete(self, given: Given) -> Typed:
         """With those that they stand for, and with the defaults."""

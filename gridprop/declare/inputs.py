@@ -147,6 +147,19 @@ class Inputs:
                 values |= getattr(self, name).by_name
         return values
 
+    def own_idle(self, variables: Collection[str]) -> dict[str, str]:
+        """Its inputs that have no effect beside the others, each with the end of a sentence that
+        begins "NAME does nothing". It does not matter whether they were given."""
+        return {}
+
+    def idle(self, variables: Collection[str]) -> dict[str, str]:
+        """`own_idle`, with that of its groups, by whole names."""
+        found = {self.prefix + name: why for name, why in self.own_idle(variables).items()}
+        for name, declared in _inputs_of(type(self)).items():
+            if not isinstance(declared, Input):
+                found = getattr(self, name).idle(variables) | found
+        return found
+
     def take(self, lanes: slice | Array) -> Self:
         """The inputs of some of the lanes."""
         changes = {}
@@ -157,6 +170,11 @@ class Inputs:
             elif not declared.shared and value is not None:
                 changes[name] = of_lanes(value, lanes)
         return replace(self, **changes)
+
+
+def idle_if(condition: object, names: str, reason: str) -> dict[str, str]:
+    """A part of `own_idle`. Spaces part the names."""
+    return dict.fromkeys(names.split() if condition else (), reason)
 
 
 def _shape_in(hint: Any) -> Shape:

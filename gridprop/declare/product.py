@@ -20,6 +20,12 @@ from gridprop.readers.text import to_key
 LANE_EFFORT_S, VALUE_EFFORT_S = 1e-7, 1e-9
 
 
+class UnknownVariableError(InputError):
+    def __init__(self, message: str, name: str = "") -> None:
+        super().__init__(message)
+        self.name = name
+
+
 class FixedAxis(NamedTuple):
     """One that no input sets. An evaluation gives all of it."""
 
@@ -95,7 +101,7 @@ class Product(Form[Typed]):
         for name in map(str, default if names is None else names):
             if to_key(name) not in known:
                 hint = did_you_mean(name, (variable.name for variable in known.values()))
-                raise InputError(f"{self.name} has no variable {name!r}. {hint}")
+                raise UnknownVariableError(f"{self.name} has no variable {name!r}. {hint}", name)
             chosen[to_key(name)] = known[to_key(name)]
         if not chosen:
             raise InputError("variables is an empty list. Name at least one, or leave it out.")

@@ -2,6 +2,7 @@
 
 import importlib
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from gridprop.errors import InputError, did_you_mean
@@ -35,3 +36,17 @@ def product_named(name: str) -> "Product[Any]":
     if product := PRODUCTS.get(to_key(str(name))):
         return product
     raise InputError(f"product = {name!r} is not known. {did_you_mean(str(name), PRODUCTS)}")
+
+
+@contextmanager
+def pointing_to_other_products() -> Iterator[None]:
+    """The refusal of a variable then says which products have it."""
+    from gridprop.declare.product import UnknownVariableError
+
+    try:
+        yield
+    except UnknownVariableError as error:
+        name = to_key(error.name)
+        if homes := [each.name for each in PRODUCTS.values() if name in each.variable_by_name]:
+            error.args = (f"{error} {name} is in the product {' or '.join(homes)}.",)
+        raise

@@ -43,6 +43,7 @@ def antenna(
     inputs = ON_ITS_OWN.complete(given | {"tx_lat": np.zeros(1), "tx_lon": np.zeros(1)})
     frequency_mhz = inputs.frequency_mhz.item()
     inputs.antenna.warn(frequency_mhz)
+    ON_ITS_OWN.warn_of_idle(inputs, (), given)
     pattern = inputs.antenna.built_pattern
     gains = pattern.gain_dbi(
         frequency_mhz=frequency_mhz, azimuth_deg=AZIMUTH_DEG, elevation_deg=ELEVATION_DEG

@@ -2,22 +2,28 @@
 
 import io
 import json
+import re
 import shutil
 import zipfile
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pyogrio
 import pytest
+import rasterio
 import shapely
 import xarray as xr
+from cases import ROOT
+from matplotlib.text import Text
 from rasterio.warp import transform_geom
 
 import gridprop
 from gridprop import p842
 from gridprop.errors import UnusedColumnsWarning
 from gridprop.readers.sites import to_site
+from gridprop.tasks.schedules.channels import channels_khz
 
 INPUTS = Path(__file__).parent / "inputs"
 WHEN = "--set month=3 --set hour=12 --set r12=100"
@@ -56,6 +62,7 @@ def table_of(result):
             -9.46,
         ),
         ("points ionosphere dotted_time.csv --variables zenith", "zenith", 48.62),
+        (f"points hf khz_column.csv {WHEN} --variables snr", "snr", 23.78),
         ("ducts igra2_no_heights.txt", "strength", 38.3),
     ],
 )
@@ -70,7 +77,7 @@ def test_right_values(cli, command, column, right):
         (f"{NET}cp1251.csv", "is not UTF-8"),
         (f"points network receiver.csv {WHEN} --set transmitters=powr_transmitters.csv", "'POWR'"),
         (f"points hf azimuth_circuit.csv {WHEN}", "Did you mean 'tx_bearing'?"),
-        ("points ionosphere own_ssn.csv", "passed through: 'ssn'"),
+        ("points ionosphere own_ssn.csv", "'ssn' is only passed through. Did you mean 'r12'?"),
         ("points ionosphere august.csv --set sunspot_factor=0.9", "sunspot_factor does nothing"),
         ("points lfmf hemisphere_columns.csv --set rx=FN42", "Write the hemisphere with"),
         ("run setting_after_transmitters.toml", "go above the first [[inputs.transmitters]]"),
@@ -93,6 +100,7 @@ def test_warnings(cli, command, words):
         ("points ionosphere august.csv --set sunspot_file=deep.json", "nested too deeply"),
         ("points ionosphere site_forms.csv --set date=2026-03-04+02:00", "no clear time of day"),
         (f"points ionosphere site_forms.csv {WHEN} --keep form", "no column 'form' to keep"),
+        (f"points ionosphere site_forms.csv {WHEN} --variables tec", "in the product satellite"),
         ("schedule season_twice --date 2026-07-15 --id 8", "NOR twice, in lines 3 and 5"),
         ("schedule damaged_lzma.zip --date 2026-07-15", "cannot be unpacked"),
         ("antenna directive_gain.nec --frequency 7.1", "Run NEC on it first"),
@@ -228,3 +236,68 @@ def test_exported_kml_is_read_by_gdal_as_the_same_region(maps, tmp_path):
     shares = gridprop.area(maps, "snr", at_least=20, region=paths, hour=18)["share_percent"]
     assert 0 < shares[0] < 100
     assert shares[0] == pytest.approx(shares[1], abs=1e-3)
+
+
+def test_a_worlds_geotiff_has_values_on_both_sides_of_the_date_line(tmp_path):
+    world = gridprop.cube("ionosphere", gridprop.Grid(2), month=3, hour=12, r12=100)
+    with rasterio.open(gridprop.export(world, "fof2", tmp_path / "a.tif")) as file:
+        east, west = file.sample([(179.5, -17.5), (-179.5, -17.5)])
+    assert east == west == pytest.approx(9.28, abs=0.01)
+
+
+def test_headings_in_other_styles():
+    row = {"TxLat": 52, "TxLon": 0, "rx": "JN58", "FreqMHz": 9.6, "month": 1, "hour": 1, "r12": 9}
+    with pytest.warns(UnusedColumnsWarning, match="'TxPower'.*'power_kw'.*Write the hemisphere"):
+        gridprop.points("hf", row | {"TxPower": 5, "Longitude (W)": 3})
+
+
+def test_a_cell_merged_across_counts_in_each_column_that_has_a_heading(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["lat", "lon", "r12", None, "month", "hour"])
+    book.active.append([20, None, 50, None, 3, 12])
+    for cells in ("A2:B2", "C1:D1", "C2:D2"):
+        book.active.merge_cells(cells)
+    book.save(tmp_path / "a.xlsx")
+    row = gridprop.points("ionosphere", tmp_path / "a.xlsx").iloc[0]
+    assert (row["lon"], row[""]) == ("20", "")
+
+
+def test_levels_in_files_of_their_own(cli, tmp_path):
+    fields = xr.load_dataset("two_level_axes.nc")
+    for name, each in fields.items():
+        each.rename({"lev2": "lev"} if "lev2" in each.dims else {}).to_netcdf(f"part_{name}.nc")
+    job = Path("two_level_axes.toml")
+    job.write_text(job.read_text().replace("two_level_axes.nc", "part_*.nc"))
+    assert "only the 3 levels" in cli("run", job, "-o", "n.nc").err
+    assert xr.load_dataset("n.nc")["n"].sel(lev=300).values.flat[0] == pytest.approx(96.78, 1e-3)
+
+
+def test_a_season_gives_sites_months_and_captions(tmp_path):
+    season = {"transmitters": ROOT / "configs/season", "system": "am", "hour": 18}
+    season |= {"on_air_date": "2026-07-15", "date": "B26", "grid": gridprop.Grid(30)}
+    by_code, by_name, by_place = (
+        gridprop.cube("network", tx=tx, frequency_mhz=9.6, **season)["field_strength"].compute()
+        for tx in ("nor", "North", "52N00 005E00")
+    )
+    assert by_code.equals(by_place)
+    assert by_name.equals(by_place)
+    assert list(by_code["date"].values[[0, -1]]) == ["2026-11", "2027-03"]
+    with pytest.raises(gridprop.InputError, match="Did you mean 'North'"):
+        gridprop.cube("network", tx="Norht", frequency_mhz=9.6, **season)
+    cube = gridprop.cube("network", wanted="2", **season | {"date": "2026-07"})
+    figure = gridprop.plot(cube, "worst_interferer")
+    texts = [text.get_text() for text in figure.findobj(Text)]
+    assert any(re.search(r"for \w+ from \w+ on \d+ kHz", " ".join(t.split())) for t in texts)
+    assert any(re.fullmatch(r"\w+ from \w+ on \d+ kHz \(\d+\)", text) for text in texts)
+
+
+def test_several_bands():
+    assert channels_khz("19m,16m") == [*range(15105, 15800, 5), *range(17485, 17900, 5)]
+    wide = channels_khz("11600-17900")
+    assert (wide[0], wide[-1], 14200 in wide) == (11605, 17895, False)
+
+
+def test_letters_that_the_font_lacks_get_one_warning(maps, tmp_path):
+    with pytest.warns(gridprop.GridpropWarning, match="font lacks") as caught:
+        gridprop.plot(maps, "snr", path=tmp_path / "a.png", hour=0, title="北京")
+    assert len(caught) == 1

@@ -95,7 +95,8 @@ def test_kernels_give_every_output_as_numpy_does(kernel_backend, inputs):
 @pytest.mark.parametrize("name", ["sample.11", "sample.13", "sample.14"])
 def test_kernels_read_antenna_files_as_numpy_does(shared, kernel_backend, name):
     file = shared / "data/antennas" / name
-    inputs = {"tx_antenna": file, "tx_bearing": 123.4, "rx_antenna": file, "tx_gain_db": 2}
+    inputs = {"tx_antenna": file, "rx_antenna": file, "tx_gain_db": 2}
+    inputs |= {"tx_bearing": 123.4} if name == "sample.13" else {}  # the others have no beam
     assert_kernels_match_numpy(
         random_circuits(3, 300, 60), kernel_backend, ["field_strength", "snr"], **inputs
     )

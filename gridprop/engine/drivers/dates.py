@@ -1,14 +1,16 @@
 """The inputs that a table's dates stand for."""
 
+import warnings
 from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
 
 from gridprop.core.arrays import Array
+from gridprop.declare.inputs import Inputs
 from gridprop.declare.product import Product
 from gridprop.engine.drivers.cells import Column, RowError
-from gridprop.errors import InputError
+from gridprop.errors import GridpropWarning, InputError
 from gridprop.products.solar import inputs as solar
 
 SOURCE = "solar_source"
@@ -28,6 +30,19 @@ def inputs_from_dates(product: Product, given: Collection[str]) -> list[str]:
         for name, others in rivals.items()
         if "date" in given and name in product.input_by_name and not any(n in given for n in others)
     ]
+
+
+def warn_of_idle_dates(
+    inputs: Inputs, variables: Collection[str], constants: Collection[str], dated: Collection[str]
+) -> None:
+    """`dated` is what `inputs_from_dates` found."""
+    notices = []
+    if "date" in constants and inputs.idle(variables).keys() >= {*dated}:
+        notices.append("date does nothing, since all that it would give is given.")
+    if "sunspot_file" in constants and "r12" not in dated:
+        notices.append("sunspot_file does nothing without a date, or beside a solar index.")
+    for notice in notices:
+        warnings.warn(notice, GridpropWarning, stacklevel=2)
 
 
 def columns_from_dates(

@@ -14,6 +14,7 @@ from gridprop.backends import check_backend_name, choose_backend
 from gridprop.core.arrays import Array
 from gridprop.declare.columns import (
     KnownNames,
+    as_headed,
     defaults_taken,
     input_columns,
     numeric_columns,
@@ -24,9 +25,14 @@ from gridprop.declare.kinds import parse_named
 from gridprop.declare.product import Product
 from gridprop.declare.variables import Variable
 from gridprop.engine.drivers.cells import Column, RowError, plain_numbers
-from gridprop.engine.drivers.dates import SOURCE, columns_from_dates, inputs_from_dates
+from gridprop.engine.drivers.dates import (
+    SOURCE,
+    columns_from_dates,
+    inputs_from_dates,
+    warn_of_idle_dates,
+)
 from gridprop.errors import GridpropWarning, InputError, did_you_mean
-from gridprop.products import product_named
+from gridprop.products import pointing_to_other_products, product_named
 from gridprop.readers.delimited import DelimitedFile
 from gridprop.readers.files import as_path
 from gridprop.readers.text import to_key
@@ -71,6 +77,7 @@ class Table:
 
     product: Product
     columns: dict[str, int]  # where each input stands in the header
+    header: Sequence[str]
     constants: dict[str, Any]
     variables: list[Variable]
     backend: str
@@ -97,7 +104,8 @@ class Table:
                 name = product.input_named(name).name
                 parsed[name] = product.parse(name, value)
         variables = list(variables) if isinstance(variables, Iterator) else variables
-        asked = None if variables is None else product.choose_variables(variables, (), parsed)
+        with pointing_to_other_products():
+            asked = None if variables is None else product.choose_variables(variables, (), parsed)
         columns = input_columns(product, header, parsed, [v.name for v in asked] if asked else None)
         columns = {
             name: i
@@ -105,21 +113,21 @@ class Table:
             if _is_readable(product.input_by_name[name], first_cells, i, folder)
         }
         given = [*columns, *parsed]
-        given += inputs_from_dates(product, given)
+        dated = inputs_from_dates(product, given)
         passing = _passing(keep, header)
         unused = [
             name
             for i, name in enumerate(header)
             if i not in columns.values() and name not in passing
         ]
-        doubted = warn_of_unused_columns(product, unused, given, HOW_TO_KEEP)
+        doubted = warn_of_unused_columns(product, unused, given, HOW_TO_KEEP, dated)
+        given += dated
         product.require(given)
         chosen = product.choose_variables(
             variables, product.defaults(product.table_defaults, given), given
         )
-        return cls(
-            product, columns, parsed, chosen, check_backend_name(backend, None), folder, doubted
-        )
+        backend = check_backend_name(backend, None)
+        return cls(product, columns, header, parsed, chosen, backend, folder, doubted)
 
     @property
     def defaults(self) -> dict[str, object]:
@@ -135,7 +143,7 @@ class Table:
             return {}
         dates = columns.pop("date", None) or Column(self.constants["date"].T, np.zeros(count, int))
         settings = dict(self.constants)
-        if files := columns.pop("sunspot_file", None):
+        if files := columns.get("sunspot_file"):
             if np.ptp(files.codes):
                 raise RowError(
                     "sunspot_file must be the same in every row.",
@@ -238,7 +246,10 @@ class Table:
         try:
             inputs = self.product.complete(given)
             self.product.warn_of_values(given)
-            self.product.check(inputs, [variable.name for variable in self.variables])
+            names = [variable.name for variable in self.variables]
+            self.product.check(inputs, names)
+            self.product.warn_of_idle(inputs, names, {*self.columns, *self.constants})
+            warn_of_idle_dates(inputs, names, self.constants, self._dated)
         except InputError as error:
             if len(rows) > 1:  # halve, until the row to blame is found
                 for half in np.array_split(rows, 2):
@@ -250,7 +261,7 @@ class Table:
         """Results for a batch of `count` rows, given by column. All rows are checked first."""
         product = self.product
         columns = {
-            name: self._column(product.input_by_name[name], cells[i])
+            name: self._column(as_headed(product.input_by_name[name], self.header[i]), cells[i])
             for name, i in self.columns.items()
         }
         of_dates = (

@@ -75,7 +75,10 @@ def listed_range(declared: Input, value: Any) -> Any:
     if not keys or (declared.kind.takes_list and not keys.keys() <= {*RANGE_KEYS}):
         return value
     if keys.keys() != {*RANGE_KEYS}:
-        raise InputError(f"A range of {declared.name} has a start, a stop and a step, and no more.")
+        raise InputError(
+            f"A range of {declared.name} has a start, a stop and a step, and no more. "
+            f"This has {', '.join(keys):.80}."
+        )
     start, stop, step = (
         parse_named(f"{declared.name}'s {k}", ANY_NUMBER, keys[k]) for k in RANGE_KEYS
     )

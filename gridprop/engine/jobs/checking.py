@@ -93,9 +93,12 @@ def check_steps(job: Job) -> None:
     """Each as a job of its own would be."""
     product = job.product
     names = [variable.name for variable in job.variables]
+    typed = {*job.constants, *(name for axis in job.axes for name in axis.input_names)}
     for steps in _steps_to_check(job):
         try:
-            product.check(product.complete(job.settled_at(steps)), names)
+            inputs = product.complete(job.settled_at(steps))
+            product.check(inputs, names)
+            product.warn_of_idle(inputs, names, typed)
         except InputError as error:
             error.args = (f"{_where(job, steps)}{error}",)
             raise

@@ -17,6 +17,8 @@ from gridprop.products import common
 from gridprop.products.solar import inputs as solar
 from gridprop.products.solar.inputs import to_stamp
 
+# Those that lie mostly within a season of the HFCC, counted from January as 0.
+SEASON_MONTHS = {"A": range(3, 10), "B": range(10, 15)}
 TIME_ATTRIBUTES = {
     "standard_name": "time",
     "long_name": "middle of the month",
@@ -29,6 +31,9 @@ FORECAST_ATTRIBUTES = {
 
 
 def _listed_months(date: Any) -> Array:
+    if season := re.fullmatch(r"\s*([AB])-?(\d\d)\s*", str(date).upper(), re.ASCII):
+        january = np.datetime64(f"20{season[2]}-01")
+        return january + np.array(SEASON_MONTHS[season[1]])
     ends = date if is_list(date) else re.split(r"\s*(?:\.\.|/(?=\s*\d{4}-)|\bto\b)\s*", str(date))
     try:
         months = np.array([to_stamp(end).months_since_1970 for end in ends], "datetime64[M]")

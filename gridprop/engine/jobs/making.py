@@ -22,7 +22,7 @@ from gridprop.engine.jobs.regions import EvenGrid, regions_on
 from gridprop.engine.jobs.statistics import parse_statistic, source_of, typed_statistics
 from gridprop.engine.jobs.steps import AREA, Reduce
 from gridprop.errors import GridpropWarning, InputError
-from gridprop.products import product_named
+from gridprop.products import pointing_to_other_products, product_named
 from gridprop.readers.files import recording
 from gridprop.readers.text import to_key
 
@@ -100,9 +100,9 @@ def _warn_of_idle_regions(job: Job) -> None:
 def _chosen(
     product: Product[Any], variables: Any, given: Collection[str], axes: list[Axis]
 ) -> list[str]:
-    chosen = product.choose_variables(
-        variables, product.defaults(product.cube_defaults, given), given
-    )
+    with pointing_to_other_products():
+        defaults = product.defaults(product.cube_defaults, given)
+        chosen = product.choose_variables(variables, defaults, given)
     # A satellite's elevation is an input and a variable. As a dimension, the cube has it already.
     dimensions = {axis.dimension for axis in axes}
     return [each.name for each in chosen if each.name not in dimensions] or [chosen[0].name]

@@ -1,7 +1,9 @@
 """The inputs that describe an antenna, and the antenna that they make."""
 
+import os
 import re
 import warnings
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -57,7 +59,7 @@ def _pattern(value: Any, folder: Path) -> antennas.Pattern | str:
     except InputError as error:
         raise RefusedError(f"cannot be built: {error}") from None
     path = to_path(value, folder)
-    if not re.fullmatch(r"\.\w*[a-z]\w*|\.\d\d+", path.suffix, re.I) and not path.exists():
+    if not re.fullmatch(r"\.\w*[a-z]\w*|\.\d\d+", path.suffix, re.I) and not os.path.lexists(path):
         raise RefusedError(
             "is neither a file nor built in. "
             f"{did_you_mean(str(value), (*BUILT_IN, 'HR 4/4/0.5', 'AHR(S)4/4/0.5'))}"
@@ -118,6 +120,12 @@ def _bs705_in(pattern: Any) -> antennas.Bs705 | None:
     if isinstance(pattern, Declared):
         return pattern.as_used
     return pattern if isinstance(pattern, antennas.Bs705) else None
+
+
+def _is_omnidirectional(pattern: antennas.Pattern | str) -> bool:
+    if isinstance(pattern, antennas.TabulatedPattern):
+        return pattern.gains_dbi.shape[1] == 1
+    return pattern in ("isotropic", "vertical")
 
 
 def cautions(pattern: antennas.Pattern, frequency_mhz: Values) -> list[str]:
@@ -199,26 +207,27 @@ class AntennaInputs(Inputs):
         bearing_deg = np.nan if self.bearing is None else self.bearing
         return antennas.Antenna(pattern, bearing_deg, self.gain_db)
 
-    def _idle_inputs(self) -> list[str]:
+    def own_idle(self, variables: Collection[str]) -> dict[str, str]:
         design = _bs705_in(self.pattern)
-        idle = {
-            "design_mhz": self.design_mhz and not (design and design.shape.has_design_frequency),
-            "slew": self.slew and not (design and isinstance(design.shape, Rows)),
-            "floor_db": self.floor_db and not design,
-            "height_m": "height_m" in self.given and self.pattern != "dipole",
+        is_tuned = isinstance(self.pattern, Altered) and _bs705_in(self.pattern.pattern)
+        is_built_in = isinstance(self.pattern, str | antennas.Curtain)
+        stands_on_ground = design or is_tuned or (is_built_in and self.pattern != "isotropic")
+        is_idle = {
+            "design_mhz": not (design and design.shape.has_design_frequency),
+            "slew": not (design and isinstance(design.shape, Rows)),
+            "floor_db": not design,
+            "height_m": self.pattern != "dipole",
+            "ground": not stands_on_ground,
+            "bearing": _is_omnidirectional(self.pattern),
         }
-        return [self.prefix + name for name in idle if idle[name]]
-
-    def cautions(self, frequency_mhz: Values) -> list[str]:
-        hint = ""
+        reason = f"to this {self.prefix}antenna"
         if isinstance(self.pattern, antennas.Curtain):
-            hint = " BS.705's curtain is AHR, not HR."
-        idle = [
-            f"{name} does nothing to this {self.prefix}antenna.{hint}"
-            for name in self._idle_inputs()
-        ]
-        return idle + cautions(self.built_pattern, frequency_mhz)
+            reason += ". BS.705's curtain is AHR, not HR"
+        # A table must fill these cells for its other rows, and has a way to write "none".
+        says_none = {"design_mhz": self.design_mhz == 0, "slew": self.slew == 0}
+        says_none["bearing"] = self.bearing is not None and bool(np.isnan(self.bearing).all())
+        return {name: reason for name in is_idle if is_idle[name] and not says_none.get(name)}
 
     def warn(self, frequency_mhz: Values) -> None:
-        for message in self.cautions(frequency_mhz):
+        for message in cautions(self.built_pattern, frequency_mhz):
             warnings.warn(message, GridpropWarning, stacklevel=2)

@@ -1,11 +1,12 @@
 """The inputs of `hf`, and the circuit that they describe."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Annotated, NamedTuple, Protocol, Self
 
 from gridprop.core import ranges
 from gridprop.core.arrays import Values
-from gridprop.declare.inputs import Group, Input, Inputs, PerLane, Swept
+from gridprop.declare.inputs import Group, Input, Inputs, PerLane, Swept, idle_if
 from gridprop.declare.kinds import Choice, Custom, Flag, Frequency, Hour, Number, to_path
 from gridprop.errors import InputError
 from gridprop.p372 import Environment
@@ -131,6 +132,15 @@ class ReceptionInputs(common.AtReceiver):
             replace(self, atlas=LoadedAtlas(self.atlas.month(self.month))) if self.atlas else self
         )
 
+    def own_idle(self, variables: Collection[str]) -> dict[str, str]:
+        windows = "amplitude_ratio_db time_window_ms frequency_window_hz"
+        has_both = {"bandwidth_hz", "required_snr_db"} <= {*self.given}
+        return (
+            solar.idle(self.sunspots_v2, self.sunspot_file)
+            | idle_if(not self.is_digital, windows, 'without modulation = "digital"')
+            | idle_if(has_both, "system", "beside both bandwidth_hz and required_snr_db")
+        )
+
     def check(self, frequency_mhz: Values) -> None:
         needed = self.digital._asdict() if self.digital else {}
         if missing := [name for name, value in needed.items() if value is None]:
@@ -144,6 +154,10 @@ class HfInputs(Inputs):
     transmitter: Annotated[TransmitterInputs, Group()]
     reception: Annotated[ReceptionInputs, Group()]
     percent_days: Annotated[PerLane, PERCENT_DAYS]
+
+    def own_idle(self, variables: Collection[str]) -> dict[str, str]:
+        is_used = any("exceeded" in name for name in variables)
+        return idle_if(not is_used, "percent_days", "to these variables")
 
     @property
     def antennas(self) -> tuple[AntennaInputs, AntennaInputs]:

@@ -60,6 +60,9 @@ class IonosphereInputs(common.AtOnePlace):
         str | CoefficientFolder, Input("source of the maps", COEFFICIENTS, "ccir")
     ]
 
+    def own_idle(self, variables: Collection[str]) -> dict[str, str]:
+        return solar.idle(self.sunspots_v2, self.sunspot_file)
+
 
 def _maps(inputs: IonosphereInputs) -> dict[str, NumericalMap]:
     if isinstance(inputs.coefficients, CoefficientFolder):

@@ -9,7 +9,7 @@ import numpy as np
 
 from gridprop.core import ranges
 from gridprop.core.arrays import Array
-from gridprop.declare.inputs import Group, Input, Inputs, PerLane, Swept, only_with, unless
+from gridprop.declare.inputs import Group, Input, Inputs, PerLane, Swept, idle_if, only_with, unless
 from gridprop.declare.kinds import (
     Custom,
     Flag,
@@ -21,6 +21,7 @@ from gridprop.earth.sphere import Place
 from gridprop.earth.sun import MID_MONTH_DAY
 from gridprop.errors import InputError
 from gridprop.p1147 import SkyWave, Terminal
+from gridprop.p1147.losses import MF_FROM_KHZ
 from gridprop.products import common
 from gridprop.products.lfmf.curve import read_curve
 from gridprop.products.lfmf.sea_mask import read_sea_mask
@@ -164,6 +165,24 @@ class LfmfInputs(common.AtReceiver, common.AtTransmitter):
     reflection_km: Annotated[PerLane, REFLECTION]
     tx_terminal: Annotated[TerminalInputs, Group("tx_")]
     rx_terminal: Annotated[TerminalInputs, Group("rx_")]
+
+    def own_idle(self, variables: Collection[str]) -> dict[str, str]:
+        ends = self.tx_terminal, self.rx_terminal
+        has_sea = self.sea_gain or any(end.sea_km is not None for end in ends)
+        has_land = self.sea_gain or any(end.land_km is not None for end in ends)
+        has_field = all(end.dip is not None and end.declination is not None for end in ends)
+        only_at_mf = "r12 sunspots_v2 sunspot_file solar_factor year"
+        only_at_mf += " tx_dip tx_declination rx_dip rx_declination"
+        return (
+            solar.idle(self.sunspots_v2, self.sunspot_file)
+            | idle_if(self.tx_pattern is None, "tx_bearing", "without tx_pattern")
+            | idle_if(self.hour is None, "month day_of_year", "without hour")
+            | idle_if(not has_sea, "sea_gain_curve", "without sea_gain, tx_sea_km or rx_sea_km")
+            | idle_if(not has_land, "land_fraction", "without sea_gain, tx_land_km or rx_land_km")
+            | idle_if(has_field, "year", "beside the dip and declination of both ends")
+            | idle_if(not self.r12.any(), "solar_factor", "while r12 is 0")
+            | idle_if((self.frequency_khz < MF_FROM_KHZ).all(), only_at_mf, "at LF")
+        )
 
     @property
     def mast_wavelengths(self) -> Array:

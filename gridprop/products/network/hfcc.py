@@ -15,7 +15,7 @@ from gridprop.core.arrays import Array
 from gridprop.core.bands import BROADCAST
 from gridprop.core.ranges import Range
 from gridprop.earth.ciraf import points_in
-from gridprop.errors import InputError
+from gridprop.errors import InputError, did_you_mean
 from gridprop.products.network.hfcc_files import ROW_START, season_files
 from gridprop.readers.sites import to_angle
 from gridprop.readers.text import to_number
@@ -87,6 +87,19 @@ class Season(NamedTuple):
     rows: list[Row]
     reservations: list[str]  # their identifiers
     faults: list[str]  # a sentence for each row that cannot be used
+    sites: dict[str, str]  # the lines of site.txt, by their codes
+
+    def site_named(self, name: str) -> tuple[float, float]:
+        """By its code, or by its name if no other site has that."""
+        names = {code: line[:30].strip() for code, line in self.sites.items()}
+        alike = [code for code in names if names[code].casefold() == name.casefold()]
+        codes = [name.upper()] if name.upper() in names else alike
+        if len(codes) > 1:
+            raise InputError(f"tx = {name!r} is the name of {' and '.join(codes)}. Give the code.")
+        if not codes:
+            hint = did_you_mean(name, [*names, *names.values()])
+            raise InputError(f"tx = {name!r} is not a site of the season. {hint}")
+        return _site(codes[0], self.sites)
 
 
 def _number(text: dict[str, str], name: str, limits: Range, blank: float | None = None) -> float:
@@ -219,7 +232,7 @@ def read_season(path: Path) -> Season:
     sites = _by_code(files.sites, f"{path}: site.txt")
     antennas = _by_code(files.antennas, f"{path}: antenna.txt")
     lines = _without_title(_content(files.rows))
-    season = Season(files.name, [], [], [])
+    season = Season(files.name, [], [], [], sites)
     if not 1 <= len(lines) <= MOST_ROWS:
         raise InputError(f"{files.name} has {len(lines):,} rows. It may have 1 to {MOST_ROWS:,}.")
     first_lines: dict[str, int] = {}

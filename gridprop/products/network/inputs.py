@@ -1,6 +1,7 @@
 """The inputs of `network`."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +11,7 @@ import numpy as np
 
 from gridprop.antennas.bs705 import Floor
 from gridprop.core.arrays import Array, Values
-from gridprop.declare.inputs import Group, Input, Inputs, PerLane, always
+from gridprop.declare.inputs import Group, Input, Inputs, PerLane, always, idle_if
 from gridprop.declare.kinds import (
     Choice,
     Custom,
@@ -32,6 +33,12 @@ Offsets = tuple[float, ...]  # dB at each of OFFSETS_KHZ
 RATIO = Number("dB", -100, 100)
 RELIABILITIES = ("bcr", "ocr", "supported_reliability")
 SIGNAL = ("received_power", "daily_upper_decile", "daily_lower_decile")
+RATIO_INPUTS = {
+    ("am", "am"): "relative_am_am_db",
+    ("am", "drm"): "relative_am_drm_db",
+    ("drm", "am"): "relative_drm_am_db protection_drm_am_db",
+    ("drm", "drm"): "relative_drm_drm_db protection_drm_drm_db",
+}
 
 
 def _relative(value: Any, folder: Path) -> tuple[float, ...]:
@@ -105,6 +112,26 @@ class NetworkInputs(Inputs):
         bool, Input("count the signals' daily spread in icr (recalled)", Flag(), True)
     ]
 
+    def own_idle(self, variables: Collection[str]) -> dict[str, str]:
+        season = self.transmitters.season
+        idle = idle_if(not season, "on_air_date skip_bad_rows", "without a season")
+        idle |= idle_if("servers" not in variables, "threshold_percent", "without servers")
+        everyone = [*self.transmitters.all, *filter(None, [self.protected])]
+        if self.tx_floor_db and not season:
+            takes_it = any("tx_floor_db" not in each.inputs.idle(()) for each in everyone)
+            idle |= idle_if(not takes_it, "tx_floor_db", "to these antennas")
+        wanted = self.protected
+        emissions = {each.emission for each in self.transmitters.all}
+        for (own, other), names in RATIO_INPUTS.items():
+            is_met = wanted and wanted.emission == own and other in emissions
+            reason = f"unless a wanted {own.upper()} signal meets one of {other.upper()}"
+            idle |= idle_if(not is_met, names, reason)
+        if not (wanted and wanted.emission == "am"):
+            idle["protection_db"] = "without a wanted AM signal"
+        if not wanted:
+            return idle | {"day_to_day": "without wanted"}
+        return wanted.inputs.antenna.idle(variables) | idle if self.planned.is_given else idle
+
     @property
     def minutes(self) -> Array:
         """As [transmitter][hour of the day], a bit for each minute on the air."""
@@ -116,11 +143,12 @@ class NetworkInputs(Inputs):
     @cached_property
     def protected(self) -> Transmitter | None:
         """The wanted one, with the changes that are planned for it."""
+        planned = self.planned.placed_in(self.transmitters.season)
         if self.wanted is not None and (
             self.wanted != PLANNED or PLANNED in self.transmitters.names
         ):
-            return self.planned.applied_to(self.transmitters.named(self.wanted, "wanted"))
-        return self.planned.on_its_own() if self.planned.changes or self.wanted else None
+            return planned.applied_to(self.transmitters.named(self.wanted, "wanted"))
+        return planned.on_its_own() if planned.changes or self.wanted else None
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -1,11 +1,17 @@
 """A transmitter that the job's own inputs describe, or a change that they make to a listed one."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+import numpy as np
 
 from gridprop.antennas import Ground, Pattern
 from gridprop.declare.inputs import Input, Inputs, PerLane, Swept
+from gridprop.declare.kinds import RefusedError
 from gridprop.errors import InputError
+from gridprop.products.common import SITE
+from gridprop.products.network.hfcc import Season
 from gridprop.products.network.transmitters import ON_ITS_OWN, Transmitter, plain_inputs
 
 PLANNED = "planned"
@@ -24,11 +30,27 @@ def _of_hf(name: str, **changes: Any) -> Input:
     )
 
 
+def _site_or_name(value: Any, folder: Path) -> tuple[float, float] | str:
+    try:
+        return SITE.parse(value, folder)
+    except RefusedError:
+        if not isinstance(value, str) or sum(map(str.isalpha, value)) <= len(value) / 2:
+            raise
+        return value.strip()
+
+
+PLANNED_SITE = _of_hf(
+    "tx",
+    kind=replace(SITE, description=f"{SITE.allowed}, or a season's site", convert=_site_or_name),
+    implies=lambda site, given: (None, None) if isinstance(site, str) else np.array(site)[:, None],
+)
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PlannedInputs(Inputs):
     tx_lat: Annotated[PerLane | None, _of_hf("tx_lat")]
     tx_lon: Annotated[PerLane | None, _of_hf("tx_lon")]
-    tx: Annotated[PerLane | None, _of_hf("tx")]
+    tx: Annotated[tuple[float, float] | str | None, PLANNED_SITE]
     long_path: Annotated[PerLane | None, _of_hf("long_path")]
     frequency_mhz: Annotated[Swept | None, _of_hf("frequency_mhz", axis_only_for_list=True)]
     power_kw: Annotated[PerLane | None, _of_hf("power_kw")]
@@ -44,6 +66,19 @@ class PlannedInputs(Inputs):
     @property
     def changes(self) -> dict[str, Any]:
         return plain_inputs({n: value for n, value in self.by_name.items() if value is not None})
+
+    @property
+    def is_given(self) -> bool:
+        return any(value is not None for value in self.by_name.values())
+
+    def placed_in(self, season: Season | None) -> Self:
+        """With the place of a site that is given by its code or name."""
+        if not isinstance(self.tx, str):
+            return self
+        if not season:
+            raise InputError(f'tx = {self.tx!r} is not a site such as "JO22", nor in a season.')
+        lat, lon = np.array(season.site_named(self.tx))[:, None]
+        return replace(self, tx_lat=lat, tx_lon=lon)
 
     def on_its_own(self) -> Transmitter:
         try:

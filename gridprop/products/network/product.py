@@ -1,8 +1,10 @@
 """How `network` is computed."""
 
+import json
 import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -27,17 +29,28 @@ def _asked(variables: list[Variable], names: Collection[str]) -> list[str]:
     return [variable.name for variable in variables if variable.name in names]
 
 
+def _counted(inputs: NetworkInputs, names: Collection[str]) -> Array:
+    """For each transmitter, whether these variables rest on it."""
+    on_air: Any = inputs.minutes[:, np.unique(inputs.reception.hour).astype(int)].any(axis=1)
+    if _asked(OF_ALL, names) or not inputs.protected:
+        return on_air
+    channels_khz = 1000.0 * inputs.protected.inputs.frequency_mhz[:, :1]
+    apart_khz = np.abs(inputs.transmitters.frequencies_khz - channels_khz)
+    return on_air & (apart_khz.min(axis=0) <= OFFSETS_KHZ[-1])
+
+
 def check(inputs: NetworkInputs, names: Collection[str]) -> None:
     transmitters = inputs.transmitters
     inputs.reception.check(transmitters.frequencies_khz / 1000.0)
     transmitters.check(inputs.on_air_date, skip_bad_rows=inputs.skip_bad_rows)
+    transmitters.warn_of(transmitters.all[i] for i in np.flatnonzero(_counted(inputs, names)))
     doubts = []
     if wanted := inputs.protected:
         if inputs.wanted is None and PLANNED in transmitters.names:
             raise InputError(f"A transmitter is named {PLANNED!r} already. Give it as wanted.")
         if not wanted.minutes_on(inputs.on_air_date).any():
             doubts.append(f"wanted = {inputs.wanted!r} is off the air all that day.")
-        if inputs.planned.changes:
+        if inputs.planned.is_given:
             wanted.inputs.antenna.warn(wanted.inputs.frequency_mhz)
     elif needy := _asked(OF_WANTED, names):
         raise InputError(f"{needy[0]} needs wanted, the name of a transmitter, or a planned one.")
@@ -49,11 +62,7 @@ def check(inputs: NetworkInputs, names: Collection[str]) -> None:
 
 def effort(inputs: NetworkInputs, names: Collection[str]) -> float:
     hour = inputs.reception.hour
-    channels_mhz = inputs.protected.inputs.frequency_mhz[:, 0] if inputs.protected else np.empty(0)
-    minutes = inputs.minutes
-    if not _asked(OF_ALL, names) and len(channels_mhz):  # then only its neighbours are computed
-        apart_khz = np.abs(inputs.transmitters.frequencies_khz - 1000.0 * channels_mhz[:, None])
-        minutes = minutes[apart_khz.min(axis=0) <= OFFSETS_KHZ[-1]]
+    minutes = inputs.minutes[_counted(inputs, names)]
     hours = (minutes[:, np.unique(hour).astype(int)] > 0).mean(axis=1) * len(hour)
     return float(np.sum((hours > 0) * 2e-6 + hours * 2.2e-7)) + own_effort(inputs, names)
 
@@ -157,7 +166,7 @@ def _planning(given: Collection[str]) -> list[str]:
     return ["wanted"] if any(each.name in given for each in PlannedInputs.declared()) else []
 
 
-def _sites(inputs: NetworkInputs) -> dict[str, Array]:
+def _sites(inputs: NetworkInputs) -> dict[str, Any]:
     """For a map to mark. A season has too many, but for the wanted one."""
     listed = () if inputs.transmitters.season else inputs.transmitters.all
     by_name = {each.name: each for each in (*listed, inputs.protected) if each}
@@ -167,6 +176,17 @@ def _sites(inputs: NetworkInputs) -> dict[str, Array]:
         f"transmitters_{name}": np.concatenate([t.given[f"tx_{name}"] for t in by_name.values()])
         for name in ("lat", "lon")
     }
+
+
+def _captions(inputs: NetworkInputs) -> dict[str, Any]:
+    """For a picture to say who is meant, where a season gives only a number."""
+    listed = inputs.transmitters.all
+    on_air = (listed[i] for i in np.flatnonzero(_counted(inputs, ["servers"])))
+    captions = {each.name: each.caption for each in on_air if each.row}
+    found = {"class_captions": json.dumps(captions)} if captions else {}
+    if wanted := inputs.protected:
+        found["wanted_caption"] = wanted.name if inputs.planned.is_given else wanted.caption
+    return found
 
 
 PRODUCT = Product(
@@ -187,7 +207,7 @@ PRODUCT = Product(
     check=check,
     effort=effort,
     numpy_only=lambda inputs: inputs.reception.numpy_only,
-    attributes=_sites,
+    attributes=lambda inputs: _sites(inputs) | _captions(inputs),
     places=("rx_",),
     least_tile_points=2048,
     folds_on_the_card=True,

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -66,11 +66,18 @@ class Transmitter:
         return replace(self, given=given, row=row)
 
     @property
+    def caption(self) -> str:
+        """A season's row, in the words of a listener."""
+        if not (row := self.row):
+            return self.name
+        return f"{row.text['broadcaster']} from {row.text['site']} on {row.frequency_khz:g} kHz"
+
+    @cached_property
     def cautions(self) -> list[str]:
-        frequency_mhz = self.inputs.frequency_mhz
+        of_pattern = cautions(self.inputs.antenna.built_pattern, self.inputs.frequency_mhz)
         if self.row is None:
-            return self.inputs.antenna.cautions(frequency_mhz)
-        found = [self.row.remark, *cautions(self.inputs.antenna.built_pattern, frequency_mhz)]
+            return ON_ITS_OWN.idle_notices(self.inputs, (), self.given) + of_pattern
+        found = [self.row.remark, *of_pattern]
         if not self.row.has_channel:
             found.append("It has only a band, so it is put in the middle, clear of all others.")
         return [text for text in found if text]
@@ -109,22 +116,15 @@ class Transmitters:
             self._minutes_by_day[day] = minutes
         return minutes
 
-    @cached_property
-    def _checked(self) -> set[tuple[float | None, bool]]:
-        return set()
-
     def check(self, day: float | None, *, skip_bad_rows: bool) -> None:
-        """Once for each day, since every step of a sweep asks."""
-        if (day, skip_bad_rows) not in self._checked:
-            self._check(day, skip_bad_rows=skip_bad_rows)
-            self._checked.add((day, skip_bad_rows))
-
-    def _check(self, day: float | None, *, skip_bad_rows: bool) -> None:
         if season := self.season:
             _check_rows(season, skip_bad_rows=skip_bad_rows)
             _check_day(season, day)
-        on_air = (self.all[i] for i in np.flatnonzero(self.minutes_on(day).any(axis=1)))
-        found = [(each, text) for each in on_air for text in each.cautions]
+
+    def warn_of(self, counted: Iterable[Transmitter]) -> None:
+        """Of the rows that an answer rests on."""
+        season = self.season
+        found = [(each, text) for each in counted for text in each.cautions]
         for each, text in found[:MOST_CAUTIONS]:
             _warn(
                 f"{season.name}, line {each.row.line}: {text}"

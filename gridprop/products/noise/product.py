@@ -1,5 +1,6 @@
 """The inputs and variables of `noise`, and how it is computed."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Annotated
 
@@ -34,6 +35,9 @@ class NoiseInputs(common.AtOnePlace):
     sunspot_file: Annotated[solar.Series | None, SERIES]
     frequency_mhz: Annotated[Swept, FREQUENCY]
     noise: Annotated[PerLane, common.NOISE]
+
+    def own_idle(self, variables: Collection[str]) -> dict[str, str]:
+        return {"sunspot_file": "to noise"}
 
 
 CELL = ("month", "hour", "frequency")

@@ -11,7 +11,7 @@ from gridprop.backends.launch import (
     Outputs,
 )
 from gridprop.core.arrays import Array
-from gridprop.declare.inputs import Input, PerLane, Swept
+from gridprop.declare.inputs import Input, PerLane, Swept, idle_if
 from gridprop.declare.kinds import (
     Choice,
     Custom,
@@ -48,6 +48,12 @@ class RefractivityInputs(common.AtOnePlace):
     edition: Annotated[int, EDITION]
     surface_n: Annotated[PerLane | None, SURFACE_N]
     maps: Annotated[RefractivityMaps | None, Input("your own maps, in place of itur's", MAPS, None)]
+
+    def own_idle(self, variables: Collection[str]) -> dict[str, str]:
+        by_percent = {*MAPPED_BY_PERCENT, "gradient_100m"}.intersection(variables)
+        return idle_if(not by_percent, "percent", "to these variables") | idle_if(
+            "gradient_100m" not in variables, "surface_n", "without the variable gradient_100m"
+        )
 
 
 # N has no dimension: an N-unit, like an M-unit, is a millionth.

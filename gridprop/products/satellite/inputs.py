@@ -9,7 +9,7 @@ import numpy as np
 from gridprop import p531
 from gridprop.core import ranges
 from gridprop.core.arrays import Array
-from gridprop.declare.inputs import Input, PerLane, Swept
+from gridprop.declare.inputs import Input, PerLane, Swept, idle_if
 from gridprop.declare.kinds import (
     Number,
 )
@@ -105,6 +105,12 @@ PERCENT = Input(
     attributes=common.SHARE_OF_TIME,
     counts_as_column=_needs_percent,
 )
+ONLY_FOR = {
+    "absorption_30mhz_db": ("absorption",),
+    "s4 s4_frequency_mhz": ("scintillation_index", "fade_depth"),
+    "percent": ("fade_depth", "auroral_absorption"),
+    "year": ("faraday_rotation", "xpd"),
+}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -134,6 +140,13 @@ class SatelliteInputs(common.AtOnePlace):
     s4_frequency_mhz: Annotated[PerLane | None, S4_FREQUENCY]
     percent: Annotated[PerLane, PERCENT]
     year: Annotated[PerLane, common.YEAR]
+
+    def own_idle(self, variables: Collection[str]) -> dict[str, str]:
+        idle = solar.idle(self.sunspots_v2, self.sunspot_file)
+        for names, served in ONLY_FOR.items():
+            is_used = any(name in variables for name in served)
+            idle |= idle_if(not is_used, names, f"without the variable {' or '.join(served)}")
+        return idle
 
     @property
     def end_km(self) -> Array:

@@ -1,7 +1,6 @@
 """The inputs that give solar activity: an index, or a date and the series that it is found in."""
 
 import re
-import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -13,9 +12,9 @@ import numpy as np
 from gridprop.core import ranges
 from gridprop.core.arrays import Array
 from gridprop.data.flux import FluxSeries, built_in_flux
-from gridprop.declare.inputs import ColumnTest, Input, only_with, unless
+from gridprop.declare.inputs import ColumnTest, Input, idle_if, only_with, unless
 from gridprop.declare.kinds import Custom, Number, RefusedError, to_path
-from gridprop.errors import GridpropWarning, InputError
+from gridprop.errors import InputError
 from gridprop.p1239.solar import VERSION_1_PER_VERSION_2, r12_from_flux, r12_from_version_2
 from gridprop.products.solar.sunspots import SunspotSeries, read_solar_file
 from gridprop.readers.text import in_iso_order
@@ -70,6 +69,11 @@ F107 = replace(
     counts_as_column=unless("r12", "sunspots_v2"),
 )
 Series = FluxSeries | SunspotSeries
+
+
+def idle(sunspots_v2: Array | None, sunspot_file: Series | None) -> dict[str, str]:
+    is_scaled = sunspots_v2 is not None or isinstance(sunspot_file, SunspotSeries)
+    return idle_if(not is_scaled, "sunspot_factor", "without sunspots_v2 or a file of sunspots")
 
 
 class Stamp(NamedTuple):
@@ -163,9 +167,6 @@ def activity_in(months: Array, given: Mapping[str, Any]) -> Activity:
             int(missing.argmax()),
         )
     if isinstance(series, FluxSeries):
-        if given.get("sunspot_factor") is not None:
-            message = "sunspot_factor does nothing here, since R12 comes from the solar flux."
-            warnings.warn(message, GridpropWarning, stacklevel=2)
         r12 = ranges.R12.checked("r12", np.maximum(r12_from_flux(series.sfu[found]), 0.0))
         return Activity({"r12": r12}, series.is_forecast[found], series.issued)
     version_2 = ranges.SUNSPOTS_V2.checked("sunspots_v2", series.sunspots_v2[found])

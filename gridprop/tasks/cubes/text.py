@@ -60,6 +60,8 @@ def title_of(values: xr.DataArray, cube: xr.Dataset) -> str:
     variable = product.variable_by_name.get(str(values.name)) if product else None
     if variable and variable.remark and "cell_methods" not in values.attrs:
         name += f" ({variable.remark})"
+    if variable and "wanted" in variable.needs and "wanted_caption" in cube.attrs:
+        name += f", for {cube.attrs['wanted_caption']}"
     if (
         "forecast" in cube.attrs
         and "forecast" not in values.coords
@@ -75,3 +77,13 @@ def class_names(values: xr.DataArray) -> list[str]:
         return [str(name) for name in json.loads(values.attrs["flag_names"])]
     except (KeyError, TypeError, ValueError):
         return str(values.attrs.get("flag_meanings", "")).split()
+
+
+def captioned(values: xr.DataArray, cube: xr.Dataset) -> xr.DataArray:
+    """With each class under the words that the cube has for it, as a season's ids have."""
+    try:
+        captions = dict(json.loads(cube.attrs["class_captions"]))
+    except (KeyError, TypeError, ValueError):
+        return values
+    names = [f"{captions[n]} ({n})" if n in captions else n for n in class_names(values)]
+    return values.assign_attrs(flag_names=json.dumps(names)) if names else values

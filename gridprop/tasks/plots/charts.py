@@ -30,7 +30,7 @@ from gridprop.tasks.cubes.selection import (
     select,
     variable_of,
 )
-from gridprop.tasks.cubes.text import class_names, describe, site_text, title_of
+from gridprop.tasks.cubes.text import captioned, class_names, describe, site_text, title_of
 from gridprop.tasks.plots import marks
 from gridprop.tasks.plots.colours import Scale
 from gridprop.tasks.plots.files import STILL_FORMATS, picture_path, save_still
@@ -213,6 +213,7 @@ def chart(
     file = picture_path(path, overwrite=overwrite, formats=STILL_FORMATS, inputs=files_of(cube))
     threshold = None if threshold is None else parse_named("threshold", ANY_NUMBER, threshold)
     dataset, values = variable_of(cube, variable, on_grid=at is not None)
+    values = captioned(values, dataset)
     circuit = dataset.isel(_nearest(dataset, at)) if is_map(values) else dataset
     choices = by_dimension(choices, dataset)
     figure = Figure(figsize=(9.0, 5.4), dpi=110, layout="constrained")

@@ -2,7 +2,9 @@
 
 import io
 import os
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +14,7 @@ from PIL import Image
 
 from gridprop.engine.writers.formats import PICTURE
 from gridprop.engine.writers.staging import check_output, whole_or_nothing
-from gridprop.errors import InputError
+from gridprop.errors import GridpropWarning, InputError
 from gridprop.readers.files import as_path
 
 STILL_FORMATS = PICTURE
@@ -41,9 +43,25 @@ def _save(image: io.BytesIO, path: Path, *, overwrite: bool) -> None:
         made.write_bytes(image.getbuffer())
 
 
+@contextmanager
+def _one_warning_of_missing_letters() -> Iterator[None]:
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        yield
+    others = [each for each in caught if not str(each.message).startswith("Glyph ")]
+    for each in others:
+        warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+    if len(others) < len(caught):
+        message = (
+            "The font lacks some letters of the picture's text. Save it as SVG with "
+            "svg.fonttype: none in matplotlibrc, or name another font.family there."
+        )
+        warnings.warn(message, GridpropWarning, stacklevel=2)
+
+
 def save_still(figure: Figure, path: Path, *, overwrite: bool) -> None:
     image = io.BytesIO()
-    figure.savefig(image, format=path.suffix[1:].lower())
+    with _one_warning_of_missing_letters():
+        figure.savefig(image, format=path.suffix[1:].lower())
     _save(image, path, overwrite=overwrite)
 
 
@@ -54,7 +72,8 @@ def _pixels(figure: Figure) -> Image.Image:
 
 
 def save_animation(frames: Iterable[Figure], path: Path, *, overwrite: bool) -> None:
-    first, *rest = map(_pixels, frames)
+    with _one_warning_of_missing_letters():
+        first, *rest = map(_pixels, frames)
     image = io.BytesIO()
     first.save(image, "GIF", save_all=True, append_images=rest, duration=FRAME_MS, loop=0)
     _save(image, path, overwrite=overwrite)

@@ -27,7 +27,7 @@ from gridprop.tasks.cubes.selection import (
     select,
     variable_of,
 )
-from gridprop.tasks.cubes.text import describe, title_of
+from gridprop.tasks.cubes.text import captioned, describe, title_of
 from gridprop.tasks.plots import marks
 from gridprop.tasks.plots.colours import Scale
 from gridprop.tasks.plots.files import STILL_FORMATS, picture_path, save_animation, save_still
@@ -247,6 +247,7 @@ def plot(
     animated = file is not None and file.suffix.lower() == ".gif"
     azimuthal = parse_named("projection", PROJECTIONS, projection)
     dataset, values = variable_of(cube, variable)
+    values = captioned(values, dataset)
     if min(values.sizes["lat"], values.sizes["lon"]) < 2:
         raise InputError("A map needs at least two latitudes and two longitudes.")
     choices["hour"] = "all" if animated and hour is None and "hour" in values.dims else hour

@@ -1,6 +1,7 @@
 """The channels of a band, ranked for one transmission to move to."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -8,35 +9,51 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridprop.core.bands import BROADCAST, band_named
+from gridprop.core.bands import BROADCAST, Band, band_named
 from gridprop.errors import InputError
 from gridprop.products.network.transmitters import Transmitter
 from gridprop.tasks.schedules.day import Day, target_of, worst_of
 from gridprop.tasks.schedules.report import interferer_columns
 
 STEP_KHZ = 5
-MOST_CHANNELS = 400
+MOST_CHANNELS = 1000
+WIDEST_WHOLE_SPAN = 400  # in channels; of a wider one, only the broadcast bands count
 
 
-def channels_khz(band: Any) -> range:
-    """A named band loses its two edges, where a sideband would lie outside."""
-    text = str(band).strip()
+def _channels_of(band: Band) -> range:
+    """Without its two edges, where a sideband would lie outside."""
+    return range(round(1000 * band.low_mhz) + STEP_KHZ, round(1000 * band.high_mhz), STEP_KHZ)
+
+
+def _channels_named(text: str) -> Sequence[int]:
     if named := band_named(f"{text} broadcast") or band_named(f"{text} m broadcast"):
-        low, high = (round(1000 * edge) for edge in (named.low_mhz, named.high_mhz))
-        return range(low + STEP_KHZ, high, STEP_KHZ)
-    if match := re.fullmatch(r"(\d{4,5})\s*(?:-|to|\.\.)\s*(\d{4,5})\s*(?:kHz)?", text, re.I):
-        low, high = int(match[1]), int(match[2])
-        channels = range(-(-low // STEP_KHZ) * STEP_KHZ, high + 1, STEP_KHZ)
-        if low >= 2000 and high <= 30_000 and 1 <= len(channels) <= MOST_CHANNELS:
-            return channels
-    names = ", ".join(f"{each.metres}m" for each in BROADCAST)
-    raise InputError(
-        f"band = {text[:40]!r} is none of {names}, nor a span of kHz such as 9400-9900, "
-        f"within 2000 to 30000 and of at most {MOST_CHANNELS} channels."
-    )
+        return _channels_of(named)
+    match = re.fullmatch(r"(\d{4,5})\s*(?:-|to|\.\.)\s*(\d{4,5})\s*(?:kHz)?", text, re.I)
+    if not match or int(match[1]) < 2000 or int(match[2]) > 30_000:
+        return ()
+    span = range(-(-int(match[1]) // STEP_KHZ) * STEP_KHZ, int(match[2]) + 1, STEP_KHZ)
+    if len(span) <= WIDEST_WHOLE_SPAN:
+        return span
+    return [khz for band in BROADCAST for khz in _channels_of(band) if khz in span]
 
 
-def ranked_channels(day: Day, moving: Transmitter, channels: range) -> pd.DataFrame:
+def channels_khz(bands: Any) -> list[int]:
+    """Of bands and spans of kHz, in a list or parted by commas."""
+    channels: set[int] = set()
+    for text in map(str, bands if isinstance(bands, list | tuple) else str(bands).split(",")):
+        if not (found := _channels_named(text.strip())):
+            names = ", ".join(f"{each.metres}m" for each in BROADCAST)
+            raise InputError(
+                f"band = {text[:40]!r} is none of {names}, nor a span of kHz such as 9400-9900, "
+                "within 2000 to 30000."
+            )
+        channels.update(found)
+    if len(channels) > MOST_CHANNELS:
+        raise InputError(f"band has {len(channels):,} channels. The limit is {MOST_CHANNELS:,}.")
+    return sorted(channels)
+
+
+def ranked_channels(day: Day, moving: Transmitter, channels: Sequence[int]) -> pd.DataFrame:
     """Shares are means over the minutes on the air."""
 
     def served(wanted: Transmitter, others: list[Transmitter]) -> float:

@@ -27,9 +27,10 @@ def _identity(transmitter: Transmitter) -> dict[str, Any]:
 
 
 def interferer_columns(worst: Transmitter | None) -> dict[str, Any]:
-    row = worst and worst.row
-    said = row and f"{row.text['broadcaster']} from {row.text['site']} on {row.frequency_khz:g} kHz"
-    return {"worst_interferer": worst and worst.name, "worst_interferer_is": said}
+    return {
+        "worst_interferer": worst and worst.name,
+        "worst_interferer_is": worst and worst.caption,
+    }
 
 
 def report(day: Day, chosen: Sequence[Transmitter]) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """`schedule`: what was asked of a season, checked, and its answer."""
 
 import os
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,9 +11,11 @@ import pandas as pd
 from gridprop.backends import choose_backend
 from gridprop.declare.kinds import parse_named
 from gridprop.engine.drivers.labels import first_forecast
+from gridprop.engine.jobs.job import Job
 from gridprop.engine.jobs.making import make_job
 from gridprop.errors import InputError, did_you_mean
 from gridprop.products.network.hfcc_files import is_season
+from gridprop.products.network.inputs import NetworkInputs
 from gridprop.products.network.planned import PlannedInputs
 from gridprop.products.network.product import PRODUCT as NETWORK
 from gridprop.products.network.transmitter_table import NAME
@@ -59,6 +62,19 @@ def _chosen(season: Transmitters, day: Day, filters: dict[str, Names]) -> list[T
     return chosen
 
 
+def _settled(given: dict[str, Any]) -> tuple[Job, NetworkInputs]:
+    with warnings.catch_warnings(action="ignore"):  # they are those of a map of the whole season
+        job = make_job("network", None, given)
+    if lists := [axis.dimension for axis in job.outer if len(axis) > 1]:
+        raise InputError(f"A schedule takes one {lists[0]}, not a list.")
+    parsed = job.settled_at([0] * len(job.outer))
+    inputs = NETWORK.complete(parsed)
+    inputs.transmitters.check(inputs.on_air_date, skip_bad_rows=inputs.skip_bad_rows)
+    NETWORK.warn_of_values(parsed)
+    NETWORK.warn_of_idle(inputs, (), given.keys() & inputs.reception.by_name.keys())
+    return job, inputs
+
+
 def schedule(
     season: str | os.PathLike[str],
     date: Any,
@@ -85,16 +101,16 @@ def schedule(
     if not is_season(as_path(season)):
         raise InputError(f"{season} is not an HFCC season: neither its zip, nor its schedule.")
     given = {"system": "am", "transmitters": season, "date": date, "hour": 0} | given
-    job = make_job("network", None, given | {"rx_lat": 0, "rx_lon": 0})
-    settled = NETWORK.complete(job.settled_at([0] * len(job.outer)))
-    if lists := [axis.dimension for axis in job.outer if len(axis) > 1]:
-        raise InputError(f"A schedule takes one {lists[0]}, not a list.")
+    job, settled = _settled(given | {"rx_lat": 0, "rx_lon": 0})
     # Its launches are many and small, so `auto` keeps them on the CPU.
     day = Day(settled, choose_backend(backend, job.numpy_only, effort_s=0.0))
     filters = {"id": id, "broadcaster": broadcaster, "site": site}
     chosen = _chosen(settled.transmitters, day, filters)
     if channels and len(chosen) > 1:
         raise InputError(f"band needs one transmission, not {len(chosen):,}. Choose it by its id.")
+    counted = dict.fromkeys(each for one in chosen for each in (one, *day.interferers(one)))
+    settled.transmitters.warn_of(counted)
+    settled.reception.antenna.warn(np.array([each.frequency_khz for each in chosen]) / 1000.0)
     table = ranked_channels(day, chosen[0], channels) if channels else report(day, chosen)
     main = ("r12", "required_snr_db", "protection_db", "threshold_percent")
     table.attrs["settings"] = {name: float(np.ravel(settled.by_name[name])[0]) for name in main}

@@ -24,7 +24,7 @@ SWEEPS = [
     ("network", "relative_am_drm_db", [[0, 0, 0, 0, 0], [0, -30, -40, -50, -60]], "icr"),
     ("ionosphere", "coefficients", ["ursi", "ccir"], "fof2"),
     ("noise", "noise", ["quiet rural", "city"], "noise_total"),
-    ("satellite", "top_km", [1000, 500], "tec"),
+    ("satellite", "top_km", [1000, 500], "tec,scintillation_index"),
     ("lfmf", "tx_pattern", [[[0, 3], [180, -3]], [[0, 0]]], "field_strength"),
     ("lfmf", "year", [1960, 2020], "polarization_loss"),
     ("refractivity", "surface_n", [300, 350], "gradient_100m"),
@@ -55,7 +55,7 @@ def hf(**changes):
 
 
 def test_what_is_one_value_stays_one():
-    no_site = {"tx_lat": None, "tx_lon": None}
+    no_site = {"tx_lat": None, "tx_lon": None, "tx_antenna": "vertical"}
     assert hf(tx=[52, -1], tx_ground=[15, 0.005], **no_site).snr.dims == hf().snr.dims
     cube = hf(tx_ground=[[15, 0.005], "sea"], tx=["JO22", [52, -1]], **no_site)
     assert cube.snr.dims[:3] == ("tx_ground", "tx", "month")
@@ -68,7 +68,9 @@ def test_what_is_one_value_stays_one():
 
 def test_a_range_has_both_ends():
     cube = hf(
-        tx_bearing={"start": 0, "stop": 0.3, "step": 0.1}, hour={"start": 18, "stop": 6, "step": -6}
+        tx_bearing={"start": 0, "stop": 0.3, "step": 0.1},
+        hour={"start": 18, "stop": 6, "step": -6},
+        tx_antenna="dipole",
     )
     assert (list(cube.tx_bearing.values), list(cube.hour.values)) == (
         [0, 0.1, 0.2, 0.3],
