@@ -20,7 +20,7 @@ from gridprop.core.ranges import Range
 from gridprop.errors import InputError, did_you_mean
 from gridprop.readers.files import as_path, in_any_case
 from gridprop.readers.sites import to_angle
-from gridprop.readers.text import to_key, to_month, to_number, without_unit
+from gridprop.readers.text import check_digits, to_key, to_month, to_number, without_unit
 
 
 class RefusedError(Exception):
@@ -243,6 +243,8 @@ def plain_value(value: Any) -> Any:
 def parse_named(name: str, kind: Kind, value: Any, folder: Path = Path()) -> Any:
     """Parse, with a message that names the input and its value."""
     value = plain_value(value)
+    if isinstance(value, str):
+        check_digits(name, value)
     try:
         return kind.parse(value, folder)
     except RefusedError as refusal:

@@ -13,6 +13,7 @@ from typing import Any
 from gridprop.errors import InputError
 
 MEGABYTE = 2**20
+LONGEST_PATH = 4000
 STANDARD_INPUT = Path("-")
 SOURCES = "gridprop_sources"  # in the encoding of a dataset
 
@@ -59,6 +60,8 @@ def files_behind(cube: Any) -> list[Path]:
 def as_path(name: Any) -> Path:
     if not isinstance(name, str | os.PathLike) or "\0" in str(name):
         raise InputError(f"{name!r:.80} is not a path.")
+    if len(str(name)) > LONGEST_PATH or any(len(os.fsencode(p)) > 255 for p in Path(name).parts):
+        raise InputError(f"{name!r:.80} is too long for a path.")
     return Path(os.path.expanduser(name))  # noqa: PTH111 (Path.expanduser raises)
 
 

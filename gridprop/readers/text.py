@@ -40,6 +40,7 @@ DATE_FORMS = [
         r"(?P<m>[A-Za-z]{3,9})\.? (?P<d>\d\d?),? (?P<y>\d{4})",
     )
 ]
+ENDLESS_NUMBER = re.compile(r"(?<!\d)\d{300}")
 DEGREES = ("°", "º", "deg", "degree", "degrees")
 THOUSANDS_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 
@@ -73,10 +74,18 @@ def detect_encoding(path: Path, name: object, stated: str | None = None) -> str:
     )
 
 
+def check_digits(name: object, text: str) -> None:
+    """Python refuses to convert a long enough whole number, and no float holds it."""
+    if ENDLESS_NUMBER.search(text):
+        raise InputError(f"{name} has a number of 300 digits or more.")
+
+
 def read_text(path: Path, limit_mb: int) -> str:
     """With every line ending as a line feed."""
     file = readable(path, limit_mb)
-    return file.read_text(encoding=detect_encoding(file, path))
+    text = file.read_text(encoding=detect_encoding(file, path))
+    check_digits(path, text)
+    return text
 
 
 def read_lines(path: Path, limit_mb: int) -> list[str]:

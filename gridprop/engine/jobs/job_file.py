@@ -18,6 +18,7 @@ from gridprop.products import PRODUCTS, product_named
 from gridprop.readers.text import (
     THOUSANDS_OR_DECIMAL,
     TYPOGRAPHY,
+    check_digits,
     may_hold_decimal_commas,
     read_text,
     to_key,
@@ -87,8 +88,7 @@ def _mended_line(line: str) -> str:
 
 def _parse(path: Path, text: str) -> dict[str, Any]:
     _check_lists(path, text)
-    if re.search(r"\d{300}", text):
-        raise InputError(f"{path} has a number of 300 digits or more.")
+    check_digits(path, text)
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError:
