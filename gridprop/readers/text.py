@@ -29,6 +29,7 @@ TYPOGRAPHY = str.maketrans(
     | dict.fromkeys("\u2212\u2013", "-")
     | dict.fromkeys("\u201c\u201d\u201e", '"')
     | dict.fromkeys("\u200b\ufeff\x1a", "")
+    | {chr(wide): chr(wide - 0xFEE0) for wide in range(0xFF0B, 0xFF1B)}  # East Asian +,-./0-9:
 )
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 DATE_FORMS = [

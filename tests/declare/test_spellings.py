@@ -13,7 +13,7 @@ PLAIN = {"tx": "41.5N 73W", "hour": 18, "month": 7, "frequency_mhz": 7.1, "power
 SPELLINGS = [
     *(("hour", text) for text in ("1800", "18:00", "1800Z")),
     *(("month", text) for text in ("July", "jul", "07")),
-    *(("frequency_mhz", text) for text in ("40m", "7.1 mhz", "7100 kHz")),
+    *(("frequency_mhz", text) for text in ("40m", "７．１", "7.1 mhz", "7100 kHz")),
     *(("tx", text) for text in ("41 30 N 73 00 W", "41N30 073W00", "413000N0730000W")),
     ("power_w", "1500 w"),
 ]
