@@ -2,7 +2,7 @@
 
 from gridprop.antennas.antenna import Antenna, Isotropic, Pattern, TabulatedPattern
 from gridprop.antennas.bs705 import Bs705
-from gridprop.antennas.built_in import Curtain, Dipole, Vertical
+from gridprop.antennas.built_in import Curtain, Dipole, Vertical, Yagi
 from gridprop.antennas.designations import designated
 from gridprop.antennas.ground import GROUNDS, Ground
 
@@ -17,5 +17,6 @@ __all__ = [
     "Pattern",
     "TabulatedPattern",
     "Vertical",
+    "Yagi",
     "designated",
 ]

@@ -1,6 +1,6 @@
 """Wire antennas with sinusoidal currents, and their images in flat ground."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -13,6 +13,12 @@ HALF_WAVE_DIRECTIVITY = 1.641
 LEAST_GAIN = 1e-3  # −30 dBi: real nulls are filled by scatter
 LIGHT_M_PER_US = 299.792458
 SCREEN_WAVELENGTHS = 0.25
+# The currents of a Yagi's parasites over its driven element's, from the mutual impedances of
+# half-wave wires in free space, with own reactances of +40 and −40 Ω. The driven one has 19.1 Ω.
+YAGI_SPACING_WAVELENGTHS = 0.15
+REFLECTOR_CURRENT = -0.3104 + 0.1750j
+DIRECTOR_CURRENT = -0.5539 - 0.4223j
+YAGI_GAIN_PER_POWER = 73.1 / 19.113
 
 
 def half_wave_factor(cos_off_wire: Values) -> Array:
@@ -55,10 +61,14 @@ class Dipole(Pattern):
     height_m: Values  # one for all paths, or one for each
     ground: Ground = GROUNDS["average"]
 
+    def _array_gain(self, azimuth_deg: Values, elevation_deg: Values) -> Values:
+        """What other elements beside it multiply its power by."""
+        return 1.0
+
     def gain_dbi(
         self, *, frequency_mhz: Values, azimuth_deg: Values, elevation_deg: Values
     ) -> Array:
-        power = horizontal_dipole_power(
+        power = self._array_gain(azimuth_deg, elevation_deg) * horizontal_dipole_power(
             self.ground,
             height_wavelengths=self.height_m * frequency_mhz / LIGHT_M_PER_US,
             frequency_mhz=frequency_mhz,
@@ -70,16 +80,27 @@ class Dipole(Pattern):
     @cached_property
     def peak_gain_dbi(self) -> Values:
         if np.size(self.height_m) == 1:
-            return _peak_of_dipole(float(np.ravel(self.height_m)[0]), self.ground)
+            return _peak_of(replace(self, height_m=float(np.ravel(self.height_m)[0])))
         heights, which = np.unique(self.height_m, return_inverse=True)
         parts = np.array_split(heights[:, None, None], len(heights) // 32 + 1)
-        peaks = [Dipole(part, self.ground).along_beam_dbi().max(axis=(1, 2)) for part in parts]
+        peaks = [replace(self, height_m=part).along_beam_dbi().max(axis=(1, 2)) for part in parts]
         return np.concatenate(peaks)[which]
 
 
 @lru_cache(maxsize=64)
-def _peak_of_dipole(height_m: float, ground: Ground) -> float:
-    return float(Dipole(height_m, ground).along_beam_dbi().max())
+def _peak_of(dipole: Dipole) -> float:
+    return float(dipole.along_beam_dbi().max())
+
+
+@dataclass(frozen=True)
+class Yagi(Dipole):
+    """A horizontal dipole between a reflector and a director. The ground changes no current."""
+
+    def _array_gain(self, azimuth_deg: Values, elevation_deg: Values) -> Values:
+        forward = cos_deg(azimuth_deg) * cos_deg(elevation_deg)
+        lead = np.exp(2j * np.pi * YAGI_SPACING_WAVELENGTHS * forward)
+        field = REFLECTOR_CURRENT * np.conj(lead) + 1.0 + DIRECTOR_CURRENT * lead
+        return YAGI_GAIN_PER_POWER * np.abs(field) ** 2
 
 
 @dataclass(frozen=True)

@@ -175,7 +175,7 @@ def _antenna(command: argparse.ArgumentParser) -> None:
     command.add_argument("--design-frequency", metavar="MHZ", help="by default, the frequency")
     command.add_argument("--slew", metavar="DEG", help="of an array, clockwise")
     command.add_argument("--ground", metavar="NAME|EPS,SIGMA", help="by default, the antenna's own")
-    command.add_argument("--height", metavar="M", help="of a dipole; by default 10")
+    command.add_argument("--height", metavar="M", help="of a dipole or Yagi; by default 10")
     command.add_argument("--floor", metavar="DB", help="below the beam (30), or planning")
     _add_output(command, "OUT.csv or OUT.png; by default standard output")
 

@@ -29,7 +29,12 @@ class RefusedError(Exception):
 
 class Kind(ABC):
     unit = ""
-    is_numeric = takes_list = joins_files = False
+    is_numeric = takes_list = joins_files = is_file = False
+
+    @property
+    def choices(self) -> tuple[str, ...]:
+        """For a form to offer."""
+        return ()
 
     @property
     @abstractmethod
@@ -159,6 +164,7 @@ class Frequency(Number):
 @dataclass(frozen=True)
 class Flag(Kind):
     allowed = "true or false"
+    choices = ("false", "true")
 
     def parse(self, value: Any, folder: Path) -> bool:
         word = to_key(str(value)).removesuffix(".0")
@@ -175,6 +181,10 @@ class Choice(Kind):
     def allowed(self) -> str:
         return ", ".join(self.options)
 
+    @property
+    def choices(self) -> tuple[str, ...]:
+        return tuple(self.options)
+
     def parse(self, value: Any, folder: Path) -> Any:
         typed = to_key(str(value)).removesuffix(".0").replace("_", "")
         for name, option in self.options.items():
@@ -190,7 +200,13 @@ class Custom(Kind):
     is_numeric: bool = False
     takes_list: bool = False  # as one value, such as a place
     joins_files: bool = False  # a list of files is one value too
+    is_file: bool = False  # and never anything that could be typed
     unit: str = ""  # of a number
+    examples: tuple[str, ...] = ()
+
+    @property
+    def choices(self) -> tuple[str, ...]:
+        return self.examples
 
     @property
     def allowed(self) -> str:

@@ -127,7 +127,10 @@ def _environment(value: Any, folder: Path) -> Environment:
 NOISE = Input(
     "man-made noise at the receiver",
     Custom(
-        f"{', '.join(ENVIRONMENTS)}, or {MEASURED_NOISE.allowed}", _environment, is_numeric=True
+        f"{', '.join(ENVIRONMENTS)}, or {MEASURED_NOISE.allowed}",
+        _environment,
+        is_numeric=True,
+        examples=tuple(ENVIRONMENTS),
     ),
     default="rural",
 )

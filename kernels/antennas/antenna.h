@@ -3,7 +3,7 @@
 
 #include "antennas/built_in.h"
 
-enum class PatternKind { isotropic, tabulated, dipole, vertical, curtain };
+enum class PatternKind { isotropic, tabulated, dipole, vertical, curtain, yagi };
 
 // As gridprop/products/hf/call.py lists it.
 struct Pattern {
@@ -51,6 +51,7 @@ GRIDPROP_STAGE Lane pattern_gain_dbi(PatternKind kind, const Pattern& pattern, c
   }
   const Phasor azimuth = phasor(azimuth_deg);
   Lane height = variant / kLightMPerUs * frequency_mhz, scale = kHalfWaveDirectivity;
+  if (kind == PatternKind::yagi) scale = kHalfWaveDirectivity * yagi_factor(azimuth, elevation);
   if (kind == PatternKind::curtain) {
     height = pattern.height_wavelengths + 0.25f * (pattern.rows - 1.0f);
     scale = pattern.gain_per_power *
@@ -63,7 +64,7 @@ GRIDPROP_STAGE Lane pattern_gain_dbi(PatternKind kind, const Pattern& pattern, c
 
 struct Aim {
   Lane off_beam_deg, gain_offset_db;
-  Lane variant;  // a dipole's height in metres, or the block of a stack
+  Lane variant;  // a dipole's or Yagi's height in metres, or the block of a stack
 };
 
 struct Antenna {

@@ -7,6 +7,8 @@ constexpr float kHalfWaveDirectivity = 1.641f;
 constexpr float kLeastGain = 1e-3f;
 constexpr float kLightMPerUs = 299.792458f;
 constexpr float kScreenWavelengths = 0.25f;
+constexpr float kYagiSpacingWavelengths = 0.15f;
+constexpr float kYagiGainPerPower = 73.1f / 19.113f;
 
 // [cos(pi/2 cos psi) / sin^2 psi]^2, which tends to (pi/4)^2 along the wire.
 GRIDPROP_INLINE Lane half_wave_factor(Lane cos_off_wire) {
@@ -43,6 +45,16 @@ GRIDPROP_INLINE Lane curtain_factor(int columns, int rows, Phasor azimuth, Phaso
   const Lane forward = max(azimuth.cos * elevation.cos, 0.0f);
   return array_factor(columns, azimuth.sin * elevation.cos) * array_factor(rows, elevation.sin) *
          square(sin_deg(360.0f * kScreenWavelengths * forward));
+}
+
+// What a Yagi's reflector and director make of the power of its driven element. Their currents
+// are those of gridprop/antennas/built_in.py.
+GRIDPROP_INLINE Lane yagi_factor(Phasor azimuth, Phasor elevation) {
+  const Phasor lead = phasor(360.0f * kYagiSpacingWavelengths * azimuth.cos * elevation.cos);
+  const Phasor reflector = Phasor{-0.3104f, 0.1750f} * Phasor{lead.cos, -lead.sin};
+  const Phasor director = Phasor{-0.5539f, -0.4223f} * lead;
+  return kYagiGainPerPower *
+         norm({reflector.cos + 1.0f + director.cos, reflector.sin + director.sin});
 }
 
 GRIDPROP_INLINE Lane vertical_gain(Ground ground, Lane frequency_mhz, Phasor elevation) {

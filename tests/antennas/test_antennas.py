@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from cases import CIRCUIT, SITE, TYPE_11
+from cases import CIRCUIT, SITE, TYPE_11, assert_rows_agree, random_circuits
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -148,3 +148,27 @@ def test_a_preset_gives_way_to_what_is_stated():
 
     assert 0 < bcr(system="FT8") == bcr(bandwidth_hz=2500, required_snr_db=-20) < 100
     assert bcr(system="ft8", required_snr_db=-15) == bcr(bandwidth_hz=2500, required_snr_db=-15)
+
+
+@pytest.mark.parametrize(
+    ("height_m", "gain_dbi", "elevation_deg"),
+    [(6, 10.33, 36.25), (10, 12.06, 26.5), (15, 12.99, 18.9), (20, 13.28, 14.5), (30, 13.6, 9.9)],
+)
+def test_the_yagi_peaks_as_in_nec(height_m, gain_dbi, elevation_deg):
+    """nec2c at 14.1 MHz over Sommerfeld's average ground. In wavelengths, the wires are 0.5, 0.475
+    and 0.455 long, 0.15 apart, and 0.0006 in radius."""
+    angles = np.arange(0, 90, 0.1)
+    gains = gridprop.antennas.Yagi(height_m).gain_dbi(
+        frequency_mhz=14.1, azimuth_deg=0.0, elevation_deg=angles
+    )
+    assert gains.max() == pytest.approx(gain_dbi, abs=0.5)
+    assert angles[gains.argmax()] == pytest.approx(elevation_deg, abs=1.5)
+
+
+def test_the_kernels_yagi_is_numpys(kernel_backend):
+    table = random_circuits(5, 200, 60).assign(tx_height_m=np.linspace(5, 40, 200), tx_bearing=77)
+    inputs = {"tx_antenna": "yagi", "rx_antenna": "yagi", "variables": "snr,luf"}
+    got, expected = (
+        gridprop.points("hf", table, backend=b, **inputs) for b in (kernel_backend, "numpy")
+    )
+    assert_rows_agree(got, expected, {"snr": (0.05,), "luf": (0.11,)}, 0.98)

@@ -26,7 +26,8 @@ from gridprop.products import common
 from gridprop.products.hf.antenna_file import read_antenna_file
 from gridprop.readers.text import to_key, to_number
 
-BUILT_IN = ("isotropic", "dipole", "vertical")
+BUILT_IN = ("isotropic", "dipole", "vertical", "yagi")
+EXAMPLES = (*BUILT_IN, "HR 4/4/0.5", "AHR(S)4/4/0.5")
 CURTAIN = re.compile(
     r"HR\s*(\d{1,3})\s*/\s*(\d{1,3})\s*/\s*(\d*[.,]?\d+)", re.IGNORECASE | re.ASCII
 )
@@ -58,12 +59,13 @@ def _pattern(value: Any, folder: Path) -> antennas.Pattern | str:
             return pattern
     except InputError as error:
         raise RefusedError(f"cannot be built: {error}") from None
-    path = to_path(value, folder)
+    hint = did_you_mean(str(value), EXAMPLES)
+    try:
+        path = to_path(value, folder)
+    except RefusedError as refusal:
+        raise RefusedError(f"{refusal} {hint}") from None
     if not re.fullmatch(r"\.\w*[a-z]\w*|\.\d\d+", path.suffix, re.I) and not os.path.lexists(path):
-        raise RefusedError(
-            "is neither a file nor built in. "
-            f"{did_you_mean(str(value), (*BUILT_IN, 'HR 4/4/0.5', 'AHR(S)4/4/0.5'))}"
-        )
+        raise RefusedError(f"is neither a file nor built in. {hint}")
     return read_antenna_file(path)
 
 
@@ -95,7 +97,9 @@ FLOOR = Custom(f"{FLOOR_DEPTH.allowed}, or planning", _floor, is_numeric=True, u
 
 
 PATTERN = Custom(
-    "isotropic, dipole, vertical, `HR m/n/h`, a designation of BS.705, or a file", _pattern
+    "isotropic, dipole, vertical, yagi, `HR m/n/h`, a designation of BS.705, or a file",
+    _pattern,
+    examples=EXAMPLES,
 )
 AIM = Input(
     "its unslewed beam, from true north; if not given, its peak is toward the other end",
@@ -104,7 +108,12 @@ AIM = Input(
 )
 GROUND = Input(
     "ground under it; if not given, a designation has standard and a file its own",
-    Custom(f"{', '.join(antennas.GROUNDS)}, or `EPS,SIGMA`", _ground, takes_list=True),
+    Custom(
+        f"{', '.join(antennas.GROUNDS)}, or `EPS,SIGMA`",
+        _ground,
+        takes_list=True,
+        examples=tuple(antennas.GROUNDS),
+    ),
     "average",
 )
 DESIGN = Custom(DESIGN_FREQUENCY.allowed, _design_mhz, is_numeric=True, unit="MHz")
@@ -145,7 +154,7 @@ class AntennaInputs(Inputs):
     ]
     bearing: Annotated[PerLane | None, AIM]
     gain_db: Annotated[PerLane, Input("added to its pattern", common.GAIN, 0)]
-    height_m: Annotated[PerLane, Input("height of a dipole", Number("m", 1, 300), 10)]
+    height_m: Annotated[PerLane, Input("height of a dipole or Yagi", Number("m", 1, 300), 10)]
     ground: Annotated[antennas.Ground, GROUND]
     design_mhz: Annotated[
         float | None,
@@ -176,6 +185,8 @@ class AntennaInputs(Inputs):
         match pattern := self.pattern:
             case "dipole":
                 return antennas.Dipole(self.height_m, self.ground)
+            case "yagi":
+                return antennas.Yagi(self.height_m, self.ground)
             case "vertical":
                 return antennas.Vertical(self.ground)
             case str():
@@ -216,7 +227,7 @@ class AntennaInputs(Inputs):
             "design_mhz": not (design and design.shape.has_design_frequency),
             "slew": not (design and isinstance(design.shape, Rows)),
             "floor_db": not design,
-            "height_m": self.pattern != "dipole",
+            "height_m": self.pattern not in ("dipole", "yagi"),
             "ground": not stands_on_ground,
             "bearing": _is_omnidirectional(self.pattern),
         }

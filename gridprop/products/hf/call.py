@@ -24,6 +24,7 @@ KERNEL = Kernel("hf", "p533/sweep.h")
 RANGE_EDGES_KM = (4000.0, 7000.0, 9001.0)
 # With the 281 of the LUF, their gains are fewer than the 2²⁴ that a float32 can index.
 MOST_TUNED_CHANNELS = 128
+YAGI_OVER_DIPOLE_DB = 6.2  # straight ahead, where it is greatest
 
 
 def _tuned(pattern: tuned.Tuned, frequency_mhz: Array) -> tuple[Array, Array]:
@@ -54,6 +55,8 @@ def _pattern(pattern: antennas.Pattern, frequency_mhz: Array) -> tuple[int, Arra
             return 1, as_entries(pattern.peak_gain_dbi, 0, 0, 0, 0, 360, len(gains), 0, -1), gains
         case tuned.Tuned():
             return 1, *_tuned(pattern, frequency_mhz)
+        case antennas.Yagi(_, ground):
+            return 5, as_entries(wire_dbi + YAGI_OVER_DIPOLE_DB, *ground), None
         case antennas.Dipole(_, ground):
             return 2, as_entries(wire_dbi, *ground), None
         case antennas.Vertical(ground):

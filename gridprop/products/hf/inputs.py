@@ -19,7 +19,13 @@ from gridprop.products.hf.atlas_file import read_atlas
 from gridprop.products.solar import inputs as solar
 
 # Bandwidth in Hz and required SNR in dB. docs/hf.md gives the basis of each.
-SYSTEMS = {"am": (9000.0, 34.0), "ssb": (3000.0, 12.0), "cw": (500.0, 4.0), "ft8": (2500.0, -20.0)}
+SYSTEMS = {
+    "am": (9000.0, 34.0),
+    "ssb": (3000.0, 12.0),
+    "cw": (500.0, 4.0),
+    "ft8": (2500.0, -20.0),
+    "wspr": (2500.0, -28.0),
+}
 
 FREQUENCY = common.frequency_input(
     Frequency.within(ranges.HF_FREQUENCY, hint=common.frequency_hint),
@@ -60,6 +66,7 @@ FREQUENCY_WINDOW = Input(
 ATLAS = Custom(
     "a NetCDF cube, or a folder of ionosMM.bin",
     lambda value, folder: read_atlas(to_path(value, folder)),
+    is_file=True,
 )
 PERCENT_DAYS = Input(
     "share of days for the `_exceeded` variables", Number.within(ranges.PERCENT_DAYS), 90

@@ -43,7 +43,9 @@ def _coefficients(value: Any, folder: Path) -> str | CoefficientFolder:
     return name if name in ("ccir", "ursi") else CoefficientFolder.read(to_path(value, folder))
 
 
-COEFFICIENTS = Custom("ccir, ursi, or a folder of COEFFmmW.txt", _coefficients)
+COEFFICIENTS = Custom(
+    "ccir, ursi, or a folder of COEFFmmW.txt", _coefficients, examples=("ccir", "ursi")
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -32,7 +32,7 @@ def _kind_of_antenna(transmitter: Transmitter) -> Hashable:
     pattern = transmitter.inputs.antenna.built_pattern
     if isinstance(pattern, Tuned):
         return "tuned"
-    return pattern.ground if isinstance(pattern, Dipole) else pattern
+    return (type(pattern), pattern.ground) if isinstance(pattern, Dipole) else pattern
 
 
 def batches(

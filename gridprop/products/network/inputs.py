@@ -67,6 +67,7 @@ TRANSMITTERS = Custom(
     parse_transmitters,
     takes_list=True,
     joins_files=True,
+    is_file=True,
 )
 WANTED = Input(
     "the one to protect from the others",

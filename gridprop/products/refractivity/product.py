@@ -39,7 +39,11 @@ SURFACE_N = Input(
     None,
     counts_as_column=lambda given, variables: "gradient_100m" in (variables or ()),
 )
-MAPS = Custom("a folder", lambda value, folder: RefractivityMaps.in_folder(to_path(value, folder)))
+MAPS = Custom(
+    "a folder",
+    lambda value, folder: RefractivityMaps.in_folder(to_path(value, folder)),
+    is_file=True,
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

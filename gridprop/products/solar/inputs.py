@@ -137,6 +137,7 @@ def series_input(is_needed: ColumnTest = _lacks_month_or_index) -> Input:
         Custom(
             "a file of SILSO, SWPC or CelesTrak",
             lambda value, folder: read_solar_file(to_path(value, folder)),
+            is_file=True,
         ),
         None,
         counts_as_column=lambda given, variables: "date" in given and is_needed(given, variables),
