@@ -147,6 +147,7 @@ def _view(command: argparse.ArgumentParser) -> None:
     command.add_argument("source", type=as_path, nargs="?", metavar="JOB.toml or CUBE")
     command.add_argument("--port", type=int, help="by default, any that is free")
     command.add_argument("--no-browser", action="store_true", help="only print the address")
+    _add_output(command, "PAGE.html: write one file that plays with no server, instead")
 
 
 def _export(command: argparse.ArgumentParser) -> None:

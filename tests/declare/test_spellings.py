@@ -8,6 +8,9 @@ import xarray as xr
 from cases import write_job
 
 import gridprop
+from gridprop.tasks.viewer.request import Request
+from gridprop.tasks.viewer.routes import ANSWERS
+from gridprop.tasks.viewer.server import scene_of
 
 PLAIN = {"tx": "41.5N 73W", "hour": 18, "month": 7, "frequency_mhz": 7.1, "power_w": 1500}
 SPELLINGS = [
@@ -22,7 +25,7 @@ SELECTORS = {"hour": [6, 18], "month": [1, 7], "frequency_mhz": [7.1, 14.1]}
 
 
 @pytest.mark.parametrize(("name", "text"), SPELLINGS)
-def test_jobs_tables_options_and_selectors_agree(name, text, cli, tmp_path):
+def test_jobs_tables_options_selectors_and_the_viewer_agree(name, text, cli, tmp_path):
     right = pytest.approx(gridprop.points("hf", PLAIN | REST)["snr"][0], abs=0.06)
     others = {key: value for key, value in (PLAIN | REST).items() if key != name}
     no_site = {"tx_lat": None, "tx_lon": None}
@@ -36,10 +39,16 @@ def test_jobs_tables_options_and_selectors_agree(name, text, cli, tmp_path):
         pd.DataFrame([table]).to_csv("in.csv", index=False)
         return pd.read_csv(io.StringIO(cli("points", "hf", "in.csv", *options).out))["snr"][0]
 
-    assert stored({name: text}).item() == right
     assert stored({}, "--set", f"{name}={text}").item() == right
+    assert stored({name: text}).item() == right
     assert printed(others | {name: text}) == right
     assert printed(others, "--set", f"{name}={text}") == right
+    scene = scene_of(tmp_path / "job.toml")
+    if name == "hour":
+        assert ANSWERS["hour"](scene, Request("", text=text), bool) == [b"18.0"]
+    else:
+        packet = scene.packet(Request("snr", {name: text}, point=(50, 0)))
+        assert packet.layers["snr"].values.flat[18] == right
     if name in SELECTORS:
         stored({name: SELECTORS[name]})
         cli("export", "job.nc", "snr", f"--{name}", text, "-o", "out.csv")

@@ -272,6 +272,10 @@ class Job:
     def effort_s(self) -> float:
         return math.prod(self.shape) * self.place_effort_s(self.outer)
 
+    def on(self, grid: Grid) -> "Job":
+        """The same on another grid, for results that keep their places."""
+        return replace(self, grid=grid, regions=(), row_weights=None)
+
     def part(self, names: Iterable[str], selection: Selection) -> "Job":
         """For these results alone, at these steps."""
         names = tuple(names)

@@ -8,6 +8,7 @@ CUBE = (".nc", ".zarr", ".nc4", ".cdf", ".h5", ".hdf5")
 TABLE = (".csv", ".txt")
 JOB = (".toml", ".txt")
 PICTURE = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+PAGE = (".html", ".htm")
 EXPORTED = (".tif", ".tiff", ".geojson", ".json", ".kml", ".csv", ".nc")
 OTHERS = [
     ".gif",
@@ -33,14 +34,13 @@ OTHERS = [
     ".pkl",
     ".zip",
     ".gz",
-    ".html",
     ".xml",
     ".yaml",
     ".docx",
     ".sqlite",
     ".fits",
 ]
-KNOWN = {*CUBE, *TABLE, *JOB, *PICTURE, *EXPORTED, *OTHERS}
+KNOWN = {*CUBE, *TABLE, *JOB, *PICTURE, *PAGE, *EXPORTED, *OTHERS}
 
 
 def check_suffix(path: Path, own: tuple[str, ...]) -> None:

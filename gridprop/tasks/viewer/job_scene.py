@@ -1,183 +1,298 @@
-"""A job that is computed again, one map at a time, as its form changes."""
+"""A job that is computed again, a day at a time, as its form changes."""
 
+import datetime
+import hashlib
 import math
 import re
-from collections.abc import Mapping
+import warnings
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-import xarray as xr
+import numpy as np
 
-from gridprop.core.bands import AMATEUR
-from gridprop.declare.inputs import REQUIRED, Input
-from gridprop.declare.kinds import Choice, Flag, parse_named, refusing_paths
+from gridprop.core.arrays import Array
 from gridprop.engine.drivers.computing import compute_tile
-from gridprop.engine.drivers.labels import empty_cube, variable_attributes
-from gridprop.engine.drivers.tiles import Tile, backend_for
-from gridprop.engine.jobs.axes import EVERY, is_list
+from gridprop.engine.drivers.labels import cube_attributes
+from gridprop.engine.drivers.tiles import Layout, backend_for, points_per_tile, region
 from gridprop.engine.jobs.grid import Grid
-from gridprop.engine.jobs.job import Job, site_name
+from gridprop.engine.jobs.job import PLACE, Job, Result, place_names, site_name
 from gridprop.engine.jobs.making import make_job
-from gridprop.errors import InputError
-from gridprop.products.solar.inputs import INDICES, day_of
-from gridprop.readers.text import to_number
-from gridprop.tasks.plots.marks import RELIABILITIES
-from gridprop.tasks.viewer.scene import MOST_POINTS, Field, FieldError, Form, Picture, Scene
+from gridprop.errors import GridpropWarning, InputError
+from gridprop.tasks.viewer import scene
+from gridprop.tasks.viewer.form import BAND_SETS, Form, today
+from gridprop.tasks.viewer.packets import Dimension, Layer, Packet
+from gridprop.tasks.viewer.places import marks_of
+from gridprop.tasks.viewer.request import FieldError, Request, StaleError
+from gridprop.tasks.viewer.scales import scale_of
 
-FIRST_JOB = {"tx": "JO22hd", "month": 3, "hour": 12, "r12": 100, "frequency_mhz": 14.1}
-FIRST_JOB |= {"power_kw": 1, "tx_antenna": "dipole", "system": "cw"}
-PROMINENT = ["month", "date", "hour", "r12", "frequency_mhz", "power_kw", "tx_antenna", "system"]
-PROMINENT += ["wanted"]
-MOST_CHART_FREQUENCIES = 60
-LONGEST_SECONDS = 20.0  # of effort for one picture
+STATION = {"tx": "JO22", "power_w": 100, "system": "ssb", "tx_antenna": "dipole"}
+# A product that has all of these variables gets them as its layers, under these titles.
+PLAIN_LAYERS = {
+    "supported_reliability": "Chance of a contact",
+    "best_frequency": "Best band",
+    "snr": "Signal",
+    "basic_muf": "MUF",
+    "hours_open": "Hours open a day",
+    "takeoff_angle": "Take-off angle",
+}
+HOURS_OPEN = {"hours_open": ["supported_reliability", ">= 50", "sum over hour"]}
+# They cost little more together than the first does alone.
+COMPUTED_TOGETHER = ["supported_reliability", "best_frequency", "snr", "basic_muf", "hours_open"]
+STEPS_DEG = (0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2, 4, 8)
+FEWEST_POINTS = 4200  # the world at 4°
+USUAL_SECONDS, LONGEST_SECONDS = 0.6, 20.0  # of effort, for one packet
 
 
-def _computed(job: Job) -> Picture:
+def _with_sites(job: Job, folder: Path, moving: str) -> dict[str, Any]:
+    """Each fixed end as one value, and each file by a path that holds in any folder."""
+    given = {n: value for n, value in job.as_written.items() if n not in place_names(moving)}
+    for end in job.product.places:
+        pair = [given.get(end + part) for part in PLACE]
+        if not any(each is None or isinstance(each, list | dict) for each in pair):
+            given = job.product.overridden(given, {site_name(end): pair})
+    read = {*job.sources, *(path.parent for path in job.sources)}
+
+    def anchored(value: Any) -> Any:
+        if isinstance(value, list):
+            return [anchored(each) for each in value]
+        is_file = isinstance(value, str) and (folder / value).absolute() in read
+        return str((folder / value).absolute()) if is_file else value
+
+    return {name: anchored(value) for name, value in given.items()}
+
+
+def _computed(job: Job, is_stale: Callable[[], bool]) -> dict[str, Array]:
     backend = backend_for(job, "auto")
-    if job.effort_s * backend.slowness > LONGEST_SECONDS:
-        raise InputError("This takes too long for a live map. Give the job a larger step.")
-    tile = Tile((range(1),) * len(job.outer), *map(range, job.grid.shape))
-    arrays = compute_tile(job, tile, backend, packed=False)
-    cube = empty_cube(job, backend.name).assign(
-        {
-            name: xr.Variable(result.dimensions, arrays[name], variable_attributes(result))
-            for name, result in job.results.items()
-        }
-    )
-    cube = cube.squeeze(
-        [n for n, size in cube.sizes.items() if size == 1 and n not in ("lat", "lon")]
-    )
-    return Picture(cube[job.names[0]], cube)
+    values = max(math.prod(result.shape) for result in job.results.values())
+    if job.effort_s * backend.slowness > LONGEST_SECONDS or values > scene.SAVED_VALUES:
+        raise InputError("This is too much for a live map. Run the job, and view its cube.")
+    arrays = {name: np.empty(each.shape, np.float32) for name, each in job.results.items()}
+    for tile in Layout.of(job, points_per_tile(job, backend, packed=False)).tiles():
+        if is_stale():
+            raise StaleError
+        for name, part in compute_tile(job, tile, backend, packed=False).items():
+            spans = region(job, tile, job.results[name])
+            arrays[name][tuple(slice(span.start, span.stop) for span in spans)] = part
+    return arrays
 
 
-class JobScene(Scene):
-    def __init__(self, job: Job | None = None, folder: Path = Path()) -> None:
-        if job and (job.statistics or job.moving is None or not all(a.covers for a in job.outer)):
-            raise InputError(
-                "The job has statistics or a sweep of inputs. Run it, and view its cube."
-            )
-        job = job or make_job("hf", None, FIRST_JOB, variables="supported_reliability")
-        self.product = job.product
-        self.moving = job.moving or ""
-        self.folder = folder
-        self.given = self._with_sites(job)
-        grid = job.grid if isinstance(job.grid, Grid) and min(job.grid.shape) > 1 else Grid()
-        coarser = math.ceil(math.sqrt(math.prod(grid.shape) / MOST_POINTS))
-        self.grid = Grid(grid.step * coarser, grid.lat, grid.lon)
-        fixed = self.product.fixed_axes.keys()
-        names = tuple(v.name for v in self.product.public_variables if not fixed & {*v.axes})
-        first = next((name for name in job.names if name in names), names[0])
-        places = {f"{end}{part}" for end in self.product.places for part in ("lat", "lon")}
-        inputs = [i for i in self.product.inputs if i.name not in {*places, site_name(self.moving)}]
-        self.fields = [Field("variable", first, options=names), *map(self._field, inputs)]
+def _is_map(result: Result) -> bool:
+    return result.is_tiled and result.dimensions[-2:] == PLACE
 
-    def _with_sites(self, job: Job) -> dict[str, Any]:
-        """Each fixed end as one value, and each file by a path that holds in any folder."""
-        given = dict(job.as_written)
-        for end in self.product.places:
-            lat, lon = given.pop(f"{end}lat", None), given.pop(f"{end}lon", None)
-            if end == self.moving:
-                given.pop(site_name(end), None)
-            else:
-                self.fixed_end = site_name(end)
-                given.setdefault(self.fixed_end, f"{lat}, {lon}")
-        read = {*job.sources, *(path.parent for path in job.sources)}
-        for name, value in given.items():
-            if isinstance(value, str) and (path := (self.folder / value).absolute()) in read:
-                given[name] = str(path)
-        if "date" in given and math.isnan(day_of(given["date"])):
-            given["date"] = next(str(a.labels[0]) for a in job.outer if a.dimension == "date")
-        return given
 
-    def _field(self, declared: Input) -> Field:
-        name = declared.name
-        kind = declared.kind
-        value = self.given.get(declared.name, "")
-        if declared.axis and str(value).lower() == "all":
-            value = EVERY[name]
-        if declared.axis and is_list(value):
-            value = 12 if name == "hour" and 12 in value else value[0]
-        start = str(value).lower() if isinstance(value, bool) else str(value)
-        options = (
-            tuple(kind.options)
-            if isinstance(kind, Choice)
-            else ("true", "false")
-            if isinstance(kind, Flag)
-            else ()
-        )
-        default = "" if declared.default in (None, REQUIRED) else f" If empty, {declared.default}."
-        return Field(
-            name,
-            start,
-            f"{declared.description}: {kind.allowed.replace('`', '')}.{default}",
-            tuple(dict.fromkeys(("", start, *options))) if options else (),
-            name in self.given or name in PROMINENT,
-        )
+def _nodes(box: tuple[float, ...], step: float) -> Grid:
+    """On whole steps, so that a finer map has the coarser one's places."""
+    south, north, west, east = (round(edge / step) * step for edge in box)
+    return Grid(step, (max(south, -90.0), min(north, 90.0)), (west, east))
 
-    def _inputs(self, form: Form) -> dict[str, Any]:
-        self.check_form(form)
-        inputs = {}
-        for field in self.fields[1:]:
-            name = field.name
-            text = form[field.name].strip()
-            declared = self.product.input_by_name[name]
-            if text == field.start and text and not declared.axis:
-                inputs[name] = self.given[name]  # the job's own, which may be a file
-            elif text:
-                try:
-                    with refusing_paths():
-                        parse_named(name, declared.kind, text)
-                except InputError as error:
-                    raise FieldError(name, str(error)) from None
-                number = to_number(text) if declared.kind.is_numeric and text[0] != "0" else None
-                inputs[name] = (
-                    text if number is None else int(number) if number.is_integer() else number
-                )
-        if "date" in inputs:  # it takes the place of these, which need not be cleared first
-            replaced = ("month",) if "date" in self.given else ("month", *INDICES)
-            inputs = {name: value for name, value in inputs.items() if name not in replaced}
-        return inputs
 
-    def _job(self, form: Form, grid: Grid | None, changes: Mapping[str, Any]) -> Job:
-        variables = [form["variable"]]
-        inputs = self._inputs(form)
-        if variables[0] in RELIABILITIES and "support_probability" in self.product.variable_by_name:
-            variables.append("support_probability")
-        if variables[0] == "best_frequency":
-            changes = {
-                **changes,
-                "frequency_mhz": self._frequencies([b.usual_mhz for b in AMATEUR[1:]]),
+class JobScene(scene.Scene):
+    def __init__(
+        self, job: Job | None = None, folder: Path = Path(), *, names_variables: bool = False
+    ) -> None:
+        """With no job, it is a station of 100 W, now."""
+        self.is_now = job is None
+        if job is None:
+            inputs = STATION | {
+                "date": today(),
+                "hour": "all",
+                "frequency_mhz": BAND_SETS["amateur"],
             }
+            with warnings.catch_warnings(action="ignore"):  # the page shows them
+                job = make_job("hf", Grid(2), inputs)
+        self.job = job
+        product = job.product
+        self.title = product.title
+        self.key = "" if self.is_now else hashlib.sha256(job.text.encode()).hexdigest()[:16]
+        self.folder = folder
+        self.sources = job.sources
+        self.moving = product.places[0] if job.moving is None else job.moving
+        is_area = isinstance(job.grid, Grid) and min(job.grid.shape) > 1
+        self.grid = job.grid if isinstance(job.grid, Grid) and is_area else Grid()
+        given = _with_sites(job, folder, self.moving)
+        maps = [name for name, result in job.results.items() if _is_map(result)]
+        typed = job.other_settings.get("statistics", {})
+        self.statistics = {name: steps for name, steps in typed.items() if name in maps}
+        self.notes = [f"The statistic {name} is no map." for name in typed if name not in maps]
+        if "hour" in given and not self.statistics:
+            given["hour"] = "all"
+        self.form = Form(product, given, self.moving)
+        known = product.variable_by_name.keys() | HOURS_OPEN
+        self.is_plain = not self.statistics and known >= PLAIN_LAYERS.keys()
+        self.layers = self._choices(maps if names_variables or not self.is_plain else [])
+        self.statistics |= HOURS_OPEN if self.is_plain else {}
+
+    def _choices(self, own: list[str]) -> dict[str, scene.Choice]:
+        variables = {each.name: each for each in self.job.product.public_variables}
+        variables |= {name: self.job.results[name].variable for name in self.statistics}
+        titles = {
+            name: v.description[0].upper() + v.description[1:] for name, v in variables.items()
+        }
+        titles |= {name: name.replace("_", " ").capitalize() for name in self.statistics}
+        titles |= PLAIN_LAYERS if self.is_plain else {}
+        buttons = [*PLAIN_LAYERS] if self.is_plain else own[: len(PLAIN_LAYERS)]
+        return {
+            name: scene.Choice(titles[name], name in buttons, name in (*buttons, *own))
+            for name in (*buttons, *own, *variables)
+        }
+
+    @property
+    def description(self) -> dict[str, Any]:
+        job = self.job
+        hours = next((axis.labels for axis in job.axes if axis.dimension == "hour"), [12])
+        hour = datetime.datetime.now(datetime.UTC).hour if self.is_now else hours[len(hours) // 2]
+        is_one_place = job.moving is not None and job.grid.shape == (1, 1)
+        return super().description | {
+            "fields": self.form.description,
+            "stationField": self.form.station,
+            "asksForStation": self.is_now,
+            "at": {"hour": f"{hour:g}"},
+            "far": [job.grid.latitudes.item(), job.grid.longitudes.item()]
+            if is_one_place
+            else None,
+        }
+
+    def _names(self, request: Request) -> list[str]:
+        if self.is_plain and request.point:
+            return list(dict.fromkeys([request.layer, *COMPUTED_TOGETHER, "luf"]))
+        alone = request.quick or request.whole or not self.is_plain
+        return (
+            [request.layer]
+            if alone or request.layer not in COMPUTED_TOGETHER
+            else COMPUTED_TOGETHER
+        )
+
+    def _job(self, given: Mapping[str, Any], names: list[str], grid: Grid) -> Job:
         try:
             return make_job(
-                self.product.name,
+                self.job.product_name,
                 grid,
-                {**inputs, **changes},
-                variables=variables,
+                given,
+                variables=[name for name in names if name not in self.statistics] or None,
+                statistics={n: self.statistics[n] for n in names if n in self.statistics} or None,
                 folder=self.folder,
             )
         except InputError as error:
-            named = [word for word in re.findall(r"\w+", str(error)) if word in form]
-            raise FieldError(named[0] if named else "variable", str(error)) from None
+            named = [word for word in re.findall(r"\w+", str(error)) if word in self.form.fields]
+            raise FieldError(named[0] if named else "", str(error)) from None
 
-    def _frequencies(self, otherwise: list[Any]) -> list[Any]:
-        listed = self.given.get("frequency_mhz")
-        return list(listed or ())[:MOST_CHART_FREQUENCIES] if is_list(listed) else otherwise
+    def _grid(self, request: Request, part: Job) -> Grid:
+        """The finest that is soon done. `part` is the same work for one place."""
+        if request.point:
+            lat, lon = request.point
+            return Grid(1, (lat, lat), (lon, lon))
+        values = max(math.prod(result.shape) for result in part.results.values())
+        seconds = part.effort_s * backend_for(part, "auto").slowness
+        most = min(scene.DAY_VALUES / values, USUAL_SECONDS / seconds)
+        if request.whole:
+            most = min(scene.SAVED_VALUES / values, LONGEST_SECONDS / 2.0 / seconds)
+        most = FEWEST_POINTS if request.quick else np.clip(most, FEWEST_POINTS, scene.MOST_POINTS)
+        if request.box:
+            grids = [_nodes(request.box, step) for step in STEPS_DEG]
+        else:
+            own = self.grid
+            grids = [Grid(min(own.step * 2**n, 180), own.lat, own.lon) for n in range(16)]
+        return next((grid for grid in grids if math.prod(grid.shape) <= most), grids[-1])
 
-    def map(self, form: Form) -> Picture:
-        return _computed(self._job(form, self.grid, {}))
-
-    def day(self, form: Form, lat: float, lon: float) -> Picture | None:
-        self.check_form(form)
-        axes = self.product.variable_by_name[form["variable"]].axes
-        if "hour" not in axes or not form["hour"].strip():
-            return None
-        changes: dict[str, Any] = {
-            f"{self.moving}lat": lat,
-            f"{self.moving}lon": lon,
-            "hour": "all",
+    def _dimensions(self, job: Job) -> dict[str, Dimension]:
+        found = {
+            name: Dimension.of(*coordinate)
+            for result in job.results.values()
+            for name, coordinate in result.stages[-1].items()
+            if name not in PLACE
         }
-        if self.product.chart_frequencies and "frequency" in axes:
-            changes["frequency_mhz"] = list(self.product.chart_frequencies)
-        cube = _computed(self._job(form, None, changes)).cube.isel(lat=0, lon=0)
-        return Picture(cube[form["variable"]].transpose(..., "hour"), cube)
+        for axis in job.sweeps:  # the page keeps its time line and bands for every layer
+            if axis.dimension in ("hour", "frequency") and not self.job.statistics:
+                found.setdefault(axis.dimension, Dimension.of(axis.labels, axis.attributes))
+        for each in job.product.inputs:
+            if each.caution and each.axis == "frequency" and each.axis in found:
+                is_doubtful, text = each.caution
+                labels = found["frequency"].labels
+                notes = {label: text for label in labels if is_doubtful(float(label))}
+                found["frequency"] = found["frequency"]._replace(notes=notes)
+        return found
+
+    def _cut(self, job: Job, dimensions: dict[str, Dimension], request: Request) -> dict[str, int]:
+        """The sweeps are held, since one evaluation gives them all."""
+        shown = {name for result in job.results.values() for name in result.dimensions}
+        sizes = {a.dimension: len(a) for a in job.axes if a.dimension in shown}
+        held = [axis.dimension for axis in job.sweeps]
+        if request.point:
+            own = {a.dimension: len(a) for a in job.axes if a.covers and a.dimension in sizes}
+            held += scene.held_dimensions(own, scene.MOST_MAPS_AT_A_POINT)
+        elif request.whole:
+            held += scene.held_dimensions(sizes, scene.SAVED_VALUES / FEWEST_POINTS)
+        elif request.quick:
+            held = [name for name in held if name != "hour"]
+        return {
+            n: dimensions[n].position(n, request.at)
+            for n in sizes
+            if n not in held and sizes[n] > 1
+        }
+
+    def _setting(
+        self, part: Job, given: Mapping[str, Any], attributes: Mapping[str, Any]
+    ) -> dict[str, Any]:
+        inputs = part.first_inputs
+        values = {
+            name: np.ravel(value)[0]
+            for name in ("month", "long_path", "tx_bearing")
+            if (value := inputs.by_name.get(name)) is not None
+        }
+        swept = [axis.dimension for axis in part.outer]
+        form = self.form.state(given, inputs, [each.name for each in part.variables], swept)
+        bearing = float(values.get("tx_bearing", math.nan))
+        return marks_of(attributes) | {
+            "form": form,
+            "month": int(values["month"]) if "month" in values else None,
+            "longPath": bool(values.get("long_path")),
+            "bearing": None if math.isnan(bearing) else bearing,
+            "canSharpen": True,
+        }
+
+    def _layer(self, result: Result, values: Array) -> Layer:
+        steps = [step.text for step in result.steps]
+        scale = scale_of(result.source.name, result.variable.unit, steps)
+        return Layer(result.variable, result.dimensions[:-2], values, scale)
+
+    def packet(self, request: Request, is_stale: Callable[[], bool] = bool) -> Packet:
+        self.check_layer(request)
+        names = self._names(request)
+        with warnings.catch_warnings(
+            record=True, action="always", category=GridpropWarning
+        ) as caught:
+            given = self.form.inputs(request.changes)
+            sample = self._job(given, names, Grid(1, (0, 0), (0, 0)))
+            if request.layer not in sample.results:
+                raise InputError(f"{request.layer} is an input here, and no map.")
+            dimensions = self._dimensions(sample)
+            cut = self._cut(sample, dimensions, request)
+            steps = {name: np.array([index]) for name, index in cut.items()}
+            grid = self._grid(request, sample.part(sample.names, steps))
+            part = sample.on(grid).part(sample.names, steps)
+            arrays = _computed(part, is_stale)
+            attributes = cube_attributes(part, "")
+        setting = self._setting(part, given, attributes)
+        # These two kinds are shown at their own fields and bands.
+        elsewhere = {each["idle"] for each in setting["form"].values()}
+        elsewhere.update(text for each in dimensions.values() for text in each.notes.values())
+        notes = [text for each in caught if (text := str(each.message)) not in elsewhere]
+        if "forecast" in attributes:
+            notes.append(f"Solar activity is a forecast {attributes['forecast']}.")
+        return Packet(
+            grid.latitudes,
+            grid.longitudes,
+            (grid.step, grid.step),
+            dimensions,
+            cut,
+            {name: self._layer(result, arrays[name]) for name, result in part.results.items()},
+            list(dict.fromkeys([*self.notes, *notes])),
+            setting,
+            is_thinned=grid.step > self.grid.step,
+        )
+
+    def job_text(self, request: Request) -> str:
+        self.check_layer(request)
+        with warnings.catch_warnings(action="ignore"):
+            return self._job(self.form.inputs(request.changes), [request.layer], self.grid).text

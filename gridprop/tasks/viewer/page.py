@@ -1,177 +1,103 @@
-"""One open page: its form, its figures, and the work that a change sets off."""
+"""The page, as the server gives it and as one file that plays with no server."""
 
-from concurrent.futures import Executor, Future
-from functools import partial
-from typing import Any, NamedTuple
+import base64
+import hashlib
+import json
+import re
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any
 
-import numpy as np
-from bokeh import events, layouts, models
-from bokeh.document import Document
+from gridprop.errors import InputError, require_extra
+from gridprop.tasks.viewer import places
+from gridprop.tasks.viewer.request import Request
+from gridprop.tasks.viewer.scene import Scene
 
-from gridprop.earth.sphere import GreatCircle, Place, wrap_longitude_deg
-from gridprop.errors import InputError
-from gridprop.tasks.cubes.selection import nearest_place
-from gridprop.tasks.cubes.text import class_names, site_text
-from gridprop.tasks.plots.colours import PRINTED_UNITS
-from gridprop.tasks.plots.maps import fixed_end_of
-from gridprop.tasks.viewer.figures import DayFigure, MapFigure
-from gridprop.tasks.viewer.scene import Field, FieldError, Form, Picture, Scene
-
-FIELD_WIDTH = 150
-FIELDS_IN_A_ROW = 2
-DOWNLOAD = """
-const link = document.createElement("a");
-link.href = URL.createObjectURL(new Blob([job.text], {type: "application/toml"}));
-link.download = "job.toml";
-link.click();
-"""
+STATIC = Path(__file__).parent / "static"
+MOST_SAVED_BYTES = 18 * 2**20  # as text, that still goes by mail
+SERVED_HEAD = """<link rel="stylesheet" href="static/style.css">
+<script defer src="d3.js"></script>
+<script type="module" src="static/main.js"></script>"""
+SERVED_POLICY = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'; base-uri 'none'"
 
 
-class Answer(NamedTuple):
-    map: Picture
-    picked: Place | None = None
-    day: Picture | None = None
-    reading: str = ""
+def d3_file() -> Path:
+    return require_extra("mpld3", extra="view", purpose="The viewer") / "js/d3.v5.min.js"
 
 
-def _text(name: str, **options: Any) -> models.Div:
-    return models.Div(name=name, render_as_text=True, **options)
+@cache
+def _earth() -> dict[str, Any]:
+    return {"land": places.land(), "suns": places.suns()}
 
 
-def _reading(picture: Picture, lat: float, lon: float) -> tuple[Place, str]:
-    one = picture.values.isel(nearest_place(picture.values, lat, lon))
-    place = Place(float(one["lat"]), float(one["lon"]))
-    value = float(one)
-    unit = one.attrs.get("units", "")
-    classes = class_names(one)
-    shown = f"{value:.5g} {PRINTED_UNITS.get(unit, unit)}".strip()
-    shown = "no value" if np.isnan(value) else classes[int(value)] if classes else shown
-    text = f"{one.name} at {site_text(place.lat_deg, place.lon_deg)}: {shown}"
-    if fixed := fixed_end_of(picture.cube):
-        circle = GreatCircle.between(fixed[0], place)
-        text += f". From the {fixed[2]}: {circle.length_km:,.0f} km at {circle.azimuth_deg:.0f}°"
-    return place, text
+def _page(head: str, contents: dict[str, Any]) -> str:
+    # With no < in it, no text can end its element.
+    text = json.dumps(contents | _earth(), separators=(",", ":")).replace("<", "\\u003c")
+    data = f'<script type="application/json" id="scene">{text}</script>'
+    return (STATIC / "index.html").read_text("utf-8").replace("<!-- head -->", f"{head}\n{data}")
 
 
-def answer(scene: Scene, form: Form, picked: Place | None) -> Answer:
-    picture = scene.map(form)
-    if picked is None:
-        return Answer(picture)
-    try:
-        place, reading = _reading(picture, picked.lat_deg, picked.lon_deg)
-    except InputError as error:
-        return Answer(picture, reading=str(error))
-    return Answer(picture, place, scene.day(form, place.lat_deg, place.lon_deg), reading)
+def served_page(scene: Scene) -> str:
+    links = (
+        f'<link rel="modulepreload" href="static/{path.name}">' for path in STATIC.glob("*.js")
+    )
+    return _page("\n".join([SERVED_HEAD, *links]), scene.description)
 
 
-class Page:
-    def __init__(self, scene: Scene, worker: Executor, document: Document) -> None:
-        self.scene, self.worker, self.document = scene, worker, document
-        self.picked: Place | None = None
-        self.latest: Future[Answer] | None = None
-        self.map, self.day = MapFigure(), DayFigure()
-        self.inputs = {field.name: self._input(field) for field in scene.fields}
-        red = {"color": "#b00020"}
-        self.messages = {
-            name: _text(f"message {name}", width=FIELD_WIDTH, visible=False, styles=red)
-            for name in self.inputs
-        }
-        self.reading = _text("reading", text="Click the map to read a place, and to see its day.")
-        self.job = _text("job", visible=False)
-        moved = "receiver" if scene.fixed_end == "rx" else "transmitter"
-        self.click = models.RadioButtonGroup(
-            name="click",
-            labels=["A click picks a place", f"A click moves the {moved}"],
-            active=0,
-            visible=scene.fixed_end is not None,
-        )
-        self.map.figure.on_event(events.Tap, self._clicked)
-        document.title = "gridprop"
-        document.add_root(self._layout())
-        self.refresh()
+def _encoded(content: bytes) -> str:
+    return base64.b64encode(content).decode()
 
-    def _input(self, field: Field) -> Any:
-        shared: dict[str, Any] = {
-            "name": field.name,
-            "title": field.name,
-            "value": field.start,
-            "width": FIELD_WIDTH,
-        }
-        shared["description"] = field.help or None
-        widget = (
-            models.Select(options=list(field.options), **shared)
-            if field.options
-            else models.TextInput(**shared)
-        )
-        widget.on_change("value", lambda attr, old, new: self.refresh())
-        return widget
 
-    def _fields(self, *, prominent: bool) -> Any:
-        names = [field.name for field in self.scene.fields if field.prominent == prominent]
-        cells: list[Any] = [
-            layouts.column(self.inputs[name], self.messages[name]) for name in names
-        ]
-        rows = [
-            layouts.row(cells[i : i + FIELDS_IN_A_ROW])
-            for i in range(0, len(cells), FIELDS_IN_A_ROW)
-        ]
-        return layouts.column(*rows, visible=prominent)
+def _as_address(script: str) -> str:
+    return f"data:text/javascript;base64,{_encoded(script.encode())}"
 
-    def _layout(self) -> Any:
-        self.others = self._fields(prominent=False)
-        more = models.Toggle(label="More inputs", visible=bool(self.others.children))
-        more.js_link("active", self.others, "visible")
-        download = models.Button(name="download", label="Download the job", button_type="primary")
-        download.js_on_click(models.CustomJS(args={"job": self.job}, code=DOWNLOAD))
-        form = layouts.column(
-            self._fields(prominent=True), layouts.row(more, download), self.others
-        )
-        return layouts.row(
-            form,
-            layouts.column(self.click, self.map.figure, self.reading, self.day.figure, self.job),
-        )
 
-    def _clicked(self, event: Any) -> None:
-        if not (
-            isinstance(event.x, int | float)
-            and isinstance(event.y, int | float)
-            and abs(event.y) <= 90
-        ):
-            return
-        lat = round(event.y, 2)
-        lon = round(float(wrap_longitude_deg(event.x)), 2)
-        if self.click.active == 1 and self.scene.fixed_end:
-            self.inputs[self.scene.fixed_end].value = f"{lat}, {lon}"
-        else:
-            self.picked = Place(lat, lon)
-            self.refresh()
+def _saved_head() -> str:
+    """Modules find each other by an import map, since they have no folder."""
+    modules = {
+        path.name: _as_address(re.sub(r'from "\./', 'from "', path.read_text("utf-8")))
+        for path in sorted(STATIC.glob("*.js"))
+    }
+    imports = json.dumps({"imports": modules})
+    digest = _encoded(hashlib.sha256(imports.encode()).digest())
+    policy = f"default-src 'none'; script-src data: 'sha256-{digest}'; style-src 'unsafe-inline'"
+    return f"""<meta http-equiv="Content-Security-Policy" content="{policy}; img-src data:">
+<style>{(STATIC / "style.css").read_text("utf-8")}</style>
+<script type="importmap">{imports}</script>
+<script defer src="{_as_address(d3_file().read_text("utf-8"))}"></script>
+<script type="module" src="{modules["main.js"]}"></script>"""
 
-    def refresh(self) -> None:
-        """A request that a newer one overtakes is dropped, unstarted or unshown."""
-        if self.latest:
-            self.latest.cancel()
-        form = {name: str(widget.value) for name, widget in self.inputs.items()}
-        self.latest = self.worker.submit(answer, self.scene, form, self.picked)
-        self.latest.add_done_callback(
-            lambda done: self.document.add_next_tick_callback(partial(self._finished, done))
-        )
 
-    def _finished(self, done: Future[Answer]) -> None:
-        if done is not self.latest:
-            return
-        for message in self.messages.values():
-            message.visible = False
+def saved_page(scene: Scene, request: Request) -> tuple[str, list[str]]:
+    """And a sentence on each thing that it lacks."""
+    names = [request.layer, *(name for name, each in scene.layers.items() if each.is_saved)]
+    packets: dict[str, bytes] = {}
+    lacks = []
+    for name in dict.fromkeys(names):
+        if sum(map(len, packets.values())) > MOST_SAVED_BYTES:
+            lacks.append(f"The page has no room for {name}.")
+            continue
         try:
-            self.show(done.result())
-        except (InputError, OSError) as error:
-            name = error.field if isinstance(error, FieldError) else "variable"
-            self.messages[name].update(text=str(error), visible=True)
-            self.others.visible |= not next(
-                f.prominent for f in self.scene.fields if f.name == name
+            packet = scene.packet(
+                replace(request, layer=name, whole=True, box=(), point=(), quick=False)
             )
-
-    def show(self, found: Answer) -> None:
-        self.map.draw(found.map, found.picked)
-        self.day.draw(found.day)
-        self.job.text = str(found.map.cube.attrs.get("job", ""))
-        self.reading.text = found.reading or self.reading.text
+        except InputError as error:
+            if name == request.layer:
+                raise
+            lacks.append(f"The page lacks {name}: {error}")
+            continue
+        packets[name] = b"".join(packet.parts(request.at, small=True))
+        for dimension, index in packet.cut.items():
+            label = packet.dimensions[dimension].labels[index]
+            lacks.append(f"The page has room only for {dimension} = {label}.")
+        if packet.is_thinned:
+            lacks.append(f"The page has room only for a step of {packet.step_deg[0]:g}°.")
+    described = scene.description
+    described["layers"] = {
+        name: each for name, each in described["layers"].items() if name in packets
+    }
+    described["at"] |= request.at
+    described |= {"layer": request.layer, "packets": [*map(_encoded, packets.values())]}
+    described |= {"far": request.point} if request.point else {}
+    return _page(_saved_head(), described), list(dict.fromkeys(lacks))

@@ -1,55 +1,58 @@
-"""What the page shows, as a function of the text in its form. It knows nothing of Bokeh."""
+"""What the page shows: a job or a cube."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from typing import NamedTuple
-
-import xarray as xr
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from gridprop.errors import InputError
+from gridprop.tasks.viewer.packets import Packet
+from gridprop.tasks.viewer.request import FieldError, Request
 
-LONGEST_TEXT = 200
-MOST_POINTS = 270_000  # the world at 0.5°
-Form = Mapping[str, str]
-
-
-class Field(NamedTuple):
-    name: str
-    start: str
-    help: str = ""
-    options: tuple[str, ...] = ()  # if it takes no others
-    prominent: bool = True
+MOST_POINTS = 70_000  # the world at 1°
+DAY_VALUES = 4_200_000  # 24 hours on ten bands, at 2°
+SAVED_VALUES = 20_000_000
+MOST_MAPS_AT_A_POINT = 1500
 
 
-class FieldError(InputError):
-    def __init__(self, field: str, message: str) -> None:
-        super().__init__(message)
-        self.field = field
+class Choice(NamedTuple):
+    """A layer, as the page's menu has it."""
+
+    title: str
+    has_button: bool = False
+    is_saved: bool = False
 
 
-class Picture(NamedTuple):
-    values: xr.DataArray  # by lat and lon, or by frequency and hour
-    cube: xr.Dataset  # for its attributes, and what else it can tell of these cells
+def held_dimensions(sizes: Mapping[str, int], most_maps: float) -> list[str]:
+    """As many as fit, the hour and the frequency first."""
+    held: list[str] = []
+    first = [name for name in ("hour", "frequency") if name in sizes]
+    for name in dict.fromkeys([*first, *reversed([*sizes])]):
+        if math.prod(sizes[each] for each in (*held, name)) <= max(most_maps, 1):
+            held.append(name)
+    return held
 
 
 class Scene(ABC):
-    fields: list[Field]
-    fixed_end: str | None = None  # the field that a click can move
+    title: str
+    key = ""  # under which the browser remembers changes to it
+    layers: dict[str, Choice]  # the first is shown first
+    sources: tuple[Path, ...] = ()
 
-    def check_form(self, form: Form) -> None:
-        """A page can send anything, whatever its form offers."""
-        for field in self.fields:
-            text = form[field.name]
-            if text != field.start and len(text) > LONGEST_TEXT:
-                raise FieldError(
-                    field.name, f"{field.name} is longer than {LONGEST_TEXT} characters."
-                )
-            if field.options and text not in field.options:
-                raise FieldError(field.name, f"{field.name} is not one of its choices.")
+    @property
+    def description(self) -> dict[str, Any]:
+        """What the page starts from."""
+        layers = {name: each._asdict() for name, each in self.layers.items()}
+        return {"title": self.title, "key": self.key, "layers": layers, "fields": [], "at": {}}
 
-    @abstractmethod
-    def map(self, form: Form) -> Picture: ...
+    def check_layer(self, request: Request) -> None:
+        if request.layer not in self.layers:
+            raise FieldError("layer", f"There is no layer {request.layer!r}.")
 
     @abstractmethod
-    def day(self, form: Form, lat: float, lon: float) -> Picture | None:
-        """One place by hour, and by frequency if the variable has one."""
+    def packet(self, request: Request, is_stale: Callable[[], bool] = bool) -> Packet:
+        """It may hold more layers than the one that is asked for."""
+
+    def job_text(self, request: Request) -> str:
+        raise InputError("A stored cube has no job to change.")

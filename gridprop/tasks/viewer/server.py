@@ -1,75 +1,44 @@
-"""`gridprop.view`: the server, which answers this machine's own pages alone."""
+"""`gridprop.view`: serve the page, or save it."""
 
 import asyncio
 import os
 import sys
+import warnings
 import webbrowser
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import partial
-from typing import Any
+from pathlib import Path
 
-from bokeh.application import Application
-from bokeh.application.handlers import FunctionHandler
-from bokeh.server.server import BaseServer
-from bokeh.server.tornado import BokehTornado
-from bokeh.settings import settings
-from tornado import httpserver, ioloop, netutil, web
+from tornado import httpserver, netutil
 
 from gridprop.declare.kinds import Number, parse_named
 from gridprop.engine.jobs.job_file import JobFile
-from gridprop.errors import InputError
+from gridprop.engine.writers.formats import PAGE, check_suffix
+from gridprop.engine.writers.staging import whole_or_nothing
+from gridprop.errors import GridpropWarning, InputError
 from gridprop.readers.files import as_path
-from gridprop.tasks.viewer.cube_scene import CubeScene
 from gridprop.tasks.viewer.job_scene import JobScene
-from gridprop.tasks.viewer.page import Page
+from gridprop.tasks.viewer.page import saved_page
+from gridprop.tasks.viewer.request import Request
+from gridprop.tasks.viewer.routes import Routes
 from gridprop.tasks.viewer.scene import Scene
 
 ADDRESS = "127.0.0.1"
 LARGEST_REQUEST_BYTES = 2**16
 PORT = Number("", 0, 65535, whole=True)
+Name = str | os.PathLike[str]
 
 
-class _WrongHost(web.ErrorHandler):
-    def write_error(self, status_code: int, **options: Any) -> None:
-        self.set_header("Content-Type", "text/plain")
-        self.finish(
-            "403: open the address that gridprop view printed. "
-            "A forwarded port must have the same number at both ends."
-        )
-
-
-class _OwnPagesOnly(BokehTornado):
-    """The Host is checked too, since another site can point a name of its own at this address."""
-
-    def __init__(self, application: Application, port: int) -> None:
-        self.hosts = [f"{name}:{port}" for name in (ADDRESS, "localhost")]
-        super().__init__(
-            {"/": application},
-            extra_websocket_origins=self.hosts,
-            websocket_max_message_size_bytes=LARGEST_REQUEST_BYTES,
-        )
-
-    def find_handler(self, request: Any, **options: Any) -> Any:
-        origins = (None, *(f"http://{host}" for host in self.hosts))
-        embedded = request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site") and (
-            request.headers.get("Sec-Fetch-Dest") != "document"
-        )
-        if request.host not in self.hosts:
-            return self.get_handler_delegate(request, _WrongHost, {"status_code": 403})
-        if request.headers.get("Origin") not in origins or embedded:
-            return self.get_handler_delegate(request, web.ErrorHandler, {"status_code": 403})
-        return super().find_handler(request, **options)
-
-
-def scene_of(source: str | os.PathLike[str] | None) -> Scene:
+def scene_of(source: Name | None) -> Scene:
     if source is None:
         return JobScene()
     if (path := as_path(source)).suffix.lower() != ".toml":
+        from gridprop.tasks.viewer.cube_scene import CubeScene  # xarray is slow to import
+
         return CubeScene(path)
     if "reanalysis" in (file := JobFile.read(path)).settings:
         raise InputError(f"{path} is a reanalysis job. Run it, and view its cube.")
-    return JobScene(file.job(), path.parent)
+    return JobScene(file.job(), path.parent, names_variables="variables" in file.settings)
 
 
 async def _serve(scene: Scene, port: int, browser: bool) -> None:
@@ -80,33 +49,48 @@ async def _serve(scene: Scene, port: int, browser: bool) -> None:
             f"Port {port} cannot be used: {error.strerror}. Give another, or none."
         ) from None
     port = sockets[0].getsockname()[1]
-    settings.resources.set_value("server")  # and never a CDN, whatever the environment says
-    with ThreadPoolExecutor(1) as worker:
-        pages = _OwnPagesOnly(
-            Application(FunctionHandler(partial(_open_page, scene, worker))), port
-        )
-        http = httpserver.HTTPServer(pages, max_body_size=LARGEST_REQUEST_BYTES)
-        http.add_sockets(sockets)
-        BaseServer(ioloop.IOLoop.current(), pages, http).start()
-        url = f"http://{ADDRESS}:{port}/"
-        print(f"The map is at {url} until you press Ctrl-C.", file=sys.stdout, flush=True)
-        if browser:
-            asyncio.get_running_loop().run_in_executor(None, webbrowser.open, url)
-        try:
-            await asyncio.Event().wait()
-        finally:
-            http.stop()
+    worker = ThreadPoolExecutor(1)
+    routes = Routes(scene, worker, [f"{name}:{port}" for name in (ADDRESS, "localhost")])
+    http = httpserver.HTTPServer(routes, max_body_size=LARGEST_REQUEST_BYTES)
+    http.add_sockets(sockets)
+    url = f"http://{ADDRESS}:{port}/"
+    print(f"The map is at {url} until you press Ctrl-C.", file=sys.stdout, flush=True)
+    if browser:
+        asyncio.get_running_loop().run_in_executor(None, webbrowser.open, url)
+    try:
+        await asyncio.Event().wait()
+    finally:
+        http.stop()
+        worker.shutdown(cancel_futures=True)
 
 
-def _open_page(scene: Scene, worker: ThreadPoolExecutor, document: Any) -> None:
-    Page(scene, worker, document)
+def _save(scene: Scene, path: Path, inputs: list[Path], *, overwrite: bool) -> None:
+    check_suffix(path, PAGE)
+    with whole_or_nothing(path, overwrite=overwrite, inputs=[*inputs, *scene.sources]) as made:
+        text, lacks = saved_page(scene, Request(next(iter(scene.layers))))
+        made.write_text(text, encoding="utf-8", newline="\n")  # its policy has a hash of its text
+    if lacks:
+        warnings.warn(" ".join(lacks), GridpropWarning, stacklevel=3)
 
 
 def view(
-    source: str | os.PathLike[str] | None = None, *, port: int | None = None, browser: bool = True
+    source: Name | None = None,
+    *,
+    port: int | None = None,
+    browser: bool = True,
+    path: Name | None = None,
+    overwrite: bool = False,
 ) -> None:
-    """Serve a live map of a job file, a stored cube or else an HF example, until Ctrl-C."""
+    """Serve a live map of a job file, a stored cube or else an amateur station, until Ctrl-C.
+
+    With `path`, write it instead as one HTML file, which plays with no server.
+    """
     scene = scene_of(source)
+    if path is not None:
+        if port is not None:
+            raise InputError("A saved page has no port. Give one of the two.")
+        _save(scene, as_path(path), [as_path(source)] if source else [], overwrite=overwrite)
+        return
     port = int(parse_named("port", PORT, port or 0))
     with suppress(RuntimeError):
         asyncio.get_running_loop()
