@@ -15,7 +15,7 @@ os.environ.update(
 import numpy as np
 
 import gridprop
-from benchmarks import answers, baseline, hf, planning, products, rows, scale
+from benchmarks import answers, baseline, hf, planning, products, rows, scale, viewer
 
 SECTIONS = {
     section.__name__: section
@@ -29,7 +29,7 @@ SECTIONS = {
             scale.workers,
             scale.memory,
         ),
-        *(scale.viewer, rows.tables, rows.decks, planning.network, planning.schedule),
+        *(viewer.viewer, rows.tables, rows.decks, planning.network, planning.schedule),
         *(answers.folded, answers.plans, answers.modelled),
         *(products.ionosphere, products.satellite, products.lfmf, products.refractivity),
     )

@@ -1,8 +1,6 @@
 """Very small jobs and very large ones."""
 
-import itertools
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +18,6 @@ from benchmarks.measure import (
     run_job,
     settings_of,
 )
-from benchmarks.products import needing
 
 
 def latency(baseline: Baseline) -> Iterator[Row]:
@@ -77,30 +74,3 @@ def slices(baseline: Baseline) -> Iterator[Row]:
     for name, compute in parts.items():
         share = cpu_seconds(compute) / month
         yield Row(f"{name} of the lazy world cube", f"{share:.2f} of a month", "0.25", share < 0.25)
-
-
-@needing("bokeh")
-def viewer(baseline: Baseline) -> Iterator[Row]:
-    from bokeh.document import Document
-    from bokeh.protocol import Protocol
-
-    from gridprop.tasks.viewer.job_scene import JobScene
-    from gridprop.tasks.viewer.page import Page, answer
-
-    scene, document, events = JobScene(), Document(), []
-    with ThreadPoolExecutor(1) as worker:
-        page = Page(scene, worker, document)
-    document.on_change(events.append)
-    form, hours = {field.name: field.start for field in scene.fields}, itertools.cycle(range(24))
-
-    def redraw() -> None:
-        events.clear()
-        page.show(answer(scene, form | {"hour": str(next(hours))}, None))
-        Protocol().create("PATCH-DOC", events)
-
-    redraw()
-    yield baseline.row(
-        "a change to the 1° map, up to the message that is sent",
-        lambda: cpu_seconds(redraw, 5),
-        0.5,
-    )
