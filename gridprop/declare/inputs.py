@@ -42,6 +42,10 @@ def unless(*rivals: str) -> ColumnTest:
     return lambda given, variables: not any(name in given for name in rivals)
 
 
+def for_variables(*names: str) -> ColumnTest:
+    return lambda given, variables: any(name in (variables or ()) for name in names)
+
+
 def only_with(*partners: str) -> ColumnTest:
     return lambda given, variables: any(name in given for name in partners)
 
