@@ -11,7 +11,7 @@ from gridprop.backends.launch import (
     Outputs,
 )
 from gridprop.core.arrays import Array
-from gridprop.declare.inputs import Input, PerLane, Swept, idle_if
+from gridprop.declare.inputs import Input, PerLane, Swept, for_variables, idle_if
 from gridprop.declare.kinds import (
     Choice,
     Custom,
@@ -20,8 +20,8 @@ from gridprop.declare.kinds import (
 )
 from gridprop.declare.product import Product
 from gridprop.declare.variables import Variable
-from gridprop.errors import InputError
-from gridprop.p453 import gradient_median, gradient_quantile
+from gridprop.p453 import gradient_median, gradient_quantile, months
+from gridprop.p453.gradient import THIN_AIR_N
 from gridprop.products import common
 from gridprop.products.refractivity.maps import STEEP_GRADIENT, RefractivityMaps
 
@@ -34,10 +34,24 @@ PERCENT = Input(
     attributes=common.SHARE_OF_TIME,
 )
 SURFACE_N = Input(
-    "refractivity at the ground, for gradient_100m",
+    "N at the ground, for gradient_100m; the annual surface_refractivity if not given",
     Number("N-units", 150, 500),
     None,
-    counts_as_column=lambda given, variables: "gradient_100m" in (variables or ()),
+    counts_as_column=for_variables("gradient_100m"),
+)
+BY_MONTH = ("n0", "delta_n", "surface_refractivity")
+AT_A_HEIGHT = ("surface_refractivity", "gradient_100m")
+MONTH = replace(
+    common.MONTH,
+    description="month of the year; the mean of all twelve if not given",
+    default=None,
+    counts_as_column=for_variables(*BY_MONTH),
+)
+HEIGHT = Input(
+    "height of the ground above the sea; that of a 1° map if not given",
+    Number("km", -0.5, 9),
+    None,
+    counts_as_column=for_variables(*AT_A_HEIGHT),
 )
 MAPS = Custom(
     "a folder",
@@ -49,15 +63,39 @@ MAPS = Custom(
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RefractivityInputs(common.AtOnePlace):
     percent: Annotated[Swept, PERCENT]
+    month: Annotated[int | None, MONTH]
+    height_km: Annotated[PerLane | None, HEIGHT]
     edition: Annotated[int, EDITION]
     surface_n: Annotated[PerLane | None, SURFACE_N]
     maps: Annotated[RefractivityMaps | None, Input("your own maps, in place of itur's", MAPS, None)]
 
     def own_idle(self, variables: Collection[str]) -> dict[str, str]:
-        by_percent = {*MAPPED_BY_PERCENT, "gradient_100m"}.intersection(variables)
-        return idle_if(not by_percent, "percent", "to these variables") | idle_if(
-            "gradient_100m" not in variables, "surface_n", "without the variable gradient_100m"
+        asked = set(variables)
+        takes_height = {"surface_refractivity"} if self.surface_n is not None else {*AT_A_HEIGHT}
+        return (
+            idle_if(
+                not asked & {*MAPPED_BY_PERCENT, "gradient_100m"}, "percent", "to these variables"
+            )
+            | idle_if((self.percent == 50.0).all(), "surface_n", "to the median")
+            | idle_if(asked <= {*BY_MONTH}, "edition maps", "to these variables")
+            | idle_if(not asked & {*BY_MONTH}, "month", "to these variables")
+            | idle_if(not asked & takes_height, "height_km", "to these variables")
+            | idle_if(
+                "gradient_100m" not in asked, "surface_n", "without the variable gradient_100m"
+            )
         )
+
+
+def _monthly(name: str, description: str) -> Variable:
+    return Variable(
+        name,
+        "1e-6",
+        f"{description}, in N-units",
+        ("month",),
+        0.02,
+        default_with=("month",),
+        remark="from GPT2w, not the ITU's map",
+    )
 
 
 # N has no dimension: an N-unit, like an M-unit, is a millionth.
@@ -96,8 +134,10 @@ VARIABLES = [
         "gradient in the lowest 100 m not exceeded for percent, by §4, in N/km",
         ("percent",),
         0.1,
-        needs=("surface_n",),
     ),
+    _monthly("n0", "mean refractivity at sea level"),
+    _monthly("delta_n", "mean fall of refractivity over the lowest 1 km"),
+    _monthly("surface_refractivity", "mean refractivity at the ground"),
     Variable("surface_duct_occurrence", "percent", "time with a surface duct", ()),
     Variable("surface_duct_strength", "1e-6", "mean strength of surface ducts, in M-units", ()),
     Variable("surface_duct_thickness", "m", "mean thickness of surface ducts", ()),
@@ -111,19 +151,29 @@ MAPPED_BY_PERCENT = ("nwet", "gradient_65m", "gradient_1km")
 
 
 def _values(name: str, inputs: RefractivityInputs) -> Array:
+    site: dict[str, Any] = {"lat": inputs.lat, "lon": inputs.lon}
+    match name:
+        case "n0":
+            return months.n0(**site, month=inputs.month)
+        case "delta_n":
+            return months.mean_delta_n(**site, month=inputs.month)
+        case "surface_refractivity":
+            return months.surface_refractivity(
+                **site, month=inputs.month, height_km=inputs.height_km
+            )
     maps = inputs.maps or RefractivityMaps()
-    place: dict[str, Any] = {"lat": inputs.lat, "lon": inputs.lon, "edition": inputs.edition}
+    place = site | {"edition": inputs.edition}
     if name not in ("steep_gradient_occurrence", "gradient_100m"):
         return maps.look_up(name, percent=inputs.percent, **place)
     steep = maps.steep_gradient_percent(**place)
     if name == "steep_gradient_occurrence":
         return steep
-    if inputs.surface_n is None:
-        raise InputError("gradient_100m needs surface_n, of which P.453 has no digital map.")
+    surface_n = inputs.surface_n
+    if surface_n is None:
+        mapped = months.surface_refractivity(**site, height_km=inputs.height_km)
+        surface_n = np.where(mapped >= THIN_AIR_N, mapped, np.nan)  # §4 fails on high ground
     median = gradient_median(gradient=STEEP_GRADIENT, probability=steep / 100.0)
-    return gradient_quantile(
-        probability=inputs.percent / 100.0, median=median, surface_n=inputs.surface_n
-    )
+    return gradient_quantile(probability=inputs.percent / 100.0, median=median, surface_n=surface_n)
 
 
 def check(inputs: RefractivityInputs, names: Collection[str]) -> None:
@@ -147,7 +197,8 @@ PRODUCT = Product(
     sources=lambda inputs: [
         "The maps are the job's own."
         if inputs.maps
-        else "The maps are the ITU's, from the package itur."
+        else "The maps are the ITU's, from the package itur.",
+        "N0, ΔN and surface refractivity are ours, from GPT2w by TU Wien (CC BY 4.0).",
     ],
     sweeps=("percent",),
     cube_defaults=MAPPED_BY_PERCENT,
