@@ -76,4 +76,28 @@ enum class Output {
   electron_density, tec, field_content, penetration_frequency, elevation, shell_secant
 };
 }  // namespace satellite
+
+namespace equatorial {
+enum class Input {
+  lat, lon, secant, hour, f107, belt_density, frequency_mhz, percent, s4_threshold
+};
+enum class Table { field, bubbles, fades };
+enum class Output { equatorial_s4, equatorial_s4_occurrence, equatorial_fade_occurrence };
+}  // namespace equatorial
+
+namespace lfmf {
+enum class Input {
+  tx_lat, tx_lon, rx_lat, rx_lon, frequency_khz, day, hour, r12, solar_factor, power_db,
+  bearing_deg, mast_wavelengths, mast_scale, reflection_km, land_fraction,
+  tx_compass, rx_compass, tx_coast_km, rx_coast_km
+};
+enum class Option { has_pattern, has_gain_curve };
+enum class Table { field, pattern, vertical_gain, sea_gain_mf, sea_gain_lf };
+enum class Output {
+  distance_km, field_strength, field_strength_10, field_strength_1, field_strength_noon,
+  field_strength_noon_10, cymomotive_force, vertical_gain, field_constant, sea_gain_db,
+  spreading_loss, absorption_loss, solar_activity_loss, polarization_loss, hourly_loss,
+  outside_verified_range, polar
+};
+}  // namespace lfmf
 // clang-format on

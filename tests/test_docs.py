@@ -44,7 +44,10 @@ def test_the_tutorial(tmp_path):
     [
         ("coverage", "shares.csv served.geojson mercator.tif means.nc"),
         ("network", "servers.png day.csv channels.csv"),
-        ("statistics", "hours_open.png plans.csv published.nc climate.png together.png"),
+        ("statistics", "hours_open.png plans.csv published.nc climate.png together.png margin.png"),
+        ("lfmf", "mf_coverage.png"),
+        ("satellite", "scintillation.png"),
+        ("refractivity", "n0.png"),
         ("antennas", "antenna.png antenna.csv"),
     ],
 )

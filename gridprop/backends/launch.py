@@ -1,8 +1,8 @@
 """The arrays of one launch, laid out as `kernels/lanes/launch.h` reads them."""
 
-import copy
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -73,11 +73,17 @@ class Outputs:
         """New room, packed as this is, for a part of the work."""
         return Outputs(shapes, lanes, self.steps, self.exact.dtype, self.lane_effort_s)
 
-    def without(self, name: str) -> "Outputs":
-        """The same room, for the others. Fill that one last: a GPU copies back every plane."""
-        others = copy.copy(self)
-        others.arrays = {other: array for other, array in self.arrays.items() if other != name}
-        return others
+    @contextmanager
+    def part(self, names: Iterable[str], lanes: Array | None = None) -> Iterator["Outputs"]:
+        """Room for some of the results or lanes, which are copied here once they are made."""
+        shapes = {name: self.shapes[name] for name in names}
+        if lanes is None and shapes.keys() == self.arrays.keys():
+            yield self
+            return
+        part = self.alike(shapes, self.lanes if lanes is None else len(lanes))
+        yield part
+        for name, array in part.arrays.items():
+            self.arrays[name][..., slice(None) if lanes is None else lanes] = array
 
     def put(self, name: str, values: Values, lanes: Array | slice = slice(None)) -> None:
         self.arrays[name][..., lanes] = (
@@ -163,7 +169,12 @@ class Call(NamedTuple):
 
     def order(self, outputs: Outputs, lanes: slice = slice(None)) -> Order:
         first, end, _ = lanes.indices(outputs.padded_lanes)
-        groups = np.broadcast_to(0 if self.groups is None else self.groups, outputs.lanes)[lanes]
+        if self.groups is None:
+            sources = np.arange(first, end)
+            return Order(
+                (sources - first).astype(np.int32), sources, np.zeros(end - first, np.uint8)
+            )
+        groups = np.broadcast_to(self.groups, outputs.lanes)[lanes]
         groups = np.pad(groups, (0, end - first - len(groups)), "edge")
         places = np.argsort(groups, kind="stable")
         return Order(places.astype(np.int32), places + first, groups)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +11,17 @@ from gridprop.earth.sphere import GreatCircle, Place
 from gridprop.p1147.losses import RADIUS_KM
 
 BEARING_STEP_DEG = 0.05  # 0.4 km at the farthest reach, so one site needs at most 7200 rays
+KEYS_PER_RAY = 2**15  # more than any path has kilometres
 BLOCK_PIXELS = 16
 BLOCK_SCALES = (1, 3, 9, 27)
+
+
+class Coasts(NamedTuple):
+    """An entry for each crossing. A path that starts at sea has one at 0 km."""
+
+    path: Array
+    km: Array  # the first whole one that is past it
+    to_sea: Array
 
 
 def _grown(blocks: Array) -> Array:
@@ -59,8 +69,8 @@ class SeaMask:
         return clear
 
     def _march(
-        self, lat: Array, lon: Array, bearing_deg: Array, reach_km: Array
-    ) -> tuple[Array, Array]:
+        self, lat: Array, lon: Array, bearing_deg: Array, reach_km: Array, *, to_landfall: bool
+    ) -> Coasts:
         """Look at every whole kilometre, but for those that cannot be at a coast."""
         start = Place(lat, lon)
         frame = np.array(
@@ -68,7 +78,7 @@ class SeaMask:
         )
         angles = np.arange(int(reach_km.max()) + 1) / RADIUS_KM
         cos, sin = np.cos(angles), np.sin(angles)
-        sea_km, land_km = np.full((2, len(lat)), np.inf)
+        found = []
         rays = np.arange(len(lat))
         gone_km = np.zeros(len(lat), np.intp)
         was_at_sea = np.zeros(len(lat), bool)
@@ -78,29 +88,47 @@ class SeaMask:
                 Place(*np.degrees([np.arctan2(z, np.sqrt(x * x + y * y)), np.arctan2(y, x)]))
             )
             at_sea = (self.bits[row, column >> 3] << (column & 7).astype(np.uint8)) >= 128
-            launched, landed = at_sea & ~was_at_sea, was_at_sea & ~at_sea
-            sea_km[rays[launched]], land_km[rays[landed]] = gone_km[launched], gone_km[landed]
+            crossed = np.flatnonzero(at_sea != was_at_sea)
+            found.append((rays[crossed], gone_km[crossed], at_sea[crossed]))
             gone_km = gone_km + self._clear_km[row // BLOCK_PIXELS, column // BLOCK_PIXELS] + 1
-            going = np.flatnonzero(~landed & (gone_km <= reach_km))
+            has_ended = was_at_sea & ~at_sea & to_landfall
+            going = np.flatnonzero(~has_ended & (gone_km <= reach_km))
             rays, gone_km, was_at_sea, reach_km, frame = (
                 a.take(going, axis=-1) for a in (rays, gone_km, at_sea, reach_km, frame)
             )
-        return sea_km, land_km
+        return Coasts(*map(np.concatenate, zip(*found, strict=True)))
+
+    def coasts(self, path: GreatCircle, reach_km: Values, *, to_landfall: bool = False) -> Coasts:
+        """All that each path crosses, within its reach and its length."""
+        bearing = np.rint(path.azimuth_deg / BEARING_STEP_DEG) * BEARING_STEP_DEG
+        lat, lon, bearing, reach = np.broadcast_arrays(
+            path.start.lat_deg, path.start.lon_deg, bearing, np.minimum(reach_km, path.length_km)
+        )
+        first = ray = np.arange(len(lat))
+        if np.size(path.start.lat_deg) == np.size(path.start.lon_deg) == 1:
+            _, first, ray = np.unique(bearing, return_index=True, return_inverse=True)
+        farthest = np.zeros(len(first))
+        np.maximum.at(farthest, ray, reach)
+        of_rays = self._march(
+            lat[first], lon[first], bearing[first], farthest, to_landfall=to_landfall
+        )
+        # In one rising row of numbers, each path's coasts are a run of its ray's.
+        keys = of_rays.path * KEYS_PER_RAY + of_rays.km
+        order = np.argsort(keys)
+        starts = np.searchsorted(keys[order], ray * KEYS_PER_RAY)
+        counts = np.searchsorted(keys[order], ray * KEYS_PER_RAY + reach, "right") - starts
+        taken = order[
+            np.repeat(starts - (counts.cumsum() - counts), counts) + np.arange(counts.sum())
+        ]
+        return Coasts(
+            np.repeat(np.arange(len(lat)), counts), of_rays.km[taken], of_rays.to_sea[taken]
+        )
 
     def distances_km(self, path: GreatCircle, reach_km: Values) -> tuple[Array, Array]:
         """s1 and s2 from the start of each path; infinite if beyond the reach or the path's end."""
-        bearing = np.rint(path.azimuth_deg / BEARING_STEP_DEG) * BEARING_STEP_DEG
-        lat, lon, bearing, reach = np.broadcast_arrays(
-            path.start.lat_deg, path.start.lon_deg, bearing, reach_km
+        coasts = self.coasts(path, reach_km, to_landfall=True)
+        found = np.full(
+            (2, np.broadcast(path.length_km, path.east, path.start.lat_deg, reach_km).size), np.inf
         )
-        if np.size(path.start.lat_deg) == np.size(path.start.lon_deg) == 1:
-            _, first, ray = np.unique(bearing, return_index=True, return_inverse=True)
-            found = np.array(
-                self._march(
-                    lat[first], lon[first], bearing[first], np.full(len(first), reach.max())
-                )
-            )[:, ray]
-        else:
-            found = np.array(self._march(lat, lon, bearing, reach))
-        sea_km, land_km = np.where(found <= np.minimum(reach, path.length_km), found, np.inf)
-        return sea_km, land_km
+        found[np.where(coasts.to_sea, 0, 1), coasts.path] = coasts.km
+        return found[0], found[1]

@@ -9,6 +9,21 @@ LEAST_GAIN = 1e-3
 GAUSS_RULE = np.polynomial.legendre.leggauss(32)
 
 
+def _pattern(sin: Values, height_wavelengths: Values) -> Array:
+    """[cos(G u) − cos G] / (G²/2) / (1 − u²), in a form that is 1 for a short mast."""
+    return np.sinc(height_wavelengths * (1.0 + sin)) * np.sinc(height_wavelengths * (1.0 - sin))
+
+
+def power_scale(height_wavelengths: Values) -> Array:
+    """What makes its power that of a short monopole."""
+    nodes, weights = GAUSS_RULE
+    u = nodes.reshape(-1, *(1,) * np.ndim(height_wavelengths))
+    radiated = np.tensordot(
+        weights / 2.0, (1.0 - u * u) * _pattern(u, height_wavelengths) ** 2, axes=1
+    )
+    return 2.0 / (3.0 * radiated)
+
+
 def vertical_gain_db(
     *, distance_km: Values, height_wavelengths: Values = 0.0, reflection_km: Values = 100.0
 ) -> Array:
@@ -16,16 +31,7 @@ def vertical_gain_db(
     angle = distance_km / (2.0 * RADIUS_KM)
     rise = np.maximum(np.cos(angle) - RADIUS_KM / (RADIUS_KM + reflection_km), 0.0)
     sin2 = rise**2 / (rise**2 + np.sin(angle) ** 2)
-    phase = 2.0 * np.pi * np.asarray(height_wavelengths)
-
-    def pattern(sin: Values) -> Array:
-        """[cos(G u) − cos G] / (G²/2) / (1 − u²), in a form that is 1 for a short mast."""
-        return np.sinc(phase * (1.0 + sin) / (2.0 * np.pi)) * np.sinc(
-            phase * (1.0 - sin) / (2.0 * np.pi)
-        )
-
-    nodes, weights = GAUSS_RULE
-    u = nodes.reshape(-1, *(1,) * phase.ndim)
-    radiated = np.tensordot(weights / 2.0, (1.0 - u * u) * pattern(u) ** 2, axes=1)
-    gain = 2.0 * (1.0 - sin2) * pattern(np.sqrt(sin2)) ** 2 / (3.0 * radiated)
-    return to_db(np.maximum(gain, LEAST_GAIN))
+    pattern = _pattern(np.sqrt(sin2), height_wavelengths)
+    return to_db(
+        np.maximum(power_scale(height_wavelengths) * (1.0 - sin2) * pattern**2, LEAST_GAIN)
+    )

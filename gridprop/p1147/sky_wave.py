@@ -150,56 +150,73 @@ class SkyWave:
             return np.interp(self.distance_km, *self.sea_gain_curve)
         return ideal_sea_gain_db(distance_km=self.distance_km, frequency_khz=self.frequency_khz)
 
-    def _terminal_sea_gain_db(self, end: Terminal, path: GreatCircle) -> Array:
+    def _coast_km(self, end: Terminal, path: GreatCircle) -> tuple[Values, Values]:
         if end.sea_km is not None:
-            sea_km = end.sea_km
-            land_km = np.inf if end.land_km is None else end.land_km
-        elif self.sea_mask:
-            _, reach = reaches_km(
-                ideal_db=self._ideal_sea_gain_db, frequency_khz=self.frequency_khz
-            )
-            reach = np.nan_to_num(self.within_range(reach))
-            sea_km, land_km = self.sea_mask.distances_km(
-                path, reach.reshape(-1, reach.shape[-1]).max(axis=0)
-            )
-        else:
-            return np.zeros(())
-        return sea_gain_db(
-            ideal_db=self._ideal_sea_gain_db,
-            frequency_khz=self.frequency_khz,
-            sea_km=sea_km,
-            land_km=land_km,
-            land_fraction=self.land_fraction,
-        )
+            return end.sea_km, np.inf if end.land_km is None else end.land_km
+        if not self.sea_mask:
+            return np.inf, np.inf
+        _, reach = reaches_km(ideal_db=self._ideal_sea_gain_db, frequency_khz=self.frequency_khz)
+        reach = np.nan_to_num(self.within_range(reach))
+        return self.sea_mask.distances_km(path, reach.reshape(-1, reach.shape[-1]).max(axis=0))
+
+    @cached_property
+    def coasts_km(self) -> list[tuple[Values, Values]]:
+        """From each end, to the sea and to the next land. It is empty if neither has a sea."""
+        if not self.sea_mask and self.tx.sea_km is None and self.rx.sea_km is None:
+            return []
+        return [self._coast_km(*end) for end in self._ends]
 
     @cached_property
     def sea_gain_db(self) -> Array:
-        return np.add(*(self._terminal_sea_gain_db(*end) for end in self._ends))
+        return add_up(
+            sea_gain_db(
+                ideal_db=self._ideal_sea_gain_db,
+                frequency_khz=self.frequency_khz,
+                sea_km=sea_km,
+                land_km=land_km,
+                land_fraction=self.land_fraction,
+            )
+            for sea_km, land_km in self.coasts_km
+        )
 
-    @cached_property
-    def vertical_gain_db(self) -> Array:
+    def _vertical_gain_db(self, distance_km: Values) -> Array:
         """A cymomotive force that is given holds this gain already."""
         if self.cymomotive_v is not None:
             return np.zeros(())
         if self.vertical_gain_curve is not None:
-            return np.interp(self.distance_km, *self.vertical_gain_curve)
+            return np.asarray(np.interp(distance_km, *self.vertical_gain_curve))
         return vertical_gain_db(
-            distance_km=self.distance_km,
+            distance_km=distance_km,
             height_wavelengths=self.mast_wavelengths,
             reflection_km=self.reflection_km,
         )
 
+    @cached_property
+    def vertical_gain_db(self) -> Array:
+        return self._vertical_gain_db(self.distance_km)
+
+    @property
+    def power_db(self) -> Array:
+        """The part of V that is the same in every direction."""
+        power = self.power_kw if self.cymomotive_v is None else (self.cymomotive_v / 300.0) ** 2
+        return to_db(power) + self.horizontal_gain_db
+
+    @property
+    def _pattern_db(self) -> Values:
+        if self.pattern is None:
+            return 0.0
+        off_beam_deg = self._outward.azimuth_deg - self.bearing_deg
+        return np.interp(off_beam_deg, self.pattern[0], self.pattern[1], period=360.0)
+
     @property
     def cymomotive_force_db(self) -> Array:
         """V, in dB above 300 V, eq. (2)."""
-        power = self.power_kw if self.cymomotive_v is None else (self.cymomotive_v / 300.0) ** 2
-        gain_db = self.horizontal_gain_db
-        if self.pattern is not None:
-            off_beam_deg = self._outward.azimuth_deg - self.bearing_deg
-            gain_db = gain_db + np.interp(
-                off_beam_deg, self.pattern[0], self.pattern[1], period=360.0
-            )
-        return to_db(power) + self.vertical_gain_db + gain_db
+        return self.power_db + self.vertical_gain_db + self._pattern_db
+
+    @property
+    def force_along_the_ground_db(self) -> Array:
+        """V for the ground wave. The ray of the longest path leaves along the ground too."""
+        return self.power_db + self._vertical_gain_db(LONGEST_KM) + self._pattern_db
 
     @property
     def constant_db(self) -> Array:

@@ -88,6 +88,10 @@ class StraightPath(ABC):
     def penetration_frequency_mhz(self) -> Array:
         """NaN if the path does not cross the F2 peak."""
 
+    @abstractmethod
+    def piercing(self, height_km: float) -> tuple[Place, Array]:
+        """Where it crosses a height, on its way up if it does so twice, and sec i; else NaN."""
+
     @property
     def _if_clear(self) -> Array:
         return np.ones(())
@@ -152,6 +156,9 @@ class VerticalPath(StraightPath):
 
     def _crosses(self, height_km: Values) -> Array:
         return (self.start_km < height_km) & (height_km <= self.top_km)
+
+    def piercing(self, height_km: float) -> tuple[Place, Array]:
+        return self.start, np.where(self._crosses(height_km), 1.0, np.nan)
 
     @property
     def shell_secant(self) -> Array:
@@ -259,6 +266,11 @@ class SlantPath(StraightPath):
             (s > 0.0) & (first < s) & (s <= last),
             (s > 0.0) & (first <= -s) & (-s < last),
         )
+
+    def piercing(self, height_km: float) -> tuple[Place, Array]:
+        s, secant, rising, falling = self._crossings(height_km)
+        place = self._place_at(np.where(rising, s, -s))
+        return place, np.where(rising | falling, secant, np.nan) * self._if_clear
 
     @property
     def shell_secant(self) -> Array:

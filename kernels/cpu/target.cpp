@@ -9,7 +9,9 @@
 namespace {
 #include "lanes/simd.h"
 
+#include "p1147/sky_wave.h"
 #include "p1239/ionosphere.h"
+#include "p531/equatorial.h"
 #include "p531/satellite.h"
 #include "p533/sweep.h"
 
@@ -49,5 +51,7 @@ bool GRIDPROP_TARGET(const char* kernel, const Arrays& arrays) {
   if (!std::strcmp(kernel, "noise")) return run_all<noise::run>(arrays);
   if (!std::strcmp(kernel, "hf")) return run_all<hf::run>(arrays);
   if (!std::strcmp(kernel, "satellite")) return run_all<satellite::run>(arrays);
+  if (!std::strcmp(kernel, "equatorial")) return run_all<equatorial::run>(arrays);
+  if (!std::strcmp(kernel, "lfmf")) return run_all<lfmf::run>(arrays);
   return false;
 }

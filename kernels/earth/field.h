@@ -1,9 +1,9 @@
-// The Earth's magnetic field, from Gauss coefficients to degree 6: [g, h][order m][degree n].
+// The Earth's magnetic field, from Gauss coefficients: [g, h][order m][degree n].
 #pragma once
 
 #include "earth/sphere.h"
 
-constexpr int kFieldTerms = 7;
+constexpr int kFieldTerms = 7, kIgrfTerms = 14;  // to degree 6, and all of the IGRF
 constexpr float kGyrofrequencyMhzPerGauss = 2.8f;
 
 struct Field {
@@ -22,17 +22,18 @@ struct Field {
 };
 
 // P.1239 eq. (5) to (7). P / cos(lat) is carried in place of P, since it is finite at the poles.
+template <int kTerms = kFieldTerms>
 GRIDPROP_INLINE Field sum_harmonics(const float* model, Phasor lat, Phasor lon, Lane radius_ratio) {
   Field field = {0.0f, 0.0f, 0.0f};
   Phasor wave = {1.0f, 0.0f};
   Lane diagonal = 1.0f, first_decay = square(radius_ratio);
   GRIDPROP_UNROLL
-  for (int m = 0; m < kFieldTerms; ++m) {
+  for (int m = 0; m < kTerms; ++m) {
     const Lane divided_by = m ? lat.cos : Lane(1.0f);
     Lane reduced = diagonal, previous = 0.0f, decay = first_decay;
     Lane slope = float(m) * lat.sin * diagonal, previous_slope = 0.0f;
     GRIDPROP_UNROLL
-    for (int n = m; n < kFieldTerms; ++n) {
+    for (int n = m; n < kTerms; ++n) {
       if (n > m) {
         const float kappa = float((n - 1) * (n - 1) - m * m) / float((2 * n - 1) * (2 * n - 3));
         const Lane next_slope =
@@ -44,7 +45,7 @@ GRIDPROP_INLINE Field sum_harmonics(const float* model, Phasor lat, Phasor lon, 
         reduced = next;
         decay *= radius_ratio;
       }
-      const float g = model[m * kFieldTerms + n], h = model[(kFieldTerms + m) * kFieldTerms + n];
+      const float g = model[m * kTerms + n], h = model[(kTerms + m) * kTerms + n];
       const Lane in_phase = decay * (g * wave.cos + h * wave.sin);
       field.north_gauss -= slope * in_phase;
       field.down_gauss += float(n + 1) * divided_by * reduced * in_phase;
@@ -84,6 +85,20 @@ GRIDPROP_TABLE float kModel1960[2 * kFieldTerms * kFieldTerms] = {
 GRIDPROP_STAGE Field field_1960(const Place& place, float height_km) {
   return sum_harmonics(kModel1960, place.lat, place.lon,
                        kEarthRadiusKm / (kEarthRadiusKm + height_km));
+}
+
+// The whole IGRF at sea level, for a geodetic latitude.
+GRIDPROP_CALLED Field field_igrf(const float* model, Phasor lat, Phasor lon) {
+  constexpr float kEccentricitySquared = 6.69437999e-3f;  // of WGS 84
+  const Lane normal_km = 6378.137f / sqrt(1.0f - kEccentricitySquared * square(lat.sin));
+  const Lane axial_km = normal_km * lat.cos,
+             polar_km = normal_km * (1.0f - kEccentricitySquared) * lat.sin;
+  const Lane inverse = 1.0f / hypotenuse(axial_km, polar_km);
+  const Phasor geocentric = {axial_km * inverse, polar_km * inverse};
+  const Field field = sum_harmonics<kIgrfTerms>(model, geocentric, lon, 6371.2f * inverse);
+  const Phasor level =
+      Phasor{field.north_gauss, field.down_gauss} * geocentric * Phasor{lat.cos, -lat.sin};
+  return {level.cos, field.east_gauss, level.sin};
 }
 
 // P.1239 eq. (4).

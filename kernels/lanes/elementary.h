@@ -92,3 +92,16 @@ GRIDPROP_INLINE Cell cell_and_weight(Lane position, int nodes) {
 GRIDPROP_INLINE Lane interpolate(const float* table, int size, Lane index, Lane weight) {
   return lerp(gather(table, index, size), gather(table, index + 1.0f, size), weight);
 }
+
+// A table of a count, so many rising abscissas, and their ordinates. It is level beyond its ends.
+GRIDPROP_INLINE Lane on_curve(const float* table, Lane x) {
+  const int count = int(table[0]);
+  const float *xs = table + 1, *ys = xs + count;
+  Lane y = ys[0];
+  GRIDPROP_ROLLED
+  for (int i = 1; i < count && any(x > xs[i - 1]); ++i) {
+    const Lane weight = min((x - xs[i - 1]) / (xs[i] - xs[i - 1]), 1.0f);
+    y = select(x > xs[i - 1], lerp(ys[i - 1], ys[i], weight), y);
+  }
+  return y;
+}

@@ -11,15 +11,18 @@ from gridprop.backends.launch import Choices
 from gridprop.products.hf import call as hf_call
 from gridprop.products.hf import tables as hf_tables
 from gridprop.products.ionosphere import product as ionosphere
+from gridprop.products.lfmf import call as lfmf_call
 from gridprop.products.noise import product as noise
 from gridprop.products.satellite import call as satellite_call
+from gridprop.products.satellite import equatorial
 
 pytest.importorskip("cupy")
 import cuda_without_gpu as host
 
 THREADS = {75: 1024, 80: 2048, 86: 1536, 90: 2048}  # of a multiprocessor
 KERNELS = {
-    module.KERNEL.name: module.KERNEL for module in (hf_call, ionosphere, noise, satellite_call)
+    module.KERNEL.name: module.KERNEL
+    for module in (hf_call, ionosphere, noise, satellite_call, equatorial, lfmf_call)
 }
 KERNELS["atlas"] = hf_tables.ATLAS_KERNEL
 WORLD = ("field_strength", "snr", "bcr", "basic_muf")
@@ -29,7 +32,10 @@ CASES = [
     ("hf", "modes", (), 0x42110, [80]),
     *(("satellite", stage, ("tec",), 0, [75, 80]) for stage in ("places", "cells")),
     ("satellite", "cells", (), 1, [80]),
-    *((name, "run", (), 0, [75, 80]) for name in ("atlas", "ionosphere", "noise")),
+    *(
+        (name, "run", (), 0, [75, 80])
+        for name in ("atlas", "ionosphere", "noise", "equatorial", "lfmf")
+    ),
 ]
 
 

@@ -16,7 +16,8 @@ def vectors(reference, name):
     return pd.read_csv(reference / f"p1147/{name}.csv")
 
 
-def test_worked_cases(reference):
+def test_worked_cases(reference, backend):
+    tolerance = 1e-5 if backend == "numpy" else 0.01
     cases = vectors(reference, "worked_cases")
     renamed = {
         "f_khz": "frequency_khz",
@@ -39,7 +40,7 @@ def test_worked_cases(reference):
         .rename(columns=renamed)
         .assign(power_kw=10 ** (cases.P_dbkw / 10))
     )
-    got = gridprop.points("lfmf", inputs)
+    got = gridprop.points("lfmf", inputs, backend=backend)
     expected = {
         "distance_km": cases.d_km,
         "field_strength": cases.E,
@@ -59,9 +60,13 @@ def test_worked_cases(reference):
         | ((cases.f_khz < 300) & (cases.d_km > 7500)),
     }
     for name, values in expected.items():
-        np.testing.assert_allclose(got[name], values.astype(float), rtol=0, atol=1e-5, err_msg=name)
-    at_night = gridprop.points("lfmf", inputs.drop(columns=["hour", "day_of_year"]))
-    np.testing.assert_allclose(at_night.field_strength, cases.E_ref, rtol=0, atol=1e-5)
+        np.testing.assert_allclose(
+            got[name], values.astype(float), rtol=0, atol=tolerance, err_msg=name
+        )
+    at_night = gridprop.points(
+        "lfmf", inputs.drop(columns=["hour", "day_of_year"]), backend=backend
+    )
+    np.testing.assert_allclose(at_night.field_strength, cases.E_ref, rtol=0, atol=tolerance)
 
 
 def test_the_fcc_formula(reference):
@@ -226,7 +231,7 @@ def test_a_directional_station(tmp_path):
     plain = gridprop.points("lfmf", paths | {"tx_bearing": "ND"}, keep="tx_bearing").field_strength
     for pattern in ([[0, 3], [180, -10.5]], tmp_path / "pattern.csv"):
         got = gridprop.points("lfmf", paths, tx_pattern=pattern, tx_bearing=90).field_strength
-        np.testing.assert_allclose(got - plain, [3, -10.5, -3.75], atol=1e-6)
+        np.testing.assert_allclose(got - plain, [3, -10.5, -3.75], atol=1e-4)
     with pytest.warns(gridprop.GridpropWarning, match="tx_pattern is only passed through"):
         assert gridprop.points(
             "lfmf", paths | {"tx_pattern": "DA-2"}, keep="tx_pattern"

@@ -58,6 +58,7 @@ CHANGES = {
     "mast_height_wavelengths": 0.5, "pattern": [[0, 3]], "sea_gain": True, "land_fraction": 0.9,
     "sea_gain_curve": [[0, 1]], "vertical_gain_curve": [[0, 1]], "solar_factor": 3,
     "reflection_km": 220, "dip": 5, "declination": 40, "sea_km": 0, "land_km": 2,
+    "mixed_path": True, "s4_threshold": 0.1, "fade_db": 1,
 }  # fmt: skip
 # Near and far, and on coasts, so that no result is at its limit in every row.
 ROWS = {"rx_lat": [40, -5.9, 55, -30, 60, 0], "rx_lon": [20, 12.4, 25, 20, -90, -60]}
@@ -85,6 +86,7 @@ def test_no_input_is_ignored_in_silence(product, more):
     ignored = []
     for name in PRODUCTS[product].input_by_name:
         change = CHANGES[name if name in CHANGES else name[3:]]
+        change = 2 if (product, name) == ("refractivity", "height_km") else change
         values = change if isinstance(change, tuple) else [change]
         changed = (PRODUCTS[product].overridden(inputs, {name: value}) for value in values)
         if all(before.equals(outcome(product, each)) for each in changed):

@@ -30,6 +30,15 @@ def _cells_of(job: Job, tile: Tile) -> Array:
     return np.add.outer(rows * job.grid.shape[1], columns).ravel()
 
 
+def _places_of(job: Job, tile: Tile, cells: Array) -> tuple[Array, Array]:
+    lat, lon = job.grid.latitudes, job.grid.longitudes
+    if job.needed_cells is not None:
+        rows, columns = np.divmod(cells, len(lon))
+        return lat[rows], lon[columns]
+    lat, lon = lat[tile.rows.start : tile.rows.stop], lon[tile.columns.start : tile.columns.stop]
+    return lat.repeat(len(lon)), np.tile(lon, len(lat))
+
+
 def _steps_of(job: Job, tile: Tile) -> Iterator[dict[str, int]]:
     """Each by the job's own order of axes."""
     spans = spans_of(job, tile)
@@ -71,8 +80,7 @@ def _compute(job: Job, tile: Tile, backend: Backend, *, packed: bool) -> Outcome
     folder = backend.folder
     results = results_in(job, tile)
     cells = _cells_of(job, tile)
-    rows, columns = np.divmod(cells, job.grid.shape[1])
-    lat, lon = job.grid.latitudes[rows], job.grid.longitudes[columns]
+    lat, lon = _places_of(job, tile, cells)
     chains = {each.name: Chain(job, each, folder, cells, spans_of(job, tile)) for each in results}
     costly = [axis.dimension for axis in job.outer if not job.is_cheap(axis)]
     for _, alike in itertools.groupby(

@@ -31,7 +31,7 @@ from gridprop.engine.drivers.dates import (
     inputs_from_dates,
     warn_of_idle_dates,
 )
-from gridprop.errors import GridpropWarning, InputError, did_you_mean
+from gridprop.errors import GridpropWarning, InputError, MissingExtraError, did_you_mean
 from gridprop.products import pointing_to_other_products, product_named
 from gridprop.readers.delimited import DelimitedFile
 from gridprop.readers.files import as_path
@@ -250,6 +250,8 @@ class Table:
             self.product.check(inputs, names)
             self.product.warn_of_idle(inputs, names, {*self.columns, *self.constants})
             warn_of_idle_dates(inputs, names, self.constants, self._dated)
+        except MissingExtraError:
+            raise  # no row is to blame
         except InputError as error:
             if len(rows) > 1:  # halve, until the row to blame is found
                 for half in np.array_split(rows, 2):

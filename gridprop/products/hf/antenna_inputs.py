@@ -20,9 +20,10 @@ from gridprop.antennas.tuned import CHANNELS_PER_MHZ, Altered, Tuned, Turned, ch
 from gridprop.core import ranges
 from gridprop.core.arrays import Array, Values
 from gridprop.declare.inputs import Input, Inputs, PerLane, only_with
-from gridprop.declare.kinds import Choice, Custom, Kind, Number, RefusedError, to_path
+from gridprop.declare.kinds import Custom, Kind, Number, RefusedError, to_path
 from gridprop.errors import GridpropWarning, InputError, did_you_mean
 from gridprop.products import common
+from gridprop.products.grounds import GROUND_KIND
 from gridprop.products.hf.antenna_file import read_antenna_file
 from gridprop.readers.text import to_key, to_number
 
@@ -73,16 +74,6 @@ def _bearing(value: Any, folder: Path) -> float:
     return np.nan if to_key(str(value)) == "auto" else BEARING.parse(value, folder)
 
 
-def _ground(value: Any, folder: Path) -> antennas.Ground:
-    parts = value
-    if isinstance(value, str):
-        parts = re.split(r"\s*;\s*" if ";" in value else r"\s*,\s*|\s+", value.strip())
-    if not isinstance(parts, list | tuple) or len(parts) != 2 or not re.search(r"\d", str(value)):
-        return Choice(antennas.GROUNDS).parse(value, folder)
-    kinds = Number.within(ranges.PERMITTIVITY), Number.within(ranges.CONDUCTIVITY)
-    return antennas.Ground(*(k.parse(part, folder) for k, part in zip(kinds, parts, strict=True)))
-
-
 def _design_mhz(value: Any, folder: Path) -> float:
     """Schedules and VOACAP write 0 for none."""
     return 0.0 if to_number(str(value)) == 0 else DESIGN_FREQUENCY.parse(value, folder)
@@ -108,12 +99,7 @@ AIM = Input(
 )
 GROUND = Input(
     "ground under it; if not given, a designation has standard and a file its own",
-    Custom(
-        f"{', '.join(antennas.GROUNDS)}, or `EPS,SIGMA`",
-        _ground,
-        takes_list=True,
-        examples=tuple(antennas.GROUNDS),
-    ),
+    GROUND_KIND,
     "average",
 )
 DESIGN = Custom(DESIGN_FREQUENCY.allowed, _design_mhz, is_numeric=True, unit="MHz")

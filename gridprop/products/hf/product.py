@@ -59,13 +59,6 @@ def _for_frequencies(backend: Backend, inputs: HfInputs, outputs: Outputs, some:
         array[:, some if name in BY_FREQUENCY else slice(None)] = part.arrays[name]
 
 
-def _for_lanes(backend: Backend, inputs: HfInputs, outputs: Outputs, some: Array) -> None:
-    part = outputs.alike(outputs.shapes, len(some))
-    evaluate(backend, inputs.take(some), part)
-    for name, array in outputs.arrays.items():
-        array[..., some] = part.arrays[name]
-
-
 def _at_once(backend: Backend, inputs: HfInputs, outputs: Outputs) -> None:
     if isinstance(backend, KernelBackend):
         backend.launch(hf_call(backend, inputs.circuit, outputs.arrays), outputs)
@@ -85,7 +78,8 @@ def evaluate(backend: Backend, inputs: HfInputs, outputs: Outputs) -> None:
             _for_frequencies(backend, inputs, outputs, some)
     elif len(lanes := _alike(4 * channel_groups[0] + 2 * tx_turns + rx_turns)) > 1:
         for some in lanes:
-            _for_lanes(backend, inputs, outputs, some)
+            with outputs.part(outputs.arrays, some) as part:
+                evaluate(backend, inputs.take(some), part)
     else:
         _at_once(backend, inputs, outputs)
 

@@ -7,9 +7,20 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from gridprop.antennas.ground import Ground
 from gridprop.core import ranges
 from gridprop.core.arrays import Array
-from gridprop.declare.inputs import Group, Input, Inputs, PerLane, Swept, idle_if, only_with, unless
+from gridprop.declare.inputs import (
+    Group,
+    Input,
+    Inputs,
+    PerLane,
+    Swept,
+    for_variables,
+    idle_if,
+    only_with,
+    unless,
+)
 from gridprop.declare.kinds import (
     Custom,
     Flag,
@@ -23,6 +34,7 @@ from gridprop.errors import InputError
 from gridprop.p1147 import SkyWave, Terminal
 from gridprop.p1147.losses import MF_FROM_KHZ
 from gridprop.products import common
+from gridprop.products.grounds import GROUND_KIND
 from gridprop.products.lfmf.curve import read_curve
 from gridprop.products.lfmf.sea_mask import read_sea_mask
 from gridprop.products.solar import inputs as solar
@@ -108,6 +120,19 @@ DAY = Input("in place of month", Number.within(ranges.DAY, whole=True), None)
 HOUR = replace(common.HOUR, default=None, description="hour UT; the reference time if not given")
 LAND = Input("share of land beyond the first landfall", Number("", 0, 1), 0.5)
 SOLAR_FACTOR = Input("b of eq. 13, in place of ours", Number.within(ranges.SOLAR_FACTOR), None)
+WITH_GROUND = ("ground_wave", "total_field_strength")
+GROUND = Input(
+    "all land, for the ground wave",
+    GROUND_KIND,
+    "average",
+    counts_as_column=for_variables(*WITH_GROUND),
+)
+MIXED_PATH = Input(
+    "let the ground wave cross the sea too",
+    Flag(),
+    False,
+    counts_as_column=for_variables(*WITH_GROUND),
+)
 REFLECTION = Input(
     "height of reflection; Annex 1 allows 220 on short upper-MF paths",
     Number.within(ranges.REFLECTION),
@@ -163,6 +188,8 @@ class LfmfInputs(common.AtReceiver, common.AtTransmitter):
     vertical_gain_curve: Annotated[Points | None, Input("replaces our GV", CURVE, None)]
     solar_factor: Annotated[PerLane | None, SOLAR_FACTOR]
     reflection_km: Annotated[PerLane, REFLECTION]
+    ground: Annotated[Ground, GROUND]
+    mixed_path: Annotated[bool, MIXED_PATH]
     tx_terminal: Annotated[TerminalInputs, Group("tx_")]
     rx_terminal: Annotated[TerminalInputs, Group("rx_")]
 
@@ -175,6 +202,7 @@ class LfmfInputs(common.AtReceiver, common.AtTransmitter):
         only_at_mf += " tx_dip tx_declination rx_dip rx_declination"
         return (
             solar.idle(self.sunspots_v2, self.sunspot_file)
+            | idle_if({*WITH_GROUND}.isdisjoint(variables), "ground mixed_path", "to the sky wave")
             | idle_if(self.tx_pattern is None, "tx_bearing", "without tx_pattern")
             | idle_if(self.hour is None, "month day_of_year", "without hour")
             | idle_if(not has_sea, "sea_gain_curve", "without sea_gain, tx_sea_km or rx_sea_km")

@@ -1,22 +1,26 @@
 """The variables of `lfmf`, and how they are computed."""
 
 from collections.abc import Callable, Collection
+from typing import Any
 
 import numpy as np
 
-from gridprop.backends import Backend
+from gridprop.backends import Backend, KernelBackend
 from gridprop.backends.launch import (
     Outputs,
 )
 from gridprop.core import ranges
-from gridprop.core.arrays import Array
+from gridprop.core.arrays import Array, from_db, to_db
 from gridprop.declare.product import Product
-from gridprop.declare.variables import Variable
+from gridprop.declare.variables import Derivation, Variable
 from gridprop.errors import InputError
 from gridprop.p1147 import SkyWave
+from gridprop.p1147.ground_wave import smooth_earth_model
 from gridprop.p1147.sky_wave import NOON_DECILE_DB
 from gridprop.products import common
-from gridprop.products.lfmf.inputs import LfmfInputs
+from gridprop.products.lfmf.call import lfmf_call
+from gridprop.products.lfmf.ground import ground_wave_db
+from gridprop.products.lfmf.inputs import WITH_GROUND, LfmfInputs
 from gridprop.products.lfmf.sea_mask import sea_mask_file
 
 CELL = ("r12", "month", "hour", "frequency")
@@ -77,6 +81,35 @@ TERMS |= {
 }
 
 
+def _power_sum_db(inputs: LfmfInputs, ground_db: Array, sky_db: Array) -> Array:
+    """Ours. Where either is NaN, the other alone."""
+    greater_db = np.fmax(ground_db, sky_db)
+    return greater_db + np.nan_to_num(to_db(1.0 + from_db(-np.abs(ground_db - sky_db))))
+
+
+# "all" leaves these out until a ground is given, since they need an extra.
+_WITH_GROUND: dict[str, Any] = {"default_with": ("ground",), "needs": ("ground",)}
+GROUND_VARIABLES = [
+    Variable(
+        "ground_wave",
+        "dB(uV/m)",
+        "field strength of the ground wave",
+        ("frequency",),
+        common.DB_STEP,
+        **_WITH_GROUND,
+    ),
+    Variable(
+        "total_field_strength",
+        "dB(uV/m)",
+        "power sum of the ground wave and the median sky wave",
+        CELL,
+        common.DB_STEP,
+        derivation=Derivation(("ground_wave", "field_strength"), _power_sum_db),
+        **_WITH_GROUND,
+    ),
+]
+
+
 def check(inputs: LfmfInputs, names: Collection[str]) -> None:
     given = {name for name, value in inputs.by_name.items() if value is not None}
     masts = ("mast_height_m", "mast_height_wavelengths", "vertical_gain_curve", "cymomotive_v")
@@ -94,16 +127,24 @@ def check(inputs: LfmfInputs, names: Collection[str]) -> None:
         raise InputError(
             f"mast_height_m is {tallest:.3f} wavelengths. The limit is {ranges.MAST.high}."
         )
-    if inputs.sea_gain:
+    if not {*WITH_GROUND}.isdisjoint(names):
+        smooth_earth_model()
+    if inputs.sea_gain or inputs.mixed_path:
         sea_mask_file()
 
 
 def _sources(inputs: LfmfInputs) -> list[str]:
     coast = ["The coastline is GLOBE's, from the package global-land-mask."]
-    return ["The magnetic field is IGRF-14.", *(coast if inputs.sea_gain else [])]
+    return [
+        "The magnetic field is IGRF-14.",
+        *(coast if inputs.sea_gain or inputs.mixed_path else []),
+    ]
 
 
-def evaluate(backend: Backend, inputs: LfmfInputs, outputs: Outputs) -> None:
+def _sky_wave(backend: Backend, inputs: LfmfInputs, outputs: Outputs) -> None:
+    if isinstance(backend, KernelBackend):
+        backend.launch(lfmf_call(inputs.sky_wave), outputs)
+        return
     for block, some in common.lane_blocks(inputs, outputs):
         wave = some.sky_wave
         for variable, term in TERMS.items():
@@ -115,12 +156,28 @@ def evaluate(backend: Backend, inputs: LfmfInputs, outputs: Outputs) -> None:
                 outputs.put(variable.name, values, block)
 
 
+def evaluate(backend: Backend, inputs: LfmfInputs, outputs: Outputs) -> None:
+    if names := [name for name in outputs.arrays if name != "ground_wave"]:
+        with outputs.part(names) as part:
+            _sky_wave(backend, inputs, part)
+    if "ground_wave" in outputs.arrays:
+        outputs.put("ground_wave", ground_wave_db(inputs, outputs.lanes))
+
+
+def effort(inputs: LfmfInputs, names: Collection[str]) -> float:
+    hours = 0 if inputs.hour is None else len(inputs.hour)
+    on_the_host = 4e-6 * inputs.sea_gain + ("ground_wave" in names) * (
+        2e-7 + 5e-6 * inputs.mixed_path
+    )
+    return 2e-8 * hours + on_the_host
+
+
 PRODUCT = Product(
     name="lfmf",
     title="LF and MF sky wave, ITU-R P.1147",
     method=lambda inputs: "p1147-4",
     inputs_type=LfmfInputs,
-    variables=list(TERMS),
+    variables=[*TERMS, *GROUND_VARIABLES],
     evaluate=evaluate,
     sources=_sources,
     sweeps=("hour", "frequency"),
@@ -132,7 +189,6 @@ PRODUCT = Product(
     ),
     table_defaults=TABLE_DEFAULTS,
     check=check,
-    effort=lambda inputs, names: 5e-7 * inputs.sea_gain,
-    numpy_only=lambda inputs: "The product lfmf",
+    effort=effort,
     places=("rx_", "tx_"),
 )

@@ -15,7 +15,7 @@ ROWS_AT_ONCE = 40
 
 
 def sea_mask_file() -> Path:
-    folder = require_extra("global_land_mask", extra="sea", purpose="Sea gain")
+    folder = require_extra("global_land_mask", extra="sea", purpose="The coastline")
     return folder / "globe_combined_mask_compressed.npz"
 
 

@@ -150,10 +150,8 @@ def _evaluate(backend: Backend, inputs: NetworkInputs, outputs: Outputs) -> None
         return
     for hour in np.unique(first_hour):  # the rows of a table each have their own
         lanes = np.flatnonzero(first_hour == hour)
-        part = outputs.alike(outputs.shapes, len(lanes))
-        _evaluate_together(backend, inputs.take(lanes), part)
-        for name, array in outputs.arrays.items():
-            array[..., lanes] = part.arrays[name]
+        with outputs.part(outputs.arrays, lanes) as part:
+            _evaluate_together(backend, inputs.take(lanes), part)
 
 
 def evaluate(backend: Backend, inputs: NetworkInputs, outputs: Outputs) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from gridprop.core.arrays import Array, cos_deg
 from gridprop.declare.variables import Derivation, Variable
 from gridprop.p531 import effects, scintillation
+from gridprop.p531.equatorial import SCREEN_KM
 from gridprop.p531.nequick import RADIUS_KM
 from gridprop.products import common
 from gridprop.products.satellite.inputs import SatelliteInputs
@@ -15,7 +16,6 @@ PATH = ("r12", "month", "hour", "height")
 
 WAVE = (*PATH, "frequency")
 AIMED = ("frequency", "height")
-SCREEN_KM = 350.0
 
 
 def _frequency(inputs: SatelliteInputs) -> Array:

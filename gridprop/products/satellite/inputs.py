@@ -9,7 +9,7 @@ import numpy as np
 from gridprop import p531
 from gridprop.core import ranges
 from gridprop.core.arrays import Array
-from gridprop.declare.inputs import Input, PerLane, Swept, idle_if
+from gridprop.declare.inputs import Input, PerLane, Swept, for_variables, idle_if
 from gridprop.declare.kinds import (
     Number,
 )
@@ -34,7 +34,8 @@ def _has_both_of_s4(given: Collection[str], variables: Collection[str] | None) -
 
 
 def _needs_percent(given: Collection[str], variables: Collection[str] | None) -> bool:
-    return _has_both_of_s4(given, variables) or "auroral_absorption" in (variables or ())
+    is_asked = for_variables("auroral_absorption", "equatorial_s4")
+    return _has_both_of_s4(given, variables) or is_asked(given, variables)
 
 
 START_HEIGHT = Input(
@@ -97,7 +98,7 @@ S4_FREQUENCY = Input(
     "the frequency that it holds at", MEGAHERTZ, None, counts_as_column=_has_both_of_s4
 )
 PERCENT = Input(
-    "share of the time, for fades and auroral absorption",
+    "share of the time, for fade_depth, auroral_absorption and equatorial_s4",
     Number("%", 0.001, 99),
     1,
     axis="percent",
@@ -105,11 +106,31 @@ PERCENT = Input(
     attributes=common.SHARE_OF_TIME,
     counts_as_column=_needs_percent,
 )
+S4_THRESHOLD = Input(
+    "for equatorial_s4_occurrence",
+    Number("", 0, 1),
+    0.3,
+    counts_as_column=for_variables("equatorial_s4_occurrence"),
+)
+FADE = Input(
+    "for equatorial_fade_occurrence",
+    Number("dB", 0.1, 60),
+    3,
+    counts_as_column=for_variables("equatorial_fade_occurrence"),
+)
 ONLY_FOR = {
     "absorption_30mhz_db": ("absorption",),
     "s4 s4_frequency_mhz": ("scintillation_index", "fade_depth"),
-    "percent": ("fade_depth", "auroral_absorption"),
-    "year": ("faraday_rotation", "xpd"),
+    "percent": ("fade_depth", "auroral_absorption", "equatorial_s4"),
+    "s4_threshold": ("equatorial_s4_occurrence",),
+    "fade_db": ("equatorial_fade_occurrence",),
+    "year": (
+        "faraday_rotation",
+        "xpd",
+        "equatorial_s4",
+        "equatorial_s4_occurrence",
+        "equatorial_fade_occurrence",
+    ),
 }
 
 
@@ -139,6 +160,8 @@ class SatelliteInputs(common.AtOnePlace):
     s4: Annotated[PerLane | None, S4]
     s4_frequency_mhz: Annotated[PerLane | None, S4_FREQUENCY]
     percent: Annotated[PerLane, PERCENT]
+    s4_threshold: Annotated[PerLane, S4_THRESHOLD]
+    fade_db: Annotated[float, FADE]
     year: Annotated[PerLane, common.YEAR]
 
     def own_idle(self, variables: Collection[str]) -> dict[str, str]:

@@ -20,6 +20,7 @@ from gridprop.p531 import effects
 from gridprop.p531.nequick import GREATEST_FLUX
 from gridprop.p531.tec import FARADAY_FIELD_DEGREE, StraightPath
 from gridprop.products import common
+from gridprop.products.satellite import equatorial
 from gridprop.products.satellite.call import satellite_call
 from gridprop.products.satellite.effects import EFFECTS, FURTHER_EFFECTS, PATH
 from gridprop.products.satellite.inputs import CAPPED, SatelliteInputs
@@ -43,6 +44,7 @@ VARIABLES = [
     Variable("tec_rate", "1e16 m-2 s-1", "change of TEC on the fixed path, in TECU a second", PATH),
     *EFFECTS,
     *FURTHER_EFFECTS,
+    *equatorial.VARIABLES,
     Variable(
         "field_content",
         "1e10 T m-2",
@@ -75,14 +77,14 @@ def check(inputs: SatelliteInputs, names: Collection[str]) -> None:
     if inputs.top_km is not None and "tec" in names and np.any(inputs.top_km < inputs.height_km):
         raise InputError("top_km is below height_km.")
     if inputs.frequency_mhz is None and (
-        tuned := [v.name for v in EFFECTS + FURTHER_EFFECTS if v.name in names]
+        tuned := [v.name for v in VARIABLES if "frequency" in v.axes and v.name in names]
     ):
         raise InputError(f"{tuned[0]} needs frequency_mhz.")
     scintillates = [name for name in ("scintillation_index", "fade_depth") if name in names]
     if scintillates and (inputs.s4 is None or inputs.s4_frequency_mhz is None):
         raise InputError(f"{scintillates[0]} needs s4 and s4_frequency_mhz.")
-    if "fade_depth" in names:
-        require_extra("scipy", extra="scintillation", purpose="fade_depth")
+    for name in {"fade_depth", "equatorial_fade_occurrence"}.intersection(names):
+        require_extra("scipy", extra="scintillation", purpose=name)
     if "auroral_absorption" in names:
         AURORAL_SHARE.checked("For auroral_absorption, percent", inputs.percent)
 
@@ -166,8 +168,12 @@ def _tec_rate(backend: Backend, inputs: SatelliteInputs, outputs: Outputs) -> Ar
 
 
 def evaluate(backend: Backend, inputs: SatelliteInputs, outputs: Outputs) -> None:
-    if (others := outputs.without("tec_rate")).arrays:
-        _evaluate_path(backend, inputs, others)
+    of_belt = [name for name in outputs.arrays if name in equatorial.NAMES]
+    of_path = [name for name in outputs.arrays if name not in (*of_belt, "tec_rate")]
+    for names, fill in ((of_path, _evaluate_path), (of_belt, equatorial.evaluate)):
+        if names:
+            with outputs.part(names) as part:
+                fill(backend, inputs, part)
     if "tec_rate" in outputs.arrays:
         outputs.put("tec_rate", _tec_rate(backend, inputs, outputs))
 

@@ -26,7 +26,15 @@ CLASS_COLOURS = (
     *("#9970ab", "#a6dba0", "#ffaabb", "#8c510a", "#eedd88", "#332288", "#99ddff", "#bbcc33"),
 )
 MOST_IN_A_COLUMN = 24
-SIGNALS = ("field_strength", "received_power", "snr", "e_", "mode_field")
+SIGNALS = (
+    "field_strength",
+    "ground_wave",
+    "total_field",
+    "received_power",
+    "snr",
+    "e_",
+    "mode_field",
+)
 SIGNED = ("dip", "modip", "faraday_rotation", "mid_lat", "mid_lon")
 FLAGS = ("outside_verified_range", "polar")
 PRINTED_UNITS = {

@@ -65,7 +65,8 @@ def _squeezed(values: Array) -> bytes:
 
 def _coarsened(layer: Layer) -> tuple[Array, float | None]:
     """To what can be read off the page, which deflates far better."""
-    values, step = layer.values, layer.variable.step
+    values = layer.values
+    step = layer.variable.step
     if step and layer.variable.unit in WHOLE_UNITS:
         step = 1.0
     if step and layer.scale and layer.scale.ramp == "signal" and layer.variable.unit != "percent":
