@@ -31,7 +31,13 @@ SECTIONS = {
         ),
         *(viewer.viewer, rows.tables, rows.decks, planning.network, planning.schedule),
         *(answers.folded, answers.plans, answers.modelled),
-        *(products.ionosphere, products.satellite, products.lfmf, products.refractivity),
+        *(
+            products.ionosphere,
+            products.satellite,
+            products.scintillation,
+            products.lfmf,
+            products.refractivity,
+        ),
     )
 }
 

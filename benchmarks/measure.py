@@ -13,6 +13,11 @@ from typing import Any, NamedTuple
 
 import tomli_w
 
+from gridprop.backends import choose_backend
+from gridprop.engine.drivers.computing import compute_tile
+from gridprop.engine.drivers.tiles import Layout, points_per_tile
+from gridprop.engine.jobs.job import Job
+
 CONFIGS = Path(__file__).parent.parent / "configs"
 GRIDPROP = (sys.executable, "-m", "gridprop")
 MEBIBYTE = 2**20
@@ -88,3 +93,10 @@ def run_job(
         if inspect:
             inspect(folder / "job.nc")
         return usage
+
+
+def compute_tiles(job: Job, backend_name: str = "cpu") -> None:
+    """In this thread, and keeping none."""
+    backend = choose_backend(backend_name)
+    for tile in Layout.of(job, points_per_tile(job, backend, packed=True)).tiles():
+        compute_tile(job, tile, backend, packed=True)

@@ -7,10 +7,16 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.baseline import Baseline
-from benchmarks.measure import GRIDPROP, Row, Usage, cpu_seconds, memory_row, process, run_job
-from gridprop.backends import choose_backend
-from gridprop.engine.drivers.computing import compute_tile
-from gridprop.engine.drivers.tiles import Layout, points_per_tile
+from benchmarks.measure import (
+    GRIDPROP,
+    Row,
+    Usage,
+    compute_tiles,
+    cpu_seconds,
+    memory_row,
+    process,
+    run_job,
+)
 from gridprop.engine.jobs.grid import Grid
 from gridprop.engine.jobs.job import Job
 from gridprop.engine.jobs.making import make_job
@@ -29,10 +35,8 @@ def _transmitters(count: int) -> list[dict[str, object]]:
 
 
 def _compute(*jobs: Job) -> None:
-    backend = choose_backend("cpu")
     for job in jobs:
-        for tile in Layout.of(job, points_per_tile(job, backend, packed=True)).tiles():
-            compute_tile(job, tile, backend, packed=True)
+        compute_tiles(job)
 
 
 def _named(count: int) -> list[dict[str, object]]:

@@ -3,14 +3,24 @@
 import datetime
 import sys
 from collections.abc import Callable, Iterator
-from functools import wraps
+from functools import partial, wraps
 from importlib.util import find_spec
 
 import numpy as np
 
 import gridprop
 from benchmarks.baseline import Baseline
-from benchmarks.measure import Row, cpu_seconds, median_of, process, run_job, settings_of
+from benchmarks.measure import (
+    Row,
+    compute_tiles,
+    cpu_seconds,
+    median_of,
+    process,
+    run_job,
+    settings_of,
+)
+from gridprop.engine.jobs.job import Job
+from gridprop.engine.jobs.making import make_job
 from gridprop.products.refractivity.maps import RefractivityMaps
 
 Section = Callable[[Baseline], Iterator[Row]]
@@ -103,11 +113,41 @@ def satellite(baseline: Baseline) -> Iterator[Row]:
         )
 
 
+def _ratio_in_memory(*jobs_and_backends: tuple[Job, str]) -> float:
+    """The CPU time of the first over that of the second, in turns."""
+    sides = [partial(compute_tiles, *each) for each in jobs_and_backends]
+    first, second = np.median([[cpu_seconds(side, 1) for side in sides] for _ in range(5)], axis=0)
+    return float(first / second)
+
+
+def scintillation(baseline: Baseline) -> Iterator[Row]:
+    time = {"month": 3, "f107": 150, "frequency_mhz": 1575.42}
+    for what, step, hour in (("one map at 0.25°", 0.25, 22), ("a day at 1°", 1, "all")):
+        jobs = (
+            (
+                make_job("satellite", gridprop.Grid(step), time | {"hour": hour}, variables=name),
+                "cpu",
+            )
+            for name in ("equatorial_s4", "tec")
+        )
+        ratio = _ratio_in_memory(*jobs)
+        yield Row(f"equatorial_s4 against vertical TEC, {what}", f"{ratio:.2f}", "2", ratio <= 2)
+
+
 @needing("global_land_mask")
 def lfmf(baseline: Baseline) -> Iterator[Row]:
     yield baseline.row("a 0.25° map", lambda: run_job(settings_of("lfmf")).cpu_s, 3)
-    sea = settings_of("lfmf", sea_gain=True, frequency_khz=153)  # where the sea matters farthest
+    sea = settings_of(
+        "lfmf", sea_gain=True, frequency_khz=153, r12=0
+    )  # where the sea matters farthest
     yield baseline.row("with sea gain, at 153 kHz", lambda: run_job(sea).cpu_s, 15)
+    mixed = settings_of("mf_coverage")
+    yield baseline.row("to 1000 km at 0.05°, with mixed paths", lambda: run_job(mixed).cpu_s, 20)
+    job = make_job("lfmf", gridprop.Grid(0.25), settings_of("lfmf")["inputs"])
+    gain = _ratio_in_memory((job, "numpy"), (job, "cpu"))
+    yield Row(
+        "the kernel, times NumPy: that map's tiles in memory", f"{gain:.1f}", "10", gain >= 10
+    )
     imports = "from gridprop.products.lfmf.sea_mask import read_sea_mask as read"
     idle, loaded = (
         process([sys.executable, "-c", code]).peak_mib
