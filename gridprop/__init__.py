@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from gridprop.errors import GridpropWarning, InputError, MissingExtraError
 from gridprop.version import __version__
 
-# Python started in a clone imports the clone, which has no extension. This finds the installed one.
+# Python started in a clone imports the clone, which has no library. This finds the installed one.
 __path__ = pkgutil.extend_path(__path__, __name__)
 
 if TYPE_CHECKING:

@@ -1,31 +1,32 @@
 """The compiled kernels, on the widest vectors that this processor has."""
 
-import importlib
 import os
 from dataclasses import dataclass
-from types import ModuleType
+
+import numpy as np
 
 from gridprop.backends.base import KernelBackend, UnavailableError
 from gridprop.backends.interface import source_digest
 from gridprop.backends.launch import Call, Outputs
+from gridprop.backends.library import Library
 
 INSTRUCTION_SET_VARIABLE = "GRIDPROP_SIMD"
 
 
 @dataclass(frozen=True)
 class CpuBackend(KernelBackend):
-    extension: ModuleType
+    extension: Library
     instruction_set: str
     name = "cpu"
 
     @classmethod
     def start(cls) -> "CpuBackend":
         try:
-            extension = importlib.import_module("gridprop._cpu")
-        except ImportError as error:
+            extension = Library.found()
+        except OSError as error:
             raise UnavailableError(
                 "gridprop was installed without its compiled kernels. "
-                "Install a C++17 compiler (g++ or clang++), then install gridprop again."
+                "Install it again with pip's -v, which shows why they were not built."
             ) from error
         if extension.source_digest != source_digest():
             raise UnavailableError(
@@ -45,13 +46,18 @@ class CpuBackend(KernelBackend):
         return f"cpu ({self.instruction_set})"
 
     def launch(self, call: Call, outputs: Outputs) -> None:
+        choices = call.choices(outputs)
+        arrays = call.arrays(outputs, call.order(outputs)) | {
+            "wanted": np.array(choices.wanted, np.uint64),
+            "packed_outputs": np.array(choices.packed, np.uint64),
+            "packed": outputs.packed,
+            "exact": outputs.exact,
+        }
         self.extension.run(
             self.instruction_set,
             call.kernel.name,
-            call.state_fields,
-            *call.choices(outputs),
-            **call.arrays(outputs, call.order(outputs)),
-            packed=outputs.packed,
-            exact=outputs.exact,
-            tables=call.ordered_tables(),
+            arrays,
+            call.ordered_tables(),
+            options=choices.options,
+            state_fields=call.state_fields,
         )

@@ -74,7 +74,7 @@ def interface(kernel: str) -> Interface:
 
 @cache
 def source_digest() -> str:
-    """As CMakeLists.txt computes it."""
+    """As tools/library.py computes it."""
     digests = sorted(
         hashlib.sha256(h.read_bytes()).hexdigest() for h in kernel_folder().rglob("*.h")
     )

@@ -2,7 +2,6 @@
 #include "cpu/target.h"
 
 #include <cstring>
-#include <memory>
 #include <xsimd/xsimd.hpp>
 
 // Internal linkage keeps the linker from handing one instruction set's function to another.
@@ -23,7 +22,6 @@ OutputSet set_in(const unsigned long long* words) {
 
 template <void (*kKernel)(const Launch&, int task)>
 GRIDPROP_STAGE bool run_all(const Arrays& a) {
-  const std::unique_ptr<Lane[]> state(new Lane[a.state_fields + 1]);
   Launch io = {{set_in(a.wanted), set_in(a.packed_outputs), a.options},
                a.input_layout,
                a.inputs,
@@ -32,7 +30,7 @@ GRIDPROP_STAGE bool run_all(const Arrays& a) {
                a.packed,
                a.exact,
                a.tables,
-               reinterpret_cast<float*>(state.get()),
+               a.state,
                a.lanes,
                0,
                {}};

@@ -1,9 +1,8 @@
-// What module.cpp knows of target.cpp, which is compiled once for each instruction set.
+// The library's C interface. gridprop/backends/library.py has the same structure.
 #pragma once
 
 struct Arrays {
   const unsigned long long *wanted, *packed_outputs;  // the words of an OutputSet
-  unsigned long long options;
   const int* input_layout;
   const float* inputs;
   const int* output_planes;
@@ -11,9 +10,12 @@ struct Arrays {
   const int* places;
   short* packed;
   float* exact;
+  float* state;  // room for that of the widest vector, aligned to it
   const float* const* tables;
-  long long lanes, state_fields;
+  unsigned long long options;
+  long long lanes;
 };
 
-// Runs the named kernel over all the lanes; false if there is no such kernel.
+// Runs the named kernel over all the lanes; false if it has no such kernel. target.cpp is compiled
+// into one of these for each instruction set.
 using Target = bool(const char* kernel, const Arrays& arrays);

@@ -1,0 +1,1 @@
+"""What builds gridprop. None of it is installed."""
