@@ -49,6 +49,8 @@ GRIDPROP_INLINE float& part(Lane& lane, int) { return lane; }
 GRIDPROP_INLINE float part(const Lane& lane, int) { return lane; }
 
 GRIDPROP_INLINE Lane load(const float* from) { return *from; }
+GRIDPROP_INLINE void prefetch(const float*, int) {}  // other warps fill the wait
+
 // Where the results of the lanes go in a plane.
 struct Destination {
   int first;

@@ -94,6 +94,11 @@ GRIDPROP_INLINE float part(const Lane& lane, int i) {
 }
 
 GRIDPROP_INLINE Lane load(const float* from) { return Lane::load_unaligned(from); }
+
+GRIDPROP_INLINE void prefetch(const float* from, int count) {
+  for (int i = 0; i < count; i += 16) __builtin_prefetch(from + i);
+}
+
 // Where the results of the lanes go in a plane. Most often they are neighbours.
 struct Destination {
   const int* places;

@@ -26,6 +26,11 @@ GRIDPROP_STAGE void look_up(const Atlas& atlas, const Place& place, State<Layout
   const Cell column =
       cell_and_weight((place.lon_deg + 180.0f) * ((atlas.columns - 1) / 360.0f), atlas.columns);
   const Lane node = row.index * float(atlas.columns) + column.index;
+  for (int i = 0; i < kWidth; ++i) {  // the rows of a table are all over the earth
+    const float* corner = atlas.nodes + kAtlasNodeFloats * int(part(node, i));
+    prefetch(corner, 2 * kAtlasNodeFloats);
+    prefetch(corner + kAtlasNodeFloats * atlas.columns, 2 * kAtlasNodeFloats);
+  }
   for (int i = 0; i < kWidth; ++i) {
     const float north = part(row.weight, i), east = part(column.weight, i);
     GRIDPROP_ROLLED
