@@ -30,10 +30,12 @@ def _shuffled(values: Array) -> Array:
 
     Casts are its fastest form.
     """
-    words = values.view(f"<u{values.itemsize}").reshape(-1)
-    planes = np.empty((values.itemsize, len(words)), np.uint8)
+    planes = np.empty((values.itemsize, values.size), np.uint8)
+    raw = values.reshape(-1).view(np.uint8)
     for byte, plane in enumerate(planes):
-        plane[:] = words >> 8 * byte if byte else words
+        # Read from this byte on, each word has it as its lowest. The last word would overrun.
+        plane[:-1] = raw[byte : byte + raw.size - values.itemsize].view(f"<u{values.itemsize}")
+    planes[:, -1] = raw[-values.itemsize :]
     return planes
 
 
@@ -63,8 +65,13 @@ def _checksum(chunks: list[bytes]) -> int:
     return total
 
 
-def _find(chunk: bytes, window: bytes) -> int:
-    return len(window) - len(chunk) if window.endswith(chunk) else window.find(chunk)
+def _place_of(chunk: bytes, raw: BinaryIO, old_end: int, end: int) -> str | tuple[int, int]:
+    """Of a chunk that has just been written. Most often the file has grown by it alone."""
+    if end - old_end == len(chunk) > HDF5_BLOCK_BYTES:
+        return old_end, len(chunk)
+    first = raw.seek(max(old_end - HDF5_BLOCK_BYTES, 0))
+    found = raw.read(end - first).rfind(chunk)
+    return chunk.hex() if found < 0 else (first + found, len(chunk))
 
 
 class Chunk(NamedTuple):
@@ -146,10 +153,8 @@ class NetcdfStore(Store):
                 end = file.get_filesize()
                 for chunk, content in zip(self._chunks_of(tile), encoded, strict=True):
                     _write(datasets[chunk.name], chunk, content)
-                    first = raw.seek(max(end - HDF5_BLOCK_BYTES, 0))
-                    end = file.get_filesize()
-                    found = _find(content, raw.read(end - first))
-                    places.append(content.hex() if found < 0 else (first + found, len(content)))
+                    start, end = end, file.get_filesize()
+                    places.append(_place_of(content, raw, start, end))
                 self._file.flush()
             if hasattr(os, "posix_fadvise"):  # start the disk now, not in one long wait at the end
                 os.posix_fadvise(raw.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
