@@ -6,7 +6,7 @@ import math
 import re
 import tempfile
 import warnings
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from typing import Any
 from gridprop.errors import GridpropWarning, InputError
 from gridprop.readers import workbook
 from gridprop.readers.files import readable
+from gridprop.readers.plain_rows import PlainColumn, PlainRows
 from gridprop.readers.text import (
     LEGACY_ENCODING,
     THOUSANDS_OR_DECIMAL,
@@ -27,13 +28,15 @@ DELIMITERS = ",;\t|"
 USUAL_MARKS = {",": ".", ";": ","}  # of decimals, with each delimiter
 HEADER_WITHIN_LINES = 30
 BATCH_CELLS = 200_000  # more would leave the cache, and fewer make small launches
+PLAIN_BATCH_BYTES = 4 * 2**20
 DECIMAL = re.compile(r"[-+]?\d*([.,])\d+([eE][-+]?\d+)?", re.ASCII)
 
 
 @dataclass
 class Batch:
-    lines: list[int]
-    columns: list[list[str]]
+    lines: Sequence[int]
+    columns: list[Any]  # each a list of texts, or a `PlainColumn`
+    plain_rows: list[str] | None = None
 
 
 def _unguarded(column: Sequence[str]) -> list[str]:
@@ -120,23 +123,21 @@ class DelimitedFile:
         named = "" if column is None else f", column {column + 1} ({self.header[column]})"
         return f"{self.path}, line {line}{named}"
 
-    def _raw_rows(self) -> Iterator[tuple[int, list[str]]]:
+    def _raw_rows(self, body: Iterable[str], lines_before: int) -> Iterator[tuple[int, list[str]]]:
         width = len(self.header)
-        with self.text.open(encoding=self.encoding, newline="") as file:
-            body = itertools.islice(file, self.header_line, None)
-            reader = csv.reader(body, delimiter=self.delimiter, skipinitialspace=True)
-            line = self.header_line + 1
-            try:
-                for cells in reader:
-                    if "".join(cells).strip(" \t\x1a\u00a0"):
-                        if len(cells) != width:
-                            cells = self._fitted(cells, line)
-                        elif reader.line_num + self.header_line > line:
-                            self._check_quotes(cells, line)
-                        yield line, cells
-                    line = self.header_line + reader.line_num + 1
-            except csv.Error as error:
-                raise InputError(f"{self.where(line)}: {error}. Is a quote left open?") from error
+        reader = csv.reader(body, delimiter=self.delimiter, skipinitialspace=True)
+        line = lines_before + 1
+        try:
+            for cells in reader:
+                if "".join(cells).strip(" \t\x1a\u00a0"):
+                    if len(cells) != width:
+                        cells = self._fitted(cells, line)
+                    elif reader.line_num + lines_before > line:
+                        self._check_quotes(cells, line)
+                    yield line, cells
+                line = lines_before + reader.line_num + 1
+        except csv.Error as error:
+            raise InputError(f"{self.where(line)}: {error}. Is a quote left open?") from error
 
     def _check_quotes(self, cells: list[str], line: int) -> None:
         """A quote left open in the last column would swallow the rows after it unnoticed."""
@@ -197,7 +198,21 @@ class DelimitedFile:
 
     def batches(self) -> Iterator[Batch]:
         """Rows that are wholly empty are passed over."""
-        rows = self._raw_rows()
+        width = len(self.header)
+        numeric = [i for i, name in enumerate(self.header) if to_key(name) in self.numeric]
+        with self.text.open(encoding=self.encoding, newline="") as file:
+            done = sum(1 for _ in itertools.islice(file, self.header_line))
+            while lines := file.readlines(PLAIN_BATCH_BYTES):
+                if self.delimiter != "," or not (plain := PlainRows.of(lines, width, numeric)):
+                    yield from self._careful_batches(itertools.chain(lines, file), done)
+                    return
+                self._marks_seen.add(".")
+                columns = [PlainColumn(plain, i, width) for i in range(width)]
+                yield Batch(range(done + 1, done + 1 + len(lines)), columns, plain.rows)
+                done += len(lines)
+
+    def _careful_batches(self, body: Iterable[str], lines_before: int) -> Iterator[Batch]:
+        rows = self._raw_rows(body, lines_before)
         while chunk := list(itertools.islice(rows, max(BATCH_CELLS // len(self.header), 1))):
             lines, cells = zip(*chunk, strict=True)
             batch = Batch(list(lines), [_unguarded(column) for column in zip(*cells, strict=True)])

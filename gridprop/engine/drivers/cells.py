@@ -7,6 +7,7 @@ import numpy as np
 
 from gridprop.core.arrays import Array
 from gridprop.errors import InputError
+from gridprop.readers.plain_rows import PlainColumn
 
 RUN_TOGETHER = re.compile(r"\n[-+]?0\d\d")
 
@@ -27,6 +28,8 @@ class Column(NamedTuple):
 
 
 def plain_numbers(cells: Any) -> Array | None:
+    if isinstance(cells, PlainColumn):
+        return plain_numbers(list(cells)) if cells.numbers is None else cells.numbers
     if isinstance(cells, list):
         try:
             joined = "\n".join(["", *cells])

@@ -21,7 +21,7 @@ from gridprop.declare.columns import (
     warn_of_unused_columns,
 )
 from gridprop.declare.inputs import Input, Inputs
-from gridprop.declare.kinds import parse_named
+from gridprop.declare.kinds import Number, parse_named
 from gridprop.declare.product import Product
 from gridprop.declare.variables import Variable
 from gridprop.engine.drivers.cells import Column, RowError, plain_numbers
@@ -35,6 +35,7 @@ from gridprop.errors import GridpropWarning, InputError, MissingExtraError, did_
 from gridprop.products import pointing_to_other_products, product_named
 from gridprop.readers.delimited import DelimitedFile
 from gridprop.readers.files import as_path
+from gridprop.readers.plain_rows import PlainColumn
 from gridprop.readers.text import to_key
 
 ROWS_AT_ONCE = 65536
@@ -207,7 +208,11 @@ class Table:
             and (values := declared.kind.parse_plain_numbers(numbers)) is not None
         ):
             return Column(values, np.arange(len(values)))
-        given = pd.Series(cells, dtype=object)
+        if isinstance(cells, PlainColumn):
+            is_read = declared.shared and isinstance(declared.kind, Number)
+            cells = cells.numbers if is_read and cells.numbers is not None else list(cells)
+        is_numeric = isinstance(cells, np.ndarray) and cells.dtype == np.float64
+        given = pd.Series(cells, dtype=None if is_numeric else object)
         try:
             codes, distinct = pd.factorize(given)
         except TypeError:  # a place may be a list, which has no hash

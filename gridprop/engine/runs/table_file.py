@@ -9,7 +9,7 @@ from gridprop.declare.columns import numeric_columns
 from gridprop.declare.product import Product
 from gridprop.engine.drivers.cells import RowError
 from gridprop.engine.drivers.table import SAMPLE_ROWS, Table, open_table
-from gridprop.engine.writers.csv import write_columns
+from gridprop.engine.writers.csv import write_columns, write_rows
 from gridprop.errors import InputError
 from gridprop.readers.text import to_key
 
@@ -45,5 +45,8 @@ def compute_csv(
         except RowError as error:
             where = file.where(batch.lines[error.row], table.columns.get(error.column or ""))
             raise InputError(f"{where}: {error}") from None
-        write_columns(output, batch.columns, results.values())
+        if batch.plain_rows:
+            write_rows(output, [batch.plain_rows], results.values())
+        else:
+            write_columns(output, batch.columns, results.values())
     return table

@@ -1,20 +1,18 @@
 """CSV in UTF-8, in which no text can become a spreadsheet's formula."""
 
-import operator
+import itertools
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, TextIO
 
-import numpy as np
-
 from gridprop.core.arrays import Array
-from gridprop.engine.writers.numbers import row_ends
+from gridprop.engine.writers.numbers import rows_of_numbers
 from gridprop.readers.text import NUMBER
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Series
 
-ROWS_AT_ONCE = 8192
+ROWS_AT_ONCE = 4096
 NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 HARMLESS_LINES = re.compile(r"(?:(?:[-+]?\d++\.?\d*+|[\w.][\w. ]*+|)\n)*+")
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
@@ -40,25 +38,29 @@ def _cells(column: Sequence[str]) -> Sequence[str]:
     return [cells[text] for text in column]
 
 
-def _labels(values: Array) -> Array:
-    return np.array(_cells([label or "" for label in values]), dtype=object)
+def _pieces(results: Sequence[Array]) -> Iterator[Sequence[str]]:
+    """A column of labels, or a run of columns of numbers, as one text for each row."""
+    for are_labels, run in itertools.groupby(results, lambda values: values.dtype == object):
+        if are_labels:
+            yield from (_cells([label or "" for label in values]) for values in run)
+        else:
+            yield rows_of_numbers(list(run))
+
+
+def write_rows(file: TextIO, starts: Sequence[Sequence[str]], results: Iterable[Array]) -> None:
+    """`starts` are fit for CSV already. Results follow, to the precision of their type."""
+    results = list(results)
+    for first in range(0, len([*starts, *results][0]), ROWS_AT_ONCE):
+        rows = slice(first, first + ROWS_AT_ONCE)
+        pieces = [*(each[rows] for each in starts), *_pieces([each[rows] for each in results])]
+        file.write("\n".join(map(",".join, zip(*pieces, strict=True))) + "\n")
 
 
 def write_columns(
     file: TextIO, texts: Iterable[Sequence[str]], results: Iterable[Array] = ()
 ) -> None:
-    """The user's columns, and then ours, to the precision of their type."""
-    starts = [",".join(cells) for cells in zip(*map(_cells, texts), strict=True)]
-    results = [_labels(values) if values.dtype == object else values for values in results]
-    if results and len(results[0]) and not starts:  # no column comes before ours
-        file.writelines(f"{end[1:]}\n" for end in row_ends(results))
-    for first in range(0, len(starts), ROWS_AT_ONCE):
-        rows = slice(first, first + ROWS_AT_ONCE)
-        lines = starts[rows]
-        if results:
-            ends = row_ends([values[rows] for values in results])
-            lines = list(map(operator.add, lines, ends))
-        file.write("\n".join(lines) + "\n")
+    """The user's columns, and then ours."""
+    write_rows(file, [_cells(column) for column in texts], results)
 
 
 def write_frame(file: TextIO, frame: "DataFrame") -> None:

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from gridprop.engine.writers import netcdf
 from gridprop.engine.writers.csv import as_text, write_columns
-from gridprop.engine.writers.numbers import row_ends
+from gridprop.engine.writers.numbers import rows_of_numbers
 from gridprop.tasks.decks.numbers import printed
 
 
@@ -19,7 +19,9 @@ from gridprop.tasks.decks.numbers import printed
 @example([0.0, -0.0, 1e-4, 9.9999999e-5, 0.99999999, 9999999, 1e7, 1234566.5, 10000, -100.5])
 def test_numbers_are_printed_as_python_prints_them(numbers):
     values = np.array(numbers, np.float32)
-    assert row_ends([values]) == [f",{v + 0.0:.7g}" if v == v else "," for v in values.tolist()]
+    for text, value in zip(rows_of_numbers([values]), values.tolist(), strict=True):
+        assert text == "" if value != value else float(text) == float(f"{value:.7g}")
+        assert not text.endswith(".0")
 
 
 @given(st.lists(st.text(alphabet='=-+1.a ,"\r\n\té'), min_size=1))

@@ -1,0 +1,77 @@
+"""Lines of a CSV file that need no closer look, so that pandas can read their numbers at once."""
+
+import io
+import itertools
+import re
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from functools import cached_property
+
+import numpy as np
+
+from gridprop.core.arrays import Array
+
+# Quotes, stray spaces, and what could be a formula or the guard of one.
+NOT_PLAIN = (*"\0\"'\t\r\x1a\u00a0=+@＝＋－＠", ", ", "\n ")
+MINUS_OF_NO_NUMBER = re.compile(r"-(?!\d+\.?\d*[,\n])(?<=[^\w.:/()-]-)", re.ASCII)
+# The hour 0015 is not 15, the longitude 5E01 is not 50, and True is not 1.
+RUN_TOGETHER = re.compile(r"0\d\d(?<![\d.]0\d\d)", re.ASCII)
+EXPONENT_OR_TRUTH = re.compile(r"[eE](?:(?<=[\d.].)|(?<=[rR][uU].)|(?<=[lL][sS].))")
+
+
+class PlainRows:
+    """With commas between their cells. Each row can be written out again as it is."""
+
+    def __init__(self, text: str, rows: list[str], numeric: Collection[int]) -> None:
+        self.text = text
+        self.rows = rows
+        self._numeric = list(numeric)
+
+    @classmethod
+    def of(cls, lines: list[str], width: int, numeric: Collection[int]) -> "PlainRows | None":
+        text = "".join(["\n", *lines]).replace("\r\n", "\n").removesuffix("\n") + "\n"
+        empty_row = f"\n{',' * (width - 1)}\n"
+        if any(each in text for each in (*NOT_PLAIN, empty_row)) or MINUS_OF_NO_NUMBER.search(text):
+            return None
+        rows = text[1:-1].split("\n")
+        is_even = set(map(str.count, rows, itertools.repeat(","))) == {width - 1}
+        return cls(text, rows, numeric) if is_even else None
+
+    @cached_property
+    def cells(self) -> list[str]:
+        return ",".join(self.rows).split(",")
+
+    @cached_property
+    def numbers(self) -> dict[int, Array]:
+        """By column, if all the numeric ones hold nothing else."""
+        import pandas as pd  # the readers of small files do without it
+
+        is_doubtful = ("e" in self.text or "E" in self.text) and EXPONENT_OR_TRUTH.search(self.text)
+        if self._numeric and not (is_doubtful or RUN_TOGETHER.search(self.text)):
+            with suppress(ValueError):
+                table = pd.read_csv(
+                    io.BytesIO(self.text.encode()),
+                    header=None,
+                    usecols=self._numeric,
+                    dtype=float,
+                    na_filter=False,
+                )
+                columns = {i: table[i].to_numpy() for i in self._numeric}
+                if all(np.isfinite(each).all() for each in columns.values()):
+                    return columns
+        return {}
+
+
+class PlainColumn:
+    """Its texts are split out only if they are asked for."""
+
+    def __init__(self, rows: PlainRows, index: int, width: int) -> None:
+        self._rows = rows
+        self._cells = slice(index, None, width)
+
+    @property
+    def numbers(self) -> Array | None:
+        return self._rows.numbers.get(self._cells.start)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._rows.cells[self._cells])
