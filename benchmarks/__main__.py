@@ -2,8 +2,6 @@
 
 import argparse
 import os
-import platform
-import re
 from functools import partial
 from pathlib import Path
 
@@ -12,10 +10,8 @@ os.environ.update(
     dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 )
 
-import numpy as np
-
-import gridprop
 from benchmarks import answers, baseline, hf, planning, products, rows, scale, viewer
+from gridprop.tasks.benchmark.machine import host_lines
 
 SECTIONS = {
     section.__name__: section
@@ -40,21 +36,6 @@ SECTIONS = {
         ),
     )
 }
-
-
-def hardware() -> str:
-    described = Path("/proc/cpuinfo").read_text() if platform.system() == "Linux" else ""
-    model = re.search(r"model name\s*: (.*)", described)
-    parts = [f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores"]
-    if any(backend.name == "cuda" for backend in hf.present_backends()):
-        import cupy
-
-        parts.append(cupy.cuda.runtime.getDeviceProperties(0)["name"].decode())
-    versions = (
-        f"Python {platform.python_version()}, NumPy {np.__version__}, gridprop "
-        f"{gridprop.__version__}"
-    )
-    return "; ".join([*parts, versions])
 
 
 def main() -> int:
@@ -84,7 +65,7 @@ def main() -> int:
     else:
         reference = baseline.estimated()
     print(
-        f"{hardware()}\n\nITURHFProp: "
+        f"{'; '.join(host_lines())}\n\nITURHFProp: "
         f"{reference.cells_per_second:,.0f} cells a second, {reference.source}."
     )
 

@@ -25,7 +25,7 @@ class Baseline(NamedTuple):
         """A shared machine's speed drifts, so a ratio takes the yardstick just beside each run."""
         return (estimated(3) if self.from_yardstick else self).cells_per_second
 
-    def in_yardsticks(self, measure: Callable[[], float], count: int = 3) -> tuple[float, float]:
+    def in_yardsticks(self, measure: Callable[[], float], count: int = 5) -> tuple[float, float]:
         """The median of some seconds, and of the same over the yardsticks on each side."""
         speeds, seconds = [self.now()], []
         for _ in range(count):
@@ -34,7 +34,7 @@ class Baseline(NamedTuple):
         ratios = (s * (a + b) / 2 for s, a, b in zip(seconds, speeds, speeds[1:], strict=False))
         return median(seconds), median(ratios) / CELLS_PER_YARDSTICK
 
-    def row(self, what: str, measure: Callable[[], float], most: float, count: int = 3) -> Row:
+    def row(self, what: str, measure: Callable[[], float], most: float, count: int = 5) -> Row:
         seconds, yardsticks = self.in_yardsticks(measure, count)
         result = f"{seconds:.2f} s, or {yardsticks:.3g} yardsticks"
         return Row(what, result, f"{most:g} yardsticks", yardsticks <= most)

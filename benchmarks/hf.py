@@ -23,8 +23,8 @@ from gridprop.engine.writers.netcdf import NetcdfStore
 from gridprop.products.hf import tables
 
 MONTH = 3
-TARGETS = {"cpu (avx512)": 15_000, "cpu (avx2)": 11_000, "numpy": 500}
-ONE_FREQUENCY_NS = 243
+TARGETS = {"cpu (avx512)": 16_000, "cpu (avx2)": 13_000, "numpy": 700}
+ONE_FREQUENCY_NS = 400
 AGREEING_SHARE = 0.995
 SHAPES: dict[str, dict[str, Any]] = {
     "from 35 S": {"tx_lat": -35.3, "tx_lon": 149.1},
@@ -99,7 +99,7 @@ def _backend_rows(backend: Backend, baseline: Baseline) -> Iterator[Row]:
         ratios.append(_job(settings).cells / usage.cpu_s / np.mean(speeds[-2:]))
         return usage
 
-    usage = median_of(3 if name in TARGETS else 1, run)
+    usage = median_of(5 if name in TARGETS else 1, run)
     yield _agreement(f"{name}, as written", stored, expected)
     job = "the world job" if compiled else "one month of it, one worker"
     memory = f"{usage.cpu_s:.1f} s, {usage.wall_s:.1f} s wall, {usage.peak_mib:.0f} MiB"

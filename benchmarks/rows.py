@@ -28,7 +28,7 @@ def tables(baseline: Baseline) -> Iterator[Row]:
             return process(command, Path(folder))
 
         _circuits(1_000_000).to_csv(Path(folder, "in.csv"), index_label="name")
-        yield baseline.row("a million circuits, CSV to CSV", lambda: points().cpu_s, 20)
+        yield baseline.row("a million circuits, CSV to CSV", lambda: points().cpu_s, 12)
         yield memory_row("the same", points(), 1024)
 
         alike = _circuits(3000).assign(tx_antenna="dipole", month=3)

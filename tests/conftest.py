@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -38,15 +39,17 @@ def pytest_runtest_makereport(item):
 
 
 def pytest_collection_modifyitems(config, items):
-    """Tests that need a GPU, or the model of one, run when there is one or they are asked for.
+    """A test that is long, or needs what is not here, runs only if -m names its mark."""
+    absent = {"long", "model", *(["gpu"] if isinstance(REAL_PROBE("cuda"), str) else [])}
+    absent -= set(re.findall(r"\w+", config.option.markexpr))
+    left_out = [item for item in items if absent & {mark.name for mark in item.iter_markers()}]
+    config.hook.pytest_deselected(items=left_out)
+    items[:] = [item for item in items if item not in left_out]
 
-    Long ones run only when they are asked for.
-    """
-    if not config.option.markexpr:
-        absent = {"long", "model", *(["gpu"] if isinstance(REAL_PROBE("cuda"), str) else [])}
-        left_out = [item for item in items if absent & {mark.name for mark in item.iter_markers()}]
-        config.hook.pytest_deselected(items=left_out)
-        items[:] = [item for item in items if item not in left_out]
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("gpu") and isinstance(reason := REAL_PROBE("cuda"), str):
+        pytest.fail(f"A GPU was asked for, but {reason}", pytrace=False)
 
 
 @pytest.fixture(scope="session")

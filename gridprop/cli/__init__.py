@@ -59,7 +59,8 @@ def _carry_out(parser: ArgumentParser, argv: Sequence[str] | None) -> int:
         arguments = parser.parse_args(argv)
         with warnings.catch_warnings(), recording():
             _show_warnings_plainly()
-            importlib.import_module(f"gridprop.cli.{arguments.command}").main(arguments)
+            command = importlib.import_module(f"gridprop.cli.{arguments.command}")
+            return command.main(arguments) or 0
     except InputError as error:
         print(f"gridprop: error: {error}", file=sys.stderr)
         return MISTAKE

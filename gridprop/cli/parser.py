@@ -264,6 +264,11 @@ def _ducts(command: argparse.ArgumentParser) -> None:
     )
 
 
+def _benchmark(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--backend", default="auto", help="cuda, cpu or numpy; by default all")
+    _add_output(command, "OUT.json: the results too, for a program")
+
+
 def _info(command: argparse.ArgumentParser) -> None:
     command.add_argument("subject", nargs="?", metavar="PRODUCT or CUBE")
 
@@ -280,6 +285,7 @@ COMMANDS = {
     "iturhfprop": (_iturhfprop, "read an ITURHFProp deck and write its report"),
     "validate": (_validate, "score a method against measurements"),
     "ducts": (_ducts, "list the ducts in a sounding"),
+    "benchmark": (_benchmark, "check each backend against NumPy, and time it"),
     "info": (_info, "show the backends, a product's inputs and variables, or a cube's job"),
 }
 

@@ -1,5 +1,6 @@
 """Real CuPy on modelled cards that are small, busy, full or old. The kernels are not executed."""
 
+import json
 import os
 import re
 import subprocess
@@ -7,6 +8,8 @@ import sys
 
 import pytest
 from cases import write_job
+
+from gridprop.backends.interface import inlined_source
 
 pytestmark = pytest.mark.model
 TEN_BANDS = {"hour": "all", "frequency_mhz": list(range(3, 31, 3))}
@@ -132,3 +135,23 @@ def test_only_the_answer_of_a_statistic_comes_back(modelled, tmp_path):
     printed = modelled("-m", "fakegpu", "run", job, "--backend", "cuda", "-q").stdout
     # The map has 0.26 MB, and its cells 125.
     assert re.search(r"status 0 .*gridprop_fold_add.* D2H 0.3 MB", printed)
+
+
+def test_the_benchmark_checks_the_model_and_never_takes_it_for_a_card(modelled, tmp_path):
+    script = """
+import fakegpu
+from gridprop.cli import main
+from gridprop.tasks.benchmark import timing
+timing.TimedJob.size_for = lambda *_: timing.Size(timing.SAMPLE, [3])
+timing.WORLD["hour"] = [6, 18]
+print("status", main(["benchmark", "--backend", "cuda", "-o", "out.json"]))
+print(*{name for name, *_ in fakegpu.launches})"""
+    printed = modelled("-c", script, FAKE_EXECUTE=1).stdout
+    assert "- GPU: A MODEL OF A GPU, NOT A CARD\n" in printed
+    assert re.search(r"\| cuda: A MODEL .* \| yes .*( \| not timed){7} \|\n", printed)
+    assert "status 0" in printed
+    folds = re.findall(r"void (fold_\w+)\(long long i", inlined_source("backends/folds.h"))
+    kernels = ["hf", "ionosphere", "noise", "satellite", "equatorial", "lfmf", *folds]
+    assert [name for name in kernels if f"gridprop_{name}" not in printed] == []
+    cuda = json.loads((tmp_path / "out.json").read_text())["backends"][0]
+    assert (cuda["is_model"], "stored" in cuda) == (True, False)

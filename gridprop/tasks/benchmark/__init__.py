@@ -1,0 +1,1 @@
+"""`gridprop benchmark`: whether each backend is right, and how fast it is."""
