@@ -37,7 +37,9 @@ def _show_warnings_plainly() -> None:
 
 def _tune_process() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # not every locale has × or µ
+        # Not every locale has × or µ, and Windows would fill a file in its old code page.
+        is_code_page = os.name == "nt" and "PYTHONIOENCODING" not in os.environ
+        sys.stdout.reconfigure(encoding="utf-8" if is_code_page else None, errors="replace")
     # Tiles are the unit of parallel work; threads inside BLAS would only spin.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")

@@ -1,14 +1,26 @@
 """Text results, to a file or to standard output."""
 
+import errno
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from gridprop.engine.writers import formats
 from gridprop.engine.writers.staging import whole_or_nothing
+
+
+def _print_as_utf8(lines: Iterable[str]) -> None:
+    try:
+        sys.stdout.flush()
+        sys.stdout.buffer.writelines(line.encode() for line in lines)
+        sys.stdout.buffer.flush()
+    except OSError as error:
+        if error.errno == errno.EINVAL:  # Windows's word for a pipe that its reader has closed
+            raise BrokenPipeError from error
+        raise
 
 
 @contextmanager
@@ -23,9 +35,7 @@ def text_output(
         with tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as spool:
             yield spool
             spool.seek(0)
-            sys.stdout.flush()
-            sys.stdout.buffer.writelines(line.encode() for line in spool)  # UTF-8 in any locale
-            sys.stdout.buffer.flush()
+            _print_as_utf8(spool)
     else:
         formats.check_suffix(path, suffixes)
         with (

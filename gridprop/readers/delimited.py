@@ -4,7 +4,6 @@ import csv
 import itertools
 import math
 import re
-import tempfile
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -13,7 +12,7 @@ from typing import Any
 
 from gridprop.errors import GridpropWarning, InputError
 from gridprop.readers import workbook
-from gridprop.readers.files import readable
+from gridprop.readers.files import Scratch, readable
 from gridprop.readers.plain_rows import PlainColumn, PlainRows
 from gridprop.readers.text import (
     LEGACY_ENCODING,
@@ -67,7 +66,7 @@ class DelimitedFile:
     header_line: int
     header: list[str]
     numeric: Mapping[str, float]
-    _keeps_the_copy: Any = None
+    _keeps_the_copy: Scratch | None = None
     _marks_seen: set[str] = field(default_factory=set)
 
     @classmethod
@@ -84,9 +83,10 @@ class DelimitedFile:
         text = readable(path, limit_mb)
         copy = None
         if workbook.is_workbook(text):
-            copy = tempfile.NamedTemporaryFile("w", encoding="utf-8", newline="")  # noqa: SIM115
-            workbook.write_as_csv(text, path, copy)
-            text = Path(copy.name)
+            copy = Scratch()
+            with copy.path.open("w", encoding="utf-8", newline="") as output:
+                workbook.write_as_csv(text, path, output)
+            text = copy.path
             encoding = "utf-8"
         detected = detect_encoding(text, path, encoding)
         with text.open(encoding=detected) as file:

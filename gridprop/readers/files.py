@@ -3,8 +3,9 @@
 import os
 import sys
 import tempfile
+import weakref
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,8 +18,24 @@ LONGEST_PATH = 4000
 STANDARD_INPUT = Path("-")
 SOURCES = "gridprop_sources"  # in the encoding of a dataset
 
+
+class Scratch:
+    """A file that lasts as long as this object. Windows cannot reopen a `NamedTemporaryFile`."""
+
+    def __init__(self) -> None:
+        descriptor, name = tempfile.mkstemp(prefix="gridprop-")
+        os.close(descriptor)
+        self.path = Path(name)
+        weakref.finalize(self, _discard, self.path)
+
+
+def _discard(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
+
+
 _records: ContextVar[tuple[set[Path], ...]] = ContextVar("records", default=())
-_copies: dict[Path, Any] = {}  # of pipes, which can be read only once
+_copies: dict[Path, Scratch] = {}  # of pipes, which can be read only once
 
 
 @contextmanager
@@ -30,8 +47,8 @@ def recording() -> Iterator[set[Path]]:
         yield files
     finally:
         _records.reset(token)
-        while _copies and not _records.get():
-            _copies.popitem()[1].close()
+        if not _records.get():
+            _copies.clear()
 
 
 def note_as_read(path: Path) -> None:
@@ -80,12 +97,22 @@ def in_any_case(path: Path) -> Path:
 
 def _copy_of_pipe(path: Path, limit_mb: int) -> Path:
     if path not in _copies:
-        copy = _copies[path] = tempfile.NamedTemporaryFile()  # noqa: SIM115
-        with nullcontext(sys.stdin.buffer) if path == STANDARD_INPUT else path.open("rb") as pipe:
+        _copies[path] = Scratch()
+        with (
+            nullcontext(sys.stdin.buffer) if path == STANDARD_INPUT else path.open("rb") as pipe,
+            _copies[path].path.open("wb") as copy,
+        ):
             while copy.tell() <= limit_mb * MEGABYTE and (block := pipe.read(MEGABYTE)):
                 copy.write(block)
-        copy.flush()
-    return Path(_copies[path].name)
+    return _copies[path].path
+
+
+def _absence(path: Path) -> str:
+    if path.exists():
+        return f"{path} is not a file."
+    if set(str(path)) & set("\b\t\n\f\r"):  # as TOML and Python make of "antennas\ten.13"
+        return f"{str(path)!r} does not exist. Write a Windows path with / in place of \\."
+    return f"{path} does not exist."
 
 
 def readable(path: Path, limit_mb: int) -> Path:
@@ -94,7 +121,7 @@ def readable(path: Path, limit_mb: int) -> Path:
         piped = path == STANDARD_INPUT or path.is_fifo() or path.is_socket()
         file = _copy_of_pipe(path, limit_mb) if piped else path
         if not file.is_file():
-            raise InputError(f"{path} {'is not a file' if path.exists() else 'does not exist'}.")
+            raise InputError(_absence(path))
         size = file.stat().st_size
         file.open("rb").close()
     except OSError as error:

@@ -1,5 +1,6 @@
 """Opening NetCDF files and cubes. xarray is slow to import, so that waits until it is needed."""
 
+import os
 import threading
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,7 +20,9 @@ READING = threading.RLock()
 
 def _engine_for(path: Path) -> str:
     with path.open("rb") as file:
-        if file.read(2) == b"PK":
+        signature = file.read(3)
+        is_classic = signature == b"CDF"  # which h5netcdf cannot read
+        if signature.startswith(b"PK"):
             raise InputError(f"{path} is a zip archive, whatever its name. Unzip it first.")
         file.seek(0)
         try:
@@ -30,9 +33,10 @@ def _engine_for(path: Path) -> str:
         raise InputError(
             f"{path} is incomplete: it is shorter than its header says. Fetch it again."
         )
-    # netCDF4 takes only paths that are valid UTF-8.
+    # netCDF4 takes only paths that are valid UTF-8, and on Windows only ASCII.
     name = str(path.absolute())
-    return "netcdf4" if name == name.encode(errors="replace").decode() else "h5netcdf"
+    is_plain = name == name.encode("ascii" if os.name == "nt" else "utf-8", "replace").decode()
+    return "netcdf4" if is_plain or is_classic else "h5netcdf"
 
 
 def open_netcdf(path: Path, **options: Any) -> "Dataset":

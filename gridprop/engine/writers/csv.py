@@ -49,10 +49,10 @@ def _pieces(results: Sequence[Array]) -> Iterator[Sequence[str]]:
 
 def write_rows(file: TextIO, starts: Sequence[Sequence[str]], results: Iterable[Array]) -> None:
     """`starts` are fit for CSV already. Results follow, to the precision of their type."""
-    results = list(results)
-    for first in range(0, len([*starts, *results][0]), ROWS_AT_ONCE):
+    columns = list(results)
+    for first in range(0, len(starts[0] if starts else columns[0]), ROWS_AT_ONCE):
         rows = slice(first, first + ROWS_AT_ONCE)
-        pieces = [*(each[rows] for each in starts), *_pieces([each[rows] for each in results])]
+        pieces = [*(each[rows] for each in starts), *_pieces([each[rows] for each in columns])]
         file.write("\n".join(map(",".join, zip(*pieces, strict=True))) + "\n")
 
 

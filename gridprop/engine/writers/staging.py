@@ -80,7 +80,13 @@ def publish(made: Path, path: Path, *, overwrite: bool) -> None:
     if path.exists() and path.is_dir() == made.is_dir():
         with suppress(OSError):  # some file systems have no modes
             shutil.copymode(path, made)
-    _rename(made, path, overwrite=overwrite)
+    try:
+        _rename(made, path, overwrite=overwrite)
+    except PermissionError as error:  # Windows replaces no file that is open
+        raise OSError(
+            f"{path} cannot be replaced: it is open in another program, or read-only. "
+            "Close it, and give the same command again."
+        ) from error
     _sync(path.absolute().parent)
 
 

@@ -16,7 +16,7 @@ from gridprop.tasks.benchmark.checks import ENGLAND, share_that_agrees
 
 HOURS = list(range(24))
 FREQUENCIES_MHZ = [3.6, 5.3, 7.1, 10.1, 14.1, 18.1, 21.2, 24.9, 27.0, 28.5]
-WORLD = ENGLAND | {"r12": 100, "hour": HOURS, "frequency_mhz": FREQUENCIES_MHZ}
+WORLD: dict[str, Any] = ENGLAND | {"r12": 100, "hour": HOURS, "frequency_mhz": FREQUENCIES_MHZ}
 WORLD |= {"power_kw": 1.0, "bandwidth_hz": 3000, "required_snr_db": 10, "noise": "rural"}
 HOURS_OPEN = ["bcr", "max over frequency", ">= 50", "sum over hour"]
 SAMPLE = Grid(12, lat=(-78, 78))  # its nodes are on every grid below

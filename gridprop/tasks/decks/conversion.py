@@ -37,7 +37,10 @@ def _grid(deck: Deck) -> Grid | None:
 
 
 def _from(folder: Path, path: Path) -> str:
-    return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # on Windows, no relative path leads to another drive
+        return path.resolve().as_posix()
 
 
 def job_text(deck: Deck, folder: Path) -> str:
