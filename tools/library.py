@@ -127,11 +127,9 @@ def build(folder: Path, compiler: Compiler, target: Platform) -> Path:
         def compiled(unit: tuple[str, InstructionSet, str]) -> Path:
             source, instructions, definition = unit
             made = work / f"{instructions.name}-{source}.o"
-            options = [*FLAGS.split(), definition, f"-I{KERNELS}", f"-I{work}", "-c", "-o", made]
-            subprocess.run(
-                [*compiler.for_objects(instructions), *options, KERNELS / "cpu" / source],
-                check=True,
-            )
+            options = [*FLAGS.split(), definition, f"-I{KERNELS}", f"-I{work}", "-c"]
+            files = ["-o", str(made), str(KERNELS / "cpu" / source)]
+            subprocess.run([*compiler.for_objects(instructions), *options, *files], check=True)
             return made
 
         linked = work / target.library_name
