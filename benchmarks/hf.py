@@ -58,7 +58,7 @@ def present_backends() -> list[Backend]:
     cuda, cpu = probe("cuda"), probe("cpu")
     found: list[Backend] = [] if isinstance(cuda, str) else [cuda]
     if isinstance(cpu, CpuBackend):
-        found += [CpuBackend(cpu.extension, name) for name in cpu.extension.instruction_sets()]
+        found += [CpuBackend(cpu.library, name) for name in cpu.library.instruction_sets()]
     return [*found, Backend()]
 
 

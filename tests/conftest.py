@@ -74,7 +74,7 @@ def faults(tmp_path):
 
 def instruction_sets():
     cpu = REAL_PROBE("cpu")
-    return ["missing"] if isinstance(cpu, str) else cpu.extension.instruction_sets()
+    return ["missing"] if isinstance(cpu, str) else cpu.library.instruction_sets()
 
 
 def use_backend(name, monkeypatch):
@@ -84,7 +84,7 @@ def use_backend(name, monkeypatch):
     if isinstance(chosen, str):
         pytest.skip(chosen)
     if plain == "cpu" and variant:
-        chosen = CpuBackend(chosen.extension, variant)
+        chosen = CpuBackend(chosen.library, variant)
     monkeypatch.setattr(
         backends, "probe", lambda asked: chosen if asked == plain else REAL_PROBE(asked)
     )

@@ -15,31 +15,31 @@ INSTRUCTION_SET_VARIABLE = "GRIDPROP_SIMD"
 
 @dataclass(frozen=True)
 class CpuBackend(KernelBackend):
-    extension: Library
+    library: Library
     instruction_set: str
     name = "cpu"
 
     @classmethod
     def start(cls) -> "CpuBackend":
         try:
-            extension = Library.found()
+            library = Library.found()
         except OSError as error:
             raise UnavailableError(
                 "gridprop was installed without its compiled kernels. "
                 "Install it again with pip's -v, which shows why they were not built."
             ) from error
-        if extension.source_digest != source_digest():
+        if library.source_digest != source_digest():
             raise UnavailableError(
                 "the kernels have changed since they were compiled. Install gridprop again."
             )
-        available = extension.instruction_sets()
+        available = library.instruction_sets()
         wanted = os.environ.get(INSTRUCTION_SET_VARIABLE, "").lower() or available[0]
         if wanted not in available:
             raise UnavailableError(
                 f"{INSTRUCTION_SET_VARIABLE} is {wanted}, but this processor has "
                 f"{', '.join(available)}."
             )
-        return cls(extension, wanted)
+        return cls(library, wanted)
 
     @property
     def description(self) -> str:
@@ -53,7 +53,7 @@ class CpuBackend(KernelBackend):
             "packed": outputs.packed,
             "exact": outputs.exact,
         }
-        self.extension.run(
+        self.library.run(
             self.instruction_set,
             call.kernel.name,
             arrays,
