@@ -1,7 +1,6 @@
 """Nothing is lost, and nothing half-made is shown, however a run ends."""
 
 import random
-import resource
 import shutil
 import signal
 import time
@@ -149,6 +148,7 @@ def test_real_kills_at_seeded_moments(cli, spawn, tmp_path, suffix):
 @pytest.mark.slow
 @pytest.mark.parametrize("limit", [3000, 5_000_000])
 def test_a_disk_that_fills(cli, spawn, tmp_path, limit):
+    resource = pytest.importorskip("resource")
     job = slow_job(tmp_path)
     process = spawn(
         "run",

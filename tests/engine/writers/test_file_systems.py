@@ -1,7 +1,6 @@
 """Threads, and file systems whose locks are mandatory or missing."""
 
 import errno
-import fcntl
 import os
 import subprocess
 import sys
@@ -52,7 +51,7 @@ def test_without_locks_a_live_run_is_seen_and_a_dead_one_is_not(cli, tmp_path, m
         raise OSError(errno.ENOLCK, "No locks available")
 
     job, folder = write_job(tmp_path), tmp_path / "job.nc.partial"
-    monkeypatch.setattr(fcntl, "flock", no_locks)
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", no_locks)
     with staging.staging_folder(tmp_path / "job.nc"):
         assert "Another run is writing" in cli("run", job).err
     folder.mkdir()

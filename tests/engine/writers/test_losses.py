@@ -1,6 +1,5 @@
 """No output is half written, takes the place of an input, or drops what it was given."""
 
-import resource
 import shutil
 import signal
 import subprocess
@@ -47,6 +46,7 @@ def contents(path):
 
 @contextmanager
 def files_of_at_most(size):
+    resource = pytest.importorskip("resource")
     old = resource.getrlimit(resource.RLIMIT_FSIZE)
     signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
     resource.setrlimit(resource.RLIMIT_FSIZE, (size, old[1]))
@@ -58,6 +58,7 @@ def files_of_at_most(size):
 
 def run_with_limit(arguments, size):
     """In a process of its own, since the limit would hold for pytest's files too."""
+    resource = pytest.importorskip("resource")
     return subprocess.run(
         [sys.executable, "-m", "gridprop", *map(str, arguments)],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size)),
