@@ -301,3 +301,12 @@ def test_letters_that_the_font_lacks_get_one_warning(maps, tmp_path):
     with pytest.warns(gridprop.GridpropWarning, match="font lacks") as caught:
         gridprop.plot(maps, "snr", path=tmp_path / "a.png", hour=0, title="北京")
     assert len(caught) == 1
+
+
+def test_a_table_says_forecast_though_its_dates_are_folded_away(cli, tmp_path):
+    (tmp_path / "job.toml").write_text(
+        'product = "ionosphere"\n[grid]\nstep = 90\n[inputs]\ndate = ["2025-11", "2026-02"]\n'
+        'hour = 12\n[statistics]\nleast = ["fof2", "min over date"]\n'
+    )
+    assert cli("run", "job.toml", "-o", "out.csv").status == 0
+    assert set(pd.read_csv(tmp_path / "out.csv")["forecast"]) == {1}

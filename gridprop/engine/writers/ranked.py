@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from gridprop.core.arrays import Array
-from gridprop.engine.drivers.labels import coordinates_of
+from gridprop.engine.drivers.labels import coordinates_of, first_forecast
 from gridprop.engine.jobs.axes import label_of
 from gridprop.engine.jobs.job import Job
 from gridprop.engine.writers import hdf5
@@ -58,8 +58,8 @@ def write_table(job: Job, cube: Path, path: Path, sort_by: Sequence[str]) -> Non
     order = np.arange(math.prod(sizes.values()))
     if sort_by:
         order = np.lexsort([-columns[name] for name in reversed(sort_by)])
-    if "forecast" in coordinates and np.any(coordinates["forecast"][1]):
-        dimensions, is_forecast, _ = coordinates["forecast"]
+    if first_forecast(job):  # if the dates are folded away, every row rests on it
+        dimensions, is_forecast, _ = coordinates.get("forecast", ((), np.array(1), None))
         columns["forecast"] = _spread(is_forecast.astype(np.float32), dimensions, sizes)
     labels = [
         np.array([label_of(each) for each in coordinates[name][1].tolist()], object)
