@@ -78,7 +78,7 @@ def as_path(name: Any) -> Path:
     if not isinstance(name, str | os.PathLike) or "\0" in str(name):
         raise InputError(f"{name!r:.80} is not a path.")
     if len(str(name)) > LONGEST_PATH or any(len(os.fsencode(p)) > 255 for p in Path(name).parts):
-        raise InputError(f"{name!r:.80} is too long for a path.")
+        raise InputError(f"{name!r:.80} cannot be written or read: it is too long for a path.")
     return Path(os.path.expanduser(name))  # noqa: PTH111 (Path.expanduser raises)
 
 

@@ -113,6 +113,8 @@ def test_a_workbook_and_a_pipe(cli, spawn, tmp_path):
     book.active["C3"].number_format = "0%"
     book.save(tmp_path / "in.xlsx")
     assert cli("points", "hf", "in.xlsx", *SET).out == expected
+    if not hasattr(os, "mkfifo"):
+        pytest.skip("there are no named pipes")
     os.mkfifo(tmp_path / "pipe")
     threading.Thread(target=(tmp_path / "pipe").write_bytes, args=[text.encode()]).start()
     assert cli("points", "hf", "pipe", *SET).out == expected
