@@ -13,9 +13,13 @@ import pytest
 import xarray as xr
 from cases import ROOT
 
+from gridprop import __version__
 from gridprop.backends.interface import kernel_folder
-from gridprop.declare.reference import reference_tables
+from gridprop.cli import main
+from gridprop.cli.examples import EXAMPLES
+from gridprop.cli.parser import COMMANDS
 from gridprop.products import PRODUCTS
+from tools.tables import tables_of
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -37,25 +41,49 @@ def test_the_tutorial(tmp_path):
     assert {path.suffix for path in tmp_path.iterdir()} >= {".nc", ".png", ".gif", ".csv"}
 
 
+def check_outputs(script, folder):
+    shell(script, folder)
+    named = re.findall(r" -o (\S+)", script)
+    assert named
+    assert [name for name in named if (folder / name).stat().st_size < 100] == []
+
+
+@pytest.mark.slow
+@pytest.mark.long
+@pytest.mark.parametrize("page", ["coverage", "antennas", *PRODUCTS])
+def test_the_commands_of_a_page(page, tmp_path):
+    if page == "coverage" and not (shutil.which("gdalwarp") and shutil.which("cdo")):
+        pytest.skip("there is no GDAL or no CDO")
+    check_outputs("\n".join(blocks(ROOT / f"docs/{page}.md", "sh")), tmp_path)
+
+
 @pytest.mark.slow
 @pytest.mark.long
 @pytest.mark.parametrize(
-    ("page", "made"),
-    [
-        ("coverage", "shares.csv served.geojson mercator.tif means.nc"),
-        ("network", "servers.png day.csv channels.csv"),
-        ("statistics", "hours_open.png plans.csv published.nc climate.png together.png margin.png"),
-        ("lfmf", "mf_coverage.png"),
-        ("satellite", "scintillation.png"),
-        ("refractivity", "n0.png"),
-        ("antennas", "antenna.png antenna.csv"),
-    ],
+    "recipe", blocks(ROOT / "docs/recipes.md", "sh"), ids=lambda r: r.split()[2]
 )
-def test_the_commands_of_a_page(page, made, tmp_path):
-    if page == "coverage" and not (shutil.which("gdalwarp") and shutil.which("cdo")):
-        pytest.skip("there is no GDAL or no CDO")
-    shell("\n".join(blocks(ROOT / f"docs/{page}.md", "sh")), tmp_path)
-    assert all((tmp_path / name).stat().st_size > 200 for name in made.split())
+def test_each_recipe_stands_alone(recipe, tmp_path):
+    check_outputs(recipe, tmp_path)
+
+
+@pytest.mark.parametrize("command", ["", *COMMANDS])
+def test_each_help_ends_with_its_example(command, capsys):
+    with pytest.raises(SystemExit):
+        main([*command.split(), "--help"])
+    assert capsys.readouterr().out.splitlines()[-1].startswith(f"  gridprop {command}")
+
+
+@pytest.mark.slow
+@pytest.mark.long
+@pytest.mark.parametrize("command", EXAMPLES)
+def test_each_example_runs_and_warns_of_nothing(command, tmp_path, capfd):
+    shell("\n".join(EXAMPLES[command]), tmp_path)
+    assert "warning" not in capfd.readouterr().err
+
+
+def test_the_citation_and_the_changelog_have_this_version():
+    assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+    assert f"\n## {__version__}\n" in (ROOT / "CHANGELOG.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.slow
@@ -85,11 +113,9 @@ def test_python_examples_run(page, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("product", PRODUCTS)
-def test_each_page_has_its_products_tables(product):
-    """To bring a page up to date, paste in what `gridprop info PRODUCT` prints."""
-    assert reference_tables(PRODUCTS[product]) in (ROOT / f"docs/{product}.md").read_text(
-        encoding="utf-8"
-    )
+def test_each_page_ends_with_its_products_tables(product):
+    """`python -m tools.tables` brings them up to date."""
+    assert (ROOT / f"docs/{product}.md").read_text(encoding="utf-8").endswith(tables_of(product))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -2,8 +2,10 @@
 
 import argparse
 import re
+from pathlib import Path
 from typing import Any, NoReturn
 
+from gridprop.cli.examples import example_of
 from gridprop.errors import InputError
 from gridprop.readers.files import as_path
 from gridprop.version import __version__
@@ -22,7 +24,9 @@ class _Select(argparse.Action):
 class Parser(argparse.ArgumentParser):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         self._flags: list[str] = []
-        super().__init__(*arguments, **options)
+        super().__init__(
+            *arguments, formatter_class=argparse.RawDescriptionHelpFormatter, **options
+        )
         self._negative_number_matcher = re.compile(r"-\.?\d")  # so -10,0 is a value, not a flag
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
@@ -42,8 +46,15 @@ class Parser(argparse.ArgumentParser):
         raise InputError(f"{message}. See {self.prog} --help.")
 
 
+def _path(name: str) -> Path:
+    try:
+        return as_path(name)
+    except InputError as error:  # argparse would put its own words in the place of these
+        raise argparse.ArgumentTypeError(str(error).rstrip(".")) from None
+
+
 def _add_output(command: argparse.ArgumentParser, description: str, **options: Any) -> None:
-    command.add_argument("-o", "--output", type=as_path, help=description, **options)
+    command.add_argument("-o", "--output", type=_path, help=description, **options)
     _add_overwrite(command)
 
 
@@ -56,10 +67,11 @@ def _add_backend(command: argparse.ArgumentParser) -> None:
 
 
 def _add_selectors(command: argparse.ArgumentParser, variable: str = "VARIABLE") -> None:
-    command.add_argument("cube", type=as_path, metavar="CUBE.nc")
+    command.add_argument("cube", type=_path, metavar="CUBE.nc")
     command.add_argument("variable", metavar=variable)
     command.set_defaults(selectors={})
-    command.epilog = "Any other dimension of the cube is chosen likewise, as by --tx-bearing 170."
+    others = "Any other dimension of the cube is chosen likewise, as by --tx-bearing 170."
+    command.epilog = f"{others}\n\n{command.epilog}"
     for name in SELECTORS:
         command.add_argument(
             f"--{name}", action=_Select, help=f"which {name}: one, several as A,B, or all"
@@ -88,7 +100,7 @@ def settings(arguments: argparse.Namespace) -> dict[str, str]:
 
 
 def _run(command: argparse.ArgumentParser) -> None:
-    command.add_argument("job", type=as_path, metavar="JOB.toml")
+    command.add_argument("job", type=_path, metavar="JOB.toml")
     _add_output(command, "OUT.nc, OUT.zarr or OUT.csv; by default JOB.nc, here")
     _add_settings(command, "an input in place of the job's: a value, or a list such as [1, 2]")
     command.add_argument(
@@ -110,7 +122,7 @@ def _run(command: argparse.ArgumentParser) -> None:
 def _points(command: argparse.ArgumentParser) -> None:
     command.add_argument("product")
     command.add_argument(
-        "table", type=as_path, metavar="IN.csv", help="or IN.xlsx, or - for standard input"
+        "table", type=_path, metavar="IN.csv", help="or IN.xlsx, or - for standard input"
     )
     _add_output(command, "OUT.csv; by default standard output")
     command.add_argument("--variables", metavar="A,B", help="the results to add, or all")
@@ -144,7 +156,7 @@ def _plot(command: argparse.ArgumentParser) -> None:
 
 
 def _view(command: argparse.ArgumentParser) -> None:
-    command.add_argument("source", type=as_path, nargs="?", metavar="JOB.toml or CUBE")
+    command.add_argument("source", type=_path, nargs="?", metavar="JOB.toml or CUBE")
     command.add_argument("--port", type=int, help="by default, any that is free")
     command.add_argument("--no-browser", action="store_true", help="only print the address")
     _add_output(command, "PAGE.html: write one file that plays with no server, instead")
@@ -183,7 +195,7 @@ def _antenna(command: argparse.ArgumentParser) -> None:
 
 def _schedule(command: argparse.ArgumentParser) -> None:
     command.add_argument(
-        "season", type=as_path, metavar="SEASON.zip", help="or its folder or schedule"
+        "season", type=_path, metavar="SEASON.zip", help="or its folder or schedule"
     )
     command.add_argument("--date", required=True, metavar="YYYY-MM-DD")
     _add_output(command, "OUT.csv; by default standard output")
@@ -206,10 +218,10 @@ def _schedule(command: argparse.ArgumentParser) -> None:
 
 
 def _iturhfprop(command: argparse.ArgumentParser) -> None:
-    command.add_argument("deck", type=as_path, metavar="DECK.in")
+    command.add_argument("deck", type=_path, metavar="DECK.in")
     command.add_argument(
         "report",
-        type=as_path,
+        type=_path,
         nargs="?",
         metavar="REPORT",
         help="by default a dated name in RptFilePath",
@@ -224,7 +236,7 @@ def _iturhfprop(command: argparse.ArgumentParser) -> None:
     command.add_argument("-v", action="version", version=f"gridprop {__version__}")
     command.add_argument("--method", default="iturhfprop", help=f"{METHODS} (the default)")
     command.add_argument(
-        "--to-job", type=as_path, metavar="JOB.toml", help="convert the deck to a job file instead"
+        "--to-job", type=_path, metavar="JOB.toml", help="convert the deck to a job file instead"
     )
     _add_overwrite(command)
     command.set_defaults(replaces_report=False)
@@ -236,7 +248,7 @@ def _validate(command: argparse.ArgumentParser) -> None:
         choices=["d1", "ionosonde"],
         help="CCIR data bank D1, or a CSV file of monthly medians",
     )
-    command.add_argument("file", type=as_path, metavar="FILE")
+    command.add_argument("file", type=_path, metavar="FILE")
     command.add_argument(
         "--cross-validate",
         action="store_true",
@@ -250,7 +262,7 @@ def _validate(command: argparse.ArgumentParser) -> None:
 def _ducts(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "sounding",
-        type=as_path,
+        type=_path,
         metavar="SOUNDING",
         help="a University of Wyoming listing, IGRA2, or CSV",
     )
@@ -294,13 +306,17 @@ def build_parser() -> argparse.ArgumentParser:
     parser = Parser(
         prog="gridprop",
         description="Global maps and climatologies from the ITU-R propagation methods.",
+        epilog=example_of("gridprop"),
     )
     parser.add_argument("--version", action="version", version=f"gridprop {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, (add_arguments, summary) in COMMANDS.items():
         add_arguments(
             commands.add_parser(
-                name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
+                name,
+                help=summary,
+                description=f"{summary[0].upper()}{summary[1:]}.",
+                epilog=example_of(name),
             )
         )
     return parser
@@ -310,6 +326,7 @@ def build_drop_in_parser() -> argparse.ArgumentParser:
     parser = Parser(
         prog="gridprop-iturhfprop",
         description="Stand in for ITURHFProp. A report of the same name is replaced.",
+        epilog=example_of("gridprop-iturhfprop"),
     )
     _iturhfprop(parser)
     parser.set_defaults(command="iturhfprop", replaces_report=True)

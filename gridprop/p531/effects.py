@@ -49,7 +49,7 @@ def phase_advance_rad(*, tec_tecu: Values, frequency_mhz: Values) -> Array:
 
 
 def dispersion_ns_per_mhz(*, tec_tecu: Values, frequency_mhz: Values) -> Array:
-    """|dt/df|."""
+    """`|dt/df|`."""
     return 2.0 * group_delay_ns(tec_tecu=tec_tecu, frequency_mhz=frequency_mhz) / frequency_mhz
 
 
