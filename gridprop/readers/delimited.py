@@ -82,7 +82,7 @@ class DelimitedFile:
         """The header is the early line that names most of the `known` columns."""
         text = readable(path, limit_mb)
         copy = None
-        if workbook.is_workbook(text):
+        if workbook.is_workbook(text, path):
             copy = Scratch()
             with copy.path.open("w", encoding="utf-8", newline="") as output:
                 workbook.write_as_csv(text, path, output)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from gridprop.errors import InputError, require_extra
+from gridprop.readers.archives import entries_of
 from gridprop.readers.files import MEGABYTE, readable
 
 SUFFIXES = (".shp", ".zip", ".gpkg", ".kml", ".kmz")
@@ -16,14 +17,14 @@ def _sources(path: Path, file: Path, limit_mb: int) -> list[str]:
     """As GDAL names them."""
     if not zipfile.is_zipfile(file):
         return [str(file.absolute())]
-    with zipfile.ZipFile(file) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > limit_mb * MEGABYTE:
-            raise InputError(f"{path} unpacks to more than the limit of {limit_mb} MB.")
-        members = [
-            name
-            for name in map(Path, archive.namelist())
-            if name.suffix.lower() in (".shp", ".gpkg", ".kml") and not name.name.startswith(".")
-        ]
+    entries = entries_of(file, path)
+    if sum(entry.file_size for entry in entries) > limit_mb * MEGABYTE:
+        raise InputError(f"{path} unpacks to more than the limit of {limit_mb} MB.")
+    members = [
+        name
+        for name in (Path(entry.filename) for entry in entries)
+        if name.suffix.lower() in (".shp", ".gpkg", ".kml") and not name.name.startswith(".")
+    ]
     if not members:
         raise InputError(f"{path} holds no shapefile, GeoPackage or KML.")
     return [f"/vsizip/{{{file.absolute()}}}/{name.as_posix()}" for name in members]

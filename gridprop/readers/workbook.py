@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from gridprop.errors import GridpropWarning, InputError, require_extra
+from gridprop.readers.archives import entries_of
 from gridprop.readers.files import MEGABYTE
 from gridprop.readers.sheets import Sheet, survey_sheets
 
@@ -17,12 +18,9 @@ UNPACKED_LIMIT_MB = 1024
 MOST_CELLS = 50_000_000
 
 
-def is_workbook(file: Path) -> bool:
-    try:
-        with zipfile.ZipFile(file) as archive:
-            return "xl/workbook.xml" in archive.namelist()
-    except zipfile.BadZipFile:
-        return False
+def is_workbook(file: Path, name: Path) -> bool:
+    entries = entries_of(file, name) if zipfile.is_zipfile(file) else ()
+    return any(entry.filename == "xl/workbook.xml" for entry in entries)
 
 
 def _text(cell: Any) -> str:

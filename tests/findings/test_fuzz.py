@@ -137,3 +137,12 @@ def test_a_damaged_file_is_read_or_refused(parser, tmp_path):
         path.write_bytes(samples[path])
     print(f"{parser}: {cases:,} cases")
     assert faults == {}
+
+
+@pytest.mark.parametrize("read", [read_transmitter_table, read_region, read_season])
+def test_a_zip_of_a_version_that_never_was(read, tmp_path):
+    content = bytearray((Path(__file__).parent / "inputs/merged.xlsx").read_bytes())
+    content[content.index(b"PK\1\2") + 6] = 123
+    (tmp_path / "damaged.zip").write_bytes(content)
+    with pytest.raises(InputError, match="is a damaged zip"):
+        read(tmp_path / "damaged.zip")

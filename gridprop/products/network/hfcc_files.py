@@ -10,6 +10,7 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from gridprop.errors import InputError
+from gridprop.readers.archives import entries_of
 from gridprop.readers.files import MEGABYTE, in_any_case, readable
 from gridprop.readers.text import TYPOGRAPHY, detect_encoding, read_lines
 
@@ -36,11 +37,7 @@ def is_season(path: Path) -> bool:
 
 
 def _names_in(path: Path, file: Path) -> list[str]:
-    try:
-        with zipfile.ZipFile(file) as archive:
-            return archive.namelist()
-    except (zipfile.BadZipFile, NotImplementedError, ValueError) as error:
-        raise InputError(f"{path} is a damaged zip: {error}.") from None
+    return [entry.filename for entry in entries_of(file, path)]
 
 
 def _chosen(path: Path, names: Sequence[str]) -> list[str]:

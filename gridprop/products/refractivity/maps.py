@@ -69,7 +69,7 @@ def _read_map(path: Path, changed_ns: int, first_node: tuple[float, float]) -> W
             comma = " " if any("." in line for line in lines) else "."
             rows = [line.replace(",", comma).replace(";", " ").split() for line in lines]
             nodes = np.array([row for row in rows if row], dtype=float)
-    except (ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
+    except (ValueError, KeyError, EOFError, NotImplementedError, zipfile.BadZipFile) as error:
         raise InputError(f"{path} is not a rectangular grid of numbers.") from error
     if nodes.shape not in ((121, 241), (241, 481)):
         raise InputError(
