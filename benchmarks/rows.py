@@ -27,7 +27,7 @@ def tables(baseline: Baseline) -> Iterator[Row]:
             command = [*GRIDPROP, "points", "hf", "in.csv", "-o", "out.csv", "--overwrite"]
             return process(command, Path(folder))
 
-        _circuits(1_000_000).to_csv(Path(folder, "in.csv"), index_label="name")
+        _circuits(1_000_000).to_csv(Path(folder, "in.csv"), index_label="_name")
         yield baseline.row("a million circuits, CSV to CSV", lambda: points().cpu_s, 12)
         yield memory_row("the same", points(), 1024)
 
