@@ -2,6 +2,7 @@
 
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -19,7 +20,6 @@ from gridprop.cli import main
 from gridprop.cli.examples import EXAMPLES
 from gridprop.cli.parser import COMMANDS
 from gridprop.products import PRODUCTS
-from tools.tables import tables_of
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -115,6 +115,7 @@ def test_python_examples_run(page, tmp_path, monkeypatch):
 @pytest.mark.parametrize("product", PRODUCTS)
 def test_each_page_ends_with_its_products_tables(product):
     """`python -m tools.tables` brings them up to date."""
+    tables_of = runpy.run_path(ROOT / "tools/tables.py")["tables_of"]
     assert (ROOT / f"docs/{product}.md").read_text(encoding="utf-8").endswith(tables_of(product))
 
 

@@ -1,9 +1,11 @@
 """Bring the tables of each product's page up to date: `python -m tools.tables`."""
 
+from pathlib import Path
+
 from gridprop.declare.reference import reference_tables
 from gridprop.products import PRODUCTS
-from tools.library import ROOT
 
+ROOT = Path(__file__).parent.parent
 HEADING = "\n| Input | Meaning | Values | Default |\n"
 
 

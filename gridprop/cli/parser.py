@@ -24,9 +24,8 @@ class _Select(argparse.Action):
 class Parser(argparse.ArgumentParser):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         self._flags: list[str] = []
-        super().__init__(
-            *arguments, formatter_class=argparse.RawDescriptionHelpFormatter, **options
-        )
+        super().__init__(*arguments, **options)
+        self.formatter_class = argparse.RawDescriptionHelpFormatter
         self._negative_number_matcher = re.compile(r"-\.?\d")  # so -10,0 is a value, not a flag
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
