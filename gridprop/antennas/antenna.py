@@ -13,6 +13,8 @@ ELEVATIONS = 91
 
 
 class Pattern(ABC):
+    """An antenna's gain by frequency and direction."""
+
     @abstractmethod
     def gain_dbi(
         self, *, frequency_mhz: Values, azimuth_deg: Values, elevation_deg: Values

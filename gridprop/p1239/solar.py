@@ -9,6 +9,7 @@ VERSION_1_PER_VERSION_2 = 0.6  # the factor k of P.1239 §3.1
 
 
 def r12_from_version_2(sunspots_v2: Values, factor: Values = VERSION_1_PER_VERSION_2) -> Array:
+    """R12 on the scale of the maps, from a sunspot number as published since 2015."""
     return np.round(factor * np.asarray(sunspots_v2), 9)  # so it can be selected
 
 

@@ -59,11 +59,13 @@ ENVIRONMENTS = {
 
 
 def man_made_noise(frequency_mhz: Values, environment: Environment) -> Noise:
+    """The median and the deciles of one of `ENVIRONMENTS`."""
     median_db = environment.at_1_mhz_db - environment.slope_db * np.log10(frequency_mhz)
     return Noise(from_db(median_db), from_db(environment.upper_db), from_db(environment.lower_db))
 
 
 def galactic_noise(frequency_mhz: Values) -> Noise:
+    """The median and the deciles, with no screening by the ionosphere."""
     return Noise(from_db(52.0 - 23.0 * np.log10(frequency_mhz)), from_db(2.0), from_db(2.0))
 
 

@@ -36,10 +36,12 @@ def group_delay_ns(*, tec_tecu: Values, frequency_mhz: Values) -> Array:
 
 
 def range_error_m(*, tec_tecu: Values, frequency_mhz: Values) -> Array:
+    """The excess group path."""
     return 0.299792458 * group_delay_ns(tec_tecu=tec_tecu, frequency_mhz=frequency_mhz)
 
 
 def phase_advance_rad(*, tec_tecu: Values, frequency_mhz: Values) -> Array:
+    """How far the carrier's phase is ahead of that in a vacuum."""
     return (
         2e-3
         * np.pi
@@ -54,6 +56,7 @@ def dispersion_ns_per_mhz(*, tec_tecu: Values, frequency_mhz: Values) -> Array:
 
 
 def range_rate_m_per_s(*, tec_rate_tecu_per_s: Values, frequency_mhz: Values) -> Array:
+    """The apparent speed that a changing TEC gives."""
     return range_error_m(tec_tecu=tec_rate_tecu_per_s, frequency_mhz=frequency_mhz)
 
 

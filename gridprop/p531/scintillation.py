@@ -34,6 +34,7 @@ def peak_to_peak_db(s4: Values) -> Array:
 
 
 def s4_from_peak_to_peak(fluctuation_db: Values) -> Array:
+    """S4 from the peak-to-peak fluctuation of the power."""
     return np.power(np.divide(fluctuation_db, 27.5), 1.0 / 1.26)
 
 
