@@ -153,7 +153,8 @@ class NetcdfStore(Store):
                 end = file.get_filesize()
                 for chunk, content in zip(self._chunks_of(tile), encoded, strict=True):
                     _write(datasets[chunk.name], chunk, content)
-                    start, end = end, file.get_filesize()
+                    start = end
+                    end = file.get_filesize()
                     places.append(_place_of(content, raw, start, end))
                 self._file.flush()
             if hasattr(os, "posix_fadvise"):  # start the disk now, not in one long wait at the end

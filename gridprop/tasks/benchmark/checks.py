@@ -59,7 +59,8 @@ def share_that_agrees(got: xr.Dataset, expected: xr.Dataset) -> float:
     shares = []
     for name, values in expected.data_vars.items():
         step = declared[str(name)].step if name in declared else None
-        ours, theirs = got[name].values, values.values
+        ours = got[name].values
+        theirs = values.values
         tolerance = step or SHARE_OF_PEAK * np.nanmax(np.abs(theirs), initial=0)
         both_absent = np.isnan(ours) & np.isnan(theirs)
         shares.append(np.mean((np.abs(ours - theirs) <= tolerance) | both_absent))

@@ -127,9 +127,10 @@ def check_a_random_statistic(name, regions, data):
 
 @pytest.mark.parametrize("product", EVERY_PRODUCT)
 def test_every_product(product, backend):
-    backend = "numpy" if product in ("lfmf", "refractivity") else backend
+    backend = "numpy" if product == "refractivity" else backend
     inputs = EVERY_PRODUCT[product] | {"backend": backend}
     names = [variables_of(product)[i] for i in (0, 2, -1)]
+    names += {"satellite": ["fade_depth"], "refractivity": ["gradient_100m"]}.get(product, [])
     cells = gridprop.cube(product, GRID, variables=names, **inputs).compute()
     statistics = {
         f"of_{name}": [name, f"max over {cells[name].dims[0]}", "mean over lon"] for name in names
