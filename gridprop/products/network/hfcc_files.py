@@ -32,12 +32,8 @@ def is_season(path: Path) -> bool:
         return True
     file = readable(path, LIMIT_MB)
     if zipfile.is_zipfile(file) or path.suffix.lower() == ".zip":
-        return not any(name.startswith("xl/") for name in _names_in(path, file))
+        return not any(entry.filename.startswith("xl/") for entry in entries_of(file, path))
     return any(map(ROW_START.match, read_lines(path, LIMIT_MB)[:100]))
-
-
-def _names_in(path: Path, file: Path) -> list[str]:
-    return [entry.filename for entry in entries_of(file, path)]
 
 
 def _chosen(path: Path, names: Sequence[str]) -> list[str]:
@@ -65,15 +61,16 @@ def _lines_of(content: bytes, name: str) -> list[str]:
 
 
 def _unzipped(path: Path, file: Path) -> SeasonFiles:
-    names = _names_in(path, file)
+    entries = entries_of(file, path)
+    if (size := sum(entry.file_size for entry in entries)) > LIMIT_MB * MEGABYTE:
+        raise InputError(
+            f"{path} unpacks to {size / MEGABYTE:,.0f} MB. The limit is {LIMIT_MB} MB."
+        )
+    chosen = _chosen(path, [entry.filename for entry in entries])
     try:
         with zipfile.ZipFile(file) as archive:
-            if (size := sum(each.file_size for each in archive.infolist())) > LIMIT_MB * MEGABYTE:
-                raise InputError(
-                    f"{path} unpacks to {size / MEGABYTE:,.0f} MB. The limit is {LIMIT_MB} MB."
-                )
             contents = {}
-            for name in _chosen(path, names):
+            for name in chosen:
                 with archive.open(name) as member:
                     contents[f"{path}: {name}"] = member.read(LIMIT_MB * MEGABYTE)
     except (
