@@ -1,5 +1,6 @@
 """Inputs and comparisons that several test files share."""
 
+import os
 import time
 from pathlib import Path
 
@@ -32,6 +33,13 @@ TYPE_11 = (
         for e in range(91)
     )
 )
+
+
+def model_environment(**variables):
+    """The environment of a process that can import `tools` and the gridprop under test."""
+    folders = [str(Path(gridprop.__file__).parents[1]), str(ROOT)]
+    variables["PYTHONPATH"] = os.pathsep.join(folders)
+    return os.environ | {name: str(value) for name, value in variables.items()}
 
 
 def write_job(folder, name="job.toml", *, step=30, inputs=None, **settings):

@@ -1,3 +1,5 @@
+import ctypes
+import importlib.util
 import os
 import re
 import shutil
@@ -12,6 +14,9 @@ from cases import ROOT, SHARED
 from gridprop import backends
 from gridprop.backends.cpu import CpuBackend
 from gridprop.cli import main
+
+sys.path.append(str(ROOT))  # last, so that the installed gridprop is the one under test
+from tools import gpu_model
 
 REAL_PROBE = backends.probe
 
@@ -38,10 +43,24 @@ def pytest_runtest_makereport(item):
     return report
 
 
+def marks_asked_for(config):
+    return set(re.findall(r"(?<!not )\b\w+", config.option.markexpr))
+
+
+def pytest_configure(config):
+    """Where there is no NVIDIA driver, `-m gpu` runs on the model of a GPU."""
+    asked = "gpu" in marks_asked_for(config)
+    if asked and sys.platform == "linux" and importlib.util.find_spec("cupy"):
+        try:
+            ctypes.CDLL("libcuda.so.1")
+        except OSError:
+            gpu_model.install()
+
+
 def pytest_collection_modifyitems(config, items):
     """A test that is long, or needs what is not here, runs only if -m names its mark."""
     absent = {"long", "model", *(["gpu"] if isinstance(REAL_PROBE("cuda"), str) else [])}
-    absent -= set(re.findall(r"\w+", config.option.markexpr))
+    absent -= marks_asked_for(config)
     left_out = [item for item in items if absent & {mark.name for mark in item.iter_markers()}]
     config.hook.pytest_deselected(items=left_out)
     items[:] = [item for item in items if item not in left_out]
@@ -164,3 +183,7 @@ def pytest_terminal_summary(terminalreporter):
     if lines:
         terminalreporter.section("CUDA kernels")
         terminalreporter.write_line("\n".join(lines))
+    if gpu_model.is_installed():
+        terminalreporter.write_line(
+            "The GPU tests ran on A MODEL OF A GPU (tools/gpu_model), and not on a card.", bold=True
+        )

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import netCDF4
 import pytest
 import xarray as xr
-from cases import SMALL_INPUTS, write_job
+from cases import ROOT, SMALL_INPUTS, write_job
 
 import gridprop
 from gridprop.engine.writers import hdf5, locks, staging
@@ -29,9 +29,9 @@ def test_many_threads_write_at_once(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("refusal", [None, errno.ENOLCK, errno.ENOSYS])
-def test_mandatory_locks_and_none(shared, tmp_path, refusal):
+def test_mandatory_locks_and_none(tmp_path, refusal):
     library = tmp_path / "locks.so"
-    source = shared / "tools/mandatory-locks.c"
+    source = ROOT / "tools/mandatory_locks.c"
     subprocess.run(["cc", "-shared", "-fPIC", source, "-o", library, "-ldl"], check=True)
     script = f"""
 import gridprop
