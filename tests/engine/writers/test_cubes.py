@@ -120,3 +120,15 @@ def test_other_readers_need_no_plug_in(tmp_path):
     if not shutil.which("ncdump"):
         pytest.skip("ncdump is not installed")
     assert subprocess.check_output(["ncdump", path], env=clean, text=True).split()[-3] == str(last)
+
+
+def test_packed_zarr_and_netcdf_read_alike(tmp_path):
+    cube = gridprop.cube("hf", gridprop.Grid(10), variables="snr,bcr,basic_muf", **SMALL_INPUTS)
+    for name, each in (("whole", cube), ("changed", cube + 0)):
+        each.attrs = cube.attrs
+        paths = (tmp_path / f"{name}{suffix}" for suffix in (".nc", ".zarr"))
+        netcdf, zarr = (xr.load_dataset(gridprop.write(each, p, precision="packed")) for p in paths)
+        for variable, values in zarr.items():
+            np.testing.assert_array_equal(values, netcdf[variable])
+            whole = abs(values - values.round()) < 1e-4
+            assert whole.any() and (values == values.round()).equals(whole)
