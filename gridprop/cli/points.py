@@ -7,6 +7,7 @@ from gridprop.cli.output import text_output
 from gridprop.cli.parser import settings
 from gridprop.declare.columns import defaults_text
 from gridprop.engine.runs.table_file import compute_csv
+from gridprop.engine.writers.origin import write_marks_beside
 from gridprop.products import product_named
 
 
@@ -24,6 +25,7 @@ def main(arguments: Namespace) -> None:
             encoding=arguments.encoding,
             keep=arguments.keep,
         )
+    write_marks_beside(arguments.output, table.origin.marks)
     # A script's log stays empty, and the warning of unused columns has listed them.
     if table.defaults and sys.stderr.isatty() and not table.has_doubtful_columns:
         print(defaults_text(table.defaults), file=sys.stderr)

@@ -11,11 +11,12 @@ from gridprop.backends import check_backend_name, ends_before_a_gpu_starts
 from gridprop.backends.cards import has_driver
 from gridprop.cli.parser import settings
 from gridprop.cli.values import typed_inputs
-from gridprop.engine.drivers.labels import first_forecast
+from gridprop.engine.drivers.labels import cube_attributes, first_forecast
 from gridprop.engine.drivers.progress import progress_bar
 from gridprop.engine.jobs.job import Job
 from gridprop.engine.jobs.job_file import JobFile
 from gridprop.engine.runs.run import Run, describe_bytes
+from gridprop.engine.writers.origin import write_marks_beside
 from gridprop.engine.writers.staging import check_output
 from gridprop.errors import InputError
 from gridprop.products import product_named
@@ -28,7 +29,7 @@ def _counted(count: int, noun: str) -> str:
 def _forecasts(job: Job) -> list[str]:
     if not (forecast := first_forecast(job)):
         return []
-    return [f"solar activity from {forecast.month} on is a forecast, issued {forecast.issued}"]
+    return [f"solar activity from {forecast.month} on is a forecast, issued on {forecast.issued}"]
 
 
 def _time(run: Run) -> str:
@@ -122,5 +123,7 @@ def main(arguments: Namespace) -> None:
         return
     with progress_bar(not arguments.quiet, heading=lambda: _plan(run)) as bar:
         run.execute(scheduler=arguments.scheduler, progress=bar)
+    if output.suffix.lower() == ".csv":
+        write_marks_beside(output, cube_attributes(job, ""))
     if not arguments.quiet:
         print(f"Wrote {output} in {time.monotonic() - started:.1f} s.", file=sys.stderr)

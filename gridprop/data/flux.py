@@ -12,7 +12,7 @@ from gridprop import data
 from gridprop.core.arrays import Array
 
 THIRTEEN_MONTHS = np.array([0.5, *[1.0] * 11, 0.5]) / 12.0
-UNDATED = "on an unknown date"
+UNDATED = "an unknown date"
 Days = dict[date, tuple[float, bool]]  # the flux, and whether it is predicted
 
 

@@ -10,6 +10,7 @@ from gridprop.core.arrays import Array
 from gridprop.declare.inputs import Inputs
 from gridprop.declare.product import Product
 from gridprop.engine.drivers.cells import Column, RowError
+from gridprop.engine.drivers.table_origin import TableOrigin
 from gridprop.errors import GridpropWarning, InputError
 from gridprop.products.solar import inputs as solar
 
@@ -46,7 +47,11 @@ def warn_of_idle_dates(
 
 
 def columns_from_dates(
-    product: Product, names: Collection[str], dates: Column, settings: Mapping[str, Any]
+    product: Product,
+    names: Collection[str],
+    dates: Column,
+    settings: Mapping[str, Any],
+    origin: TableOrigin,
 ) -> tuple[dict[str, Column], dict[str, Array]]:
     """A column for each of `names`, and the results that say which solar activity was taken."""
     if (dates.codes < 0).any():
@@ -78,14 +83,12 @@ def columns_from_dates(
             activity = solar.activity_in(months, settings)
         except InputError as error:
             raise RowError(str(error), getattr(error, "position", 0), "date") from None
+        origin.note_activity(activity, [name for name in settings if settings[name] is not None])
         columns["r12"] = Column(activity.indices["r12"], rows)
-        sources = np.array(
-            ["observed", f"forecast of {activity.issued}", "sunspot_file"], dtype=object
-        )
-        kinds = (
-            np.full(len(rows), 2)
-            if activity.is_forecast is None
-            else activity.is_forecast.astype(int)
-        )
-        results = {"r12": activity.indices["r12"].astype(np.float32), SOURCE: sources[kinds]}
+        of_sunspots = "sunspots_v2" in activity.indices
+        sources = np.full(len(rows), "sunspot_file" if of_sunspots else "observed", dtype=object)
+        if forecast := activity.forecast:
+            which = "in sunspot_file" if of_sunspots else f"of {forecast.issued}"
+            sources[activity.is_forecast] = f"forecast {which}"
+        results = {"r12": activity.indices["r12"].astype(np.float32), SOURCE: sources}
     return {name: columns[name] for name in names}, results

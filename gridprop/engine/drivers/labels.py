@@ -3,19 +3,21 @@
 import itertools
 import json
 import re
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Collection, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from gridprop.core.arrays import Array
 from gridprop.declare.form import Given
 from gridprop.declare.inputs import Inputs
 from gridprop.earth import crs
 from gridprop.engine.jobs.attributes import with_own
 from gridprop.engine.jobs.axes import Coordinate
-from gridprop.engine.jobs.dates import FORECAST_ATTRIBUTES, activity_of, months_of
+from gridprop.engine.jobs.dates import FORECAST_ATTRIBUTES, activity_of
 from gridprop.engine.jobs.job import PLACE, Job, Result, place_names
-from gridprop.engine.jobs.statistics import cell_methods
+from gridprop.engine.jobs.statistics import cell_methods, groups_of
+from gridprop.engine.jobs.steps import Reduce
 from gridprop.products.solar import inputs as solar
 from gridprop.version import FORMAT_VERSION, __version__
 
@@ -23,7 +25,9 @@ if TYPE_CHECKING:
     from xarray import Dataset
 
 TIME_ENCODING = {"units": "days since 1970-01-01", "calendar": "standard"}
-Coordinates = dict[str, tuple[tuple[str, ...], Any, Mapping[str, Any]]]  # as xarray takes them
+SOLAR_INPUTS = (*solar.INDICES, "sunspot_file")
+Labelled = tuple[tuple[str, ...], Any, Mapping[str, Any]]  # a coordinate, as xarray takes it
+Coordinates = dict[str, Labelled]
 
 
 def variable_attributes(result: Result) -> dict[str, Any]:
@@ -66,8 +70,8 @@ def _solar_labels(job: Job, steps: list[int]) -> dict[str, Coordinate]:
     found = {}
     if activity := activity_of(job.product, given):
         indices = dict(activity.indices)
-        if activity.is_forecast is not None:
-            attributes = FORECAST_ATTRIBUTES | {"date_of_issue": activity.issued}
+        if activity.forecast:
+            attributes = FORECAST_ATTRIBUTES | {"date_of_issue": activity.forecast.issued}
             found["forecast"] = Coordinate(activity.is_forecast.astype(np.int8), attributes)
     else:
         inputs = job.product.complete(job.settled_at(steps)).by_name
@@ -80,13 +84,18 @@ def _solar_labels(job: Job, steps: list[int]) -> dict[str, Coordinate]:
 
 def solar_coordinates(job: Job) -> Coordinates:
     """Along the axes that change the solar activity."""
-    causes = {*solar.INDICES, "sunspot_factor", "sunspot_file"}
-    if activity_of(job.product, job.given_at([0] * len(job.outer))):
+    causes = {*SOLAR_INPUTS, "sunspot_factor"}
+    if any(_activities(job)):
         causes.add("date")
     axes = [axis for axis in job.outer if axis.input_names & causes]
     dimensions = tuple(axis.dimension for axis in axes)
     steps = (range(len(axis) if axis.dimension in dimensions else 1) for axis in job.outer)
     labels = [_solar_labels(job, list(each)) for each in itertools.product(*steps)]
+    if marked := [each["forecast"] for each in labels if "forecast" in each]:
+        observed = marked[0]._replace(values=np.zeros(1, np.int8))
+        first_true = next((each for each in marked if each.values.any()), observed)
+        for each in labels:
+            each["forecast"] = first_true._replace(values=each.get("forecast", observed).values)
     coordinates: Coordinates = {}
     for name, (_, attributes) in labels[0].items():
         if name not in dimensions and all(name in each for each in labels):
@@ -96,9 +105,37 @@ def solar_coordinates(job: Job) -> Coordinates:
     return coordinates
 
 
+def _groups(job: Job, dimensions: Collection[str]) -> list[str]:
+    """Those of these dimensions into which the job's dates are grouped: month, year or both."""
+    steps = (step for result in job.results.values() for step in result.steps)
+    groups = (step.by for step in steps if isinstance(step, Reduce) and step.by)
+    return [name for name in dict.fromkeys(groups) if name in dimensions]
+
+
+def _dates(job: Job) -> Array:
+    return next(axis.labels for axis in job.outer if axis.dimension == "date")
+
+
+def _forecast_after_folds(job: Job, before: Labelled, dimensions: Collection[str]) -> Labelled:
+    """The mark of a forecast along the dimensions that are left: 1 if any folded value had it."""
+    names, marks, attributes = before
+    groups = _groups(job, dimensions)
+    if "date" in names and "date" not in dimensions and groups:
+        labels, group_of_date = groups_of(_dates(job), groups[0])
+        axis = names.index("date")
+        parts = [marks.compress(group_of_date == i, axis).max(axis) for i in range(len(labels))]
+        marks = np.stack(parts, axis)
+        names = (*names[:axis], groups[0], *names[axis + 1 :])
+    folded = tuple(i for i, name in enumerate(names) if name not in dimensions)
+    left = tuple(name for name in names if name in dimensions)
+    return left, np.asarray(marks.max(folded)), attributes
+
+
 def coordinates_of(job: Job) -> Coordinates:
     dimensions = {name: each for r in job.results.values() for name, each in r.stages[-1].items()}
     others: Coordinates = solar_coordinates(job)
+    if "forecast" in others:
+        others["forecast"] = _forecast_after_folds(job, others["forecast"], dimensions)
     for axis in job.axes:
         others |= {name: ((axis.dimension,), *each) for name, each in axis.coordinates.items()}
     if {*PLACE} <= dimensions.keys():
@@ -112,35 +149,26 @@ def coordinates_of(job: Job) -> Coordinates:
     }
 
 
-class Forecast(NamedTuple):
-    month: str
-    issued: str
-
-
 def _activities(job: Job) -> Iterator[tuple[Given, solar.Activity]]:
-    """Of each date that gives its own."""
-    for steps in job.steps_along(axis for axis in job.outer if "date" in axis.input_names):
-        given = job.given_at(steps)
+    """The solar activity of each step that takes it from a date."""
+    if "date" not in {*job.constants, *(name for axis in job.outer for name in axis.input_names)}:
+        return
+    causes = {"date", *SOLAR_INPUTS}
+    along = (range(len(axis) if axis.input_names & causes else 1) for axis in job.outer)
+    for steps in itertools.product(*along):
+        given = job.given_at(list(steps))
         if activity := activity_of(job.product, given):
             yield given, activity
 
 
-def first_forecast(job: Job) -> Forecast | None:
-    forecasts = (
-        Forecast(str(months_of(given)[0]), activity.issued)
-        for given, activity in _activities(job)
-        if activity.is_forecast is not None and activity.is_forecast.any()
-    )
-    return min(forecasts, default=None)
+def first_forecast(job: Job) -> solar.Forecast | None:
+    """The earliest forecast on which any of the job's dates rests."""
+    used = (each.forecast for _, each in _activities(job) if each.is_forecast.any())
+    return min(filter(None, used), default=None)
 
 
 def _solar_source(job: Job) -> list[str]:
-    series = [
-        "Solar activity is from the job's sunspot_file."
-        if "sunspot_file" in given
-        else "Solar activity is from CelesTrak's 10.7 cm flux, smoothed over 13 months."
-        for given, _ in _activities(job)
-    ]
+    series = [solar.series_source(given) for given, _ in _activities(job)]
     if forecast := first_forecast(job):
         series.append(f"From {forecast.month} on it is a forecast, issued on {forecast.issued}.")
     return list(dict.fromkeys(series))
@@ -177,7 +205,7 @@ def cube_attributes(job: Job, backend_name: str) -> dict[str, Any]:
     )
     attributes["source"] = _sources(job)
     if forecast := first_forecast(job):
-        attributes["forecast"] = f"from {forecast.month}, issued on {forecast.issued}"
+        attributes["forecast"] = forecast.text
     first, *others = (_places(job, inputs) for inputs in job.samples)
     moved = {
         name.rpartition("_")[0]

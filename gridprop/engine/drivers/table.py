@@ -31,6 +31,7 @@ from gridprop.engine.drivers.dates import (
     inputs_from_dates,
     warn_of_idle_dates,
 )
+from gridprop.engine.drivers.table_origin import TableOrigin
 from gridprop.errors import GridpropWarning, InputError, MissingExtraError, did_you_mean
 from gridprop.products import pointing_to_other_products, product_named
 from gridprop.readers.delimited import DelimitedFile
@@ -84,6 +85,7 @@ class Table:
     backend: str
     folder: Path
     has_doubtful_columns: bool
+    origin: TableOrigin
     _parsed: dict[tuple[str, Any], Any] = field(default_factory=dict)
 
     @classmethod
@@ -128,7 +130,9 @@ class Table:
             variables, product.defaults(product.table_defaults, given), given
         )
         backend = check_backend_name(backend, None)
-        return cls(product, columns, header, parsed, chosen, backend, folder, doubted)
+        return cls(
+            product, columns, header, parsed, chosen, backend, folder, doubted, TableOrigin(product)
+        )
 
     @property
     def defaults(self) -> dict[str, object]:
@@ -154,7 +158,7 @@ class Table:
             settings["sunspot_file"] = files.values[0] if files.values else None
         if factors := columns.get("sunspot_factor"):
             settings["sunspot_factor"] = factors.values[factors.codes]
-        added, results = columns_from_dates(self.product, self._dated, dates, settings)
+        added, results = columns_from_dates(self.product, self._dated, dates, settings, self.origin)
         columns |= added
         return results
 
@@ -307,6 +311,7 @@ class Table:
             results = product.compute(
                 backend, inputs, self.variables, len(rows), dtype=backend.table_dtype
             )
+            self.origin.note_inputs(inputs)
             table[:, rows] = np.concatenate(
                 [values.reshape(-1, len(rows)) for values in results.values()]
             )
@@ -383,4 +388,5 @@ def points(
     kept = frame.set_axis(plan.kept_names(list(frame.columns)), axis=1)
     joined = pd.concat([kept, pd.DataFrame(results, index=frame.index)], axis=1)
     joined.attrs["defaults"] = plan.defaults
+    joined.attrs.update(plan.origin.marks)
     return joined

@@ -58,8 +58,10 @@ def write_table(job: Job, cube: Path, path: Path, sort_by: Sequence[str]) -> Non
     order = np.arange(math.prod(sizes.values()))
     if sort_by:
         order = np.lexsort([-columns[name] for name in reversed(sort_by)])
-    if first_forecast(job):  # if the dates are folded away, every row rests on it
-        dimensions, is_forecast, _ = coordinates.get("forecast", ((), np.array(1), None))
+    if first_forecast(job):
+        dimensions, is_forecast, _ = coordinates["forecast"]
+        if any(r.steps and not {*dimensions} <= {*r.dimensions} for r in job.results.values()):
+            dimensions, is_forecast = (), np.array(1)  # every row has a statistic of all the dates
         columns["forecast"] = _spread(is_forecast.astype(np.float32), dimensions, sizes)
     labels = [
         np.array([label_of(each) for each in coordinates[name][1].tolist()], object)

@@ -91,10 +91,12 @@ def check(inputs: SatelliteInputs, names: Collection[str]) -> None:
 
 def _sources(inputs: SatelliteInputs) -> list[str]:
     kind = "vertical" if inputs.sat_lat is None and inputs.azimuth is None else "slant"
+    ends_km = np.unique(inputs.end_km)  # the rows of a table may differ
+    end = f"a height of {ends_km[0]:,g} km" if len(ends_km) == 1 else "each row's own height"
     return [
         "Electron density is NeQuick 2's, on the CCIR maps, and the magnetic field is IGRF-14.",
-        f"TEC is along a {kind} path to a height of {inputs.end_km.item():,g} km.",
-        *([f"{CAPPED} That happens in this cube."] if inputs.flux > GREATEST_FLUX else []),
+        f"TEC is along a {kind} path to {end}.",
+        *([f"{CAPPED} That happens here."] if np.any(inputs.flux > GREATEST_FLUX) else []),
     ]
 
 

@@ -144,10 +144,19 @@ def series_input(is_needed: ColumnTest = _lacks_month_or_index) -> Input:
     )
 
 
+class Forecast(NamedTuple):
+    month: str  # the first of its series that is not observed
+    issued: str
+
+    @property
+    def text(self) -> str:
+        return f"from {self.month}, issued on {self.issued}"
+
+
 class Activity(NamedTuple):
     indices: dict[str, Array]
-    is_forecast: Array | None = None  # if the series tells
-    issued: str = ""
+    is_forecast: Array
+    forecast: Forecast | None  # the series' own, whether or not these months reach it
 
 
 class MissingMonthError(InputError):
@@ -169,9 +178,20 @@ def activity_in(months: Array, given: Mapping[str, Any]) -> Activity:
         )
     if isinstance(series, FluxSeries):
         r12 = ranges.R12.checked("r12", np.maximum(r12_from_flux(series.sfu[found]), 0.0))
-        return Activity({"r12": r12}, series.is_forecast[found], series.issued)
-    version_2 = ranges.SUNSPOTS_V2.checked("sunspots_v2", series.sunspots_v2[found])
-    return Activity({"r12": scaled(version_2, given), "sunspots_v2": version_2})
+        indices = {"r12": r12}
+    else:
+        version_2 = ranges.SUNSPOTS_V2.checked("sunspots_v2", series.sunspots_v2[found])
+        indices = {"r12": scaled(version_2, given), "sunspots_v2": version_2}
+    predicted = series.months[series.is_forecast]
+    forecast = Forecast(str(predicted[0]), series.issued) if len(predicted) else None
+    return Activity(indices, series.is_forecast[found], forecast)
+
+
+def series_source(given: Collection[str]) -> str:
+    """A sentence that names the series from which a date takes its solar activity."""
+    if "sunspot_file" in given:
+        return "Solar activity is from the job's sunspot_file."
+    return "Solar activity is from CelesTrak's 10.7 cm flux, smoothed over 13 months."
 
 
 def month_and_year(months: Array) -> tuple[Array, Array]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridprop.core.arrays import Array
-from gridprop.data.flux import Days, FluxSeries, smoothed_days, smoothed_flux
+from gridprop.data.flux import UNDATED, Days, FluxSeries, smoothed_days, smoothed_flux
 from gridprop.errors import InputError
 from gridprop.readers.delimited import DelimitedFile
 from gridprop.readers.text import in_iso_order, parse_json, read_lines, to_key, to_month, to_number
@@ -19,12 +19,15 @@ LIMIT_MB = 16
 SHARPEST_SMOOTHED_BEND = 0.6
 IS_PREDICTED = {"obs": False, "int": False, "prd": True, "prm": True}
 CELESTRAK_COLUMNS = ("date", "f10.7_obs", "f10.7_data_type")
-Series = dict[tuple[int, int], float]
+FIELDS_OF_A_SILSO_FORECAST = 5  # an observed month has six or seven
+Month = tuple[int, int]  # the year, and the month of it
+Series = dict[Month, float]
 
 
-def _from_swpc(path: Path, text: str) -> Series:
+def _from_swpc(path: Path, text: str) -> tuple[Series, set[Month]]:
+    """The numbers by month, and the months that are predicted."""
     records = parse_json(path, text)
-    series = {}
+    series, predicted = {}, set()
     for number, record in enumerate(records if isinstance(records, list) else [records], 1):
         fields = (
             {key.lower().replace("_", "-"): v for key, v in record.items()}
@@ -32,21 +35,29 @@ def _from_swpc(path: Path, text: str) -> Series:
             else {}
         )
         date = re.match(r"\s*(\d{4})-(0[1-9]|1[0-2])", str(fields.get("time-tag")))
-        given = [fields[key] for key in ("smoothed-ssn", "predicted-ssn") if key in fields]
-        values = [to_number(str(value)) for value in given if value is not None]
-        if not date or not given or None in values:
+        given = [key for key in ("smoothed-ssn", "predicted-ssn") if key in fields]
+        values = {key: to_number(str(fields[key])) for key in given if fields[key] is not None}
+        if not date or not given or None in values.values():
             raise InputError(
                 f"{path}, record {number}, needs a time-tag, and a number as smoothed_ssn "
                 "or predicted_ssn."
             )
-        series[int(date[1]), int(date[2])] = next(
-            (v for v in values if v is not None and v >= 0), -1.0
-        )
-    return series
+        month = int(date[1]), int(date[2])
+        known = ((key, v) for key, v in values.items() if v is not None and v >= 0)
+        key, value = next(known, ("", -1.0))
+        if key or month not in series:
+            series[month] = value
+            (predicted.add if key == "predicted-ssn" else predicted.discard)(month)
+    return series, predicted
 
 
-def _from_silso(path: Path, lines: list[str]) -> Series:
+def _from_silso(path: Path, lines: list[str]) -> tuple[Series, set[Month]]:
+    """The numbers by month, and the months that are predicted.
+
+    SILSO's forecasts do not say what they are, so they are known by their name or their layout.
+    """
     series: Series = {}
+    predicted = set()
     fields_before = 0
     for number, line in enumerate(lines, 1):
         separator = (
@@ -80,7 +91,9 @@ def _from_silso(path: Path, lines: list[str]) -> Series:
             raise InputError(
                 f"{path}, line {number}: this month was given before, with another number."
             )
-    return series
+        if "predi" in path.name.lower() or ":" in line or len(words) == FIELDS_OF_A_SILSO_FORECAST:
+            predicted.add((int(year), int(month or 0)))
+    return series, predicted
 
 
 def _days_of_csv(path: Path) -> Days:
@@ -116,6 +129,8 @@ def _is_unsmoothed(path: Path, series: Series) -> bool:
 class SunspotSeries(NamedTuple):
     months: Array
     sunspots_v2: Array
+    is_forecast: Array
+    issued: str = UNDATED
 
 
 def read_solar_file(path: Path) -> SunspotSeries | FluxSeries:
@@ -130,7 +145,8 @@ def read_solar_file(path: Path) -> SunspotSeries | FluxSeries:
         except ValueError as error:
             raise InputError(f"{path} is not a whole file of CelesTrak's: {error}.") from None
     text = "\n".join(lines)
-    series = _from_swpc(path, text) if text.lstrip()[:1] in ("[", "{") else _from_silso(path, lines)
+    is_json = text.lstrip()[:1] in ("[", "{")
+    series, predicted = _from_swpc(path, text) if is_json else _from_silso(path, lines)
     if not (known := {date: value for date, value in sorted(series.items()) if value >= 0}):
         raise InputError(
             f"{path} has no smoothed sunspot number. Give SILSO's SN_ms_tot_V2.0 or SWPC's JSON."
@@ -140,4 +156,5 @@ def read_solar_file(path: Path) -> SunspotSeries | FluxSeries:
             f"{path} has sunspot numbers that are not smoothed. Give SILSO's SN_ms_tot_V2.0."
         )
     months = np.array([12 * (year - 1970) + month - 1 for year, month in known], "datetime64[M]")
-    return SunspotSeries(months, np.array(list(known.values())))
+    is_forecast = np.array([month in predicted for month in known])
+    return SunspotSeries(months, np.array(list(known.values())), is_forecast)

@@ -3,9 +3,11 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from gridprop.declare.product import Product
+from gridprop.engine.jobs.dates import FORECAST_ATTRIBUTES
 from gridprop.engine.jobs.job_file import JobFile
 from gridprop.errors import InputError
 from gridprop.products import PRODUCTS
@@ -13,6 +15,21 @@ from gridprop.products import PRODUCTS
 
 def product_of(cube: xr.Dataset) -> Product[Any] | None:
     return PRODUCTS.get(str(cube.attrs.get("product")))
+
+
+def is_statistic(values: xr.DataArray) -> bool:
+    return "cell_methods" in values.attrs or "steps" in values.attrs
+
+
+def with_forecast_marked(values: xr.DataArray, cube: xr.Dataset) -> xr.DataArray:
+    """Give the coordinate `forecast` to a variable that lost it when its dates were folded."""
+    if "forecast" not in cube.attrs or "forecast" in values.coords:
+        return values
+    if "forecast" in cube.coords and not is_statistic(values):  # no date changes it
+        return values
+    _, _, issued = str(cube.attrs["forecast"]).partition("issued on ")
+    attributes = FORECAST_ATTRIBUTES | {"date_of_issue": issued}
+    return values.assign_coords(forecast=((), np.int8(1), attributes))
 
 
 def job_of(cube: xr.Dataset) -> JobFile | None:

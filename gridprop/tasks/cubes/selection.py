@@ -22,7 +22,7 @@ from gridprop.products.common import HOUR, MONTH
 from gridprop.readers.files import as_path, files_behind
 from gridprop.readers.netcdf import open_netcdf
 from gridprop.readers.text import in_iso_order
-from gridprop.tasks.cubes.origin import job_of, product_of
+from gridprop.tasks.cubes.origin import job_of, product_of, with_forecast_marked
 from gridprop.tasks.cubes.text import class_names, labels_of, site_text
 from gridprop.tasks.cubes.time_axis import without_time_axis
 
@@ -70,7 +70,7 @@ def variable_of(
         raise InputError(f"{name} is not on a grid of lat and lon.")
     if empty := [dimension for dimension, size in cube[name].sizes.items() if not size]:
         raise InputError(f"{name} has no {empty[0]} left. A slice must go from low to high.")
-    return cube, cube[name]
+    return cube, with_forecast_marked(cube[name], cube)
 
 
 def _number(coordinate: xr.DataArray, text: str) -> float | None:
@@ -238,7 +238,7 @@ def check_is_amount(values: xr.DataArray) -> None:
 
 
 def least_reaching(threshold: float) -> float:
-    """A packed 10 may be read as 9.9999995."""
+    """A 10 that 0.3.0 packed may be read as 9.9999995."""
     return threshold - 3e-7 * abs(threshold)
 
 

@@ -5,9 +5,10 @@ import json
 import numpy as np
 import xarray as xr
 
+from gridprop.data.flux import UNDATED
 from gridprop.earth.sphere import wrap_longitude_deg
 from gridprop.readers.text import MONTH_NAMES
-from gridprop.tasks.cubes.origin import product_of
+from gridprop.tasks.cubes.origin import is_statistic, product_of
 
 
 def labels_of(coordinate: xr.DataArray) -> list[str]:
@@ -27,6 +28,14 @@ def hour_text(hour: float) -> str:
 def _named(name: str, coordinate: xr.DataArray) -> str:
     label = labels_of(coordinate)[0]
     return label if name in ("case", "region") else f"{name} = {label}"
+
+
+def _forecast_text(values: xr.DataArray) -> str:
+    marks = values.coords.get("forecast")
+    if marks is None or not marks.any():
+        return ""
+    what = "forecast" if marks.all() and not is_statistic(values) else "with a solar forecast"
+    return f"({what} of {marks.attrs.get('date_of_issue', UNDATED)})"
 
 
 def describe(values: xr.DataArray) -> str:
@@ -49,25 +58,17 @@ def describe(values: xr.DataArray) -> str:
         for name, text in (("r12", "R12"), ("f107", "F10.7"))
         if name in single
     ]
-    if single.get("forecast") and parts:
-        parts[-1] += f" (forecast of {single['forecast'].attrs.get('date_of_issue', '')})"
-    return ", ".join(parts)
+    return f"{', '.join(parts)} {_forecast_text(values)}".strip()
 
 
 def title_of(values: xr.DataArray, cube: xr.Dataset) -> str:
     name = str(values.attrs.get("long_name", values.name))
     product = product_of(cube)
     variable = product.variable_by_name.get(str(values.name)) if product else None
-    if variable and variable.remark and "cell_methods" not in values.attrs:
+    if variable and variable.remark and not is_statistic(values):
         name += f" ({variable.remark})"
     if variable and "wanted" in variable.needs and "wanted_caption" in cube.attrs:
         name += f", for {cube.attrs['wanted_caption']}"
-    if (
-        "forecast" in cube.attrs
-        and "forecast" not in values.coords
-        and "cell_methods" in values.attrs
-    ):
-        name += f" (with a forecast {cube.attrs['forecast']})"
     return f"{name[:1].upper()}{name[1:]}"
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from gridprop.backends.folds import Marks, Share
 from gridprop.declare.kinds import ANY_NUMBER, parse_named
 from gridprop.engine.jobs.regions import EvenGrid, RegionName, regions_on
+from gridprop.engine.writers.origin import marks_in
 from gridprop.tasks.cubes import selection
 
 
@@ -42,4 +43,6 @@ def area(
             share = round(float(Share().finish(state)), 6)
             table.append((*labels, each.name, share, *(one[name].item() for name in marks)))
     header = [*dimensions, "region", "share_percent", *marks]
-    return pd.DataFrame(table, columns=header).infer_objects()
+    shares = pd.DataFrame(table, columns=header).infer_objects()
+    shares.attrs.update(marks_in(dataset.attrs))
+    return shares

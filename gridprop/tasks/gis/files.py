@@ -1,5 +1,7 @@
 """`gridprop.export`: variables in real units, in the format that the suffix names."""
 
+import functools
+import operator
 import os
 import warnings
 from collections.abc import Sequence
@@ -15,6 +17,7 @@ from gridprop.engine.jobs.axes import label_of
 from gridprop.engine.writers import formats
 from gridprop.engine.writers.csv import write_columns
 from gridprop.engine.writers.dataset import write_dataset
+from gridprop.engine.writers.origin import marks_in, write_marks_beside
 from gridprop.engine.writers.staging import check_output, whole_or_nothing
 from gridprop.errors import GridpropWarning, InputError, require_extra
 from gridprop.readers.files import as_path
@@ -59,6 +62,17 @@ def _write_csv(chosen: xr.Dataset, dimensions: Sequence[str], path: Path) -> Non
                 )
 
 
+def _together(variables: Sequence[xr.DataArray]) -> xr.Dataset:
+    """One dataset, which is marked as a forecast wherever any of these variables is."""
+    chosen = xr.Dataset({v.name: v.drop_vars("forecast", errors="ignore") for v in variables})
+    if not (
+        marks := [each["forecast"].variable for each in variables if "forecast" in each.coords]
+    ):
+        return chosen
+    either = functools.reduce(operator.or_, marks)
+    return chosen.assign_coords(forecast=(either.dims, either.values, marks[0].attrs))
+
+
 def _names(variable: str | Sequence[str]) -> list[str]:
     listed = variable.split(",") if isinstance(variable, str) else variable
     if not (names := [name for each in listed if (name := str(each).strip())]):
@@ -100,10 +114,8 @@ def export(
         raise InputError(f"A {suffix} file takes one variable. NetCDF and CSV take several.")
     dataset = selection.open_cube(cube)
     whole = [selection.variable_of(dataset, name, on_grid=not takes_any)[1] for name in names]
-    chosen = xr.Dataset(
-        {each.name: selection.narrowed(each, dataset, choices) for each in whole},
-        attrs=dataset.attrs,
-    )
+    chosen = _together([selection.narrowed(each, dataset, choices) for each in whole])
+    chosen.attrs = dataset.attrs
     values = chosen[names[0]]
     if suffix == ".nc":
         write_dataset(for_cdo(chosen), path, overwrite=overwrite)
@@ -125,8 +137,9 @@ def export(
             from gridprop.tasks.gis.kml import write_kml
 
             write = write_kml if suffix == ".kml" else write_geojson
-            if not write(values, _levels(levels), made):
+            if not write(values, _levels(levels), marks_in(dataset.attrs), made):
                 warnings.warn(
                     f"{variable} reaches no level anywhere.", GridpropWarning, stacklevel=2
                 )
+    write_marks_beside(path, dataset.attrs)
     return path

@@ -1,7 +1,7 @@
 """GeoJSON polygons (RFC 7946) of where a value is at least each level."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -55,11 +55,13 @@ def features(values: xr.DataArray, levels: Sequence[float]) -> Iterator[Feature]
                 yield Feature(properties, shapely.orient_polygons(polygons))
 
 
-def write_geojson(values: xr.DataArray, levels: Sequence[float], path: Path) -> int:
+def write_geojson(
+    values: xr.DataArray, levels: Sequence[float], marks: Mapping[str, str], path: Path
+) -> int:
     """Returns how many features."""
     count = 0
     with path.open("w", encoding="utf-8") as file:
-        file.write('{"type": "FeatureCollection", "features": [')
+        file.write(f'{{"type": "FeatureCollection", "origin": {json.dumps(marks)}, "features": [')
         for properties, shape in features(values, levels):
             geometry = shapely.geometry.mapping(shape)
             feature = {"type": "Feature", "properties": properties, "geometry": geometry}

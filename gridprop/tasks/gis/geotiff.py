@@ -8,6 +8,7 @@ import rasterio
 import xarray as xr
 from rasterio.errors import RasterioIOError
 
+from gridprop.engine.writers.origin import marks_in
 from gridprop.errors import InputError
 from gridprop.tasks.cubes import selection
 from gridprop.tasks.cubes.text import class_names, describe
@@ -51,7 +52,7 @@ def _profile(values: xr.DataArray, cube: xr.Dataset) -> dict[str, Any]:
 
 
 def _fill(file: Any, values: xr.DataArray, cube: xr.Dataset) -> None:
-    file.update_tags(**{key: cube.attrs[key] for key in ("title", "method") if key in cube.attrs})
+    file.update_tags(**marks_in(cube.attrs))
     file.update_tags(**{f"class_{i}": name for i, name in enumerate(class_names(values))})
     for band, one in enumerate(selection.maps_of(values), 1):
         file.write(one.values[::-1].astype(np.float32), band)

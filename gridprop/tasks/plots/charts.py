@@ -19,7 +19,7 @@ from gridprop.engine.jobs.making import make_job
 from gridprop.errors import GridpropWarning, InputError
 from gridprop.products.common import SITE
 from gridprop.readers.files import as_path
-from gridprop.tasks.cubes.origin import job_of, product_of
+from gridprop.tasks.cubes.origin import is_statistic, job_of, product_of, with_forecast_marked
 from gridprop.tasks.cubes.selection import (
     Source,
     by_dimension,
@@ -218,7 +218,7 @@ def chart(
     choices = by_dimension(choices, dataset)
     figure = Figure(figsize=(9.0, 5.4), dpi=110, layout="constrained")
     axes = figure.subplots()
-    left = narrowed(circuit[variable], circuit, choices)
+    left = narrowed(with_forecast_marked(circuit[variable], circuit), circuit, choices)
     by_time_alone = left.sizes.get("hour") == 1 and max(left.sizes.get(n, 0) for n in TIME_AXES) > 1
     if not by_time_alone and all(
         n in left.dims and choices.get(n) is None for n in ("hour", "frequency")
@@ -228,7 +228,7 @@ def chart(
             .load()
             .transpose("frequency", "hour")
         )
-        if "cell_methods" in values.attrs:  # a statistic has no one MUF
+        if is_statistic(values):  # a statistic has no one MUF
             circuit = circuit[[variable]]
         else:
             folder = Path() if isinstance(cube, xr.Dataset) else as_path(cube).parent
@@ -244,5 +244,5 @@ def chart(
         marks.wrapped(f"{title}\n{describe(values)}", figure), fontsize=11, parse_math=False
     )
     if file:
-        save_still(figure, file, overwrite=overwrite)
+        save_still(figure, file, overwrite=overwrite, attributes=dataset.attrs)
     return figure

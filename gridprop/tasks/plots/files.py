@@ -3,9 +3,10 @@
 import io
 import os
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -13,12 +14,14 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from gridprop.engine.writers.formats import PICTURE
+from gridprop.engine.writers.origin import marks_in
 from gridprop.engine.writers.staging import check_output, whole_or_nothing
 from gridprop.errors import GridpropWarning, InputError
 from gridprop.readers.files import as_path
 
 STILL_FORMATS = PICTURE
 FRAME_MS = 400
+LONGEST_MARK = 4000  # characters; of a longer one the end is kept, where our own words are
 
 
 def picture_path(
@@ -58,10 +61,26 @@ def _one_warning_of_missing_letters() -> Iterator[None]:
         warnings.warn(message, GridpropWarning, stacklevel=2)
 
 
-def save_still(figure: Figure, path: Path, *, overwrite: bool) -> None:
+def _description(attributes: Mapping[Any, Any]) -> str:
+    """A cube's marks of origin as lines of text, short enough for a JPEG's comment."""
+    marks = marks_in(attributes).items()
+    return "\n".join(f"{name}: {' '.join(text.split())[-LONGEST_MARK:]}" for name, text in marks)
+
+
+def save_still(
+    figure: Figure, path: Path, *, overwrite: bool, attributes: Mapping[Any, Any] | None = None
+) -> None:
+    """`attributes` are those of the cube that is drawn."""
     image = io.BytesIO()
+    kind = path.suffix[1:].lower()
+    description = _description(attributes or {})
+    options: dict[str, Any] = (
+        {"pil_kwargs": {"comment": description}}
+        if kind in ("jpg", "jpeg")
+        else {"metadata": {"Subject" if kind == "pdf" else "Description": description}}
+    )
     with _one_warning_of_missing_letters():
-        figure.savefig(image, format=path.suffix[1:].lower())
+        figure.savefig(image, format=kind, **options)
     _save(image, path, overwrite=overwrite)
 
 
@@ -71,9 +90,19 @@ def _pixels(figure: Figure) -> Image.Image:
     return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").quantize()
 
 
-def save_animation(frames: Iterable[Figure], path: Path, *, overwrite: bool) -> None:
+def save_animation(
+    frames: Iterable[Figure], path: Path, *, overwrite: bool, attributes: Mapping[Any, Any]
+) -> None:
     with _one_warning_of_missing_letters():
         first, *rest = map(_pixels, frames)
     image = io.BytesIO()
-    first.save(image, "GIF", save_all=True, append_images=rest, duration=FRAME_MS, loop=0)
+    first.save(
+        image,
+        "GIF",
+        save_all=True,
+        append_images=rest,
+        duration=FRAME_MS,
+        loop=0,
+        comment=_description(attributes),
+    )
     _save(image, path, overwrite=overwrite)

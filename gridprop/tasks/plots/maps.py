@@ -279,9 +279,11 @@ def plot(
     )
     if file and animated:
         frames = list(values.transpose("hour", ...)) if "hour" in values.dims else [values]
-        save_animation(map(painter.figure, frames), file, overwrite=overwrite)
+        save_animation(
+            map(painter.figure, frames), file, overwrite=overwrite, attributes=dataset.attrs
+        )
         return painter.figure(frames[0])
     figure = painter.figure(values)
     if file:
-        save_still(figure, file, overwrite=overwrite)
+        save_still(figure, file, overwrite=overwrite, attributes=dataset.attrs)
     return figure

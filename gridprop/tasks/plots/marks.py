@@ -13,6 +13,7 @@ from matplotlib.patheffects import withStroke
 from gridprop import data
 from gridprop.core.arrays import Array
 from gridprop.products.hf.variables import LEAST_USEFUL_PERCENT
+from gridprop.tasks.cubes.origin import is_statistic
 from gridprop.tasks.plots.colours import MISSING_COLOUR
 
 RELIABILITIES = ("bcr", "ocr", "supported_reliability")
@@ -41,11 +42,7 @@ def like(other: xr.DataArray, values: xr.DataArray | xr.Dataset) -> xr.DataArray
 
 def unsupported(cube: xr.Dataset, values: xr.DataArray) -> xr.DataArray | None:
     """For a reliability: where the band is open on under 10 % of days, if the cube can tell."""
-    if (
-        values.name not in RELIABILITIES
-        or "frequency" not in values.coords
-        or "cell_methods" in values.attrs
-    ):
+    if values.name not in RELIABILITIES or "frequency" not in values.coords or is_statistic(values):
         return None
     given = set(cube.data_vars)
     if "support_probability" in given:

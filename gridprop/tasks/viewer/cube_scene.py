@@ -12,7 +12,7 @@ import xarray as xr
 from gridprop.declare.variables import Variable
 from gridprop.errors import InputError
 from gridprop.tasks.cubes import selection
-from gridprop.tasks.cubes.origin import goes_the_long_way, job_of, product_of
+from gridprop.tasks.cubes.origin import goes_the_long_way, is_statistic, job_of, product_of
 from gridprop.tasks.cubes.text import captioned, class_names, describe, title_of
 from gridprop.tasks.viewer import scene
 from gridprop.tasks.viewer.packets import Dimension, Layer, Packet
@@ -65,7 +65,7 @@ class CubeScene(scene.Scene):
     def _variable(self, values: xr.DataArray) -> Variable:
         product = product_of(self.cube)
         own = product.variable_by_name.get(str(values.name)) if product else None
-        step = own.step if own and "cell_methods" not in values.attrs else None
+        step = own.step if own and not is_statistic(values) else None
         labels = tuple(class_names(captioned(values, self.cube)))
         return Variable(str(values.name), str(values.attrs.get("units", "")), "", (), step, labels)
 

@@ -95,3 +95,30 @@ def test_other_indices_and_the_name_of_a_band(index):
     assert (cube.r12.values.flat[0], cube.snr.values.flat[0]) == pytest.approx(
         (100, expected), abs=0.02
     )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '[{"time-tag": "2028-01", "smoothed_ssn": 50, "predicted_ssn": 49},'
+        '{"time-tag": "2028-02", "smoothed_ssn": -1, "predicted_ssn": 46},'
+        '{"time-tag": "2028-03", "predicted_ssn": 44}]',
+        "2028 01 2028.042 50.0 4.0 900\n2028 02 2028.125 : 46.0 9\n2028 03 2028.208 : 44.0 9\n",
+        "2028;01;2028.042;50;4;900;0\n2028;02;2028.125;46;9\n2028;03;2028.208;44;9\n",
+    ],
+)
+def test_a_forecast_in_the_users_series_is_called_one(text, tmp_path):
+    (tmp_path / "mine").write_text(text)
+    own = {"site": "JO22", "hour": 12, "sunspot_file": tmp_path / "mine"}
+    cube = gridprop.cube("ionosphere", date=["2028-01", "2028-03"], **own)
+    assert cube["forecast"].values.tolist() == [0, 1, 1]
+    later = gridprop.cube("ionosphere", date="2028-03", **own)
+    assert later.attrs["forecast"].startswith("from 2028-02")
+    rows = gridprop.points("ionosphere", {"date": ["2028-01", "2028-03"]}, **own)
+    assert list(rows.solar_source) == ["sunspot_file", "forecast in sunspot_file"]
+
+
+def test_a_forecast_is_marked_beside_a_case_with_its_own_index():
+    cases = [{"name": "fixed", "r12": 50}, {"name": "dated", "hour": 1}]
+    cube = gridprop.cube("ionosphere", site="JO22", hour=0, date="2025-12..2026-01", cases=cases)
+    assert cube["forecast"].transpose("case", "date").values.tolist() == [[0, 0], [0, 1]]
