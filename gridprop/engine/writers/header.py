@@ -47,8 +47,7 @@ class Blank(NamedTuple):
         fill = np.int16(PACKED_FILL) if step else np.float32(np.nan)
         attributes = {**own, "_FillValue": fill}
         if step and step != 1:
-            # A reader unpacks in the type of this number, and Zarr's JSON has only float64.
-            attributes["scale_factor"] = np.float64(step)
+            attributes["scale_factor"] = np.float32(step)
         if "flag_values" in attributes:
             attributes["flag_values"] = np.asarray(attributes["flag_values"], dtype=fill.dtype)
         return cls(sizes, fill.dtype, attributes, chunks)

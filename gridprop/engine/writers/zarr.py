@@ -35,8 +35,12 @@ def _as_variable(each: Entry | Blank, *, compress: bool) -> xr.Variable:
     }
     if "_FillValue" in each.attributes:
         encoding["fill_value"] = each.attributes["_FillValue"]
+    attributes = dict(each.attributes)
+    if isinstance(step := attributes.get("scale_factor"), np.float32):
+        # JSON would widen 0.01 to 0.0099999998, and a packed 14 would read as 13.9999997.
+        attributes["scale_factor"] = float(str(step))
     empty = da.empty(tuple(each.sizes.values()), dtype=each.dtype, chunks=-1)
-    return xr.Variable(tuple(each.sizes), empty, each.attributes, encoding)
+    return xr.Variable(tuple(each.sizes), empty, attributes, encoding)
 
 
 def lay_out(header: Header, path: Path, *, compress: bool) -> None:

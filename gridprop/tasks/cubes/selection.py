@@ -238,7 +238,7 @@ def check_is_amount(values: xr.DataArray) -> None:
 
 
 def least_reaching(threshold: float) -> float:
-    """A 10 that 0.3.0 packed may be read as 9.9999995."""
+    """A packed 14.1 may be read as 14.099999."""
     return threshold - 3e-7 * abs(threshold)
 
 

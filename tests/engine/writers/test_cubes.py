@@ -129,6 +129,8 @@ def test_packed_zarr_and_netcdf_read_alike(tmp_path):
         paths = (tmp_path / f"{name}{suffix}" for suffix in (".nc", ".zarr"))
         netcdf, zarr = (xr.load_dataset(gridprop.write(each, p, precision="packed")) for p in paths)
         for variable, values in zarr.items():
-            np.testing.assert_array_equal(values, netcdf[variable])
+            np.testing.assert_allclose(values, netcdf[variable], rtol=2e-7)
             whole = abs(values - values.round()) < 1e-4
-            assert whole.any() and (values == values.round()).equals(whole)
+            assert whole.any()
+            for read in (values, netcdf[variable]):
+                np.testing.assert_array_equal(read == read.round(), whole)
