@@ -5,7 +5,7 @@ import time
 from types import ModuleType
 
 from .machine import Kernel, Launch, Machine
-from .ptxvm import Module
+from .module import Module
 
 # These numbers are CUDA's own.
 OUT_OF_MEMORY = 2

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
-from .ptxvm import Module
+from .module import Module
 
 FIRST_HANDLE = 16  # lower numbers stand for CUDA's default streams
 
