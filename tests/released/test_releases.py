@@ -45,7 +45,7 @@ def test_the_check_sees_a_break():
     assert len(breaks(old, new)) == 3
 
 
-@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+@pytest.mark.parametrize("release", sorted({path.parent.name for path in CUBES}))
 def test_every_released_product_has_a_stored_cube(release):
     pinned = json.loads((HERE / release / "interface.json").read_text())
     assert {path.stem for path in (HERE / release).glob("*.nc")} >= set(pinned["products"])
@@ -66,7 +66,8 @@ def test_a_stored_cube_opens_and_its_job_gives_it_again(cli, path):
         if name in stored.coords:
             np.testing.assert_array_equal(new[name], values)
         else:
-            step = PRODUCTS[stored.attrs["product"]].variable_by_name[name].step or 0
+            declared = PRODUCTS[stored.attrs["product"]].variable_by_name.get(name)
+            step = (declared and declared.step) or 0  # a statistic is stored as it is
             np.testing.assert_allclose(new[name], values, rtol=1e-4, atol=1.1 * step, err_msg=name)
     assert stored.attrs["product"] in cli("info", path).out
     assert cli("plot", path, next(iter(stored.data_vars)), "-o", "old.png").status == 0
