@@ -13,6 +13,7 @@ from gridprop.errors import GridpropWarning, InputError, did_you_mean
 BACKEND_NAMES = ("cuda", "cpu", "numpy")
 # Our guess at importing CuPy, starting a card and loading the kernels. It has not been measured.
 GPU_START_SECONDS = 3.0
+FIRST_COMPILE_SECONDS = 10.0  # about what NVRTC takes for the kernels of an `hf` job
 
 __all__ = [
     "BACKEND_NAMES",
@@ -57,7 +58,8 @@ def check_backend_name(name: str, numpy_only: str | None) -> str:
 def ends_before_a_gpu_starts(effort_s: float) -> bool:
     """`effort_s` is that of the busiest core."""
     slowness = Backend.slowness if isinstance(probe("cpu"), str) else KernelBackend.slowness
-    return effort_s * slowness < GPU_START_SECONDS
+    must_compile = cards.has_driver() and not cards.has_compiled_before()
+    return effort_s * slowness < GPU_START_SECONDS + must_compile * FIRST_COMPILE_SECONDS
 
 
 def choose_backend(

@@ -5,6 +5,7 @@ import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from gridprop.backends.cluster import on_cluster_worker
@@ -33,20 +34,37 @@ def has_driver() -> bool:
     return True
 
 
-def first_line(error: Exception) -> str:
+def has_compiled_before() -> bool:
+    """Says whether CuPy's cache holds any kernel, without the cost of importing CuPy."""
+    try:
+        cache_folder = os.environ.get("CUPY_CACHE_DIR") or Path.home() / ".cupy/kernel_cache"
+        return any(Path(cache_folder).iterdir())
+    except (OSError, RuntimeError):  # the second is for a user who has no home
+        return False
+
+
+def first_line(error: BaseException) -> str:
     return (str(error).splitlines() or [type(error).__name__])[0]
 
 
-def too_old(capability: float, nvrtc_major: int) -> str | None:
+def too_old(capability: float, nvrtc_major: int, advice: str | None = None) -> str | None:
     oldest = OLDEST_CAPABILITY.get(nvrtc_major, max(OLDEST_CAPABILITY.values()))
     if capability >= oldest:
         return None
-    advice = (
-        f"From a clone of gridprop, run: {USE_CUDA_12}"
-        if capability >= OLDEST_CAPABILITY[12]
-        else "No CuPy that gridprop can use supports it"
-    )
+    if capability < OLDEST_CAPABILITY[12]:
+        advice = "No CuPy that gridprop can use supports it"
+    advice = advice or f"From a clone of gridprop, run: {USE_CUDA_12}"
     return f"has compute capability {capability}, too old for CUDA {nvrtc_major}. {advice}"
+
+
+def mixed_versions(cupy_major: int, nvrtc_major: int) -> str | None:
+    """CuPy takes the newest compiler in its environment, even one that another package brought."""
+    if cupy_major == nvrtc_major:
+        return None
+    return (
+        f"CuPy is for CUDA {cupy_major}, but has found the compiler of CUDA {nvrtc_major}, which "
+        f'another package may have installed. Install ".[cuda{cupy_major}]" in a fresh environment'
+    )
 
 
 def registers_at_half_occupancy(threads_per_multiprocessor: int) -> int:
@@ -76,10 +94,12 @@ def _room_or_fault(cupy: Any, card: int) -> int | str:
     def attribute(which: int) -> int:
         return cupy.cuda.runtime.deviceGetAttribute(which, card)
 
+    advice = None
     try:
-        if fault := too_old(
-            attribute(MAJOR) + attribute(MINOR) / 10, cupy.cuda.nvrtc.getVersion()[0]
-        ):
+        nvrtc_major = cupy.cuda.nvrtc.getVersion()[0]
+        # Mixed versions often work, so they are named only as the cause of a failure.
+        advice = mixed_versions(cupy.cuda.driver.get_build_version() // 1000, nvrtc_major)
+        if fault := too_old(attribute(MAJOR) + attribute(MINOR) / 10, nvrtc_major, advice):
             return fault
         cupy.cuda.Device(card).use()
         threads = attribute(MULTIPROCESSORS) * attribute(THREADS_PER_MULTIPROCESSOR)
@@ -92,7 +112,8 @@ def _room_or_fault(cupy: Any, card: int) -> int | str:
         cause = first_line(error)
         if "Unavailable" in cause or "MemoryAllocation" in cause:
             return f"is busy ({cause}). Stop what else runs on it"
-        return f"does not work ({cause}). Check the NVIDIA driver, and the extra cuda12 or cuda13"
+        advice = advice or "Check the NVIDIA driver, and the extra cuda12 or cuda13"
+        return f"does not work ({cause}). {advice}"
     return free_bytes
 
 

@@ -170,8 +170,12 @@ class CudaBackend(KernelBackend):
         try:
             import cupy
         except ImportError as error:
+            is_absent = isinstance(error, ModuleNotFoundError) and error.name == "cupy"
+            # CuPy wraps the cause in a page of advice.
+            cause = cards.first_line(error.__cause__ or error)
+            fault = "is not installed" if is_absent else f"cannot be loaded ({cause})"
             raise UnavailableError(
-                'CuPy is not installed. From a clone of gridprop, run: pip install ".[cuda13]" '
+                f'CuPy {fault}. From a clone of gridprop, run: pip install ".[cuda13]" '
                 "(or cuda12, for a driver older than CUDA 13 or a card older than Turing)."
             ) from error
         except OSError as error:

@@ -1,5 +1,8 @@
 """Which backend `auto` takes, and how a card is used."""
 
+import sys
+from unittest import mock
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -16,6 +19,48 @@ def test_old_cards_are_sent_to_cuda_12():
     assert cards.too_old(7.5, 13) is cards.too_old(7.0, 12) is None
     assert '".[cuda12]"' in cards.too_old(7.0, 13)
     assert "cuda12" not in cards.too_old(3.5, 13)
+
+
+@pytest.mark.parametrize(("capability", "launch"), [(70, None), (86, RuntimeError("bad image"))])
+def test_a_failure_is_put_down_to_the_compiler_of_another_cuda(capability, launch):
+    cupy = mock.MagicMock(**{"zeros.side_effect": launch})
+    cupy.cuda.nvrtc.getVersion.return_value = 13, 0
+    cupy.cuda.driver.get_build_version.return_value = 12090
+    attributes = {cards.MAJOR: capability // 10, cards.MINOR: capability % 10}
+    cupy.cuda.runtime.deviceGetAttribute = lambda which, card: attributes.get(which, 0)
+    cupy.cuda.runtime.getDeviceCount.return_value = 1
+    cupy.cuda.runtime.memGetInfo.return_value = 2**33, 2**33
+    _, (fault,) = cards.survey(cupy)
+    assert "fresh environment" in fault
+    assert "uninstall" not in fault
+    cupy.zeros.side_effect = None
+    assert bool(cards.survey(cupy)[0]) == (capability == 86)  # what works is not refused
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        ("raise ModuleNotFoundError(name='cupy')", "CuPy is not installed"),
+        ("import its_dependency", "cannot be loaded .*its_dependency"),
+        ("raise ImportError('\\n===') from OSError('no libcudart')", "loaded .no libcudart"),
+    ],
+)
+def test_a_cupy_that_fails_to_load_is_not_called_absent(monkeypatch, tmp_path, source, message):
+    (tmp_path / "cupy.py").write_text(source)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "cupy", raising=False)
+    monkeypatch.setattr(cards, "has_driver", lambda: True)
+    with pytest.raises(backends.UnavailableError, match=message):
+        cuda.CudaBackend.start()
+
+
+def test_the_first_compile_counts_towards_the_start_of_a_gpu(monkeypatch, tmp_path):
+    monkeypatch.setattr(cards, "has_driver", lambda: True)
+    monkeypatch.setenv("CUPY_CACHE_DIR", str(tmp_path))
+    eight_seconds = 8 / backends.KernelBackend.slowness
+    assert backends.ends_before_a_gpu_starts(eight_seconds)
+    (tmp_path / "kernel.cubin").touch()
+    assert not backends.ends_before_a_gpu_starts(eight_seconds)
 
 
 def test_a_card_needs_room_for_the_stacks_of_all_its_threads():
