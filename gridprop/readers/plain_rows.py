@@ -17,6 +17,9 @@ MINUS_OF_NO_NUMBER = re.compile(r"-(?!\d+\.?\d*[,\n])(?<=[^\w.:/()-]-)", re.ASCI
 # The hour 0015 is not 15, the longitude 5E01 is not 50, and True is not 1.
 RUN_TOGETHER = re.compile(r"0\d\d(?<![\d.]0\d\d)", re.ASCII)
 EXPONENT_OR_TRUTH = re.compile(r"[eE](?:(?<=[\d.].)|(?<=[rR][uU].)|(?<=[lL][sS].))")
+# pandas 2.2 rounds a number of more than 15 digits wrongly, and drops any after the 17th.
+DIGITS_TO_ZEROS = bytes.maketrans(b"123456789.", b"0" * 10)
+LONG_NUMBER = b"0" * 17
 
 
 class PlainRows:
@@ -48,15 +51,19 @@ class PlainRows:
 
         is_doubtful = ("e" in self.text or "E" in self.text) and EXPONENT_OR_TRUTH.search(self.text)
         if self._numeric and not (is_doubtful or RUN_TOGETHER.search(self.text)):
+            encoded = self.text.encode()
             with suppress(ValueError):
                 table = pd.read_csv(
-                    io.BytesIO(self.text.encode()),
+                    io.BytesIO(encoded),
                     header=None,
                     usecols=self._numeric,
                     dtype=float,
                     na_filter=False,
                 )
                 columns = {i: table[i].to_numpy() for i in self._numeric}
+                if LONG_NUMBER in encoded.translate(DIGITS_TO_ZEROS):
+                    width = len(self.cells) // len(self.rows)
+                    columns = {i: np.array(self.cells[i::width], float) for i in self._numeric}
                 if all(np.isfinite(each).all() for each in columns.values()):
                     return columns
         return {}

@@ -55,3 +55,9 @@ def test_any_cells(cli, tmp_path, rows, has_returns):
     assert quick.status or quick.out.replace("−", "-").replace(" ", "") == careful.out.replace(
         "−", "-"
     ).replace(" ", "")
+
+
+def test_long_numbers_are_read_as_python_reads_them():
+    texts = ["0.000000000000000001", "0.30000000000000004", "-51.123456789012344", "7"]
+    rows = delimited.PlainRows.of([f"a,{text}\n" for text in texts], 2, [1])
+    assert rows.numbers[1].tolist() == [float(text) for text in texts]
