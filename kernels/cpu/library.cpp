@@ -23,7 +23,8 @@ int widest_vectors() {
   if (!__get_cpuid(1, &eax, &ebx, &ecx, &edx) || !has_all(ecx, bit_OSXSAVE | bit_FMA)) return 0;
   if (!__get_cpuid_count(7, 0, &eax, &ebx, &ecx, &edx)) return 0;
   __asm__("xgetbv" : "=a"(saved), "=d"(edx) : "c"(0));
-  if (!has_all(saved, 0x6) || !has_all(ebx, bit_AVX2)) return 0;
+  // zig compiles for whole processors, so its AVX2 code holds bit manipulations too.
+  if (!has_all(saved, 0x6) || !has_all(ebx, bit_AVX2 | bit_BMI | bit_BMI2)) return 0;
   const unsigned avx512 = bit_AVX512F | bit_AVX512CD | bit_AVX512DQ | bit_AVX512BW | bit_AVX512VL;
   return has_all(saved, 0xe6) && has_all(ebx, avx512) ? 2 : 1;
 }
