@@ -3,7 +3,6 @@
 import os
 import runpy
 import subprocess
-import sysconfig
 import tempfile
 from pathlib import Path
 from types import SimpleNamespace
@@ -40,6 +39,6 @@ class KernelHook(BuildHookInterface):
 
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         if built := self._library():
-            here = sysconfig.get_platform().replace("-", "_").replace(".", "_")
+            platform_tag = os.environ.get(TAG) or library.own_platform_tag()
             build_data["force_include"][str(built)] = f"gridprop/{built.name}"
-            build_data |= {"tag": f"py3-none-{os.environ.get(TAG, here)}", "pure_python": False}
+            build_data |= {"tag": f"py3-none-{platform_tag}", "pure_python": False}

@@ -11,6 +11,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -72,6 +73,16 @@ def _compiles(command: list[str]) -> bool:
         return not subprocess.run(asked, input=source.encode(), capture_output=True).returncode
     except OSError:
         return False
+
+
+def own_platform_tag() -> str:
+    """Returns the platform tag of a wheel that is built on this machine, and for it."""
+    if sys.platform == "darwin":
+        from packaging.tags import platform_tags  # it comes with hatchling
+
+        # Python may say 14.6, but from macOS 11 on installers accept only 14.0.
+        return next(iter(platform_tags()))
+    return sysconfig.get_platform().replace("-", "_").replace(".", "_")
 
 
 def own_compiler() -> list[str] | None:
