@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 from types import SimpleNamespace
 
 import hypothesis
@@ -19,6 +20,7 @@ sys.path.append(str(ROOT))  # last, so that the installed gridprop is the one un
 from tools import gpu_model
 
 REAL_PROBE = backends.probe
+NO_OTHERS_FILES = "it needs files that are not ours to publish"
 
 hypothesis.settings.register_profile(
     "seeded",
@@ -34,13 +36,26 @@ hypothesis.settings.register_profile(
 hypothesis.settings.load_profile("seeded")
 
 
-@pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport(item):
-    """CI has everything, so nothing may skip there."""
-    report = yield
-    if report.skipped and os.environ.get("GRIDPROP_NO_SKIPS"):
+def lacks_others_files(report):
+    return report.skipped and NO_OTHERS_FILES in str(report.longrepr)
+
+
+def failed_if_skipped(report):
+    """In CI a skip is a failure, unless the clone has no folder of other people's files."""
+    if report.skipped and os.environ.get("GRIDPROP_NO_SKIPS") and not lacks_others_files(report):
         report.outcome = "failed"
+        report.longrepr = str(report.longrepr)
     return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return failed_if_skipped((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return failed_if_skipped((yield))
 
 
 def marks_asked_for(config):
@@ -75,7 +90,7 @@ def pytest_runtest_setup(item):
 def shared():
     """Other people's files, which are not ours to publish."""
     if not SHARED.is_dir():
-        pytest.skip("other people's files are absent")
+        pytest.skip(NO_OTHERS_FILES)
     return SHARED
 
 
@@ -176,6 +191,10 @@ def spawn(tmp_path):
 
 
 def pytest_terminal_summary(terminalreporter):
+    if skip_list := os.environ.get("GRIDPROP_SKIP_LIST"):  # .ci/run prints it at its end
+        with Path(skip_list).open("a") as file:
+            for report in filter(lacks_others_files, terminalreporter.getreports("skipped")):
+                print(f"{report.nodeid}: {NO_OTHERS_FILES}", file=file)
     reports = terminalreporter.getreports("passed") + terminalreporter.getreports("failed")
     lines = sorted(
         text for report in reports for name, text in report.user_properties if name == "cuda"
