@@ -33,7 +33,7 @@ FORECAST_ATTRIBUTES = {
 def _listed_months(date: Any) -> Array:
     if season := re.fullmatch(r"\s*([AB])-?(\d\d)\s*", str(date).upper(), re.ASCII):
         january = np.datetime64(f"20{season[2]}-01")
-        return january + np.array(SEASON_MONTHS[season[1]])
+        return january + np.array(SEASON_MONTHS[season[1]], "timedelta64[M]")
     ends = date if is_list(date) else re.split(r"\s*(?:\.\.|/(?=\s*\d{4}-)|\bto\b)\s*", str(date))
     try:
         months = np.array([to_stamp(end).months_since_1970 for end in ends], "datetime64[M]")
@@ -44,7 +44,10 @@ def _listed_months(date: Any) -> Array:
             f'date = {date!r} must be a month, "2026-06", or a first and a last: '
             '["2026-01", "2026-12"].'
         )
-    return np.arange(months[0], months[1] + 1) if len(months) == 2 else np.unique(months)
+    if len(months) != 2:
+        return np.unique(months)
+    one_month = np.timedelta64(1, "M")
+    return np.arange(months[0], months[1] + one_month, one_month)
 
 
 def date_axis(product: Product[Any], date: Any, given: Collection[str]) -> Axis:
@@ -52,7 +55,7 @@ def date_axis(product: Product[Any], date: Any, given: Collection[str]) -> Axis:
     if len(months) > MOST_VALUES:
         raise InputError(f"date has {len(months):,} months. The limit is {MOST_VALUES}.")
     month, year = solar.month_and_year(months)
-    middles = (months.astype("datetime64[D]") + 14).astype("datetime64[s]")
+    middles = (months + np.timedelta64(14, "D")).astype("datetime64[s]")
     coordinates = {
         "month": Coordinate(month, common.MONTH.attributes),
         "time": Coordinate(middles, TIME_ATTRIBUTES),

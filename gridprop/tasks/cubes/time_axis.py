@@ -32,8 +32,9 @@ def _days(name: str, labels: Array) -> Array:
     """The 15th of a month, and the middle of a year."""
     if name == "year":
         return (labels - 1970).astype("datetime64[Y]") + np.timedelta64(182, "D")
+    january = np.datetime64(f"{NOMINAL_YEAR}-01")
     months = (
-        labels if name == "date" else np.datetime64(f"{NOMINAL_YEAR}-01") + labels.astype(int) - 1
+        labels if name == "date" else january + (labels.astype(int) - 1).astype("timedelta64[M]")
     )
     return months.astype("datetime64[M]") + np.timedelta64(14, "D")
 
@@ -56,7 +57,9 @@ def _stacked(cube: xr.Dataset, names: list[str], calendar: list[str]) -> xr.Data
     cube = cube.expand_dims([name for name in names if name not in cube.dims])
     days = _days(calendar[0], cube[calendar[0]].values) if calendar else _days("month", np.ones(1))
     hours = cube["hour"].values if "hour" in names else np.zeros(1)
-    times = np.add.outer(days.astype("datetime64[s]"), np.rint(3600 * hours).astype(int))
+    times = np.add.outer(
+        days.astype("datetime64[s]"), np.rint(3600 * hours).astype("timedelta64[s]")
+    )
     of_dates = [name for name in ("month",) if name not in names and name in cube.coords]
     cube = cube.drop_vars([*names, *of_dates]).stack(time=names, create_index=False)
     attributes = TIME_ATTRIBUTES | {"long_name": "time", "axis": "T", MADE_FROM: " ".join(names)}

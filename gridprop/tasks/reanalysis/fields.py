@@ -32,7 +32,7 @@ def _times(name: str, axis: xr.DataArray) -> np.ndarray | None:
     since = re.match(r"\s*months? since (\d{4})-0?(\d+)", str(axis.attrs.get("units")))
     if since:
         first = np.datetime64(f"{since[1]}-{int(since[2]):02}")
-        return (first + np.floor(axis.values).astype(int)).astype("datetime64[s]")
+        return (first + np.floor(axis.values).astype("timedelta64[M]")).astype("datetime64[s]")
     if (
         name in ("date", "time")
         and axis.dtype.kind in "iu"
