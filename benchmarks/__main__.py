@@ -49,11 +49,10 @@ def main() -> int:
     )
     parser.add_argument("--season", type=Path, metavar="ZIP", help="an HFCC season, for schedule")
     parser.add_argument("--date", default="2026-07-15", help="a day of it; by default 2026-07-15")
-    parser.add_argument("--gpu-model", type=Path, metavar="FOLDER", help="that of fakegpu.py")
     arguments = parser.parse_args()
     of_season = {"season": arguments.season, "date": arguments.date}
     SECTIONS["plans"] = partial(answers.plans, **of_season)
-    SECTIONS["modelled"] = partial(answers.modelled, model=arguments.gpu_model, **of_season)
+    SECTIONS["modelled"] = partial(answers.modelled, **of_season)
     SECTIONS["schedule"] = partial(planning.schedule, **of_season)
     if unknown := set(arguments.sections) - set(SECTIONS):
         parser.error(f"there is no section {unknown.pop()}")

@@ -1,5 +1,6 @@
 """Answers in place of cells: on the CPU, and by the counts of a model of a GPU."""
 
+import importlib.util
 import json
 import os
 import subprocess
@@ -22,15 +23,18 @@ STEPS = ["bcr", "max over frequency", ">= 50", "sum over hour"]
 SEASON_HOUR_LAUNCHES_BEFORE = 34_853  # by gridprop 0.2.0, for 18 UT on 15 July 2026 of A26, at 1°
 # The job is run twice. The first time compiles, and the second is timed.
 ON_THE_MODEL = """
-import json, time, fakegpu
+import json, sys, time
 from gridprop.cli import main
+sys.path.append(sys.argv[1])
+from tools import gpu_model
+machine = gpu_model.install()
 assert not main(["run", "warm.toml", "--backend", "cuda", "-q"])
-fakegpu.launches.clear()
-fakegpu.S.d2h, start = 0, time.process_time()
+machine.launches.clear()
+machine.bytes_to_host, start = 0, time.process_time()
 assert not main(["run", "job.toml", "--backend", "cuda", "-q"])
-threads = [blocks * size for _, blocks, size, *_ in fakegpu.launches]
+threads = [blocks * size for _, blocks, size, *_ in machine.launches]
 seconds = time.process_time() - start
-print(json.dumps({"seconds": seconds, "back": fakegpu.S.d2h, "threads": threads}))
+print(json.dumps({"seconds": seconds, "back": machine.bytes_to_host, "threads": threads}))
 """
 
 
@@ -67,12 +71,12 @@ def folded(baseline: Baseline) -> Iterator[Row]:
     yield memory_row("the same over 132 months", cycle, int(year.peak_mib) + 1)
 
 
-def _on_the_model(model: Path, settings: dict[str, Any]) -> dict[str, Any]:
+def _on_the_model(settings: dict[str, Any]) -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "job.toml").write_text(tomli_w.dumps(settings))
         Path(folder, "warm.toml").write_text(tomli_w.dumps(_warming(settings)))
-        environment = os.environ | {"PYTHONPATH": str(model.absolute()), "FAKE_EXECUTE": "0"}
-        command = [sys.executable, "-c", ON_THE_MODEL]
+        environment = os.environ | {"FAKE_EXECUTE": "0"}
+        command = [sys.executable, "-c", ON_THE_MODEL, str(CONFIGS.parent)]
         done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, check=True)
     return json.loads(done.stdout)
 
@@ -83,17 +87,15 @@ def _warming(settings: dict[str, Any]) -> dict[str, Any]:
     return settings | {"grid": {"step": 20}, "inputs": settings["inputs"] | one_month}
 
 
-def modelled(
-    baseline: Baseline, model: Path | None = None, season: Path | None = None, date: str = ""
-) -> Iterator[Row]:
+def modelled(baseline: Baseline, season: Path | None = None, date: str = "") -> Iterator[Row]:
     """The kernels are not executed. These are counts and the host's time, never a GPU's."""
-    if model is None:
-        yield Row("on the model of a GPU", "not run: it needs --gpu-model")
+    if sys.platform != "linux" or not importlib.util.find_spec("cupy"):
+        yield Row("on the model of a GPU", "not run: it needs Linux, and the extra test")
         return
     runs = []
 
     def seconds() -> float:
-        runs.append(_on_the_model(model, _hours_open(grid={"step": 0.25})))
+        runs.append(_on_the_model(_hours_open(grid={"step": 0.25})))
         return runs[-1]["seconds"]
 
     yield baseline.row("hours open at 0.25°: the host's time beyond start-up", seconds, 3)
@@ -104,7 +106,7 @@ def modelled(
     yield Row("threads in a launch", result, "100,000", not small)
     if season:
         inputs = {"transmitters": str(season.absolute()), "date": date, "hour": 18, "system": "am"}
-        hour = _on_the_model(model, {"product": "network", "grid": {"step": 1}, "inputs": inputs})
+        hour = _on_the_model({"product": "network", "grid": {"step": 1}, "inputs": inputs})
         most = SEASON_HOUR_LAUNCHES_BEFORE // 10
         launches = len(hour["threads"])
         yield Row(
