@@ -17,7 +17,7 @@ FIRST_HANDLE = 16  # lower numbers stand for CUDA's default streams
 
 @dataclass
 class Settings:
-    """What the cards are like. docs/gpus-and-clusters.md lists the variables that set it."""
+    """What the cards are like. docs/extending.md lists the variables that set it."""
 
     cards: int
     card_bytes: int
