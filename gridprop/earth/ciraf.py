@@ -1,6 +1,7 @@
 """The ITU's 911 test points, by CIRAF zone and quadrant."""
 
 import re
+from collections.abc import Iterator
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -12,6 +13,8 @@ from gridprop.earth.sphere import Place
 from gridprop.errors import InputError
 
 ZONES = 85
+SQUARE_LATS, SQUARE_LONS = np.arange(-89.5, 90.0), np.arange(-179.5, 180.0)  # their middles
+SQUARE_DIAGONAL_DEG = 1.42  # at most
 ITEM = re.compile(r"(\d{1,2})\s*(?:-\s*(\d{1,2})|([NS]?[EW]?))")
 
 
@@ -54,8 +57,50 @@ def points_in(target: str) -> Array:
     )
 
 
-def is_nearest(points: Array, lat: Array, lon: Array) -> Array:
-    """By [lat][lon]: whether the nearest test point is one of these."""
-    vectors = np.array(all_points().place.up)
-    rows = (np.array(Place(np.full(len(lon), each), lon).up).T @ vectors for each in lat)
-    return np.array([np.isin(row.argmax(axis=1), points) for row in rows])
+class Survey(NamedTuple):
+    """Of the world's squares of 1°, counted row after row."""
+
+    nearest: Array  # the test point that is nearest to the middle of each
+    # Pairs of a square and a test point that may be the nearest somewhere in it.
+    squares: Array
+    rivals: Array
+
+
+def _cosines(lat: float, lon: Array, points: Array | slice = slice(None)) -> Array:
+    """Of the angles between places along a parallel and test points, as [place][point]."""
+    vectors = np.array(all_points().place.up)[:, points]
+    return np.array(Place(np.full(len(lon), lat), lon).up).T @ vectors
+
+
+@cache
+def _survey() -> Survey:
+    rows = []
+    for row, lat in enumerate(SQUARE_LATS):
+        cosines = _cosines(lat, SQUARE_LONS)
+        farthest = np.arccos(cosines.max(axis=1)) + np.radians(SQUARE_DIAGONAL_DEG)
+        columns, rivals = np.nonzero(cosines >= np.cos(farthest)[:, None])
+        rows.append((cosines.argmax(axis=1), row * len(SQUARE_LONS) + columns, rivals))
+    return Survey(*map(np.concatenate, zip(*rows, strict=True)))
+
+
+def squares_nearest_to(points: Array) -> Array:
+    """By [SQUARE_LATS][SQUARE_LONS]: whether the nearest test point is one of these."""
+    return np.isin(_survey().nearest, points).reshape(len(SQUARE_LATS), -1)
+
+
+def nodes_nearest_to(points: Array, lat: Array, lon: Array) -> Iterator[tuple[int, Array]]:
+    """Rows of a grid, each with the columns at which the nearest test point is one of these.
+
+    Only the nodes in squares about those points are looked at.
+    """
+    _, squares, rivals = _survey()
+    near = np.unique(squares[np.isin(rivals, points)])
+    band_of_row = np.clip(np.floor(lat + 90.0), 0, len(SQUARE_LATS) - 1)
+    square_of_column = np.floor(lon + 180.0).astype(int) % len(SQUARE_LONS)
+    for band in np.unique(near // len(SQUARE_LONS)):
+        own = near[near // len(SQUARE_LONS) == band]
+        columns = np.flatnonzero(np.isin(square_of_column, own % len(SQUARE_LONS)))
+        candidates = np.unique(rivals[np.isin(squares, own)])
+        is_own = np.isin(candidates, points)
+        for row in np.flatnonzero(band_of_row == band).tolist():
+            yield row, columns[is_own[_cosines(lat[row], lon[columns], candidates).argmax(axis=1)]]

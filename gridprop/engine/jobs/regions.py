@@ -1,6 +1,7 @@
 """How much each cell of a grid counts in a region."""
 
 import os
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ from gridprop.readers.files import as_path
 LEAST_SHARE_ON_GRID = 0.999
 MOST_REGIONS = 1000
 RegionName = str | os.PathLike[str]  # a country, `ciraf:27,28SW` or a file of polygons
+Row = tuple[int, Array, Array]  # a row of the grid, some of its columns, and their weights
 
 
 class Region(NamedTuple):
@@ -35,6 +37,10 @@ class EvenGrid(NamedTuple):
         return np.clip(_edges(self.lat, self.steps[0]), -90.0, 90.0)
 
     @property
+    def lon_edges(self) -> Array:
+        return _edges(self.lon, self.steps[1])
+
+    @property
     def row_weights(self) -> Array:
         return np.diff(sin_deg(self.lat_edges))
 
@@ -50,51 +56,75 @@ def _check_on_grid(name: str, share: float) -> None:
         )
 
 
-def _of_shape(name: str, shape: Any, lat_edges: Array, lon_edges: Array) -> Array:
-    """The part of each cell that the shape covers, on a map of equal areas."""
+def _of_rows(name: str, rows: Iterable[Row], grid: EvenGrid) -> Region:
+    cells, weights = [np.empty(0, np.int64)], [np.empty(0)]
+    for row, columns, of_row in rows:
+        cells.append(row * len(grid.lon) + columns[of_row > 0.0])
+        weights.append(of_row[of_row > 0.0])
+    return Region(name, np.concatenate(cells), np.concatenate(weights))
+
+
+def _spanned(edges: Array, lows: Array, highs: Array) -> Array:
+    """The intervals between these edges that overlap any span from a low to a high."""
+    starts = np.maximum(np.searchsorted(edges, lows, "right") - 1, 0)
+    stops = np.minimum(np.searchsorted(edges, highs), len(edges) - 1)
+    return np.unique(np.concatenate([np.empty(0, int), *map(np.arange, starts, stops)]))
+
+
+def _covered_rows(shape: Any, heights: Array, lon_edges: Array) -> Iterator[Row]:
+    """Only cells in the box of one of the shape's parts are looked at."""
     import shapely
 
-    from gridprop.engine.jobs.shapes import polygons_in, within_one_turn
+    from gridprop.engine.jobs.polygons import polygons_in
 
-    shape = shapely.segmentize(within_one_turn(shape, lon_edges[0]), 0.25)
-    shape = polygons_in(shapely.transform(shape, lambda p: np.c_[p[:, 0], sin_deg(p[:, 1])]))
-    heights = sin_deg(lat_edges)
-    (west, south, east, north) = shape.bounds
-    weights = np.zeros((len(lat_edges) - 1, len(lon_edges) - 1))
-    columns = np.flatnonzero((lon_edges[1:] > west) & (lon_edges[:-1] < east))
-    for row in np.flatnonzero((heights[1:] > south) & (heights[:-1] < north)):
-        strip = polygons_in(shape & shapely.box(west, heights[row], east, heights[row + 1]))
+    wests, souths, easts, norths = shapely.bounds(shapely.get_parts(shape)).T
+    for row in _spanned(heights, souths, norths).tolist():
+        south, north = heights[row : row + 2]
+        strip = polygons_in(shape & shapely.box(wests.min(), south, easts.max(), north))
         shapely.prepare(strip)
-        cells = shapely.box(
-            lon_edges[columns], heights[row], lon_edges[columns + 1], heights[row + 1]
-        )
+        columns = _spanned(lon_edges, *shapely.bounds(shapely.get_parts(strip)).T[::2])
+        cells = shapely.box(lon_edges[columns], south, lon_edges[columns + 1], north)
         touched, inside = shapely.intersects(strip, cells), shapely.covers(strip, cells)
         cells[touched & ~inside] = shapely.intersection(strip, cells[touched & ~inside])
-        weights[row, columns] = touched * shapely.area(cells)
-    _check_on_grid(name, weights.sum() / shape.area)
-    return weights
+        yield row, columns, touched * shapely.area(cells)
 
 
-def _of_zones(name: str, lat: Array, lon: Array, lat_edges: Array, lon_edges: Array) -> Array:
+def _of_shape(name: str, shape: Any, grid: EvenGrid) -> Region:
+    """A weight is the part of a cell that the shape covers, on a map of equal areas."""
+    import shapely
+
+    from gridprop.engine.jobs.polygons import polygons_in, within_one_turn
+
+    shape = shapely.segmentize(within_one_turn(shape, grid.lon_edges[0]), 0.25)
+    shape = polygons_in(shapely.transform(shape, lambda p: np.c_[p[:, 0], sin_deg(p[:, 1])]))
+    region = _of_rows(name, _covered_rows(shape, sin_deg(grid.lat_edges), grid.lon_edges), grid)
+    _check_on_grid(name, region.weights.sum() / shape.area)
+    return region
+
+
+def _of_zones(name: str, grid: EvenGrid) -> Region:
     """Zones have no official outline, so a cell is in the quadrant of its nearest test point."""
     points = ciraf.points_in(name.partition(":")[2])
-    every_lat, every_lon = np.arange(-89.5, 90.0), np.arange(-179.5, 180.0)
-    whole = ciraf.is_nearest(points, every_lat, every_lon) * cos_deg(every_lat)[:, None]
-    rows = (every_lat >= lat_edges[0]) & (every_lat <= lat_edges[-1])
-    columns = (every_lon - lon_edges[0]) % 360.0 <= np.ptp(lon_edges)
-    _check_on_grid(name, whole[rows][:, columns].sum() / whole.sum())
-    weights = ciraf.is_nearest(points, lat, lon) * np.diff(sin_deg(lat_edges))[:, None]
-    if not weights.any():
+    lat_edges, lon_edges, row_weights = grid.lat_edges, grid.lon_edges, grid.row_weights
+    whole = ciraf.squares_nearest_to(points) * cos_deg(ciraf.SQUARE_LATS)[:, None]
+    in_lat = np.clip(ciraf.SQUARE_LATS, lat_edges[0], lat_edges[-1]) == ciraf.SQUARE_LATS
+    in_lon = (ciraf.SQUARE_LONS - lon_edges[0]) % 360.0 <= np.ptp(lon_edges)
+    _check_on_grid(name, whole[in_lat][:, in_lon].sum() / whole.sum())
+    rows = (
+        (row, columns, np.full(len(columns), row_weights[row]))
+        for row, columns in ciraf.nodes_nearest_to(points, grid.lat, grid.lon)
+    )
+    region = _of_rows(name, rows, grid)
+    if not len(region.cells):
         raise InputError(
             f"{name} holds no point of the cube's grid. Run the job with a finer step."
         )
-    return weights
+    return region
 
 
-def _named_weights(region: RegionName, grid: EvenGrid, folder: Path) -> tuple[str, Array]:
-    lon_edges = _edges(grid.lon, grid.steps[1])
+def _region_on(grid: EvenGrid, region: RegionName, folder: Path) -> Region:
     if isinstance(region, str) and region.strip().lower().startswith("ciraf:"):
-        return region, _of_zones(region, grid.lat, grid.lon, grid.lat_edges, lon_edges)
+        return _of_zones(region, grid)
     require_extra("shapely", extra="gis", purpose="The shape of a region")
     from gridprop.engine.jobs.shapes import country, read_region
 
@@ -106,7 +136,7 @@ def _named_weights(region: RegionName, grid: EvenGrid, folder: Path) -> tuple[st
         or len(typed.parts) > 1
     )
     name, shape = (path.stem, read_region(path)) if is_file else country(str(region))
-    return name, _of_shape(name, shape, grid.lat_edges, lon_edges)
+    return _of_shape(name, shape, grid)
 
 
 def regions_on(grid: EvenGrid, given: Any, folder: Path = Path()) -> tuple[Region, ...]:
@@ -115,9 +145,4 @@ def regions_on(grid: EvenGrid, given: Any, folder: Path = Path()) -> tuple[Regio
     if not 1 <= len(listed) <= MOST_REGIONS:
         size = f"{len(listed):,} long" if listed else "an empty list"
         raise InputError(f"The list of regions is {size}. Give 1 to {MOST_REGIONS:,}.")
-    regions = []
-    for each in listed:
-        name, weights = _named_weights(each, grid, folder)
-        cells = np.flatnonzero(weights)
-        regions.append(Region(name, cells, weights.ravel()[cells]))
-    return tuple(regions)
+    return tuple(_region_on(grid, each, folder) for each in listed)

@@ -10,6 +10,8 @@ import numpy as np
 import shapely
 
 from gridprop import data
+from gridprop.engine.jobs.polygons import polygons_in
+from gridprop.engine.jobs.projected import in_degrees
 from gridprop.errors import GridpropWarning, InputError, did_you_mean, require_extra
 from gridprop.readers import gis_layers
 from gridprop.readers.text import parse_json, read_text
@@ -44,22 +46,6 @@ OTHER_NAMES = {
 def _key(name: str) -> str:
     plain = unicodedata.normalize("NFKD", name.lower().strip().removeprefix("the "))
     return "".join(letter for letter in plain if letter.isalnum())
-
-
-def polygons_in(shape: Any) -> Any:
-    """Valid, and without the lines and points that mending or cutting can leave."""
-    parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(shape, method="structure")))
-    return shapely.union_all([part for part in parts if part.geom_type == "Polygon"])
-
-
-def within_one_turn(shape: Any, west: float) -> Any:
-    """With all that lies beyond the 360° from `west` cut off and moved into them."""
-    turns = (
-        shapely.transform(shape, lambda p, by=by: p + np.array([by, 0.0]))
-        for by in (-360.0, 0.0, 360.0)
-    )
-    window = shapely.box(west, -90.0, west + 360.0, 90.0)
-    return shapely.union_all([polygons_in(polygons_in(each) & window) for each in turns])
 
 
 def _three_letters(name: str) -> str:
@@ -135,18 +121,18 @@ def _is_tangled(ring: Any) -> bool:
     return bool(crossings > MOST_CROSSINGS)
 
 
-def read_region(path: Path) -> Any:
-    """All its polygons together."""
-    is_layered = path.suffix.lower() in gis_layers.SUFFIXES
-    found = gis_layers.read_shapes(path, LIMIT_MB) if is_layered else _of_geojson(path)
-    shapes = [shapely.force_2d(shape) for shape in found]
+def _check_outlines(path: Path, shapes: list[Any]) -> None:
     if others := [shape.geom_type for shape in shapes if "Polygon" not in shape.geom_type]:
         raise InputError(f"{path} has a {others[0]}, which has no area. Give polygons.")
+    for ring in shapely.get_rings(shapely.get_parts(shapes)):
+        if np.isfinite(ring.length) and not ring.is_simple and _is_tangled(ring):
+            raise InputError(f"{path} has an outline that crosses itself. Put its points in order.")
+
+
+def _check_degrees(path: Path, shapes: list[Any]) -> None:
     if not (np.abs(shapely.get_coordinates(shapes)) <= [360.0, 90.000001]).all():
         raise InputError(f"{path} must be in degrees of longitude and then latitude (EPSG:4326).")
     for ring in shapely.get_rings(shapely.get_parts(shapes)):
-        if not ring.is_simple and _is_tangled(ring):
-            raise InputError(f"{path} has an outline that crosses itself. Put its points in order.")
         spans = np.abs(np.diff(shapely.get_coordinates(ring)[:, 0]))
         if ((spans > 180.0) & (spans < 359.9)).any():
             message = (
@@ -154,6 +140,23 @@ def read_region(path: Path) -> Any:
                 "To cross the date line, write 190 for −170."
             )
             warnings.warn(message, GridpropWarning, stacklevel=2)
+
+
+def read_region(path: Path) -> Any:
+    """All its polygons together."""
+    if path.suffix.lower() in gis_layers.SUFFIXES:
+        layers = gis_layers.read_layers(path, LIMIT_MB)
+    else:
+        layers = [gis_layers.Layer([shapely.force_2d(each) for each in _of_geojson(path)], None)]
+    shapes = []
+    for found, crs in layers:
+        _check_outlines(path, found)
+        if crs in (None, "EPSG:4326"):
+            _check_degrees(path, found)
+            shapes += found
+        else:
+            with gis_layers.naming_faults(path):
+                shapes += [in_degrees(polygon, crs) for polygon in shapely.get_parts(found)]
     region = shapely.union_all([polygons_in(shape) for shape in shapes])
     if not region.area:
         raise InputError(f"{path} has no polygon with an area.")

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 import xarray as xr
 
-from gridprop.engine.jobs.shapes import polygons_in, within_one_turn
+from gridprop.engine.jobs.polygons import polygons_in, within_one_turn
 from gridprop.errors import InputError
 from gridprop.tasks.cubes import selection
 
