@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import numpy as np
 
@@ -112,6 +112,8 @@ def _of_bs705(description: str, kind: Kind) -> Input:
 
 
 def _bs705_in(pattern: Any) -> antennas.Bs705 | None:
+    if isinstance(pattern, Altered):
+        return _bs705_in(pattern.pattern)
     if isinstance(pattern, Declared):
         return pattern.as_used
     return pattern if isinstance(pattern, antennas.Bs705) else None
@@ -181,8 +183,9 @@ class AntennaInputs(Inputs):
                 return replace(pattern, ground=self.ground)
             case antennas.Bs705():
                 return self._adjusted(pattern)
-            case Altered(antennas.Bs705() as design):
-                return replace(pattern, pattern=self._adjusted(design))
+            case Altered(inner):
+                adjusted = cast(Tuned, replace(self, pattern=inner).built_pattern)
+                return replace(pattern, pattern=adjusted)
             case Declared():
                 return replace(pattern, as_used=self._adjusted(pattern.as_used))
         return pattern
@@ -206,9 +209,8 @@ class AntennaInputs(Inputs):
 
     def own_idle(self, variables: Collection[str]) -> dict[str, str]:
         design = _bs705_in(self.pattern)
-        is_tuned = isinstance(self.pattern, Altered) and _bs705_in(self.pattern.pattern)
         is_built_in = isinstance(self.pattern, str | antennas.Curtain)
-        stands_on_ground = design or is_tuned or (is_built_in and self.pattern != "isotropic")
+        stands_on_ground = design or (is_built_in and self.pattern != "isotropic")
         is_idle = {
             "design_mhz": not (design and design.shape.has_design_frequency),
             "slew": not (design and isinstance(design.shape, Rows)),

@@ -7,12 +7,18 @@ from typing import Annotated, Any, Self
 import numpy as np
 
 from gridprop.antennas import Ground, Pattern
+from gridprop.antennas.tuned import Averaged, Tuned, Turned
 from gridprop.declare.inputs import Input, Inputs, PerLane, Swept
 from gridprop.declare.kinds import RefusedError
 from gridprop.errors import InputError
 from gridprop.products.common import SITE
 from gridprop.products.network.hfcc import Season
-from gridprop.products.network.transmitters import ON_ITS_OWN, Transmitter, plain_inputs
+from gridprop.products.network.transmitters import (
+    ON_ITS_OWN,
+    Transmitter,
+    is_one_dipole,
+    plain_inputs,
+)
 
 PLANNED = "planned"
 
@@ -95,8 +101,20 @@ class PlannedInputs(Inputs):
             given = {
                 n: value for n, value in given.items() if n not in ("tx_slew", "tx_design_mhz")
             }
-        elif "tx_bearing" in changes and listed.row and not listed.row.slew_deg:
-            given["tx_antenna"] = listed.row.antenna  # it is no longer averaged for want of one
+        given |= changes
+        if listed.row:
+            given["tx_antenna"] = self._aimed_as(listed.given["tx_antenna"], given)
         moved = listed.row and "frequency_mhz" in changes
         row = replace(listed.row, has_channel=True) if listed.row and moved else listed.row
-        return replace(listed, given=given | changes, row=row)
+        return replace(listed, given=given, row=row)
+
+    def _aimed_as(self, notified: Pattern, given: dict[str, Any]) -> Any:
+        """A season's row keeps the meaning of its azimuth, whichever antenna it is given."""
+        pattern = given["tx_antenna"]
+        if isinstance(notified, Averaged):
+            plain = notified.pattern if pattern is notified else pattern
+            return Averaged(plain) if self.tx_bearing is None and is_one_dipole(plain) else plain
+        if isinstance(notified, Turned) and isinstance(pattern, Tuned):
+            built = ON_ITS_OWN.complete(given).antenna.built_pattern
+            return Turned(pattern) if isinstance(built, Tuned) and built.is_slewed else pattern
+        return pattern

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from gridprop.antennas import Pattern
+from gridprop.antennas import Bs705, Pattern
 from gridprop.antennas.dipole_arrays import Rows
 from gridprop.antennas.tuned import Averaged, Turned
 from gridprop.core.arrays import Array
@@ -164,17 +164,22 @@ def _check_day(season: Season, day: float | None) -> None:
         )
 
 
+def is_one_dipole(pattern: Any) -> bool:
+    """A schedule gives such an antenna the azimuth 0 to say that it has none."""
+    return (
+        isinstance(pattern, Bs705)
+        and isinstance(shape := pattern.shape, Rows)
+        and shape.columns == shape.rows == 1
+        and pattern.title.startswith(("CH1", "CT1"))
+    )
+
+
 def _notified_pattern(row: Row) -> Pattern:
     """A schedule gives the azimuth of the maximum, or 0 for an antenna that has none."""
-    shape = row.antenna.shape
-    if not isinstance(shape, Rows):
-        return row.antenna
-    is_one_dipole = shape.columns == shape.rows == 1 and row.antenna.title.startswith(
-        ("CH1", "CT1")
-    )
-    if is_one_dipole and row.azimuth_deg == 0.0:
+    if is_one_dipole(row.antenna) and row.azimuth_deg == 0.0:
         return Averaged(row.antenna)
-    return Turned(row.antenna) if row.slew_deg else row.antenna
+    is_slewed = row.slew_deg and isinstance(row.antenna.shape, Rows)
+    return Turned(row.antenna) if is_slewed else row.antenna
 
 
 def _of_season(season: Season) -> Transmitters:

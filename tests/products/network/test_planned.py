@@ -88,3 +88,46 @@ def test_a_season_with_ones_own_table(tmp_path):
 def test_a_plan_needs_a_site_and_a_frequency():
     with pytest.raises(gridprop.InputError, match=r"To be planned, .* needs frequency_mhz"):
         gridprop.cube("network", GRID, transmitters=TRANSMITTERS, **PLAN, **TIME)
+
+
+def of_one_row(folder, antenna, azimuth, slew, **changes):
+    """The field of a season's only row."""
+    row = (
+        " 9600 1700 1930 28,37-39                       NOR  250 {:3}     {:3} 218 1234567 290326 "
+    )
+    row += "241026 D  9000 Eng        XXX AAA XXX     1\n"
+    (folder / "A26.txt").write_text(row.format(azimuth, slew))
+    (folder / "antenna.txt").write_text(f"218 {antenna}\n")
+    (folder / "site.txt").write_text("NOR North                          XXX 52N00 005E00\n")
+    inputs = SEASON | {"hour": 18, "transmitters": folder, "wanted": "1"} | changes
+    return gridprop.cube(
+        "network", GRID, variables="field_strength", **inputs
+    ).field_strength.values
+
+
+@pytest.mark.parametrize("slew", [0, 30])
+@pytest.mark.parametrize(
+    "names",
+    ["slew", "design_mhz", "bearing", "antenna slew design_mhz", "antenna slew design_mhz bearing"],
+)
+def test_repeating_what_a_row_has_changes_nothing(names, slew, tmp_path):
+    own = {"antenna": "AHR(S)4/4/0.5", "slew": slew, "design_mhz": 9, "bearing": 130}
+    row = tmp_path, own["antenna"], 130, slew
+    repeated = {f"tx_{name}": own[name] for name in names.split()}
+    np.testing.assert_array_equal(of_one_row(*row, **repeated), of_one_row(*row))
+
+
+def test_another_antenna_for_a_slewed_row_has_its_peak_on_the_azimuth(tmp_path):
+    changes = {"tx_antenna": "AHR(S)4/2/0.5", "tx_slew": -15, "tx_design_mhz": 9}
+    np.testing.assert_array_equal(
+        of_one_row(tmp_path, "AHR(S)4/4/0.5", 130, 30, **changes),
+        of_one_row(tmp_path, "AHR(S)4/2/0.5", 130, -15),
+    )
+
+
+def test_a_dipole_with_no_azimuth_stays_averaged_until_it_has_a_bearing(tmp_path):
+    row, named = (tmp_path, "CH1/1/0.3", 0, 0), {"tx_antenna": "CH1/1/0.3", "tx_design_mhz": 9}
+    np.testing.assert_array_equal(of_one_row(*row, **named), of_one_row(*row))
+    np.testing.assert_array_equal(
+        of_one_row(*row, tx_bearing=40), of_one_row(tmp_path, "CH1/1/0.3", 40, 0)
+    )
