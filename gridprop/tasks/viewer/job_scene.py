@@ -6,12 +6,14 @@ import math
 import re
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from gridprop.core.arrays import Array
+from gridprop.declare.kinds import RefusedError, to_path
 from gridprop.engine.drivers.computing import compute_tile
 from gridprop.engine.drivers.labels import cube_attributes
 from gridprop.engine.drivers.tiles import Layout, backend_for, points_per_tile, region
@@ -19,6 +21,7 @@ from gridprop.engine.jobs.grid import Grid
 from gridprop.engine.jobs.job import PLACE, Job, Result, place_names, site_name
 from gridprop.engine.jobs.making import make_job
 from gridprop.errors import GridpropWarning, InputError
+from gridprop.readers.text import to_key
 from gridprop.tasks.viewer import scene
 from gridprop.tasks.viewer.form import BAND_SETS, Form, today
 from gridprop.tasks.viewer.packets import Dimension, Layer, Packet
@@ -39,6 +42,7 @@ PLAIN_LAYERS = {
 HOURS_OPEN = {"hours_open": ["supported_reliability", ">= 50", "sum over hour"]}
 # They cost little more together than the first does alone.
 COMPUTED_TOGETHER = ["supported_reliability", "best_frequency", "snr", "basic_muf", "hours_open"]
+NAMES = ("name", "wanted")  # these hold names, even if a file is called the same
 STEPS_DEG = (0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2, 4, 8)
 FEWEST_POINTS = 4200  # the world at 4°
 USUAL_SECONDS, LONGEST_SECONDS = 0.6, 20.0  # of effort, for one packet
@@ -56,10 +60,17 @@ def _with_sites(job: Job, folder: Path, moving: str) -> dict[str, Any]:
     def anchored(value: Any) -> Any:
         if isinstance(value, list):
             return [anchored(each) for each in value]
-        is_file = isinstance(value, str) and (folder / value).absolute() in read
-        return str((folder / value).absolute()) if is_file else value
+        if isinstance(value, Mapping):
+            return {
+                key: each if to_key(str(key)) in NAMES else anchored(each)
+                for key, each in value.items()
+            }
+        with suppress(InputError, RefusedError):
+            if str(value).strip() and (path := to_path(value, folder).absolute()) in read:
+                return str(path)
+        return value
 
-    return {name: anchored(value) for name, value in given.items()}
+    return dict(anchored(given))
 
 
 def _computed(job: Job, is_stale: Callable[[], bool]) -> dict[str, Array]:

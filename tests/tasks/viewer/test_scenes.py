@@ -109,3 +109,31 @@ def test_a_job_of_one_circuit_gets_the_world_and_its_far_end():
     scene = scene_of(ROOT / "configs/circuit.toml")
     assert scene.description["far"] == pytest.approx([41.73, -72.71], abs=0.01)
     assert np.ptp(scene.packet(Request("snr", quick=True)).lon) == 356
+
+
+@pytest.mark.parametrize(
+    ("product", "rows"),
+    [
+        (
+            "hf",
+            'cases = [{name = "whip.11", tx_antenna = "whip.11"}, {name = "b", tx_antenna = ""}]',
+        ),
+        ("hf", 'cases = {name = ["whip.11", "b"], tx_antenna = [" WHIP.11", "dipole"]}'),
+        (
+            "network",
+            'transmitters = [{name = "whip.11", tx = "JO22", frequency_mhz = 7, '
+            'tx_antenna = "whip.11"}]',
+        ),
+    ],
+)
+def test_the_downloaded_job_keeps_the_files_that_rows_name(product, rows, tmp_path):
+    (tmp_path / "whip.11").write_text(TYPE_11)
+    own = 'tx = "JO22"\nfrequency_mhz = 7\n' if product == "hf" else ""
+    (tmp_path / "job.toml").write_text(
+        f'product = "{product}"\n[inputs]\nmonth = 1\nhour = 1\nr12 = 9\n{own}{rows}'
+    )
+    text = scene_of(tmp_path / "job.toml").job_text(Request(variables_of(product)[0]))
+    assert text.count(str(tmp_path)) == text.count('"whip.11"') == 1
+    (tmp_path / "elsewhere").mkdir()
+    (tmp_path / "elsewhere/job.toml").write_text(text)
+    assert scene_of(tmp_path / "elsewhere/job.toml").sources == (tmp_path / "whip.11",)
