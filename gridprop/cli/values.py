@@ -10,7 +10,7 @@ from typing import Any
 from gridprop.declare.product import Product
 from gridprop.engine.jobs.dimensions import CASES
 from gridprop.errors import InputError
-from gridprop.readers.text import to_key
+from gridprop.readers.text import check_digits, to_key
 
 
 def _single(text: str) -> Any:
@@ -29,6 +29,7 @@ def _as_typed(value: Any) -> Any:
 
 
 def _value(name: str, text: str, *, takes_list: bool) -> Any:
+    check_digits(f"--set {name}", text)
     text = text.strip()
     if text.startswith(("[", "{")):
         try:

@@ -22,6 +22,8 @@ from gridprop.readers.files import as_path, in_any_case
 from gridprop.readers.sites import to_angle
 from gridprop.readers.text import check_digits, to_key, to_month, to_number, without_unit
 
+ENDLESS = 10**299
+
 
 class RefusedError(Exception):
     """The rest of a sentence that begins "name = value"."""
@@ -247,6 +249,8 @@ def plain_value(value: Any) -> Any:
         value = np.asarray(value)[()]
     if isinstance(value, list | tuple | np.ndarray):
         return [plain_value(each) for each in value]
+    if isinstance(value, int) and abs(value) >= ENDLESS:  # Python may refuse even to print it
+        raise InputError("A number of 300 digits or more was given.")
     if isinstance(value, np.floating):
         return float(str(value))  # a float32 means the 14.1 that it prints as
     if isinstance(value, np.datetime64):

@@ -41,7 +41,7 @@ DATE_FORMS = [
         r"(?P<m>[A-Za-z]{3,9})\.? (?P<d>\d\d?),? (?P<y>\d{4})",
     )
 ]
-ENDLESS_NUMBER = re.compile(r"(?<!\d)\d{300}")
+ENDLESS_NUMBER = re.compile(r"\d(?<!\d\d)(?:(?:_?\d){299}|x[\da-fA-F_]{300})")  # TOML's too
 DEGREES = ("°", "º", "deg", "degree", "degrees")
 THOUSANDS_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 

@@ -29,7 +29,7 @@ def _paths(given: Any, folder: Path) -> list[Path]:
 
 def _times(name: str, axis: xr.DataArray) -> np.ndarray | None:
     """For the two ways of counting that xarray does not decode."""
-    since = re.match(r"\s*months? since (\d{4})-0?(\d+)", str(axis.attrs.get("units")))
+    since = re.match(r"\s*months? since (\d{4})-0?(\d\d?)(?!\d)", str(axis.attrs.get("units")))
     if since:
         first = np.datetime64(f"{since[1]}-{int(since[2]):02}")
         return (first + np.floor(axis.values).astype("timedelta64[M]")).astype("datetime64[s]")

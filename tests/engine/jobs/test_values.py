@@ -58,3 +58,19 @@ def test_numbers_that_toml_forbids(cli, tmp_path):
 def test_a_list_that_may_have_decimal_commas(refused, tmp_path, lines):
     (tmp_path / "job.toml").write_text(f"{JOB}month = [1,2, 7,8]\nhour = 1\n{lines}\n")
     assert "line 8: the commas in frequency_mhz" in refused("run", "job.toml")
+
+
+@pytest.mark.parametrize("form", ["{}", "[{}]", "1,{}", "{{start=1, stop={}, step=1}}"])
+@pytest.mark.parametrize("number", ["9" * 5000, "9_" * 5000 + "9", "0x" + "f" * 5000], ids=len)
+def test_a_number_of_thousands_of_digits(form, number, refused, tmp_path):
+    job, typed = tmp_path / "job.toml", form.format(number)
+    job.write_text(f"{JOB}month = 1\nhour = 1\nfrequency_mhz = 7\n")
+    assert "300 digits" in refused("run", job, "--set", f"power_w={typed}")
+    job.write_text(f"{job.read_text()}power_w = {typed}")
+    refused("run", job)
+
+
+@pytest.mark.parametrize("name", ["power_kw", "tx_antenna", "tile_points", "cases"])
+def test_such_a_number_from_python(name):
+    with pytest.raises(gridprop.InputError, match="300 digits"):
+        gridprop.cube("hf", **SMALL_INPUTS | {name: 10**5000})
