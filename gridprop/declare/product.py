@@ -11,6 +11,7 @@ import numpy as np
 from gridprop.backends import Backend
 from gridprop.backends.launch import Outputs, pack
 from gridprop.core.arrays import Array
+from gridprop.declare.all_variables import means_all
 from gridprop.declare.form import Form, Typed
 from gridprop.declare.inputs import Shape
 from gridprop.declare.variables import Variable
@@ -89,12 +90,10 @@ class Product(Form[Typed]):
     ) -> list[Variable]:
         given = {*given, *self.implied_by(given)}
         known = {to_key(variable.name): variable for variable in self.public_variables}
-        if isinstance(names, str):
-            names = (
-                [name for name, variable in known.items() if {*variable.needs} <= {*given}]
-                if to_key(names) == "all"
-                else [name for name in names.split(",") if name.strip()]
-            )
+        if means_all(names):
+            names = self.defaults([v.name for v in known.values() if {*v.needs} <= given], given)
+        elif isinstance(names, str):
+            names = [name for name in names.split(",") if name.strip()]
         if not isinstance(names, Iterable | None):
             raise InputError(f"variables = {names!r} is not a list of names.")
         chosen = {}

@@ -15,6 +15,18 @@ class Derivation(NamedTuple):
     function: Callable[..., Array]
 
 
+class Gap(NamedTuple):
+    """Where a variable is NaN because its method does not apply, and not because there is nothing.
+
+    A statistic or a share of an area that meets a gap warns of it.
+    """
+
+    where: str  # follows "NAME is NaN"
+    is_met: Callable[[Any], Array]  # from the inputs: true for any lane that is in it
+    axes: tuple[str, ...] = ()  # those of the variable along which it comes and goes
+    advice: str = ""
+
+
 @dataclass(frozen=True)
 class Variable:
     name: str
@@ -31,6 +43,7 @@ class Variable:
     needs: tuple[str, ...] = ()  # inputs without which "all" leaves it out
     costly: bool = False  # a lazy cube computes it apart from the others
     remark: str = ""  # what the title of a picture adds
+    gap: Gap | None = None
 
     def labelled_by(self, inputs: Inputs) -> "Variable":
         return replace(self, labels=self.labels_from(inputs)) if self.labels_from else self

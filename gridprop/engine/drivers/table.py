@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ import pandas as pd
 
 from gridprop.backends import check_backend_name, choose_backend
 from gridprop.core.arrays import Array
+from gridprop.declare.all_variables import means_all, those_that_pass
 from gridprop.declare.columns import (
     KnownNames,
     as_headed,
@@ -107,8 +108,9 @@ class Table:
                 name = product.input_named(name).name
                 parsed[name] = product.parse(name, value)
         variables = list(variables) if isinstance(variables, Iterator) else variables
+        named = product.input_by_name.keys() & {*parsed, *map(to_key, header)}
         with pointing_to_other_products():
-            asked = None if variables is None else product.choose_variables(variables, (), parsed)
+            asked = None if variables is None else product.choose_variables(variables, (), named)
         columns = input_columns(product, header, parsed, [v.name for v in asked] if asked else None)
         columns = {
             name: i
@@ -130,9 +132,21 @@ class Table:
             variables, product.defaults(product.table_defaults, given), given
         )
         backend = check_backend_name(backend, None)
-        return cls(
+        table = cls(
             product, columns, header, parsed, chosen, backend, folder, doubted, TableOrigin(product)
         )
+        return table._with_what_can_be_made(first_cells) if means_all(variables) else table
+
+    def _with_what_can_be_made(self, first_cells: Callable[[int], Sequence[Any]]) -> "Table":
+        """The first rows decide, since the results are named before the others are read."""
+        cells = {i: first_cells(i) for i in self.columns.values()}
+        count = max(map(len, cells.values()), default=1)
+
+        def with_only(names: Sequence[str]) -> "Table":
+            return replace(self, variables=[self.product.variable_by_name[n] for n in names])
+
+        names = [variable.name for variable in self.variables]
+        return with_only(those_that_pass(names, lambda some: with_only(some)._work(cells, count)))
 
     @property
     def defaults(self) -> dict[str, object]:
@@ -268,8 +282,10 @@ class Table:
             raise RowError(str(error), int(rows[0])) from error
         return inputs
 
-    def compute(self, cells: Sequence[Any], count: int) -> dict[str, Array]:
-        """Results for a batch of `count` rows, given by column. All rows are checked first."""
+    def _work(
+        self, cells: Sequence[Any] | Mapping[int, Any], count: int
+    ) -> tuple[list[tuple[Array, Inputs]], dict[str, Array]]:
+        """Groups of rows, each with its checked inputs; and the results that the dates give."""
         product = self.product
         columns = {
             name: self._column(as_headed(product.input_by_name[name], self.header[i]), cells[i])
@@ -294,7 +310,12 @@ class Table:
             for rows in groups
             for start in range(0, len(rows), ROWS_AT_ONCE)
         ]
-        work = [(rows, self._inputs(columns, rows)) for rows in parts]
+        return [(rows, self._inputs(columns, rows)) for rows in parts], of_dates
+
+    def compute(self, cells: Sequence[Any], count: int) -> dict[str, Array]:
+        """Results for a batch of `count` rows, given by column. All rows are checked first."""
+        product = self.product
+        work, of_dates = self._work(cells, count)
         effort_s = sum(
             len(rows) * product.lane_effort_s(each, self.variables) for rows, each in work
         )
@@ -373,7 +394,7 @@ def points(
         inputs,
         variables=variables,
         backend=backend,
-        first_cells=lambda i: frame.iloc[:SAMPLE_ROWS, i].dropna().tolist(),
+        first_cells=lambda i: frame.iloc[:SAMPLE_ROWS, i].to_numpy(object, na_value="").tolist(),
         folder=folder,
         keep=keep,
     )

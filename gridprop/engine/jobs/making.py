@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gridprop.declare.all_variables import means_all, those_that_pass
 from gridprop.declare.form import Given
 from gridprop.declare.kinds import Choice, parse_named, plain_value
 from gridprop.declare.product import Product
@@ -16,6 +17,7 @@ from gridprop.engine.jobs.axes import Axis
 from gridprop.engine.jobs.cases import read_cases
 from gridprop.engine.jobs.checking import check_names, check_size, check_steps
 from gridprop.engine.jobs.dimensions import CASES, constants_and_axes
+from gridprop.engine.jobs.gaps import warn_of_gaps
 from gridprop.engine.jobs.grid import Grid, GridPart
 from gridprop.engine.jobs.job import PLACE, Job, place_names
 from gridprop.engine.jobs.regions import EvenGrid, regions_on
@@ -108,6 +110,11 @@ def _chosen(
     return [each.name for each in chosen if each.name not in dimensions] or [chosen[0].name]
 
 
+def _with_what_can_be_made(job: Job) -> Job:
+    names = those_that_pass(job.names, lambda some: check_steps(replace(job, names=tuple(some))))
+    return replace(job, names=tuple(names))
+
+
 def make_job(
     product_name: str,
     grid: Grid | None,
@@ -157,6 +164,8 @@ def make_job(
             attributes={} if attributes is None else own_attributes(attributes),
             as_written=written,
         )
+        if means_all(variables):
+            job = _with_what_can_be_made(job)
         if statistics is not None:
             job = _with_statistics(job, plain_value(statistics), plain_value(regions), folder)
     job = replace(job, sources=tuple(sorted(sources)))
@@ -165,4 +174,5 @@ def make_job(
     check_names(job)
     check_steps(job)
     check_size(job)
+    warn_of_gaps(job)
     return job

@@ -36,6 +36,7 @@ KERNEL = Kernel("ionosphere", "p1239/ionosphere.h")
 HOURLY = ("r12", "month", "hour")
 BUILT_IN = ("fof2", "m3000", "foes", "foes_upper", "foes_lower")
 HEIGHTS = ("virtual_height_f", "virtual_height_f2")
+OWN_FILES = ("coefficients",)
 
 
 def _coefficients(value: Any, folder: Path) -> str | CoefficientFolder:
@@ -140,8 +141,10 @@ VARIABLES = [
     Variable("modip", "degree", "modified dip", (), DEGREE_STEP),
     Variable("gyrofrequency", "MHz", "electron gyrofrequency at 300 km", (), 0.001),
     Variable("zenith", "degree", "solar zenith angle", HOURLY[1:], DEGREE_STEP),
-    Variable("virtual_height_f", "km", "least virtual height h'F", HOURLY, 0.1),
-    Variable("virtual_height_f2", "km", "least virtual height h'F,F2", HOURLY, 0.1),
+    Variable("virtual_height_f", "km", "least virtual height h'F", HOURLY, 0.1, needs=OWN_FILES),
+    Variable(
+        "virtual_height_f2", "km", "least virtual height h'F,F2", HOURLY, 0.1, needs=OWN_FILES
+    ),
     Variable(
         "nmf2",
         "m-3",

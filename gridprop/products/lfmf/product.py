@@ -12,11 +12,12 @@ from gridprop.backends.launch import (
 from gridprop.core import ranges
 from gridprop.core.arrays import Array, from_db, to_db
 from gridprop.declare.product import Product
-from gridprop.declare.variables import Derivation, Variable
+from gridprop.declare.variables import Derivation, Gap, Variable
 from gridprop.errors import InputError
 from gridprop.p1147 import SkyWave
-from gridprop.p1147.ground_wave import smooth_earth_model
-from gridprop.p1147.sky_wave import NOON_DECILE_DB
+from gridprop.p1147.ground_wave import FARTHEST_KM, smooth_earth_model
+from gridprop.p1147.losses import MF_FROM_KHZ
+from gridprop.p1147.sky_wave import LONGEST_KM, NOON_DECILE_DB, SHORTEST_KM
 from gridprop.products import common
 from gridprop.products.lfmf.call import lfmf_call
 from gridprop.products.lfmf.ground import ground_wave_db
@@ -25,15 +26,35 @@ from gridprop.products.lfmf.sea_mask import sea_mask_file
 
 CELL = ("r12", "month", "hour", "frequency")
 BY_NIGHT, BY_DAY = "night-time sky wave", "sky wave by day"
+NO_SKY_WAVE = Gap(
+    f"within {SHORTEST_KM:g} km of the transmitter and beyond {LONGEST_KM:,g} km",
+    lambda inputs: ~inputs.sky_wave.in_range,
+)
+NO_NIGHT_FIELD = NO_SKY_WAVE._replace(
+    advice="Near a mast, use total_field_strength, which has the ground wave too."
+)
+NO_NOON_FIELD = Gap(
+    f"at LF, {NO_SKY_WAVE.where}",
+    lambda inputs: NO_SKY_WAVE.is_met(inputs) | (inputs.frequency_khz < MF_FROM_KHZ),
+    axes=("frequency",),
+    advice="Near a mast, use ground_wave.",
+)
+
+
+def _beyond(distance_km: float) -> Gap:
+    return Gap(
+        f"beyond {distance_km:,g} km", lambda inputs: inputs.sky_wave.distance_km > distance_km
+    )
 
 
 def _level(name: str, description: str, axes: tuple[str, ...], unit: str = "dB") -> Variable:
-    remark = BY_DAY if "noon" in name else BY_NIGHT
-    return Variable(name, unit, description, axes, common.DB_STEP, remark=remark)
+    remark, gap = (BY_DAY, NO_NOON_FIELD) if "noon" in name else (BY_NIGHT, NO_NIGHT_FIELD)
+    gap = NO_SKY_WAVE if unit == "dB" else gap  # a term of the sum, and no field
+    return Variable(name, unit, description, axes, common.DB_STEP, remark=remark, gap=gap)
 
 
 def _flag(name: str, description: str, axes: tuple[str, ...]) -> Variable:
-    return Variable(name, "1", f"1 {description}, else 0", axes, 1)
+    return Variable(name, "1", f"1 {description}, else 0", axes, 1, gap=NO_SKY_WAVE)
 
 
 TERMS: dict[Variable, Callable[[SkyWave], Array]] = {
@@ -96,6 +117,7 @@ GROUND_VARIABLES = [
         "field strength of the ground wave",
         ("frequency",),
         common.DB_STEP,
+        gap=_beyond(FARTHEST_KM),
         **_WITH_GROUND,
     ),
     Variable(
@@ -105,6 +127,7 @@ GROUND_VARIABLES = [
         CELL,
         common.DB_STEP,
         derivation=Derivation(("ground_wave", "field_strength"), _power_sum_db),
+        gap=_beyond(LONGEST_KM),
         **_WITH_GROUND,
     ),
 ]

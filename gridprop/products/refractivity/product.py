@@ -19,7 +19,7 @@ from gridprop.declare.kinds import (
     to_path,
 )
 from gridprop.declare.product import Product
-from gridprop.declare.variables import Variable
+from gridprop.declare.variables import Gap, Variable
 from gridprop.p453 import gradient_median, gradient_quantile, months
 from gridprop.p453.gradient import THIN_AIR_N
 from gridprop.products import common
@@ -98,6 +98,18 @@ def _monthly(name: str, description: str) -> Variable:
     )
 
 
+def _of_ducts(name: str, unit: str, description: str) -> Variable:
+    return Variable(name, unit, description, (), needs=("maps",))
+
+
+def _surface_n(inputs: RefractivityInputs) -> Array:
+    if inputs.surface_n is not None:
+        return inputs.surface_n
+    mapped = months.surface_refractivity(lat=inputs.lat, lon=inputs.lon, height_km=inputs.height_km)
+    return np.where(mapped >= THIN_AIR_N, mapped, np.nan)  # §4 fails on high ground
+
+
+HIGH_GROUND = Gap("on high ground, where §4 fails", lambda inputs: np.isnan(_surface_n(inputs)))
 # N has no dimension: an N-unit, like an M-unit, is a millionth.
 VARIABLES = [
     Variable(
@@ -134,18 +146,19 @@ VARIABLES = [
         "gradient in the lowest 100 m not exceeded for percent, by §4, in N/km",
         ("percent",),
         0.1,
+        gap=HIGH_GROUND,
     ),
     _monthly("n0", "mean refractivity at sea level"),
     _monthly("delta_n", "mean fall of refractivity over the lowest 1 km"),
     _monthly("surface_refractivity", "mean refractivity at the ground"),
-    Variable("surface_duct_occurrence", "percent", "time with a surface duct", ()),
-    Variable("surface_duct_strength", "1e-6", "mean strength of surface ducts, in M-units", ()),
-    Variable("surface_duct_thickness", "m", "mean thickness of surface ducts", ()),
-    Variable("elevated_duct_occurrence", "percent", "time with an elevated duct", ()),
-    Variable("elevated_duct_strength", "1e-6", "mean strength of elevated ducts, in M-units", ()),
-    Variable("elevated_duct_thickness", "m", "mean thickness of elevated ducts", ()),
-    Variable("elevated_duct_base", "m", "mean height of their base", ()),
-    Variable("elevated_duct_coupling_height", "m", "mean height of their greatest M", ()),
+    _of_ducts("surface_duct_occurrence", "percent", "time with a surface duct"),
+    _of_ducts("surface_duct_strength", "1e-6", "mean strength of surface ducts, in M-units"),
+    _of_ducts("surface_duct_thickness", "m", "mean thickness of surface ducts"),
+    _of_ducts("elevated_duct_occurrence", "percent", "time with an elevated duct"),
+    _of_ducts("elevated_duct_strength", "1e-6", "mean strength of elevated ducts, in M-units"),
+    _of_ducts("elevated_duct_thickness", "m", "mean thickness of elevated ducts"),
+    _of_ducts("elevated_duct_base", "m", "mean height of their base"),
+    _of_ducts("elevated_duct_coupling_height", "m", "mean height of their greatest M"),
 ]
 MAPPED_BY_PERCENT = ("nwet", "gradient_65m", "gradient_1km")
 
@@ -168,10 +181,7 @@ def _values(name: str, inputs: RefractivityInputs) -> Array:
     steep = maps.steep_gradient_percent(**place)
     if name == "steep_gradient_occurrence":
         return steep
-    surface_n = inputs.surface_n
-    if surface_n is None:
-        mapped = months.surface_refractivity(**site, height_km=inputs.height_km)
-        surface_n = np.where(mapped >= THIN_AIR_N, mapped, np.nan)  # §4 fails on high ground
+    surface_n = _surface_n(inputs)
     median = gradient_median(gradient=STEEP_GRADIENT, probability=steep / 100.0)
     return gradient_quantile(probability=inputs.percent / 100.0, median=median, surface_n=surface_n)
 

@@ -7,8 +7,10 @@ import numpy as np
 import xarray as xr
 
 from gridprop.declare.product import Product
+from gridprop.declare.variables import Gap
 from gridprop.engine.jobs.dates import FORECAST_ATTRIBUTES
 from gridprop.engine.jobs.job_file import JobFile
+from gridprop.engine.jobs.statistics import source_of, typed_statistics
 from gridprop.errors import InputError
 from gridprop.products import PRODUCTS
 
@@ -36,6 +38,19 @@ def job_of(cube: xr.Dataset) -> JobFile | None:
     """Parsed, with its keys checked. The files that it names are not read."""
     try:
         return JobFile.of_text(str(cube.attrs["job"]), Path("the cube's job"))
+    except (KeyError, InputError):
+        return None
+
+
+def gap_of(cube: xr.Dataset, name: str) -> Gap | None:
+    """That of the product's variable which this one is, or is a statistic of."""
+    job, product = job_of(cube), product_of(cube)
+    if not product:
+        return None
+    typed = job.settings.get("statistics") if job else None
+    try:
+        steps = typed_statistics(typed).get(name) if typed else None
+        return (source_of(product, name, steps) if steps else product.variable_by_name[name]).gap
     except (KeyError, InputError):
         return None
 

@@ -1,15 +1,68 @@
 """`gridprop.area`: the share of a region where a variable reaches a threshold."""
 
+import warnings
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
-from gridprop.backends.folds import Marks, Share
+from gridprop.core.arrays import Array
 from gridprop.declare.kinds import ANY_NUMBER, parse_named
-from gridprop.engine.jobs.regions import EvenGrid, RegionName, regions_on
+from gridprop.engine.jobs.regions import EvenGrid, Region, RegionName, regions_on
 from gridprop.engine.writers.origin import marks_in
+from gridprop.errors import GridpropWarning
 from gridprop.tasks.cubes import selection
+from gridprop.tasks.cubes.origin import gap_of
+
+SMALL_BOX_CELLS = 20_000  # a smaller box is read whole, since each reading has a cost of its own
+Box = tuple[slice, slice]
+
+
+def _boxes(rows: Array, columns: Array) -> Iterator[Box]:
+    """Boxes that hold each of these cells once. A large one that is mostly empty is halved."""
+    south, west = rows.min(), columns.min()
+    height, width = rows.max() + 1 - south, columns.max() + 1 - west
+    if height * width <= max(SMALL_BOX_CELLS, 4 * len(rows)):
+        yield slice(south, south + height), slice(west, west + width)
+        return
+    is_first = rows < south + height // 2 if height > width else columns < west + width // 2
+    for half in (is_first, ~is_first):
+        yield from _boxes(rows[half], columns[half])
+
+
+def _part_in(box: Box, region: Region, width: int) -> tuple[tuple[Array, Array], Array]:
+    """The rows and columns of its cells within the box, and the percent of it that each is."""
+    lat, lon = box
+    band = slice(*np.searchsorted(region.cells, [lat.start * width, lat.stop * width]))
+    rows, columns = np.divmod(region.cells[band], width)
+    inside = (columns >= lon.start) & (columns < lon.stop)
+    percent = 100.0 * region.weights[band][inside] / region.weights.sum()
+    return (rows[inside] - lat.start, columns[inside] - lon.start), percent
+
+
+def _shares(values: xr.DataArray, regions: Sequence[Region], least: float) -> Array:
+    """The percent that reaches `least`, and the percent that is NaN, each as [map][region]."""
+    width = values.sizes["lon"]
+    cells = np.unique(np.concatenate([region.cells for region in regions]))
+    shares = np.zeros((2, values.size // (values.sizes["lat"] * width), len(regions)))
+    for box in _boxes(*np.divmod(cells, width)):
+        parts = [_part_in(box, region, width) for region in regions]
+        for i, one in enumerate(selection.maps_of(values.isel(lat=box[0], lon=box[1]))):
+            for j, (places, percent) in enumerate(parts):
+                found = one.values[places]
+                shares[:, i, j] += percent[found >= least].sum(), percent[np.isnan(found)].sum()
+    return shares
+
+
+def _warn_of_gap(cube: xr.Dataset, variable: str, regions: Sequence[Region], nan: Array) -> None:
+    if nan.any() and (gap := gap_of(cube, variable)):
+        message = (
+            f"{variable} is NaN {gap.where}. That is up to {nan.max():.3g} % of "
+            f"{regions[nan.max(axis=0).argmax()].name}, which counts as not reached. {gap.advice}"
+        )
+        warnings.warn(message.strip(), GridpropWarning, stacklevel=3)
 
 
 def area(
@@ -31,16 +84,15 @@ def area(
     values = selection.in_rising_order(selection.narrowed(values, dataset, choices))
     grid = EvenGrid(values["lat"].values, values["lon"].values, selection.steps_of(values, dataset))
     regions = regions_on(grid, region)
-    places = [np.divmod(each.cells, len(grid.lon)) for each in regions]
-    rows, columns = (slice(used.min(), used.max() + 1) for used in np.concatenate(places, axis=1))
+    reached, nan = _shares(values, regions, least)
+    _warn_of_gap(dataset, variable, regions, nan)
     marks = ["forecast"] if selection.has_forecast(values) else []
+    others = values.isel(lat=0, lon=0)  # only for its labels, so nothing is computed
     table = []
-    for one in selection.maps_of(values.isel(lat=rows, lon=columns)):
+    for index, of_map in zip(np.ndindex(others.shape), reached.round(6).tolist(), strict=True):
+        one = others[index]
         labels = [one[name].values[()] for name in dimensions]
-        for each, (row, column) in zip(regions, places, strict=True):
-            reached = one.values[row - rows.start, column - columns.start] >= least
-            state = Share().of(reached, (0,), Marks(weights=each.weights))
-            share = round(float(Share().finish(state)), 6)
+        for each, share in zip(regions, of_map, strict=True):
             table.append((*labels, each.name, share, *(one[name].item() for name in marks)))
     header = [*dimensions, "region", "share_percent", *marks]
     shares = pd.DataFrame(table, columns=header).infer_objects()

@@ -11,6 +11,8 @@ from cases import SMALL_INPUTS
 import gridprop
 from gridprop.earth import ciraf
 from gridprop.engine.jobs.shapes import country
+from gridprop.tasks.cubes import selection
+from gridprop.tasks.gis import coverage
 
 
 def by_place(step=1.0, **extent):
@@ -84,3 +86,15 @@ def test_the_command(cli, refused, box):
     assert table.share_percent[table.region == "'=A1"].tolist() == (100.0 * reached).tolist()
     assert "1 to 85" in refused(*asked, "ciraf:86")
     assert "degrees" in refused(*asked, box(0, 0, 5e5, 5e6))
+
+
+@pytest.mark.parametrize("region", ["France", "Fiji"])
+def test_only_the_cells_about_a_regions_parts_are_read(region, monkeypatch):
+    """France has French Guiana, and Fiji lies at both ends of the grid."""
+    cube, read, maps_of = by_place(0.25), [], selection.maps_of
+    monkeypatch.setattr(coverage, "SMALL_BOX_CELLS", 10**9)
+    in_one_box = share(cube, "east", 0, region)
+    monkeypatch.setattr(coverage, "SMALL_BOX_CELLS", 100)
+    monkeypatch.setattr(selection, "maps_of", lambda box: read.append(box.size) or maps_of(box))
+    assert 50 < share(cube, "east", 0, region) == pytest.approx(in_one_box) != 100
+    assert sum(read) < 3000  # the box of either has over 10,000
