@@ -34,7 +34,9 @@ def _hides(job: Job, result: Result, gap: Gap) -> bool:
 
 def _telling_places(job: Job, ends: Iterable[Place]) -> tuple[Array, Array]:
     """A spread of the job's places, with the nearest to each end and the farthest from it."""
-    lat, lon, cells = job.grid.latitudes, job.grid.longitudes, job.needed_cells
+    lat = job.grid.latitudes
+    lon = job.grid.longitudes
+    cells = job.needed_cells
     count = math.prod(job.shape)
     spread = np.linspace(0, count - 1, min(count, SPREAD_PLACES)).astype(np.int64)
     found = [spread if cells is None else cells[spread]]

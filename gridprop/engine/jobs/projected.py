@@ -53,7 +53,8 @@ def _within(ring: Any, crs: str) -> Any:
     lon, lat = np.concatenate([outline[first:-1], outline[: first + 1]]).T
     lon = np.unwrap(lon, period=360.0)
     if goes_round := abs(lon[-1] - lon[0]) > 180.0:
-        lon, lat = np.append(lon, [lon[-1], lon[0]]), np.append(lat, [90.0, 90.0])
+        lon = np.append(lon, [lon[-1], lon[0]])
+        lat = np.append(lat, [90.0, 90.0])
     else:
         lon[-1] = lon[0]
     lon -= 360.0 * np.round((lon.min() + lon.max()) / 720.0)

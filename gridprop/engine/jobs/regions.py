@@ -57,7 +57,8 @@ def _check_on_grid(name: str, share: float) -> None:
 
 
 def _of_rows(name: str, rows: Iterable[Row], grid: EvenGrid) -> Region:
-    cells, weights = [np.empty(0, np.int64)], [np.empty(0)]
+    cells = [np.empty(0, np.int64)]
+    weights = [np.empty(0)]
     for row, columns, of_row in rows:
         cells.append(row * len(grid.lon) + columns[of_row > 0.0])
         weights.append(of_row[of_row > 0.0])
