@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 
 from gridprop.engine.writers.header import Blank, Entry, Header
+from gridprop.engine.writers.storable import for_netcdf
 
 DEFLATED = {"compression": "gzip", "compression_opts": 1, "shuffle": True}
 
@@ -91,7 +92,7 @@ def lay_out(header: Header, path: Path, *, compress: bool) -> None:
     """It is done in memory, so that HDF5 never meets a full disk with a half-made header."""
     import h5netcdf
 
-    header = header.with_coordinates_named()
+    header = for_netcdf(header).with_coordinates_named()
     image = io.BytesIO()
     with hdf5_calls(), h5netcdf.File(image, "w") as file:
         _set_attributes(file, header.attributes)

@@ -13,6 +13,7 @@ from gridprop.backends.launch import PACKED_FILL
 from gridprop.core.arrays import Array
 from gridprop.engine.drivers.labels import TIME_ENCODING, coordinates_of, cube_attributes
 from gridprop.engine.jobs.job import Job
+from gridprop.errors import InputError
 
 if TYPE_CHECKING:
     from xarray import Dataset, Variable
@@ -113,6 +114,10 @@ def _entry(variable: "Variable") -> Entry:
 
 def header_of_dataset(cube: "Dataset", blanks: Mapping[str, Blank]) -> Header:
     """Whatever is lazy in it, and is not one of `blanks`, is computed now."""
+    for names in (cube.variables, cube.dims):
+        texts = list(map(str, names))
+        if twice := [text for text in texts if texts.count(text) > 1]:
+            raise InputError(f"Two names of the cube are both written as {twice[0]!r}. Change one.")
 
     def entries(names: Collection[Any]) -> dict[str, Any]:
         return {str(n): blanks.get(str(n)) or _entry(cube.variables[n]) for n in names}

@@ -15,6 +15,7 @@ from zarr.codecs import BloscCodec
 from gridprop.core.arrays import Array
 from gridprop.engine.drivers.tiles import Tile, region, tiled_results_in
 from gridprop.engine.writers.header import Blank, Entry, Header
+from gridprop.engine.writers.storable import for_zarr
 from gridprop.engine.writers.store import Store, share_of
 from gridprop.errors import InputError
 
@@ -44,7 +45,7 @@ def _as_variable(each: Entry | Blank, *, compress: bool) -> xr.Variable:
 
 
 def lay_out(header: Header, path: Path, *, compress: bool) -> None:
-    header = header.with_coordinates_named()
+    header = for_zarr(header).with_coordinates_named()
     entries = {**header.coordinates, **header.variables}
     variables = {name: _as_variable(each, compress=compress) for name, each in entries.items()}
     with warnings.catch_warnings():
