@@ -1,15 +1,19 @@
 """A float32 GeoTIFF, with a named band for each map."""
 
+import math
+import warnings
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import rasterio
 import xarray as xr
 from rasterio.errors import RasterioIOError
 
+from gridprop.core.arrays import Array
+from gridprop.earth.sphere import wrap_longitude_deg
 from gridprop.engine.writers.origin import marks_in
-from gridprop.errors import InputError
+from gridprop.errors import GridpropWarning, InputError
 from gridprop.tasks.cubes import selection
 from gridprop.tasks.cubes.text import class_names, describe
 
@@ -17,27 +21,53 @@ MOST_BANDS = 65535
 MOST_VALUES_IN_MEMORY = 2**26
 
 
-def _closed_at_the_date_line(values: xr.DataArray, cube: xr.Dataset) -> xr.DataArray:
-    """A GIS does not wrap, so the cells about −180° are repeated at 180°."""
-    lon = values["lon"].values
-    _, step = selection.steps_of(values, cube)
-    if not np.allclose([lon.min(), lon.max() + step], [-180.0, 180.0]):
-        return values
-    return values.isel(lon=[*range(len(lon)), lon.argmin()]).assign_coords(lon=[*lon, 180.0])
+class Columns(NamedTuple):
+    """Those of the raster, from west to east."""
+
+    lon: Array
+    of_the_map: Array  # the map's column that each shows, or -1 for none
 
 
-def _profile(values: xr.DataArray, cube: xr.Dataset) -> dict[str, Any]:
+def _columns(values: xr.DataArray, step: float) -> Columns:
+    """A GIS does not wrap, so what lies past 180° is moved, and a cell astride it is repeated."""
+    lon = np.sort(values["lon"].values).astype(float)
+    own = Columns(lon, np.arange(len(lon)))
+    if np.abs(lon).max() <= 180.0 + 1e-6 and not np.isclose(len(lon) * step, 360.0):
+        return own
+    moved = wrap_longitude_deg(lon[0]) + lon - lon[0]
+    if np.abs(moved).max() + step / 2.0 <= 180.0:
+        return own._replace(lon=moved)
+    in_a_turn = round(360.0 / step)
+    if abs(in_a_turn * step - 360.0) > 0.1 * step:
+        why = "its step does not divide 360°"
+    elif in_a_turn * values.sizes["lat"] > MOST_VALUES_IN_MEMORY and in_a_turn > len(lon):
+        why = "it is too fine for a raster that goes round the world"
+    else:
+        reach = 180.0 + 0.499 * step
+        west, east = ((edge - lon[0]) / step for edge in (-reach, reach))
+        counts = np.arange(math.ceil(west), math.floor(east) + 1)
+        shown = counts % in_a_turn
+        return Columns(lon[0] + counts * step, np.where(shown < len(lon), shown, -1))
+    message = (
+        f"The GeoTIFF runs from {lon[0]:g}° to {lon[-1]:g}°, because {why}. A GIS may show nothing "
+        "past 180°. Export each side of the date line by itself."
+    )
+    warnings.warn(message, GridpropWarning, stacklevel=2)
+    return own
+
+
+def _profile(values: xr.DataArray, cube: xr.Dataset, columns: Columns) -> dict[str, Any]:
     north, east = selection.steps_of(values, cube)
-    rows, columns = values.sizes["lat"], values.sizes["lon"]
-    if (count := values.size // (rows * columns)) > MOST_BANDS:
+    rows = values.sizes["lat"]
+    if (count := values.size // (rows * values.sizes["lon"])) > MOST_BANDS:
         raise InputError(
             f"{count:,} maps are left, and a GeoTIFF holds {MOST_BANDS:,}. Choose fewer."
         )
     top = float(values["lat"].max()) + north / 2.0
-    left = float(values["lon"].min()) - east / 2.0
+    left = float(columns.lon[0]) - east / 2.0
     return {
         "driver": "GTiff",
-        "width": columns,
+        "width": len(columns.lon),
         "height": rows,
         "count": count,
         "crs": "EPSG:4326",
@@ -51,11 +81,13 @@ def _profile(values: xr.DataArray, cube: xr.Dataset) -> dict[str, Any]:
     }
 
 
-def _fill(file: Any, values: xr.DataArray, cube: xr.Dataset) -> None:
+def _fill(file: Any, values: xr.DataArray, cube: xr.Dataset, columns: Columns) -> None:
     file.update_tags(**marks_in(cube.attrs))
     file.update_tags(**{f"class_{i}": name for i, name in enumerate(class_names(values))})
     for band, one in enumerate(selection.maps_of(values), 1):
-        file.write(one.values[::-1].astype(np.float32), band)
+        image = one.values[::-1].astype(np.float32)[:, columns.of_the_map]
+        image[:, columns.of_the_map < 0] = np.nan
+        file.write(image, band)
         file.set_band_description(band, f"{values.name}, {describe(one)}".strip(", "))
         file.set_band_unit(band, str(values.attrs.get("units", "")))
         file.update_tags(band, **selection.labels_of_map(one))
@@ -78,17 +110,17 @@ def write_geotiff(values: xr.DataArray, cube: xr.Dataset, path: Path) -> None:
 
     So we write the bytes ourselves or, if they are too many to hold, read the file back.
     """
-    values = _closed_at_the_date_line(values, cube)
-    profile = _profile(values, cube)
+    columns = _columns(values, selection.steps_of(values, cube)[1])
+    profile = _profile(values, cube, columns)
     if values.size <= MOST_VALUES_IN_MEMORY:
         with rasterio.MemoryFile() as image:
             with image.open(**profile) as file:
-                _fill(file, values, cube)
+                _fill(file, values, cube, columns)
             path.write_bytes(image.getbuffer())
         return
     try:
         with rasterio.open(path, "w", **profile) as file:
-            _fill(file, values, cube)
+            _fill(file, values, cube, columns)
         _check_whole(path)
     except RasterioIOError:
         _check_room_to_grow(path)
