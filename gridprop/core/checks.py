@@ -65,6 +65,15 @@ def _relabelled(result: Any, label: Callable[[Any], Any]) -> Any:
     return label(result) if isinstance(result, np.ndarray) else result
 
 
+def _with_coordinates_described(result: Any, arguments: list[Any]) -> Any:
+    """xarray drops the coordinates' attributes with the values', and so their units."""
+    result = result.copy(deep=False)
+    for name, coordinate in result.coords.variables.items():
+        for argument in (each for each in arguments if name in each.coords):
+            coordinate.attrs = argument[name].attrs | coordinate.attrs
+    return result
+
+
 def on_any_arrays(
     compute: Callable[[dict[str, Any]], Any], arrays: dict[str, Any], *, lazily: bool
 ) -> Any:
@@ -80,7 +89,8 @@ def on_any_arrays(
         if lazily:
             values = (np.asarray(v) if isinstance(v, list | tuple) else v for v in arrays.values())
             options = {"dask": "parallelized", "output_dtypes": [float], "keep_attrs": False}
-            return xarray.apply_ufunc(on_blocks, *values, join="inner", **options)
+            made = xarray.apply_ufunc(on_blocks, *values, join="inner", **options)
+            return _with_coordinates_described(made, labelled)
         spread = xarray.broadcast(*xarray.align(*labelled))
         plain = iter(spread)
         like = spread[0]

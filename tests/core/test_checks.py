@@ -93,3 +93,10 @@ def test_labels_broadcast_by_name():
     got = p1239.characteristics(["fof2"], lat=lat, lon=0, month=1, hour=hour, r12=50)["fof2"]
     one = p1239.characteristics(["fof2"], lat=30, lon=0, month=1, hour=9, r12=50)["fof2"]
     assert got.isel(lat=1, hour=1) == pytest.approx(one)
+
+
+def test_a_result_keeps_the_units_of_its_coordinates():
+    lat = ("lat", [0.0, 10.0], {"units": "degrees_north"})
+    temperature = xr.DataArray([280.0, 290.0], {"lat": lat}, ["lat"], attrs={"long_name": "air"})
+    n = p453.refractivity(temperature_k=temperature, pressure_hpa=1000, vapour_pressure_hpa=10)
+    assert n.lat.attrs == {"units": "degrees_north"} and "long_name" not in n.attrs

@@ -14,9 +14,10 @@ from gridprop.declare.inputs import Inputs
 from gridprop.earth import crs
 from gridprop.engine.jobs.attributes import with_own
 from gridprop.engine.jobs.axes import Coordinate
-from gridprop.engine.jobs.dates import FORECAST_ATTRIBUTES, activity_of
+from gridprop.engine.jobs.cell_methods import middles_of_groups, statistic_attributes
+from gridprop.engine.jobs.dates import FORECAST_ATTRIBUTES, TIME_ATTRIBUTES, activity_of
 from gridprop.engine.jobs.job import PLACE, Job, Result, place_names
-from gridprop.engine.jobs.statistics import cell_methods, groups_of
+from gridprop.engine.jobs.statistics import groups_of
 from gridprop.engine.jobs.steps import Reduce
 from gridprop.products.solar import inputs as solar
 from gridprop.version import FORMAT_VERSION, __version__
@@ -36,7 +37,7 @@ def variable_attributes(result: Result) -> dict[str, Any]:
     if {*PLACE} <= result.stages[-1].keys():
         attributes["grid_mapping"] = crs.NAME
     if result.steps:
-        attributes["cell_methods"] = cell_methods(result.steps)
+        attributes |= statistic_attributes(result.steps)
     if variable.labels:
         # CF allows few characters in a meaning, so a user's own names are kept beside them.
         words = [re.sub(r"[^\w.+@-]", "_", label, flags=re.ASCII) for label in variable.labels]
@@ -131,6 +132,12 @@ def _forecast_after_folds(job: Job, before: Labelled, dimensions: Collection[str
     return left, np.asarray(marks.max(folded)), attributes
 
 
+def time_of_groups(by: str, labels: Array, attributes: Mapping[str, Any]) -> Labelled:
+    """The coordinate `time` along the months or years into which dates are grouped."""
+    middles = middles_of_groups(by, labels, attributes).astype("datetime64[s]")
+    return (by,), middles, TIME_ATTRIBUTES | {"long_name": f"middle of the {by}"}
+
+
 def coordinates_of(job: Job) -> Coordinates:
     dimensions = {name: each for r in job.results.values() for name, each in r.stages[-1].items()}
     others: Coordinates = solar_coordinates(job)
@@ -138,6 +145,8 @@ def coordinates_of(job: Job) -> Coordinates:
         others["forecast"] = _forecast_after_folds(job, others["forecast"], dimensions)
     for axis in job.axes:
         others |= {name: ((axis.dimension,), *each) for name, each in axis.coordinates.items()}
+    if "date" not in dimensions and (groups := _groups(job, dimensions)):
+        others["time"] = time_of_groups(groups[0], *dimensions[groups[0]])
     if {*PLACE} <= dimensions.keys():
         others[crs.NAME] = crs.COORDINATE
     coordinates: Coordinates = {name: ((name,), *each) for name, each in dimensions.items()}

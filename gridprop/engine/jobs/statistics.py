@@ -1,8 +1,9 @@
 """A statistic: a variable and steps, taken in order. What each step leaves, and what is refused."""
 
 import re
+import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,9 @@ from gridprop.core.arrays import Array
 from gridprop.declare.product import Product
 from gridprop.declare.variables import Variable
 from gridprop.engine.jobs.axes import Coordinate
+from gridprop.engine.jobs.cell_methods import years_of_each_month
 from gridprop.engine.jobs.steps import AREA, Compare, Reduce, Step, parse_step
-from gridprop.errors import InputError
+from gridprop.errors import GridpropWarning, InputError
 from gridprop.products import common
 
 MOST_STATISTICS, MOST_STEPS = 100, 20
@@ -21,8 +23,7 @@ NAME = re.compile(r"[A-Za-z]\w{0,99}", re.ASCII)
 REGION = "region"
 GROUP_ATTRIBUTES = {"month": common.MONTH.attributes, "year": {"long_name": "year", "units": "1"}}
 KEEPS_A_FRACTION = ("mean", "min", "max", "median", "percentile")
-CF_METHODS = {"min": "minimum", "max": "maximum", "std": "standard_deviation"}
-CF_METHODS |= {"mean": "mean", "median": "median", "sum": "sum", "share": "mean"}
+SUITS_NAMES = ("count", "min", "max")  # the last two give the first and the last of the names
 Dimensions = dict[str, Coordinate]  # in order
 
 
@@ -45,7 +46,8 @@ def dimensions_after(step: Step, before: Dimensions, regions: tuple[str, ...]) -
     for name, coordinate in before.items():
         if name == "date" and step.by:
             labels, _ = groups_of(coordinate.values, step.by)
-            after[step.by] = Coordinate(labels, GROUP_ATTRIBUTES[step.by])
+            spans = years_of_each_month(coordinate.values) if step.by == "month" else {}
+            after[step.by] = Coordinate(labels, {**GROUP_ATTRIBUTES[step.by], **spans})
         elif name not in step.dimensions:
             after[name] = coordinate
     if AREA in step.over and regions:
@@ -86,13 +88,6 @@ def as_variable(
     return Variable(name, unit, f"{what}: {done}", (), labels=labels)
 
 
-def cell_methods(steps: tuple[Step, ...]) -> str:
-    """CF names only what a variable still has, and the area. The rest is a comment."""
-    over_area = [step.word for step in steps if isinstance(step, Reduce) and AREA in step.over]
-    method = CF_METHODS.get(over_area[0], "point") if over_area else "point"
-    return f"area: {method} ({', then '.join(step.text for step in steps)})"
-
-
 def _with_known_dimensions(
     step: Reduce, product: Product[Any], left: Dimensions, has_area: bool
 ) -> Reduce:
@@ -124,6 +119,24 @@ def _check_meaning(step: Reduce, before: list[Step], so_far: Variable, taken: Di
         ]
         if not (deciding and isinstance(deciding[-1], Compare)):
             raise InputError('a share comes after a comparison, such as ">= 50".')
+
+
+def _warn_of_arithmetic_on_names(
+    name: str, source: Variable, steps: list[Step], dimensions: Dimensions, regions: tuple[str, ...]
+) -> None:
+    """Names are stored as their places in a list, and those are not amounts."""
+    if source.labels_from:  # the inputs give the names, so one stands in for them
+        source = replace(source, labels=("",))
+    for done, step in enumerate(steps):
+        so_far = as_variable(name, source, tuple(steps[:done]), dimensions, regions)
+        if so_far.labels and (isinstance(step, Compare) or step.word not in SUITS_NAMES):
+            what = "the step before it gives" if done else f"{source.name} holds"
+            message = (
+                f"The statistic {name}, step {done + 1}, {step.text!r}: {what} names, not amounts. "
+                "The step works on their places in the list, counted from 0, so its result may "
+                "mean nothing."
+            )
+            warnings.warn(message, GridpropWarning, stacklevel=2)
 
 
 def source_of(product: Product[Any], name: str, typed: Any) -> Variable:
@@ -168,6 +181,7 @@ def parse_statistic(
             ) from None
         steps.append(step)
         left = dimensions_after(step, left, regions)
+    _warn_of_arithmetic_on_names(name, source, steps, dimensions, regions)
     return Statistic(source.name, tuple(steps))
 
 

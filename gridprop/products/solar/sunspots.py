@@ -27,7 +27,8 @@ Series = dict[Month, float]
 def _from_swpc(path: Path, text: str) -> tuple[Series, set[Month]]:
     """The numbers by month, and the months that are predicted."""
     records = parse_json(path, text)
-    series, predicted = {}, set()
+    series: Series = {}
+    predicted: set[Month] = set()
     for number, record in enumerate(records if isinstance(records, list) else [records], 1):
         fields = (
             {key.lower().replace("_", "-"): v for key, v in record.items()}

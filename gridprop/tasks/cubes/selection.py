@@ -22,6 +22,7 @@ from gridprop.products.common import HOUR, MONTH
 from gridprop.readers.files import as_path, files_behind
 from gridprop.readers.netcdf import open_netcdf
 from gridprop.readers.text import in_iso_order
+from gridprop.tasks.cubes.climatological_time import years_in
 from gridprop.tasks.cubes.origin import job_of, product_of, with_forecast_marked
 from gridprop.tasks.cubes.text import class_names, labels_of, site_text
 from gridprop.tasks.cubes.time_axis import without_time_axis
@@ -31,6 +32,10 @@ NEAR_FREQUENCY = 0.03  # as a share of it
 KINDS = {"hour": HOUR.kind, "month": MONTH.kind}
 VALUES_AT_ONCE = 16_000_000
 REGION_NAMES = {"latitude": "lat", "longitude": "lon"}  # a reanalysis keeps its own
+PLACE_ATTRIBUTES = {
+    "lat": {"standard_name": "latitude", "units": "degrees_north"},
+    "lon": {"standard_name": "longitude", "units": "degrees_east"},
+}
 
 
 def open_cube(source: Source) -> xr.Dataset:
@@ -44,6 +49,24 @@ def open_cube(source: Source) -> xr.Dataset:
             labels = np.array(json.loads(cube[name].attrs["labels"]), str)
             cube = cube.assign_coords({name: (name, labels, attributes)})
     return cube.rename({old: new for old, new in REGION_NAMES.items() if old in cube.dims})
+
+
+def with_units_of_places(cube: xr.Dataset) -> xr.Dataset:
+    """With latitude and longitude labelled as CF asks, and with no mention of absent bounds."""
+    cube = cube.copy()
+    for name, coordinate in cube.coords.variables.items():
+        attributes = PLACE_ATTRIBUTES.get(REGION_NAMES.get(str(name), str(name)), {})
+        coordinate.attrs = attributes | coordinate.attrs
+        if attributes and str(coordinate.attrs["units"]).lower() in (
+            "",
+            "deg",
+            "degree",
+            "degrees",
+        ):
+            coordinate.attrs["units"] = attributes["units"]
+        if coordinate.attrs.get("bounds") not in cube.variables:
+            coordinate.attrs.pop("bounds", None)
+    return cube
 
 
 def files_of(source: Source) -> list[Path]:
@@ -98,16 +121,24 @@ def position(coordinate: xr.DataArray, wanted: Any) -> int:
     text = str(wanted).strip()
     labels = labels_of(coordinate)
     number = _number(coordinate, text)
-    if name == "frequency" and (found_near := _near_frequency(coordinate, text)) is not None:
-        return found_near
     if number is not None and coordinate.dtype.kind in "iuf":
+        exact = np.flatnonzero(np.isclose(coordinate.values, number, rtol=1e-13, atol=0.0))
         found: Array = np.flatnonzero(np.isclose(coordinate.values, number, rtol=1e-5))
     else:
+        exact = np.flatnonzero([label == text for label in labels])
         found = np.flatnonzero(
             [label.lower() in (text.lower(), in_iso_order(text).lower()) for label in labels]
         )
+    if len(exact) == 1:
+        return int(exact[0])
+    if name == "frequency" and (found_near := _near_frequency(coordinate, text)) is not None:
+        return found_near
+    if len(exact) > 1:
+        along = coordinate.dims[0]
+        raise InputError(f"The cube has {name} = {text} more than once. Give a {along}.")
     if len(found) > 1:
-        raise InputError(f"The cube has {name} = {text} more than once. Give a date.")
+        alike = ", ".join(labels[index] for index in found[:24])
+        raise InputError(f"{name} = {text} could be any of {alike}. Give one exactly.")
     if not len(found):
         shown = labels if len(labels) <= 24 else [*labels[:3], "…", labels[-1]]
         raise InputError(f"The cube has no {name} = {text}. It has {', '.join(shown)}.")
@@ -133,9 +164,12 @@ def narrowed(values: xr.DataArray, cube: xr.Dataset, choices: Mapping[str, Any])
             hint = f" {did_you_mean(name, others)}" if others else ""
             raise InputError(f"The cube has no {name} to choose.{hint}")
         # A variable without it is the same for all of them.
-        if name not in values.coords or str(wanted).strip().lower() == "all":
+        if name not in values.coords:
             continue
         coordinate = values[name]
+        text = str(wanted).strip()
+        if text.lower() == "all" and text not in labels_of(coordinate):
+            continue
         found = list(
             dict.fromkeys(position(coordinate, each) for each in _listed(coordinate, wanted))
         )
@@ -245,6 +279,8 @@ def least_reaching(threshold: float) -> float:
 def labels_of_map(one: xr.DataArray) -> dict[str, Any]:
     """Its single-valued coordinates."""
     single = {str(name): c.values[()] for name, c in one.coords.items() if not c.ndim}
+    if "month" in single and years_in(one["month"]):  # a climatology is of no one year
+        single.pop("time", None)
     if isinstance(time := single.get("time"), np.datetime64):
         if "hour" in single:  # the cube's own time is that of the day
             time = time.astype("datetime64[D]") + np.timedelta64(round(3600 * single["hour"]), "s")

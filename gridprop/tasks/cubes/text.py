@@ -10,10 +10,21 @@ from gridprop.earth.sphere import wrap_longitude_deg
 from gridprop.readers.text import MONTH_NAMES
 from gridprop.tasks.cubes.origin import is_statistic, product_of
 
+TYPED_LENGTH = 9  # characters
+
 
 def labels_of(coordinate: xr.DataArray) -> list[str]:
     values = np.atleast_1d(coordinate.values)
-    return [f"{value:g}" if values.dtype.kind in "iuf" else str(value) for value in values]
+    if values.dtype.kind not in "iuf":
+        return [str(value) for value in values]
+    # Typed numbers keep their digits, so that a label can be chosen. Computed ones are cut short.
+    whole = [str(value).removesuffix(".0") for value in values]
+    short = [f"{value:g}" for value in values]
+    is_clear = len(set(short)) == len(set(whole))
+    return [
+        brief if is_clear and (len(full) > TYPED_LENGTH or float(brief) == float(full)) else full
+        for brief, full in zip(short, whole, strict=True)
+    ]
 
 
 def site_text(lat: float, lon: float) -> str:

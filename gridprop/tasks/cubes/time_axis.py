@@ -6,9 +6,11 @@ import numpy as np
 import xarray as xr
 
 from gridprop.core.arrays import Array
+from gridprop.engine.jobs.cell_methods import middles_of_groups
 from gridprop.engine.jobs.dates import TIME_ATTRIBUTES
 from gridprop.engine.jobs.statistics import GROUP_ATTRIBUTES
 from gridprop.products import common
+from gridprop.tasks.cubes.climatological_time import BOUNDS, years_in
 
 NOMINAL_YEAR = 2001  # for a month of no particular year
 MADE_FROM = "made_from"  # the attribute of time that names what it stands for
@@ -56,6 +58,9 @@ def with_time_axis(cube: xr.Dataset) -> xr.Dataset:
 def _stacked(cube: xr.Dataset, names: list[str], calendar: list[str]) -> xr.Dataset:
     cube = cube.expand_dims([name for name in names if name not in cube.dims])
     days = _days(calendar[0], cube[calendar[0]].values) if calendar else _days("month", np.ones(1))
+    years = years_in(cube["month"]) if calendar == ["month"] else {}
+    if years:
+        days = middles_of_groups("month", cube["month"].values, years)
     hours = cube["hour"].values if "hour" in names else np.zeros(1)
     times = np.add.outer(
         days.astype("datetime64[s]"), np.rint(3600 * hours).astype("timedelta64[s]")
@@ -63,7 +68,7 @@ def _stacked(cube: xr.Dataset, names: list[str], calendar: list[str]) -> xr.Data
     of_dates = [name for name in ("month",) if name not in names and name in cube.coords]
     cube = cube.drop_vars([*names, *of_dates]).stack(time=names, create_index=False)
     attributes = TIME_ATTRIBUTES | {"long_name": "time", "axis": "T", MADE_FROM: " ".join(names)}
-    return cube.assign_coords(time=("time", times.ravel(), attributes))
+    return cube.assign_coords(time=("time", times.ravel(), attributes | years))
 
 
 def _labels(name: str, times: Array) -> Array:
@@ -80,6 +85,8 @@ def without_time_axis(cube: xr.Dataset) -> xr.Dataset:
     names = cube["time"].attrs.get(MADE_FROM, "").split() if "time" in cube.dims else []
     if not names or not ATTRIBUTES.keys() >= set(names) or cube["time"].dtype.kind != "M":
         return cube
+    close = cube.close
+    cube = cube.drop_vars(BOUNDS, errors="ignore")
     every = {name: _labels(name, cube["time"].values) for name in names}
     labels = {name: np.array(list(dict.fromkeys(each))) for name, each in every.items()}
     shape = tuple(map(len, labels.values()))
@@ -98,6 +105,8 @@ def without_time_axis(cube: xr.Dataset) -> xr.Dataset:
         name for name, values in cube.variables.items() if "time" in values.dims and name != "time"
     ]
     plain = cube.drop_dims("time").assign_coords({n: (n, labels[n], ATTRIBUTES[n]) for n in names})
+    if "month" in names:
+        plain["month"].attrs = {**plain["month"].attrs, **years_in(cube["time"])}
     if "date" in names:
         days = _days("date", labels["date"]).astype("datetime64[s]")
         plain = plain.assign_coords(
@@ -106,5 +115,5 @@ def without_time_axis(cube: xr.Dataset) -> xr.Dataset:
         )
     plain = plain.assign_coords({name: unstacked(name) for name in timed if name in cube.coords})
     plain = plain.assign({name: unstacked(name) for name in timed if name not in cube.coords})
-    plain.set_close(cube.close)
+    plain.set_close(close)
     return plain

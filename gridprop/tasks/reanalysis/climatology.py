@@ -10,16 +10,18 @@ from gridprop import p453
 from gridprop.core.checks import SPELLINGS
 from gridprop.declare.kinds import Choice, parse_named
 from gridprop.earth import crs
-from gridprop.engine.drivers.labels import provenance
+from gridprop.engine.drivers.labels import provenance, time_of_groups
 from gridprop.engine.jobs.attributes import own_attributes, with_own
+from gridprop.engine.jobs.cell_methods import WITHIN_A_MONTH, first_days, years_of_each_month
 from gridprop.engine.jobs.job_file import JobFile, keyed
 from gridprop.errors import InputError, did_you_mean
 from gridprop.p453.air import ZERO_CELSIUS_K
 from gridprop.products.common import HOUR, MONTH
 from gridprop.products.refractivity.product import EDITION
-from gridprop.tasks.cubes.selection import REGION_NAMES
+from gridprop.tasks.cubes.selection import REGION_NAMES, with_units_of_places
 from gridprop.tasks.reanalysis.fields import open_fields
 
+FIRST_YEAR, LAST_YEAR = 1678, 2261  # those that xarray reads by default
 Conversions = dict[str, tuple[float, float]]  # a unit's spelling, and its factor and offset
 
 
@@ -110,14 +112,25 @@ def _averaged(result: xr.Dataset, path: str, by: tuple[str, ...] | None) -> xr.D
     if not times:
         raise InputError(f'{path} has no dimension of time to average over. Give average = "none".')
     result = _by_valid_time(result, times[0])
+    methods = {"cell_methods": "time: mean"} | ({WITHIN_A_MONTH: "mean"} if "month" in by else {})
+    result = result.assign({name: values.assign_attrs(methods) for name, values in result.items()})
     if not by:
         return result.mean(times[0], keep_attrs=True)
     for part in by:
-        labels = getattr(result[times[0]].dt, part).astype("int32").drop_attrs()
-        result = result.assign_coords({part: labels})
+        labels = getattr(result[times[0]].dt, part).values.astype("int32")
+        result = result.assign_coords({part: (times[0], labels)})
     mean = result.groupby(list(by)).mean(times[0], keep_attrs=True).transpose(*by, ...)
-    attributes = {"month": MONTH.attributes, "hour": HOUR.attributes}
-    return mean.assign_coords({part: mean[part].assign_attrs(attributes[part]) for part in by})
+    stamps = result[times[0]].dt
+    # A model may count its years from 0 or 1, which the usual calendar cannot follow.
+    is_dated = stamps.year.min() >= FIRST_YEAR and stamps.year.max() <= LAST_YEAR
+    years = (
+        years_of_each_month(first_days(stamps.year.values, stamps.month.values)) if is_dated else {}
+    )
+    attributes = {"month": {**MONTH.attributes, **years}, "hour": HOUR.attributes}
+    mean = mean.assign_coords({part: mean[part].assign_attrs(attributes[part]) for part in by})
+    if "month" not in by or not years:
+        return mean
+    return mean.assign_coords(time=time_of_groups("month", mean["month"].values, years))
 
 
 def climatology(file: JobFile) -> xr.Dataset:
@@ -172,4 +185,6 @@ def climatology(file: JobFile) -> xr.Dataset:
         backend="numpy",
         job_text=tomli_w.dumps(settings),
     )
+    attributes["source"] = f"{attributes['title']}. The weather is from the job's own file."
+    result = with_units_of_places(result)
     return _averaged(result, path, by).astype("float32").assign_attrs(with_own(attributes, own))

@@ -196,3 +196,20 @@ def test_pictures(cli):
     np.testing.assert_allclose(
         pd.read_csv("served.csv").served, small().served[..., 0].values.ravel()
     )
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [
+        ["dominant_mode", "median over hour"],
+        ["dominant_mode", ">= 2"],
+        ["dominant_mode", "max over hour", "mean over tx"],
+        ["snr", "argmax over tx", "mean over hour"],
+    ],
+)
+def test_arithmetic_on_names_is_warned_of(steps):
+    inputs = {"tx": ["JO22", "FN31"], "rx": "JN61", "month": 1, "r12": 50, "hour": [0, 12]}
+    inputs |= {"frequency_mhz": 7}
+    gridprop.cube("hf", statistics={"quiet": ["dominant_mode", "count over hour"]}, **inputs)
+    with pytest.warns(gridprop.GridpropWarning, match="names, not amounts"):
+        gridprop.cube("hf", statistics={"odd": steps}, **inputs)

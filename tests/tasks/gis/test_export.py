@@ -123,3 +123,40 @@ def test_refusals(refused, cube):
     assert "must end in" in refused("export", "cube.nc", "snr", "-o", "a.shp")
     with pytest.raises(gridprop.InputError, match="--r12"):
         gridprop.export(small_cube(), "snr", "a.nc")
+
+
+@pytest.mark.parametrize("lon", [(150, -150), (0, 360), (200, 240)])
+def test_a_geotiff_past_the_date_line_is_found_in_the_west(lon, tmp_path):
+    grid = gridprop.Grid(10, lat=(-40, 10), lon=lon)
+    cube = gridprop.cube("ionosphere", grid, variables="fof2", month=6, hour=12, r12=50)
+    with rasterio.open(gridprop.export(cube, "fof2", tmp_path / "a.tif")) as file:
+        assert -185 <= file.bounds.left < file.bounds.right <= 185
+        for east in cube.lon.values:
+            found = next(file.sample([((east + 180) % 360 - 180, -20)]))
+            assert found == cube.fof2.sel(lat=-20, lon=east).values.ravel()
+        assert np.isfinite(file.read(1)[0]).sum() <= cube.sizes["lon"] + 1
+
+
+def test_a_geotiff_that_cannot_be_moved_says_so(tmp_path):
+    grid = gridprop.Grid(7, lat=(0, 14), lon=(170, -169))
+    cube = gridprop.cube("ionosphere", grid, variables="fof2", month=6, hour=12, r12=50)
+    with pytest.warns(gridprop.GridpropWarning, match="past 180°"):
+        gridprop.export(cube, "fof2", tmp_path / "a.tif")
+
+
+@pytest.mark.parametrize("operator", ["zonmean", "mermean", "gridarea"])
+def test_cdo_finds_one_grid_in_a_dated_export(operator, tmp_path):
+    cube = gridprop.cube("ionosphere", gridprop.Grid(30), date="2025-01..2025-03", hour=12)
+    path = gridprop.export(cube, "fof2", tmp_path / "a.nc")
+    tool("cdo", "-s", operator, path, tmp_path / "b.nc")
+    assert tool("cdo", "-s", "showname", path).split() == ["fof2"]
+
+
+def test_cdo_reads_the_dates_and_places_of_a_models_calendar(tmp_path):
+    times = xr.date_range("2000-01-01", periods=3, freq="59D", calendar="noleap", use_cftime=True)
+    places = {"time": times, "lat": [0.0, 1.0], "lon": [0.0, 1.0]}
+    path = gridprop.export(
+        xr.DataArray(np.ones((3, 2, 2)), places, name="n"), "n", tmp_path / "a.nc"
+    )
+    assert tool("cdo", "-s", "showdate", path).split() == ["2000-01-01", "2000-03-01", "2000-04-29"]
+    assert "lonlat" in tool("cdo", "-s", "griddes", path)

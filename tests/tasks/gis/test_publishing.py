@@ -77,3 +77,34 @@ def test_bad_attributes(own):
 def test_tec_says_what_it_is():
     source = gridprop.cube("satellite", date=["2001-01", "2002-12"], hour=0).source
     assert "vertical path to a height of 20,200 km" in source and "takes a flux above" in source
+
+
+@pytest.mark.parametrize(
+    ("steps", "methods", "bounds"),
+    [  # the forms and the bounds of CF 1.11, section 7.4
+        (
+            ["max over hour", "mean over date by month"],
+            "time: maximum within years time: mean over years",
+            ["1996-01-01T00", "1998-02-01T00"],
+        ),
+        (
+            ["mean over date by month"],
+            "time: point within days time: median over days time: mean over years",
+            ["1996-01-01T06", "1998-01-31T06"],
+        ),
+    ],
+)
+def test_a_climatology_has_its_years(cli, steps, methods, bounds):
+    inputs = {
+        "date": ["1995-07", "1998-06"],
+        "hour": [6, 18],
+        "statistics": {"m": ["fof2", *steps]},
+    }
+    cube = gridprop.write(gridprop.cube("ionosphere", gridprop.Grid(60), **inputs), "cube.nc")
+    first = gridprop.export(cube, "m", "out.nc")
+    for path in (first, gridprop.export(first, "m", "again.nc", month="1,2")):
+        out = xr.load_dataset(path, decode_times=False)
+        assert out.m.cell_methods.startswith(f"{methods} (")
+        ends = out[out.time.climatology].assign_attrs(units=out.time.units).to_dataset(name="ends_")
+        np.testing.assert_array_equal(xr.decode_cf(ends)["ends_"][0], np.array(bounds, "M8[h]"))
+    assert cf_messages(cube) == cf_messages(first) == []

@@ -64,3 +64,14 @@ def test_a_reanalysis_becomes_a_climatology(cli, tmp_path):
 def test_a_reanalysis_with_wrong_units_is_refused(refused, tmp_path, change, message):
     reanalysis_job(tmp_path, **change)
     assert message in refused("run", "job.toml")
+
+
+@pytest.mark.parametrize("average", ["month", "month_and_hour", "hour", "all", "none"])
+def test_the_grid_keeps_its_units_and_its_coordinate_system(cli, tmp_path, average):
+    reanalysis_job(tmp_path, average=average)
+    assert cli("run", "job.toml").status == 0
+    assert cli("export", "job.nc", "n", "-o", "out.nc").status == 0
+    cube, out = map(xr.load_dataset, ("job.nc", "out.nc"))
+    assert (cube.latitude.units, out.lon.units) == ("degrees_north", "degrees_east")
+    assert cube.crs.grid_mapping_name == "latitude_longitude"
+    assert ("climatology_bounds" in out) == ("month" in average)
