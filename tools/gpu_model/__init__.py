@@ -5,13 +5,14 @@ executes the PTX that NVRTC makes. The model gives results and counts, and never
 
     python -m tools.gpu_model run JOB.toml --backend cuda    # any command of gridprop
     python -m pytest -p tools.gpu_model -m gpu               # even where there is a card
-    machine = tools.gpu_model.install()                      # in a script, before CuPy is used
+    machine = tools.gpu_model.install()                      # in a script, before CuPy is imported
 """
 
 import ctypes
 import functools
 import importlib
 import os
+import sys
 
 from .calls import Driver, Runtime
 from .capsules import redirect
@@ -22,6 +23,8 @@ from .machine import Machine, Settings
 @functools.cache
 def install() -> Machine:
     """Puts the model under CuPy for the rest of this process, and returns its state."""
+    if "cupy" in sys.modules:  # its compiled modules have then copied the real functions' addresses
+        raise RuntimeError("Install the model of a GPU before importing CuPy, dask.array or zarr.")
     os.environ.setdefault("CUPY_COMPILE_WITH_PTX", "1")
     os.environ.setdefault("CUPY_CACHE_DIR", str(BUILD_FOLDER / "cupy"))
     # CuPy will not start unless a library has the driver's name.
