@@ -71,6 +71,7 @@ def draw_step(data, values, *, is_level, is_fraction, is_exact, limit):
     return f"{word} over {', '.join(over)}{by}"
 
 
+@pytest.mark.filterwarnings("ignore:.*names, not amounts")  # an arg-max over noise gives names
 @pytest.mark.parametrize(
     ("name", "examples"),
     [("numpy", 12), ("cpu", 100), pytest.param("cuda", 60, marks=pytest.mark.gpu)],
