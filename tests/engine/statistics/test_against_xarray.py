@@ -14,6 +14,8 @@ from hypothesis import strategies as st
 import gridprop
 from gridprop import backends
 
+# Any step is tried on any values, names among them.
+pytestmark = pytest.mark.filterwarnings("ignore:.*names, not amounts")
 GRID = gridprop.Grid(12, (-24, 24), (0, 60))
 BOXES = {"west": (-6, -18, 18, 6), "east": (6, -6, 54, 30)}  # along the edges of cells
 INPUTS = {
@@ -71,7 +73,6 @@ def draw_step(data, values, *, is_level, is_fraction, is_exact, limit):
     return f"{word} over {', '.join(over)}{by}"
 
 
-@pytest.mark.filterwarnings("ignore:.*names, not amounts")  # an arg-max over noise gives names
 @pytest.mark.parametrize(
     ("name", "examples"),
     [("numpy", 12), ("cpu", 100), pytest.param("cuda", 60, marks=pytest.mark.gpu)],
