@@ -15,7 +15,7 @@ import tomli_w
 
 from gridprop.backends import choose_backend
 from gridprop.engine.drivers.computing import compute_tile
-from gridprop.engine.drivers.tiles import Layout, points_per_tile
+from gridprop.engine.drivers.sizing import tile_size
 from gridprop.engine.jobs.job import Job
 
 CONFIGS = Path(__file__).parent.parent / "configs"
@@ -98,5 +98,5 @@ def run_job(
 def compute_tiles(job: Job, backend_name: str = "cpu") -> None:
     """In this thread, and keeping none."""
     backend = choose_backend(backend_name)
-    for tile in Layout.of(job, points_per_tile(job, backend, packed=True)).tiles():
+    for tile in tile_size(job, backend, packed=True).layout(job).tiles():
         compute_tile(job, tile, backend, packed=True)

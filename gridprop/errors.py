@@ -24,6 +24,11 @@ class UnusedColumnsWarning(GridpropWarning):
     """A table has columns that are not inputs, and are not marked as passing through."""
 
 
+def counted(count: int, noun: str) -> str:
+    """Return a count with its noun, as in "1 tile" or "1,200 tiles"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def close_match(word: str, known: Iterable[str]) -> str | None:
     by_lower_case = {name.lower(): name for name in known}
     close = difflib.get_close_matches(word.lower(), by_lower_case, n=1)

@@ -42,6 +42,15 @@ class Backend:
         return work(self)
 
     @property
+    def resident_tile_bytes(self) -> int:
+        """Return the room that a card has for one tile of `resident` work, or 0 if it is none."""
+        return 0
+
+    def card_bytes(self, tiles: int, resident_bytes: int) -> int:
+        """Return the most that a run takes of a card, if each tile keeps so many bytes there."""
+        return 0
+
+    @property
     def description(self) -> str:
         return self.name
 

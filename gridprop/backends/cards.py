@@ -6,7 +6,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from gridprop.backends.cluster import on_cluster_worker
 
@@ -14,6 +14,8 @@ SLOTS_PER_CARD = 2  # one launch is copied back while the next is computed
 SLOT_BYTES = 256 * 2**20
 # A launch whose cells stay on the card needs no pinned twin, and takes more if the card has it.
 MOST_FOLDING_BYTES = 1280 * 2**20
+MOST_TILE_BYTES = 512 * 2**20
+GROWTH_BYTES = 32 * 2**20  # a slot's buffers are a multiple of it
 TABLE_BYTES = 256 * 2**20  # a year of atlases is half of it
 STACK_BYTES = 3000  # which the driver reserves for every thread that could be resident
 # Of CUDA's enumeration of a device's attributes.
@@ -73,13 +75,38 @@ def registers_at_half_occupancy(threads_per_multiprocessor: int) -> int:
     return 65536 // (threads // 2) // 8 * 8
 
 
-def folding_bytes(free_bytes: int) -> int:
-    """For one slot. Together they leave two thirds of the card alone."""
-    return min(max(free_bytes // (3 * SLOTS_PER_CARD), SLOT_BYTES), MOST_FOLDING_BYTES)
+def resident_threads(cupy: Any, card: int) -> int:
+    """Return how many threads a card can hold at once."""
+    attribute = cupy.cuda.runtime.deviceGetAttribute
+    return attribute(MULTIPROCESSORS, card) * attribute(THREADS_PER_MULTIPROCESSOR, card)
+
+
+def _fixed_bytes(threads: int) -> int:
+    return TABLE_BYTES + STACK_BYTES * threads
+
+
+class Budget(NamedTuple):
+    """How the free memory of one card is shared out."""
+
+    fixed_bytes: int  # for the tables and the threads' stacks
+    tile_bytes: int  # for the cells and accumulators that one slot keeps between its launches
+    launch_bytes: int  # for one launch of a slot that keeps a tile
+
+    @classmethod
+    def of(cls, free_bytes: int, threads: int) -> "Budget":
+        for_each_slot = (free_bytes - _fixed_bytes(threads)) // SLOTS_PER_CARD
+        # It goes down by halves, so that a run resumes although the free memory has changed a bit.
+        tile_bytes = MOST_TILE_BYTES
+        while tile_bytes > max(for_each_slot, SLOT_BYTES) // 2:
+            tile_bytes //= 2
+        # The launches of both slots together leave two thirds of a large card alone.
+        wanted = min(max(free_bytes // (3 * SLOTS_PER_CARD), SLOT_BYTES), MOST_FOLDING_BYTES)
+        launch_bytes = min(wanted, for_each_slot - tile_bytes) // GROWTH_BYTES * GROWTH_BYTES
+        return cls(_fixed_bytes(threads), tile_bytes, launch_bytes)
 
 
 def too_full(free_bytes: int, resident_threads: int) -> str | None:
-    needed = SLOTS_PER_CARD * SLOT_BYTES + TABLE_BYTES + STACK_BYTES * resident_threads
+    needed = SLOTS_PER_CARD * SLOT_BYTES + _fixed_bytes(resident_threads)
     if free_bytes >= needed:
         return None
     return (
@@ -102,9 +129,8 @@ def _room_or_fault(cupy: Any, card: int) -> int | str:
         if fault := too_old(attribute(MAJOR) + attribute(MINOR) / 10, nvrtc_major, advice):
             return fault
         cupy.cuda.Device(card).use()
-        threads = attribute(MULTIPROCESSORS) * attribute(THREADS_PER_MULTIPROCESSOR)
         free_bytes = cupy.cuda.runtime.memGetInfo()[0]
-        if fault := too_full(free_bytes, threads):
+        if fault := too_full(free_bytes, resident_threads(cupy, card)):
             return fault
         # Only a launch shows that driver, card and compiler all work.
         (cupy.zeros(1) + 1).get()

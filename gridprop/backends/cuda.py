@@ -16,6 +16,7 @@ from gridprop.backends.card_folds import CardFolder, compiling
 from gridprop.backends.interface import Kernel, inlined_source, interface
 from gridprop.backends.launch import LANE_MULTIPLE, Call, Choices, Outputs
 from gridprop.backends.slots import Card, Mirrored, Slot
+from gridprop.core import stopping
 from gridprop.core.arrays import Array
 from gridprop.errors import GridpropWarning
 
@@ -114,6 +115,7 @@ def _launch(
     staying: dict[str, int],
 ) -> tuple[dict[str, Mirrored], dict[str, Any]]:
     """Of the kernel's two results, `fetched` get pinned twins and `staying` only so many floats."""
+    stopping.check()
     order = call.order(outputs, lanes)
     spans = {stage: order.span(stage) for stage in call.stages}
     given = call.arrays(outputs, order) | {
@@ -196,6 +198,19 @@ class CudaBackend(KernelBackend):
             warnings.warn(f"One GPU is left out: {fault}", GridpropWarning, stacklevel=2)
         return cls(cupy, usable)
 
+    @property
+    def resident_tile_bytes(self) -> int:
+        return min(card.budget.tile_bytes for card in self.cards)
+
+    def card_bytes(self, tiles: int, resident_bytes: int) -> int:
+        slots = min(tiles, cards.SLOTS_PER_CARD) if resident_bytes else cards.SLOTS_PER_CARD
+        return max(
+            card.budget.fixed_bytes
+            + slots
+            * (resident_bytes + card.budget.launch_bytes if resident_bytes else cards.SLOT_BYTES)
+            for card in self.cards
+        )
+
     def _in_a_slot(self, work: Callable[[Slot], Result]) -> Result:
         slot = self._free_slots.get()
         try:
@@ -204,7 +219,8 @@ class CudaBackend(KernelBackend):
         except (RuntimeError, slot.card.cupy.cuda.memory.OutOfMemoryError) as error:
             raise OSError(
                 f"card {slot.card.number} failed ({cards.first_line(error)}); another program "
-                "may have taken its memory. --backend cpu does without it"
+                "may have taken its memory. A smaller tile_points in the job needs less, and "
+                "--backend cpu does without the card"
             ) from error
         finally:
             self._free_slots.put(slot)
@@ -237,13 +253,14 @@ class OnCard(KernelBackend):
         self.folder = CardFolder(slot.card.cupy)
 
     def launch(self, call: Call, outputs: Outputs) -> None:
+        room_bytes = self._slot.card.budget.launch_bytes
         if not outputs.may_stay:
-            for lanes in _launches(call, outputs, cards.SLOT_BYTES):
+            for lanes in _launches(call, outputs, min(room_bytes, cards.SLOT_BYTES)):
                 _launch_and_fetch(self._slot, call, outputs, lanes)
             return
         planes = len(outputs.exact)
         kept = self.folder.empty((planes, outputs.lanes))
-        for lanes in _launches(call, outputs, self._slot.card.folding_bytes):
+        for lanes in _launches(call, outputs, room_bytes):
             padded = lanes.stop - lanes.start
             count = min(lanes.stop, outputs.lanes) - lanes.start
             room = {"packed": 1, "exact": planes * padded}

@@ -1,6 +1,7 @@
 """All the memory and streams that gridprop holds on a GPU."""
 
 import atexit
+import contextvars
 import threading
 import weakref
 from collections.abc import Callable, Mapping
@@ -13,7 +14,6 @@ from gridprop.backends import cards
 from gridprop.core.arrays import Array
 
 ALIGNMENT_BYTES = 256
-GROWTH_BYTES = 32 * 2**20
 Result = TypeVar("Result")
 
 
@@ -25,7 +25,7 @@ class Card:
     def __init__(self, cupy: Any, number: int, free_bytes: int) -> None:
         self.cupy = cupy
         self.number = number
-        self.folding_bytes = cards.folding_bytes(free_bytes)
+        self.budget = cards.Budget.of(free_bytes, cards.resident_threads(cupy, number))
         threads = cupy.cuda.runtime.deviceGetAttribute(cards.THREADS_PER_MULTIPROCESSOR, number)
         self.registers = cards.registers_at_half_occupancy(threads)
         self._tables: dict[int, Any] = {}
@@ -90,17 +90,21 @@ class Slot:
         return stream
 
     def run(self, work: Callable[[], Result]) -> Result:
-        """On the slot's thread, where all its other methods must be called."""
-        return self._thread.submit(work).result()
+        """Do work on the slot's thread, where all its other methods must be called.
+
+        The work gets the caller's context, and so stops when the caller's run does.
+        """
+        return self._thread.submit(contextvars.copy_context().run, work).result()
 
     def _reserve(self, mirrored_bytes: int, device_bytes: int) -> None:
         cuda = self._cupy.cuda
         if self._device is None or self._device.mem.size < device_bytes:
             self._device = None  # give the old one back first
-            self._device = cuda.MemoryPointer(cuda.Memory(_rounded(device_bytes, GROWTH_BYTES)), 0)
+            size = _rounded(device_bytes, cards.GROWTH_BYTES)
+            self._device = cuda.MemoryPointer(cuda.Memory(size), 0)
         if self._pinned is None or len(self._pinned) < mirrored_bytes:
             self._pinned = None
-            size = _rounded(mirrored_bytes, GROWTH_BYTES)
+            size = _rounded(mirrored_bytes, cards.GROWTH_BYTES)
             pinned = cuda.PinnedMemoryPointer(cuda.PinnedMemory(size), 0)
             self._pinned = np.frombuffer(pinned, np.uint8, size)
 

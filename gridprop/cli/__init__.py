@@ -9,6 +9,7 @@ import sys
 import warnings
 from argparse import ArgumentParser
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from gridprop.cli.parser import build_drop_in_parser, build_parser
@@ -54,6 +55,14 @@ def _tune_process() -> None:
     bytes(31 * 2**20)
 
 
+def _exit_without_waiting() -> None:
+    """End the process now. Python would wait for any thread that is still in a long call."""
+    with suppress(OSError):
+        sys.stdout.flush()
+        sys.stderr.flush()
+    os._exit(INTERRUPTED)
+
+
 def _carry_out(parser: ArgumentParser, argv: Sequence[str] | None) -> int:
     if argv is None:  # else the process is the caller's
         _tune_process()
@@ -73,6 +82,8 @@ def _carry_out(parser: ArgumentParser, argv: Sequence[str] | None) -> int:
         return FAILURE
     except KeyboardInterrupt:
         print("gridprop: interrupted.", file=sys.stderr)
+        if argv is None:
+            _exit_without_waiting()
         return INTERRUPTED
     return 0
 

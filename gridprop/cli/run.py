@@ -7,7 +7,7 @@ from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from gridprop.backends import check_backend_name, ends_before_a_gpu_starts
+from gridprop.backends import check_backend_name, default_workers, ends_before_a_gpu_starts
 from gridprop.backends.cards import has_driver
 from gridprop.cli.parser import settings
 from gridprop.cli.values import typed_inputs
@@ -15,15 +15,12 @@ from gridprop.engine.drivers.labels import cube_attributes, first_forecast
 from gridprop.engine.drivers.progress import progress_bar
 from gridprop.engine.jobs.job import Job
 from gridprop.engine.jobs.job_file import JobFile
-from gridprop.engine.runs.run import Run, describe_bytes
+from gridprop.engine.runs.estimates import describe_bytes
+from gridprop.engine.runs.run import Run
 from gridprop.engine.writers.origin import write_marks_beside
 from gridprop.engine.writers.staging import check_output
-from gridprop.errors import InputError
+from gridprop.errors import InputError, counted
 from gridprop.products import product_named
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _forecasts(job: Job) -> list[str]:
@@ -33,10 +30,15 @@ def _forecasts(job: Job) -> list[str]:
 
 
 def _time(run: Run) -> str:
-    seconds = run.estimated_cpu_seconds
     if not run.backend or run.backend.name == "cuda":
-        return f"unknown here, but about {_duration(seconds)} on one core of a CPU"
-    return f"about {_duration(seconds / min(run.threads, run.layout.count))}"
+        return f"unknown here, but about {_duration(run.estimates.seconds(1))} on one core of a CPU"
+    return f"about {_duration(run.estimates.seconds(min(run.threads, default_workers())))}"
+
+
+def _memory(run: Run) -> str:
+    on_card = run.estimates.card_bytes
+    card = f" and at most {describe_bytes(on_card)} on a card" if on_card else ""
+    return describe_bytes(run.estimates.memory_bytes) + card
 
 
 def _duration(seconds: float) -> str:
@@ -50,17 +52,17 @@ def _plan(run: Run) -> list[str]:
     job = run.job
     where = "the cluster's workers"
     if run.backend:
-        where = f"{run.backend.description}, {_counted(run.threads, 'worker')}"
+        where = f"{run.backend.description}, {counted(run.threads, 'worker')}"
         may_choose = check_backend_name(run.backend_name, None) == "auto" and not job.numpy_only
         if may_choose and has_driver() and ends_before_a_gpu_starts(job.effort_s / run.threads):
             where += " (it should end before a GPU had started)"
 
     return [
         *_forecasts(job),
-        f"{job.product_name}: {_counted(job.cells, 'cell')} of {', '.join(job.names)}",
-        f"{_counted(run.layout.count, 'tile')} on {where}",
-        f"estimated size {describe_bytes(run.estimated_file_bytes)}, memory "
-        f"{describe_bytes(run.estimated_memory_bytes)}, time {_time(run)}",
+        f"{job.product_name}: {counted(job.cells, 'cell')} of {', '.join(job.names)}",
+        f"{counted(run.layout.count, 'tile')} on {where}",
+        f"estimated size {describe_bytes(run.estimates.file_bytes)}, memory {_memory(run)}, "
+        f"time {_time(run)}",
     ]
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from gridprop.backends import Backend
 from gridprop.backends.launch import Outputs, pack
+from gridprop.core import stopping
 from gridprop.core.arrays import Array
 from gridprop.declare.all_variables import means_all
 from gridprop.declare.form import Form, Typed
@@ -49,10 +50,13 @@ class Product(Form[Typed]):
     numpy_only: Callable[[Typed], str | None] = lambda inputs: None
     # Roughly, in seconds of the compiled kernels on one core, what a lane costs beyond its results.
     effort: Callable[[Typed, Collection[str]], float] = lambda inputs, names: 0.0
+    # What an evaluation costs whatever its number of lanes, in seconds beyond the engine's own.
+    fixed_effort: Callable[[Typed, Collection[str]], float] = lambda inputs, names: 0.0
+    # The most bytes that `evaluate` holds for a lane beyond its results, on the host or on a card.
+    working_bytes: Callable[[Typed, Collection[str]], int] = lambda inputs, names: 0
     attributes: Callable[[Typed], Mapping[str, Any]] = lambda inputs: {}  # more, for its cubes
     sources: Callable[[Typed], Iterable[str]] = lambda inputs: ()  # sentences on its data
     fixed_axes: Mapping[str, FixedAxis] = field(default_factory=dict)
-    least_tile_points: int = 1  # however long they take on the kernels: else launches cost more
     folds_on_the_card: bool = False  # its `evaluate` does, so a GPU wants large tiles of it
     # While only these change, it gets the same `Outputs.memo`. A tile has all their steps.
     cheap_inputs: frozenset[str] = frozenset()
@@ -151,6 +155,7 @@ class Product(Form[Typed]):
         memo: dict[str, Any] | None = None,
     ) -> dict[str, Array]:
         """Each variable as (*sweeps, lanes). If it `may_stay`, it is for the backend's `folder`."""
+        stopping.check()
         sources = self.with_sources(variable for variable in variables if variable.derivation)
         steps = {v.name: v.step for v in variables if packed and v.step}
         shapes = {v.name: self.sweep_shape(v, inputs) for v in self.with_sources(variables)}

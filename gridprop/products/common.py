@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from gridprop.backends.launch import Outputs
-from gridprop.core import ranges
+from gridprop.core import ranges, stopping
 from gridprop.core.arrays import Array
 from gridprop.declare.form import Typed
 from gridprop.declare.inputs import Input, Inputs, PerLane, unless
@@ -153,5 +153,6 @@ def lane_blocks(inputs: Typed, outputs: Outputs) -> Iterator[tuple[slice, Typed]
     cells_per_lane = max(array[..., 0].size for array in outputs.arrays.values())
     size = min(max(NUMPY_BLOCK_CELLS // cells_per_lane, 256), NUMPY_BLOCK_CELLS // 4)
     for start in range(0, outputs.lanes, size):
+        stopping.check()
         block = slice(start, start + size)
         yield block, inputs.take(block)

@@ -13,21 +13,13 @@ from gridprop.backends.launch import pack
 from gridprop.core.arrays import Array
 from gridprop.declare.inputs import Inputs
 from gridprop.declare.variables import Variable
-from gridprop.engine.drivers.tiles import Tile, region, results_in, spans_of
+from gridprop.engine.drivers.tiles import Tile, cells_of, region, results_in, spans_of
 from gridprop.engine.jobs.job import Job, Result
 from gridprop.engine.jobs.plan import looped_axes
 from gridprop.engine.statistics.chain import Chain
 
-# By name: an array in the shape of its region, or a `Partial` if the result is not tiled.
+# By name: an array in the shape of its region, or a `Partial` if the tile cannot finish the result.
 Outcomes = dict[str, Any]
-
-
-def _cells_of(job: Job, tile: Tile) -> Array:
-    """Its places, counted row after row of the grid."""
-    if job.needed_cells is not None:
-        return job.needed_cells[tile.columns.start : tile.columns.stop]
-    rows, columns = (np.arange(span.start, span.stop) for span in (tile.rows, tile.columns))
-    return np.add.outer(rows * job.grid.shape[1], columns).ravel()
 
 
 def _places_of(job: Job, tile: Tile, cells: Array) -> tuple[Array, Array]:
@@ -79,7 +71,7 @@ def _compute(job: Job, tile: Tile, backend: Backend, *, packed: bool) -> Outcome
     product = job.product
     folder = backend.folder
     results = results_in(job, tile)
-    cells = _cells_of(job, tile)
+    cells = cells_of(job, tile)
     lat, lon = _places_of(job, tile, cells)
     chains = {each.name: Chain(job, each, folder, cells, spans_of(job, tile)) for each in results}
     costly = [axis.dimension for axis in job.outer if not job.is_cheap(axis)]

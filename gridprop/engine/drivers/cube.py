@@ -12,7 +12,8 @@ from gridprop.backends.cluster import active_client
 from gridprop.engine.drivers.dask_hooks import dask_array_of, part_behind
 from gridprop.engine.drivers.labels import empty_cube, variable_attributes
 from gridprop.engine.drivers.lazy import Part, Recipe
-from gridprop.engine.drivers.tiles import backend_for, points_per_tile
+from gridprop.engine.drivers.sizing import tile_size
+from gridprop.engine.drivers.tiles import backend_for
 from gridprop.engine.jobs.grid import Grid
 from gridprop.engine.jobs.job import Job, Selection
 from gridprop.engine.jobs.making import make_job
@@ -33,7 +34,7 @@ def lazy_cube(
         job=job,
         backend_name=name,
         asked_tile_points=tile_points,
-        tile_points=points_per_tile(job, local, packed=False, asked=tile_points),
+        tile_size=tile_size(job, local, packed=False, asked=tile_points),
         token=uuid.uuid4().hex,
     )
     empty = empty_cube(job, local.name if local else name)

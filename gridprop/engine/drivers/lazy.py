@@ -17,10 +17,11 @@ from dask.highlevelgraph import HighLevelGraph
 from gridprop.backends import Backend
 from gridprop.core.arrays import Array
 from gridprop.engine.drivers.computing import Outcomes, compute_tile
+from gridprop.engine.drivers.joining import Joining
+from gridprop.engine.drivers.sizing import TileSize
 from gridprop.engine.drivers.tiles import Layout, Tile, backend_for, region
 from gridprop.engine.drivers.workers import Task, on_threads
 from gridprop.engine.jobs.job import Job, Selection
-from gridprop.engine.statistics.gathering import gathered
 from gridprop.readers.files import Reader
 
 MOST_UNREAD_BYTES = 256 * 2**20
@@ -38,7 +39,7 @@ class Recipe(Reader):
     job: Job
     backend_name: str
     asked_tile_points: int | None
-    tile_points: int
+    tile_size: TileSize
     token: str
 
     @property
@@ -65,8 +66,11 @@ def _compute(recipe: Recipe, job: Job, tile: Tile) -> Outcomes:
     return compute_tile(job, tile, recipe.backend, packed=False)
 
 
-def _gather(name: str, job: Job, *tiles: Outcomes) -> Array:
-    return gathered(job, job.results[name], (outcomes[name] for outcomes in tiles))
+def _join(name: str, tiles: Sequence[Tile], job: Job, *outcomes: Outcomes) -> Array:
+    joining = Joining(job, job.results[name])
+    for tile, of_tile in zip(tiles, outcomes, strict=True):
+        joining.add(tile, of_tile.get(name, {}))
+    return joining.values()
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +115,7 @@ class Part:
         return tokenize(self.recipe.token, group, dict(self.selection))
 
     def _layout(self, names: Sequence[str]) -> Layout:
-        return Layout.of(self.recipe.job.part(names, self.selection), self.recipe.tile_points)
+        return self.recipe.tile_size.layout(self.recipe.job.part(names, self.selection))
 
     @cached_property
     def _group_layout(self) -> Layout:
@@ -135,15 +139,15 @@ class Part:
         keys = {tile: (tiles_name, number) for number, tile in enumerate(layout.tiles())}
         for tile, key in keys.items():
             tiles[key] = (partial(_compute, tile=tile), recipe_key, job_key)
-        if result.is_tiled:
+        if layout.is_tiled(result):
             tile_shape = [sizes[0] for sizes in self.chunks]
             for tile, key in keys.items():
                 spans = zip(region(layout.job, tile, result), tile_shape, strict=True)
                 block = tuple(span.start // size for span, size in spans)
                 blocks[name, *block] = (operator.itemgetter(self.name), key)
         else:
-            gather = partial(_gather, self.name)
-            blocks[name, *[0] * self.ndim] = (gather, job_key, *keys.values())
+            join = partial(_join, self.name, list(keys))
+            blocks[name, *[0] * self.ndim] = (join, job_key, *keys.values())
         layers = {tiles_name: tiles, name: blocks}
         return HighLevelGraph(layers, {tiles_name: set(), name: {tiles_name}}), name
 
@@ -160,7 +164,7 @@ class Part:
 
         def keep(tile: Tile, outcomes: Outcomes) -> None:
             for name, outcome in outcomes.items():
-                if job.results[name].is_tiled:
+                if layout.is_tiled(job.results[name]):
                     spans = region(job, tile, job.results[name])
                     arrays[name][tuple(slice(span.start, span.stop) for span in spans)] = outcome
                 else:
@@ -171,8 +175,8 @@ class Part:
         else:
             with on_threads() as workers:
                 workers.run_each(tiles, task_of, keep)
-        whole = (name for name in names if not job.results[name].is_tiled)
-        return arrays | {name: _gather(name, job, *partials.values()) for name in whole}
+        whole = (name for name in names if not layout.is_tiled(job.results[name]))
+        return arrays | {name: _join(name, tiles, job, *partials.values()) for name in whole}
 
     def values(self) -> Array:
         """Computed now, with the variables that share its work if there is room to keep them."""

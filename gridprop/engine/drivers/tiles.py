@@ -5,23 +5,16 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from gridprop.backends import Backend, KernelBackend, choose_backend, default_workers
-from gridprop.backends.launch import LANE_MULTIPLE
-from gridprop.declare.kinds import Number, parse_named
+import numpy as np
+
+from gridprop.backends import Backend, choose_backend, default_workers
+from gridprop.core.arrays import Array
+from gridprop.engine.jobs.effort import seconds_for
 from gridprop.engine.jobs.job import Job, Result
-from gridprop.engine.jobs.plan import bytes_per_point, looped_axes
+from gridprop.engine.jobs.plan import bytes_per_point, looped_axes, state_bytes
+from gridprop.engine.statistics.chain import first_divided_step
 
-MOST_TILE_POINTS = 2**16  # a whole 1° map
-MOST_TILE_BYTES = 128 * 2**20
-LONGEST_TILE_SECONDS = 1.3  # it is how long Ctrl-C waits
-LEAST_FOLDED_POINTS = 2048  # with fewer, Python takes longer than the kernels
 MOST_TILE_STEPS = 256
-MOST_FOLDED_TILE_BYTES = 512 * 2**20
-TILE_POINTS = Number("points", 1, 2**22, whole=True)
-
-# A job of few months is cut finer, so that several workers have something to do.
-FEWEST_TILES = 8
-SMALLEST_SHARED_TILE_POINTS = 4096
 
 
 class Tile(NamedTuple):
@@ -30,7 +23,8 @@ class Tile(NamedTuple):
     columns: range
 
 
-def _even_part(length: int, most: int) -> int:
+def even_part(length: int, most: int) -> int:
+    """Return the size of the fewest equal parts of `length` that are no larger than `most`."""
     return math.ceil(length / math.ceil(length / max(most, 1)))
 
 
@@ -40,31 +34,6 @@ def _spans(length: int, size: int) -> list[range]:
 
 def backend_for(job: Job, name: str, workers: int | None = None) -> Backend:
     return choose_backend(name, job.numpy_only, job.effort_s / (workers or default_workers()))
-
-
-def points_per_tile(
-    job: Job, backend: Backend | None, *, packed: bool, asked: int | None = None
-) -> int:
-    """Neither the card nor the workers count, so a run resumes with others. A cluster is None."""
-    if asked is not None:
-        return int(parse_named("tile_points", TILE_POINTS, asked))
-    point_bytes = bytes_per_point(job, packed=packed)
-    if backend and backend.name == "cuda" and (job.has_statistics or job.product.folds_on_the_card):
-        # Its cells stay on the card, and it has nothing to deflate.
-        return max(min(backend.lanes_that_fill, MOST_FOLDED_TILE_BYTES // point_bytes), 1)
-    looped = looped_axes(job)
-    slowness = (backend or (Backend if job.numpy_only else KernelBackend)).slowness
-    point_s = slowness * job.place_effort_s(looped)
-    rows, columns = job.shape
-    bands = math.ceil(FEWEST_TILES / math.prod(len(a) for a in job.outer if a not in looped))
-    least = max(job.product.least_tile_points, LEAST_FOLDED_POINTS if looped else 1)
-    most = min(
-        MOST_TILE_POINTS,
-        MOST_TILE_BYTES // point_bytes,
-        max(int(LONGEST_TILE_SECONDS / point_s), LANE_MULTIPLE, int(least / slowness)),
-        max(math.ceil(rows / bands) * columns, SMALLEST_SHARED_TILE_POINTS),
-    )
-    return max(most, 1)
 
 
 @dataclass(frozen=True)
@@ -87,10 +56,10 @@ class Layout:
             if axis in looped:
                 steps.insert(0, len(axis))
             else:
-                steps.insert(0, 1 if axis.covers else _even_part(len(axis), room))
+                steps.insert(0, 1 if axis.covers else even_part(len(axis), room))
                 room //= steps[0]
         return cls(
-            job, tuple(steps), _even_part(rows, points // columns), _even_part(columns, points)
+            job, tuple(steps), even_part(rows, points // columns), even_part(columns, points)
         )
 
     @property
@@ -109,7 +78,33 @@ class Layout:
         steps = (
             n for axis, n in zip(self.job.outer, self.steps, strict=True) if axis not in looped
         )
-        return math.prod(steps) * self.rows * self.columns * bytes_per_point(self.job, packed=True)
+        points = math.prod(steps) * self.rows * self.columns
+        return points * bytes_per_point(self.job, packed=True) + self.divided_bytes // self.count
+
+    @property
+    def _first_tile(self) -> Tile:
+        return Tile(tuple(map(range, self.steps)), range(self.rows), range(self.columns))
+
+    def is_tiled(self, result: Result) -> bool:
+        """Return whether each tile finishes a part of this result, which then needs no joining."""
+        return _is_finished_in(self.job, self._first_tile, result)
+
+    @property
+    def divided_bytes(self) -> int:
+        """Return the size of all the states that the tiles leave of folds over divided axes."""
+        job = self.job
+        parts = {a.dimension: len(spans) for a, spans in zip(job.outer, self._along, strict=False)}
+        spans = spans_of(job, self._first_tile)
+        divided = ((each, first_divided_step(job, each, spans)) for each in job.results.values())
+        return sum(
+            state_bytes(job, each, step, parts) for each, step in divided if step is not None
+        )
+
+    def tile_seconds(self, slowness: float, places: int | None = None) -> float:
+        """Return roughly how long one core takes to compute a tile, or one of so many places."""
+        counts = {a.dimension: count for a, count in zip(self.job.outer, self.steps, strict=True)}
+        places = self.rows * self.columns if places is None else places
+        return seconds_for(self.job, counts, places, slowness)
 
     def tiles(self) -> list[Tile]:
         return [
@@ -120,7 +115,7 @@ class Layout:
     def tile_sizes(self, result: Result) -> tuple[tuple[int, ...], ...]:
         """Along each of its dimensions, as dask gives an array's chunks."""
         names = *(axis.dimension for axis in self.job.outer), *self.job.place_dimensions
-        spans = dict(zip(names, self._along, strict=False)) if result.is_tiled else {}
+        spans = dict(zip(names, self._along, strict=False)) if self.is_tiled(result) else {}
         return tuple(
             tuple(map(len, spans.get(dimension, [range(size)])))
             for dimension, size in result.sizes.items()
@@ -142,14 +137,26 @@ def spans_of(job: Job, tile: Tile) -> dict[str, range]:
     return dict(zip(names, (*tile.steps, tile.rows, tile.columns), strict=False))
 
 
+def cells_of(job: Job, tile: Tile) -> Array:
+    """Return the numbers of a tile's places, which are counted row after row of the grid."""
+    if job.needed_cells is not None:
+        return job.needed_cells[tile.columns.start : tile.columns.stop]
+    rows, columns = (np.arange(span.start, span.stop) for span in (tile.rows, tile.columns))
+    return np.add.outer(rows * job.grid.shape[1], columns).ravel()
+
+
 def results_in(job: Job, tile: Tile) -> list[Result]:
     """A result that does not depend on an outer axis belongs to the first tile along it."""
     moved = {axis.dimension for axis, span in zip(job.outer, tile.steps, strict=True) if span.start}
     return [result for result in job.results.values() if moved <= result.stages[0].keys()]
 
 
+def _is_finished_in(job: Job, tile: Tile, result: Result) -> bool:
+    return result.crossing is None and first_divided_step(job, result, spans_of(job, tile)) is None
+
+
 def tiled_results_in(job: Job, tile: Tile) -> list[Result]:
-    return [result for result in results_in(job, tile) if result.is_tiled]
+    return [result for result in results_in(job, tile) if _is_finished_in(job, tile, result)]
 
 
 def region(job: Job, tile: Tile, result: Result) -> tuple[range, ...]:

@@ -3,6 +3,7 @@
 import itertools
 import pickle
 import queue
+import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
@@ -12,11 +13,14 @@ from typing import Any, NamedTuple, TypeVar
 
 from gridprop.backends import default_workers
 from gridprop.backends.cluster import active_client
+from gridprop.core.stopping import obey
 from gridprop.declare.kinds import Number, parse_named
 from gridprop.errors import InputError, require_extra
 
 WORKERS = Number("", 1, 1024, whole=True)
 CONNECT_SECONDS = 10
+# How long Ctrl-C waits for a call that cannot stop, such as the compilation of a GPU's kernel.
+PATIENCE_SECONDS = 1.5
 TASKS_PER_CLUSTER_THREAD = 2  # so that none waits for the network
 Item = TypeVar("Item")
 
@@ -90,8 +94,10 @@ class Workers(ABC):
 class Threads(Workers):
     def __init__(self, count: int) -> None:
         self.sharing_memory = count
-        self._pool = ThreadPoolExecutor(count)
-        self._schedulers = ThreadPoolExecutor(count)  # dask's local scheduler waits for its graph
+        self._stop_signal = threading.Event()
+        pool = partial(ThreadPoolExecutor, count, initializer=partial(obey, self._stop_signal))
+        self._pool = pool()
+        self._schedulers = pool()  # dask's local scheduler waits for its graph
 
     @property
     def room(self) -> int:
@@ -106,7 +112,7 @@ class Threads(Workers):
         return self._schedulers.submit(get, task.graph, task.key, pool=self._pool, callbacks=[])
 
     def _cancel(self, futures: list[Any]) -> None:
-        """A thread cannot be stopped. `close` waits for it."""
+        """Leave them be: `close` tells the threads to stop, and waits for them."""
 
     def run_together(self, blocks: Sequence[Any], keep: Callable[[int, Any], None]) -> None:
         import dask
@@ -114,9 +120,17 @@ class Threads(Workers):
         kept = [dask.delayed(partial(keep, number))(block) for number, block in enumerate(blocks)]
         dask.compute(*kept, scheduler="threads", pool=self._pool)
 
-    def close(self) -> None:
-        self._pool.shutdown(cancel_futures=True)
+    def _wait_for_the_threads(self) -> None:
+        self._pool.shutdown()
         self._schedulers.shutdown()
+
+    def close(self, patience_s: float | None = None) -> None:
+        """Start no more tasks, tell those under way to stop, and wait at most so long for them."""
+        self._stop_signal.set()
+        self._pool.shutdown(wait=False, cancel_futures=True)
+        waiting = threading.Thread(target=self._wait_for_the_threads, daemon=True)
+        waiting.start()
+        waiting.join(patience_s)
 
 
 class Cluster(Workers):
@@ -162,10 +176,14 @@ def thread_count(workers: int | None) -> int:
 @contextmanager
 def on_threads(workers: int | None = None) -> Iterator[Workers]:
     threads = Threads(thread_count(workers))
+    patience_s = None
     try:
         yield threads
+    except KeyboardInterrupt:
+        patience_s = PATIENCE_SECONDS
+        raise
     finally:
-        threads.close()
+        threads.close(patience_s)
 
 
 @contextmanager
@@ -200,5 +218,5 @@ def connected(address: str | None) -> Iterator[Any]:
 
 
 def workers_of(client: Any, threads: int | None) -> AbstractContextManager[Workers]:
-    """Leaving the block waits for every thread, so that none writes afterwards."""
+    """Return the workers for a `with` block. Once it is left, none of them starts another task."""
     return _on_cluster(client) if client else on_threads(threads)

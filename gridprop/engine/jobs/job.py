@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import tomli_w
 
+from gridprop.backends.folds import Fold
 from gridprop.core.arrays import Array
 from gridprop.declare.form import Given
 from gridprop.declare.inputs import Inputs
@@ -52,9 +53,19 @@ class Result(NamedTuple):
     def shape(self) -> tuple[int, ...]:
         return tuple(self.sizes.values())
 
-    @property
-    def is_tiled(self) -> bool:
-        return self.crossing is None
+    def fold_at(self, number: int) -> Fold:
+        """Return the fold of the step with this number, which must not be a comparison."""
+        step = self.steps[number]
+        assert isinstance(step, Reduce)
+        return step.fold
+
+
+class Efforts(NamedTuple):
+    """What one evaluation takes, in rough seconds of the compiled kernels on one core."""
+
+    lane_s: float
+    cheap_lane_s: float  # if only cheap inputs have changed since the last evaluation
+    fixed_s: float  # whatever the number of lanes
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -253,24 +264,23 @@ class Job:
         return axis.input_names <= self.product.cheap_inputs
 
     @cached_property
-    def _lane_efforts_s(self) -> tuple[float, float]:
-        """Of a step, and of one that changes only cheap inputs."""
-        names = [variable.name for variable in self.variables]
-        return (
-            max(self.product.lane_effort_s(inputs, self.variables) for inputs in self.samples),
-            max(self.product.cheap_effort(inputs, names) for inputs in self.samples),
+    def efforts(self) -> Efforts:
+        """Return what the costliest of the job's evaluations takes."""
+        product = self.product
+        names = [variable.name for variable in product.with_sources(self.variables)]
+        return Efforts(
+            max(product.lane_effort_s(inputs, self.variables) for inputs in self.samples),
+            max(product.cheap_effort(inputs, names) for inputs in self.samples),
+            max(product.fixed_effort(inputs, names) for inputs in self.samples),
         )
-
-    def place_effort_s(self, axes: Iterable[Axis]) -> float:
-        """Of one place, through every step of these outer axes."""
-        axes = list(axes)
-        whole_s, cheap_s = self._lane_efforts_s
-        whole_steps = math.prod(len(axis) for axis in axes if not self.is_cheap(axis))
-        return whole_steps * whole_s + (math.prod(map(len, axes)) - whole_steps) * cheap_s
 
     @cached_property
     def effort_s(self) -> float:
-        return math.prod(self.shape) * self.place_effort_s(self.outer)
+        """Return the seconds that the job's lanes take on one core, which a GPU could shorten."""
+        whole = math.prod(len(axis) for axis in self.outer if not self.is_cheap(axis))
+        cheap = math.prod(map(len, self.outer)) - whole
+        of_a_place_s = whole * self.efforts.lane_s + cheap * self.efforts.cheap_lane_s
+        return math.prod(self.shape) * of_a_place_s
 
     def on(self, grid: Grid) -> "Job":
         """The same on another grid, for results that keep their places."""

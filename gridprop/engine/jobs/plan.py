@@ -1,6 +1,7 @@
 """The order in which a tile takes its steps, and the memory that it then needs."""
 
 import math
+from collections.abc import Mapping
 
 from gridprop.backends import folds
 from gridprop.declare.variables import Variable
@@ -10,6 +11,8 @@ from gridprop.engine.jobs.statistics import Dimensions
 from gridprop.engine.jobs.steps import AREA, GROUPS, Reduce
 
 STATE_BYTES = 48  # three float64, and as much again while they are merged
+LANE_BYTES = 400  # a lane's place and inputs, and their copies on the way to a kernel
+STATE_OBJECT_BYTES = 500  # what Python needs for a state, whatever its size
 KEPT_CELL_BYTES = 12  # a median's cell, and its copies for sorting
 
 
@@ -53,7 +56,7 @@ def _held_bytes(job: Job, result: Result) -> int:
             total += KEPT_CELL_BYTES * _size(before, under_way)
         else:
             total += STATE_BYTES * _size(after, under_way)
-    if result.is_tiled and (result.steps or order):
+    if result.crossing is None and (result.steps or order):
         total += 4 * _size(result.stages[-1], list(dict.fromkeys(order + sweeps)))
     return total
 
@@ -71,7 +74,27 @@ def bytes_per_point(job: Job, *, packed: bool) -> int:
 
     direct = sum(size(variable) * item_bytes(variable) for variable in job.variables)
     derived = 8 * sum(map(size, sources))  # deriving makes temporaries of their size
-    return direct + derived + sum(_held_bytes(job, result) for result in job.results.values())
+    names = [variable.name for variable in product.with_sources(job.variables)]
+    working = LANE_BYTES + max(product.working_bytes(inputs, names) for inputs in job.samples)
+    return direct + derived + working + sum(_held_bytes(job, r) for r in job.results.values())
+
+
+def state_bytes(job: Job, result: Result, number: int, parts: Mapping[str, int]) -> int:
+    """Return the size of the states that all the tiles leave of one step of a statistic.
+
+    `parts` says into how many parts the tiles divide each outer axis.
+    """
+    step = result.steps[number]
+    assert isinstance(step, Reduce)
+    before, after = result.stages[number : number + 2]
+    sweeps = [axis.dimension for axis in job.sweeps]
+    keys = _size(after, [name for name in after if name not in (*sweeps, *job.place_dimensions)])
+    states = keys * math.prod(parts.get(name, 1) for name in step.dimensions)
+    places = math.prod(job.shape)
+    if isinstance(step.fold, folds.Quantile):
+        others = [name for name in before if name not in job.place_dimensions]
+        return states * STATE_OBJECT_BYTES + 4 * places * _size(before, others)
+    return states * (STATE_OBJECT_BYTES + 8 * len(step.fold.empty) * places * _size(after, sweeps))
 
 
 def gathered_bytes(job: Job, result: Result) -> int:
@@ -82,7 +105,7 @@ def gathered_bytes(job: Job, result: Result) -> int:
     before, after = result.stages[result.crossing : result.crossing + 2]
     assert isinstance(step, Reduce)
     sweeps = [axis.dimension for axis in job.sweeps]
-    objects = 500 * _size(after, [name for name in after if name not in sweeps])
+    objects = STATE_OBJECT_BYTES * _size(after, [name for name in after if name not in sweeps])
     if not isinstance(step.fold, folds.Quantile):
         return objects + STATE_BYTES * _size(after, list(after))
     places = math.prod(job.grid.shape)

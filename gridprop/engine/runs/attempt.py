@@ -1,19 +1,24 @@
 """One attempt at a run: recover the tiles of earlier ones, and compute the rest."""
 
 import base64
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from gridprop.engine.drivers.joining import Joining, in_passes
 from gridprop.engine.drivers.progress import Progress
 from gridprop.engine.drivers.tiles import Tile
 from gridprop.engine.drivers.workers import Workers
-from gridprop.engine.runs.journal import append_entry, entry_at, read_entries
+from gridprop.engine.runs.journal import append_entry, count_lines, entry_at, read_entries
 from gridprop.engine.runs.pipeline import Encoded, Work, run_tiles
-from gridprop.engine.statistics.gathering import from_bytes, gathered
+from gridprop.engine.statistics.gathering import from_bytes
 from gridprop.engine.writers import staging
 from gridprop.engine.writers.store import Store
+from gridprop.errors import GridpropWarning, counted
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -32,8 +37,10 @@ class Attempt:
 
     store: Store
     cube: "Dataset | None"
-    done: dict[int, str] = field(default_factory=dict)  # the backend of each finished tile
-    _starts: dict[int, int] = field(default_factory=dict)  # of each in the journal
+    done: dict[int, str] = field(default_factory=dict)  # the backend of each tile in the journal
+    _starts: dict[int, int] = field(default_factory=dict)  # where each stands in the journal
+    # The entries of tiles that are in the file, and wait for the store's receipt.
+    _waiting: dict[Tile, dict[str, Any]] = field(default_factory=dict)
     _is_laid_out: bool = False
 
     @cached_property
@@ -49,25 +56,44 @@ class Attempt:
             self.store.create(self.cube)
             self._is_laid_out = True
 
-    def _keep(self, tile: Tile, encoded: Encoded) -> None:
-        number = self.numbers[tile]
-        receipt = self.store.add(tile, encoded.items)
-        entry = {"tile": number, "backend": encoded.backend, "receipt": receipt}
-        if encoded.partials:
-            entry["partials"] = base64.b64encode(encoded.partials).decode()
-        self._starts[number] = append_entry(self.journal, entry)
-        self.done[number] = encoded.backend
+    def _enter_receipts(self, *, at_any_cost: bool) -> None:
+        for tile, receipt in self.store.receipts(at_any_cost=at_any_cost).items():
+            entry = self._waiting.pop(tile) | {"receipt": receipt}
+            self._starts[entry["tile"]] = append_entry(self.journal, entry)
+            self.done[entry["tile"]] = entry["backend"]
 
-    def recover(self, journal: Path) -> None:
-        self.lay_out()
+    def _keep(self, tile: Tile, encoded: Encoded) -> None:
+        self._waiting[tile] = {"tile": self.numbers[tile], "backend": encoded.backend}
+        if encoded.partials:
+            self._waiting[tile]["partials"] = base64.b64encode(encoded.partials).decode()
+        self.store.add(tile, encoded.items)
+        self._enter_receipts(at_any_cost=False)
+
+    def recover(self, journals: Sequence[Path]) -> None:
+        """Move the tiles that these journals list into this attempt's file."""
+        listed: set[int] = set()
+        unreadable = 0
         tiles = list(self.numbers)
-        old = journal.with_suffix(".cube")
-        entries = {tiles[e["tile"]]: e for e in read_entries(journal) if e["tile"] not in self.done}
-        receipts = {tile: entry["receipt"] for tile, entry in entries.items()}
-        for tile, items in self.store.salvage(old, receipts):
-            self._keep(tile, Encoded(entries[tile]["backend"], items, _partials_in(entries[tile])))
-        staging.remove(journal)
-        staging.remove(old)
+        for journal in journals:
+            self.lay_out()
+            old = journal.with_suffix(".cube")
+            readable = list(read_entries(journal))
+            unreadable += count_lines(journal) - len(readable)
+            entries = {tiles[e["tile"]]: e for e in readable if e["tile"] not in self.done}
+            listed.update(entry["tile"] for entry in entries.values())
+            receipts = {tile: entry["receipt"] for tile, entry in entries.items()}
+            for tile, items in self.store.salvage(old, receipts):
+                entry = entries[tile]
+                self._keep(tile, Encoded(entry["backend"], items, _partials_in(entry)))
+            self._enter_receipts(at_any_cost=True)
+            staging.remove(journal)
+            staging.remove(old)
+        if damaged := len(listed - self.done.keys()) + unreadable:
+            message = (
+                f"{counted(damaged, 'finished tile')} of the earlier run cannot be reused, "
+                f"because a file in {self.journal.parent.name} is damaged or missing."
+            )
+            warnings.warn(message, GridpropWarning, stacklevel=2)
 
     def compute(self, work: Work, workers: Workers, progress: Progress | None) -> None:
         missing = [tile for tile, number in self.numbers.items() if number not in self.done]
@@ -78,14 +104,26 @@ class Attempt:
             advance()
 
         run_tiles(work, missing, self.lay_out, keep, workers)
+        self._enter_receipts(at_any_cost=True)
 
     def finish(self) -> None:
-        job = self.store.layout.job
-        for name, result in job.results.items():
-            if not result.is_tiled:
-                entries = (
-                    entry_at(self.journal, start) for _, start in sorted(self._starts.items())
-                )
-                partials = (from_bytes(_partials_in(entry)).get(name, {}) for entry in entries)
-                self.store.put(name, gathered(job, result, partials))
+        """Join the statistics that no one tile could finish, and close the file."""
+        layout = self.store.layout
+        for results in in_passes(layout):
+            joinings = [Joining(layout.job, result) for result in results]
+            for tile, number in self.numbers.items():
+                partials = from_bytes(_partials_in(entry_at(self.journal, self._starts[number])))
+                for joining in joinings:
+                    joining.add(tile, partials.get(joining.result.name, {}))
+            for joining in joinings:
+                self.store.put(joining.result.name, joining.values())
         self.store.finish(", ".join(sorted(set(self.done.values()))))
+
+    def abandon(self) -> None:
+        """Keep every finished tile for the next attempt, or leave nothing if there is none."""
+        with suppress(OSError):  # the disk may be full
+            self._enter_receipts(at_any_cost=True)
+        self.store.abandon()
+        if not self.done:
+            staging.remove(self.store.path)
+            staging.remove(self.journal)

@@ -30,7 +30,7 @@ class Computed(NamedTuple):
 class Encoded(NamedTuple):
     backend: str
     items: list[Any]
-    partials: bytes = b""  # of the statistics that fold places
+    partials: bytes = b""  # of the statistics that no one tile can finish
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,7 @@ class Work:
         return Computed(backend.name, arrays)
 
     def encode(self, computed: Computed, tile: Tile, part: int = 0, parts: int = 1) -> Encoded:
-        results = self.store.layout.job.results
-        partials = {n: each for n, each in computed.outcomes.items() if not results[n].is_tiled}
+        partials = {n: each for n, each in computed.outcomes.items() if isinstance(each, dict)}
         items = self.store.encode(tile, computed.outcomes, part, parts)
         return Encoded(computed.backend, items, b"" if part else to_bytes(partials))
 

@@ -1,6 +1,5 @@
 """Compute a job tile by tile into a file, resuming an earlier run of it if there is one."""
 
-import math
 import os
 import shutil
 import uuid
@@ -11,32 +10,26 @@ from typing import TYPE_CHECKING
 
 from gridprop.backends import Backend, check_backend_name
 from gridprop.engine.drivers.progress import Progress
-from gridprop.engine.drivers.tiles import Layout, backend_for, points_per_tile
+from gridprop.engine.drivers.sizing import tile_size
+from gridprop.engine.drivers.tiles import Layout, backend_for
 from gridprop.engine.drivers.workers import connected, thread_count, workers_of
 from gridprop.engine.jobs.job import Job
 from gridprop.engine.runs.attempt import Attempt
-from gridprop.engine.runs.journal import fingerprint, read_entries
+from gridprop.engine.runs.estimates import Estimates, describe_bytes
+from gridprop.engine.runs.fingerprint import Fingerprint
+from gridprop.engine.runs.leftovers import reusable_journals, tiles_in
 from gridprop.engine.runs.pipeline import Work
 from gridprop.engine.writers import formats, staging
 from gridprop.engine.writers.netcdf import NetcdfStore
-from gridprop.engine.writers.ranked import check_table, table_bytes, write_table
+from gridprop.engine.writers.ranked import check_table, write_table
 from gridprop.engine.writers.store import Store
 from gridprop.errors import InputError, require_extra
 
 if TYPE_CHECKING:
     from xarray import Dataset
 
-START_SECONDS = 0.5
 MOST_TILES = 1_000_000
 HEADER_BYTES = 2**17
-# What deflate leaves of typical maps, a little on the high side.
-COMPRESSED_SHARE = {2: 0.35, 4: 0.7}
-BASE_MEMORY_BYTES = 350 * 2**20  # the libraries, and an atlas for each month
-
-
-def describe_bytes(count: float) -> str:
-    power = min(int(math.log(max(count, 1), 1000)), 4)
-    return f"{count / 1000**power:,.1f} {('B', 'kB', 'MB', 'GB', 'TB')[power]}"
 
 
 def _failure(path: Path, error: OSError, tiles_kept: int) -> str:
@@ -78,35 +71,16 @@ class Run:
 
     @cached_property
     def layout(self) -> Layout:
-        points = points_per_tile(self.job, self.backend, packed=True, asked=self.tile_points)
-        return Layout.of(self.job, points)
+        size = tile_size(self.job, self.backend, packed=True, asked=self.tile_points)
+        return size.layout(self.job)
 
     @property
     def threads(self) -> int:
         return thread_count(self.workers)
 
-    @property
-    def estimated_file_bytes(self) -> float:
-        if self.is_table:
-            return table_bytes(self.job)
-        sizes = ((math.prod(r.shape), 2 if r.step else 4) for r in self.job.results.values())
-        return sum(
-            count * size * (COMPRESSED_SHARE[size] if self.compress else 1.0)
-            for count, size in sizes
-        )
-
-    @property
-    def estimated_memory_bytes(self) -> float:
-        layout = self.layout
-        computed = layout.tile_bytes * min(self.threads, layout.count)
-        waiting = min(self.threads + 1, layout.count) / layout.count
-        return BASE_MEMORY_BYTES + computed + waiting * self.estimated_file_bytes
-
-    @property
-    def estimated_cpu_seconds(self) -> float:
-        """On one core. We have no figure for a GPU."""
-        slowness = self.backend.slowness if self.backend else 1.0
-        return START_SECONDS + self.job.effort_s * slowness
+    @cached_property
+    def estimates(self) -> Estimates:
+        return Estimates(self.layout, self.backend, self.threads, self.compress, self.is_table)
 
     def check(self) -> None:
         """Refuse at once what could not be finished."""
@@ -126,7 +100,7 @@ class Run:
         thread_count(self.workers)
         # An earlier attempt gives its room back as it is copied, a tile at a time.
         reused = staging.bytes_staged(self.path)
-        needed = self.estimated_file_bytes
+        needed = self.estimates.file_bytes
         free = shutil.disk_usage(self.path.parent).free
         if needed > free + reused:
             raise InputError(
@@ -135,7 +109,7 @@ class Run:
             )
 
     def _check_room_to_resume(self, folder: Path, journals: list[Path]) -> None:
-        needed = 2 * self.estimated_file_bytes / self.layout.count + HEADER_BYTES
+        needed = 2 * self.estimates.file_bytes / self.layout.count + HEADER_BYTES
         needed += sum(journal.stat().st_size for journal in journals)
         if journals and needed > (free := shutil.disk_usage(folder).free):
             raise InputError(
@@ -163,28 +137,23 @@ class Run:
             staging.check_output(self.path, overwrite=self.overwrite)
             local = self.backend
             computed_by = local.description if local else self.backend_name
-            stem = f"gridprop-{fingerprint(self.layout, self.compress, computed_by)}"
-            journals = sorted(folder.glob(f"{stem}-*.journal"))
-            staging.clear(folder, keep=[*journals, *(j.with_suffix(".cube") for j in journals)])
+            fingerprint = Fingerprint.of(self.layout, computed_by, compress=self.compress)
+            journals = reusable_journals(folder, fingerprint, self.estimates.file_bytes)
             self._check_room_to_resume(folder, journals)
-            store = self._new_store(folder / f"{stem}-{uuid.uuid4().hex[:8]}.cube")
+            store = self._new_store(folder / f"{fingerprint.stem}-{uuid.uuid4().hex[:8]}.cube")
             attempt = Attempt(store, cube)
             work = Work(store, local.name if local else computed_by)
             try:
-                for journal in journals:
-                    attempt.recover(journal)
+                attempt.recover(journals)
                 with workers_of(client, self.workers) as workers:
                     attempt.compute(work, workers, progress)
                 attempt.finish()
                 made = self._as_table(store.path) if self.is_table else store.path
             except BaseException as error:
-                store.abandon()
-                if not attempt.done:
-                    staging.remove(store.path)
-                    staging.remove(attempt.journal)
+                attempt.abandon()
                 if isinstance(error, OSError):
-                    kept = {e["tile"] for j in folder.glob("*.journal") for e in read_entries(j)}
-                    raise OSError(_failure(self.path, error, len(kept))) from error
+                    kept = tiles_in(folder.glob(f"{fingerprint.stem}-*.journal"))
+                    raise OSError(_failure(self.path, error, kept)) from error
                 raise
             staging.publish(made, self.path, overwrite=self.overwrite)
             staging.clear(folder)

@@ -18,13 +18,26 @@ from gridprop.engine.jobs.steps import COMPARISONS, Compare, Reduce
 from gridprop.engine.statistics.places import groups_in
 
 Key = Mapping[str, int]
-# What a tile knows of a fold over places: a state for each key, with its group of places last.
+# What a tile knows of a fold that it cannot finish: a state for each key that the fold leaves.
+# If the fold is over places, the number of the group of places follows the key.
 Partial = dict[tuple[int, ...], State]
 
 
 def keyed_dimensions(job: Job, dimensions: Dimensions) -> list[str]:
     of_cells = {*job.place_dimensions, *(axis.dimension for axis in job.sweeps), "region"}
     return [name for name in dimensions if name not in of_cells]
+
+
+def first_divided_step(job: Job, result: Result, spans: Mapping[str, range]) -> int | None:
+    """Return the number of the first step that folds an axis of which a tile has only a part.
+
+    It is None if there is no such step before the first that folds places.
+    """
+    divided = {a.dimension for a in job.outer if len(spans.get(a.dimension, a)) < len(a)}
+    for number, step in enumerate(result.steps[: result.crossing]):
+        if isinstance(step, Reduce) and divided.intersection(step.dimensions):
+            return number
+    return None
 
 
 class _Fold:
@@ -85,6 +98,7 @@ class Chain:
             _Fold(job, step, before) if isinstance(step, Reduce) else step
             for step, before in zip(result.steps[:last], result.stages, strict=False)
         ]
+        self._divided_step = first_divided_step(job, result, spans)
         self._under_way: dict[tuple[int, ...], _UnderWay] = {}
         self._partial: Partial = {}
         if result.crossing is not None:
@@ -108,6 +122,14 @@ class Chain:
         elif (folded := self._fold(step, key, cells, number)) is not None:
             self.feed(step.key_after(key), folded, number + 1)
 
+    def resume_after(self, number: int, states: Partial) -> None:
+        """Take the steps that follow this one, from the states that other chains left of it."""
+        names = keyed_dimensions(self._job, self._result.stages[number + 1])
+        fold = self._result.fold_at(number)
+        for where in sorted(states):
+            cells = np.asarray(fold.finish(states[where]), np.float32)
+            self.feed(dict(zip(names, where, strict=True)), cells, number + 1)
+
     def _fold(self, fold: _Fold, key: Key, cells: Any, number: int) -> Any:
         """The answer, if these cells were the last that it lacked."""
         where = number, *fold.key_after(key).values()
@@ -117,7 +139,7 @@ class Chain:
             self._under_way[where] = _UnderWay(accumulator, fold.parts_for(key))
         accumulator, parts_left = self._under_way.pop(where)
         accumulator.add(cells, fold.axes, fold.marks(key))
-        if parts_left == 1:
+        if parts_left == 1 and number != self._divided_step:
             return accumulator.finish()
         self._under_way[where] = _UnderWay(accumulator, parts_left - 1)
         return None
@@ -144,8 +166,10 @@ class Chain:
 
     @property
     def outcome(self) -> Array | Partial:
-        """If it is tiled, its values, with the lanes in place of lat and lon."""
-        if not self._result.is_tiled:
+        """Return the values, with the lanes in place of lat and lon, or else a `Partial`."""
+        if self._divided_step is not None:
+            return {where[1:]: each.accumulator.state() for where, each in self._under_way.items()}
+        if self._result.crossing is not None:
             return self._partial
         assert self._values is not None
         return picked(self._job, self._result, self._values)

@@ -1,15 +1,15 @@
 """A statistic that folds places, from what each tile knows of it."""
 
 import io
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
-from gridprop.backends.folds import Folder, Marks
+from gridprop.backends.folds import Fold, Folder, Marks
 from gridprop.core.arrays import Array
 from gridprop.engine.jobs.job import Job, Result
 from gridprop.engine.jobs.statistics import Dimensions, groups_of, numbers_for
-from gridprop.engine.jobs.steps import COMPARISONS, Compare, Reduce, Step
+from gridprop.engine.jobs.steps import COMPARISONS, Compare, Step
 from gridprop.engine.statistics.chain import Partial, picked
 
 
@@ -38,22 +38,22 @@ def _taken(step: Step, values: Array, dimensions: Dimensions) -> Array:
     return np.stack(answers, along - sum(axis < along for axis in axes))
 
 
-def gathered(job: Job, result: Result, partials: Iterable[Partial]) -> Array:
-    """`partials` are in the order of the tiles, so that the workers leave no mark on the sums."""
-    assert result.crossing is not None
-    step = result.steps[result.crossing]
-    assert isinstance(step, Reduce)
-    states: Partial = {}
-    for partial in partials:
-        for where, state in partial.items():
-            states[where] = step.fold.merge(states[where], state) if where in states else state
+def merge_into(states: Partial, partial: Partial, fold: Fold) -> None:
+    """Add what one more tile knows of a fold to the states so far."""
+    for where, state in partial.items():
+        states[where] = fold.merge(states[where], state) if where in states else state
 
+
+def gathered(job: Job, result: Result, states: Partial) -> Array:
+    """Return a statistic, from the merged states of its first fold over places."""
+    assert result.crossing is not None
+    fold = result.fold_at(result.crossing)
     after = result.stages[result.crossing + 1]
     shape = tuple(len(coordinate.values) for coordinate in after.values())
     has_groups = bool(after.keys() & {*job.place_dimensions, "region"})
     values = np.full(shape if has_groups else (*shape, 1), np.nan, np.float32)
     for (*key, group), state in states.items():
-        values[tuple(key)][..., group] = step.fold.finish(state)
+        values[tuple(key)][..., group] = fold.finish(state)
     values = values.reshape(shape)
     for number in range(result.crossing + 1, len(result.steps)):
         values = _taken(result.steps[number], values, result.stages[number])

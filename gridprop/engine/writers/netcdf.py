@@ -3,6 +3,7 @@
 import itertools
 import os
 import struct
+import time
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, Final, NamedTuple
@@ -22,7 +23,9 @@ DEFLATE_LEVEL: Final = 1
 ZLIB_HEADER, LONGEST_STORED_BLOCK = b"\x78\x01", 65535
 # With fewer equal neighbours than this, deflate saves less than a quarter.
 LEAST_REPEATS, SAMPLE_STEP = 0.19, 37
-HDF5_BLOCK_BYTES = 2048  # what it reserves at a time for small things
+# A run may spend this long, and then this share of its time, in asking HDF5 where chunks lie.
+FREE_ASKING_SECONDS, ASKING_SHARE = 2.0, 0.02
+ChunkKey = tuple[str, tuple[int, ...]]  # a variable's name, and where the chunk starts in it
 
 
 def _shuffled(values: Array) -> Array:
@@ -65,15 +68,6 @@ def _checksum(chunks: list[bytes]) -> int:
     return total
 
 
-def _place_of(chunk: bytes, raw: BinaryIO, old_end: int, end: int) -> str | tuple[int, int]:
-    """Of a chunk that has just been written. Most often the file has grown by it alone."""
-    if end - old_end == len(chunk) > HDF5_BLOCK_BYTES:
-        return old_end, len(chunk)
-    first = raw.seek(max(old_end - HDF5_BLOCK_BYTES, 0))
-    found = raw.read(end - first).rfind(chunk)
-    return chunk.hex() if found < 0 else (first + found, len(chunk))
-
-
 class Chunk(NamedTuple):
     name: str
     shape: tuple[int, ...]
@@ -102,13 +96,15 @@ def _end_of(receipt: dict[str, Any]) -> int:
 class NetcdfStore(Store):
     least_chunk_values = 8192
     _file: Any = None
+    _created_at = _asking_s = 0.0
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_file": None}
+        return self.__dict__ | {"_file": None, "_added": {}}
 
     def create(self, cube: "Dataset | None") -> None:
         hdf5.lay_out(self.header(cube), self.path, compress=self.compress)
         self._file = hdf5.open_to_fill(self.path)
+        self._created_at = time.monotonic()
 
     def _chunks_of(self, tile: Tile) -> list[Chunk]:
         job = self.layout.job
@@ -139,27 +135,54 @@ class NetcdfStore(Store):
         chunks = share_of(self._chunks_of(tile), part, parts)
         return [self._encoded(chunk, arrays[chunk.name][chunk.within]) for chunk in chunks]
 
-    def add(self, tile: Tile, encoded: list[bytes]) -> dict[str, Any]:
-        """The receipt has the chunks' places, so that resuming never parses a broken file.
-
-        HDF5 takes time in proportion to the file to say where a chunk is. So each is sought near
-        the end, and the rare small one that has filled an older gap goes into the receipt itself.
-        """
-        places: list[Any] = []
-        with self.path.open("rb", buffering=0) as raw:
-            with hdf5.hdf5_calls():
-                datasets = {name: self._file[name] for name in self.layout.job.names}
-                file = self._file.id
-                end = file.get_filesize()
-                for chunk, content in zip(self._chunks_of(tile), encoded, strict=True):
-                    _write(datasets[chunk.name], chunk, content)
-                    start = end
-                    end = file.get_filesize()
-                    places.append(_place_of(content, raw, start, end))
-                self._file.flush()
-            if hasattr(os, "posix_fadvise"):  # start the disk now, not in one long wait at the end
+    def add(self, tile: Tile, encoded: list[bytes]) -> None:
+        chunks = self._chunks_of(tile)
+        with hdf5.hdf5_calls():
+            datasets = {name: self._file[name] for name in {chunk.name for chunk in chunks}}
+            for chunk, content in zip(chunks, encoded, strict=True):
+                _write(datasets[chunk.name], chunk, content)
+            self._file.flush()
+        if hasattr(os, "posix_fadvise"):  # start the disk now, not in one long wait at the end
+            with self.path.open("rb", buffering=0) as raw:
                 os.posix_fadvise(raw.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
-        return {"places": places, "checksum": _checksum(encoded)}
+        # A single value is no chunk to HDF5, so the receipt holds the value itself.
+        keys = [
+            (chunk.name, chunk.start) if chunk.shape else content.hex()
+            for chunk, content in zip(chunks, encoded, strict=True)
+        ]
+        self._added[tile] = keys, _checksum(encoded)
+
+    def _places_of(self, wanted: set[ChunkKey]) -> dict[ChunkKey, tuple[int, int]]:
+        """Ask HDF5 for the offset and the size in bytes of each of these chunks."""
+        places = {}
+        with hdf5.hdf5_calls():
+            for name in {name for name, _ in wanted}:
+                stored: list[Any] = []
+                self._file[name].id.chunk_iter(stored.append)
+                for each in stored:
+                    if (key := (name, each.chunk_offset)) in wanted:
+                        places[key] = each.byte_offset, each.size
+        return places
+
+    def receipts(self, *, at_any_cost: bool) -> dict[Tile, Any]:
+        """A receipt says where a tile's chunks lie, so that resuming never parses a broken file.
+
+        HDF5 goes through all of a variable's chunks to say where any lies. Asking after every tile
+        would cost by the square of a large file's size, so such a file is asked less often.
+        """
+        started = time.monotonic()
+        allowed_s = FREE_ASKING_SECONDS + ASKING_SHARE * (started - self._created_at)
+        if not self._added or (self._asking_s > allowed_s and not at_any_cost):
+            return {}
+        every_key = (key for keys, _ in self._added.values() for key in keys)
+        places = self._places_of({key for key in every_key if not isinstance(key, str)})
+        receipts = {
+            tile: {"places": [places.get(key, key) for key in keys], "checksum": checksum}
+            for tile, (keys, checksum) in self._added.items()
+        }
+        self._added = {}
+        self._asking_s += time.monotonic() - started
+        return receipts
 
     def put(self, name: str, values: Array) -> None:
         with hdf5.hdf5_calls():
@@ -168,12 +191,13 @@ class NetcdfStore(Store):
     def salvage(
         self, old_path: Path, receipts: Mapping[Tile, Any]
     ) -> Iterator[tuple[Tile, list[bytes]]]:
-        """From the end of the old file, which is cut shorter after each tile."""
+        """Take the tiles from the end of the old file, which is cut shorter as they go."""
         if not old_path.is_file():
             return
         with old_path.open("rb+", buffering=0) as file:
             for tile in sorted(receipts, key=lambda tile: _end_of(receipts[tile]), reverse=True):
-                file.truncate(min(_end_of(receipts[tile]), file.seek(0, os.SEEK_END)))
+                if not self._added:  # else the new journal does not yet list what would be cut off
+                    file.truncate(min(_end_of(receipts[tile]), file.seek(0, os.SEEK_END)))
                 chunks = [_read(file, place) for place in receipts[tile]["places"]]
                 if _checksum(chunks) == receipts[tile]["checksum"]:
                     yield tile, chunks

@@ -4,12 +4,13 @@ import errno
 import os
 import shutil
 import uuid
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from gridprop.engine.writers import locks
-from gridprop.errors import InputError
+from gridprop.errors import GridpropWarning, InputError
 from gridprop.readers.files import files_read
 
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -115,10 +116,15 @@ def _folder_of(path: Path) -> Path:
     return Path(f"{_target(path)}.partial")
 
 
-def bytes_staged(path: Path) -> int:
+def bytes_in(path: Path) -> int:
+    """Return the size of a file, or of all the files in a folder, or 0 if there is neither."""
     with suppress(OSError):
-        return sum(file.stat().st_size for file in _folder_of(path).rglob("*") if file.is_file())
+        return sum(file.stat().st_size for file in (path, *path.rglob("*")) if file.is_file())
     return 0
+
+
+def bytes_staged(path: Path) -> int:
+    return bytes_in(_folder_of(path))
 
 
 @contextmanager
@@ -143,14 +149,21 @@ def whole_or_nothing(path: Path, *, overwrite: bool, inputs: Iterable[Path] = ()
     """A path to write to, which becomes `path` if the block ends well."""
     check_output(path, overwrite=overwrite, inputs=inputs)
     with staging_folder(path) as folder:
+        # A stopped run of a job may have left tiles here. They stay unless this output is made.
+        journals = list(folder.glob("gridprop-*.journal"))
+        kept = [*journals, *(journal.with_suffix(".cube") for journal in journals)]
         try:
             made = folder / f"gridprop-{uuid.uuid4().hex}{path.suffix}"
             yield made
             check_output(path, overwrite=overwrite)  # a table's rows may have named more files
             publish(made, path, overwrite=overwrite)
+            if kept:
+                kept = []
+                message = f"The tiles of a stopped run in {folder.name} are deleted, since {path} "
+                warnings.warn(f"{message}has now been written.", GridpropWarning, stacklevel=2)
         except OSError as error:
             if error.errno not in NO_ROOM:
                 raise
             raise OSError(f"{path} could not be finished: {os.strerror(error.errno)}.") from error
         finally:
-            clear(folder)
+            clear(folder, keep=kept)

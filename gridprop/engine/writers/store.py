@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -23,6 +23,8 @@ class Store(ABC):
     path: Path
     layout: Layout
     compress: bool
+    # A checksum, or whatever else the format needs, for each tile that has no receipt yet.
+    _added: dict[Tile, Any] = field(default_factory=dict)
 
     least_chunk_values: ClassVar[int]
     encodes_into_the_file: ClassVar[bool] = False  # so `encode` must wait for `create`
@@ -38,8 +40,15 @@ class Store(ABC):
         """What of writing can be done in parallel. The lists of all the parts are joined."""
 
     @abstractmethod
-    def add(self, tile: Tile, encoded: list[Any]) -> Any:
-        """The rest, one tile at a time. Returns a receipt for the journal."""
+    def add(self, tile: Tile, encoded: list[Any]) -> None:
+        """Do the rest of the writing, which takes one tile at a time."""
+
+    @abstractmethod
+    def receipts(self, *, at_any_cost: bool) -> dict[Tile, Any]:
+        """Return what `salvage` will need to find each tile that was added since the last call.
+
+        Unless `at_any_cost`, a store for which that is slow may hold them back for a later call.
+        """
 
     @abstractmethod
     def put(self, name: str, values: Array) -> None:

@@ -94,8 +94,12 @@ class ZarrStore(Store):
             array[where] = arrays[name]
         return [_checksum(arrays[name]) for name, _ in regions]
 
-    def add(self, tile: Tile, encoded: list[int]) -> list[int]:
-        return encoded
+    def add(self, tile: Tile, encoded: list[int]) -> None:
+        self._added[tile] = encoded
+
+    def receipts(self, *, at_any_cost: bool) -> dict[Tile, Any]:
+        receipts, self._added = self._added, {}
+        return receipts
 
     def put(self, name: str, values: Array) -> None:
         open_array(self.path, name)[...] = values

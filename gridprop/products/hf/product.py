@@ -10,6 +10,7 @@ from gridprop.backends import Backend, KernelBackend
 from gridprop.backends.launch import (
     Outputs,
 )
+from gridprop.core import stopping
 from gridprop.core.arrays import Array
 from gridprop.declare.product import FixedAxis, Product
 from gridprop.p533 import MODE_NAMES
@@ -31,7 +32,7 @@ def check(inputs: HfInputs, names: Collection[str]) -> None:
 def effort(inputs: HfInputs, names: Collection[str]) -> float:
     waves = 0 if BY_FREQUENCY.isdisjoint(names) else len(inputs.transmitter.frequency_mhz)
     waves += 80 * ("luf" in names)
-    return 2e-6 + len(inputs.reception.hour) * (1.5e-7 + 4e-8 * waves)
+    return 2e-6 + len(inputs.reception.hour) * (1e-7 + 2.5e-8 * waves)
 
 
 def _channel_groups(inputs: HfInputs) -> Array:
@@ -64,6 +65,7 @@ def _at_once(backend: Backend, inputs: HfInputs, outputs: Outputs) -> None:
         backend.launch(hf_call(backend, inputs.circuit, outputs.arrays), outputs)
         return
     for block, prediction in predictions(inputs.circuit, outputs.lanes):
+        stopping.check()
         for name in outputs.arrays:
             values = OUTPUTS[name](prediction)
             outputs.put(name, values if values.ndim != 3 else values[:, :, None], block)
@@ -115,6 +117,7 @@ PRODUCT = Product(
     ),
     check=check,
     effort=effort,
+    fixed_effort=lambda inputs, names: 1e-3,
     numpy_only=lambda inputs: inputs.reception.numpy_only,
     sources=lambda inputs: inputs.reception.sources,
     fixed_axes={"mode": FixedAxis("propagation mode", MODE_NAMES)},

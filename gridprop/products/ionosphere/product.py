@@ -178,4 +178,5 @@ PRODUCT = Product(
         if variable.name not in HEIGHTS and not variable.derivation
     ),
     check=check,
+    effort=lambda inputs, names: 1.5e-8 * len(inputs.hour),
 )

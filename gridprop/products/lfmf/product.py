@@ -189,7 +189,7 @@ def evaluate(backend: Backend, inputs: LfmfInputs, outputs: Outputs) -> None:
 
 def effort(inputs: LfmfInputs, names: Collection[str]) -> float:
     hours = 0 if inputs.hour is None else len(inputs.hour)
-    on_the_host = 4e-6 * inputs.sea_gain + ("ground_wave" in names) * (
+    on_the_host = 1e-5 * inputs.sea_gain + ("ground_wave" in names) * (
         2e-7 + 5e-6 * inputs.mixed_path
     )
     return 2e-8 * hours + on_the_host
@@ -213,5 +213,6 @@ PRODUCT = Product(
     table_defaults=TABLE_DEFAULTS,
     check=check,
     effort=effort,
+    fixed_effort=lambda inputs, names: 1e-3 + 1e-2 * inputs.mixed_path,
     places=("rx_", "tx_"),
 )

@@ -24,6 +24,10 @@ from gridprop.products.network.planned import PLANNED, PlannedInputs
 from gridprop.products.network.transmitters import Transmitter
 from gridprop.products.network.variables import OF_ALL, OF_WANTED
 
+LAUNCH_S, TRANSMITTER_S = 3e-3, 2e-4
+ACCUMULATOR_BYTES = 24  # three float64
+SIGNAL_BYTES = 200  # one transmitter's variables of `hf`, and the float64 that are made of them
+
 
 def _asked(variables: list[Variable], names: Collection[str]) -> list[str]:
     return [variable.name for variable in variables if variable.name in names]
@@ -72,6 +76,23 @@ def own_effort(inputs: NetworkInputs, names: Collection[str]) -> float:
     if not inputs.protected:
         return 0.0
     return 2e-6 + 2.2e-7 * len(inputs.reception.hour) * len(inputs.protected.inputs.frequency_mhz)
+
+
+def fixed_effort(inputs: NetworkInputs, names: Collection[str]) -> float:
+    """Return what the launches of `hf` cost. Transmitters with the same hours can share one."""
+    minutes = inputs.minutes[_counted(inputs, names)]
+    on_air = minutes[:, np.unique(inputs.reception.hour).astype(int)] > 0
+    timetables = len(np.unique(on_air, axis=0))
+    return LAUNCH_S * (timetables + bool(inputs.protected)) + TRANSMITTER_S * len(on_air)
+
+
+def working_bytes(inputs: NetworkInputs, names: Collection[str]) -> int:
+    """Return what a lane holds of accumulators, and of the signals that are added to them."""
+    channels = len(inputs.protected.inputs.frequency_mhz) if inputs.protected else 1
+    folds = len(SERVICE) * bool(_asked(OF_ALL, names))
+    folds += len(INTERFERENCE) * bool(_asked(OF_WANTED, names)) * channels
+    hours = len(inputs.reception.hour)
+    return hours * (ACCUMULATOR_BYTES * folds + SIGNAL_BYTES * channels)
 
 
 def _own_signal(
@@ -207,7 +228,8 @@ PRODUCT = Product(
     numpy_only=lambda inputs: inputs.reception.numpy_only,
     attributes=lambda inputs: _sites(inputs) | _captions(inputs),
     places=("rx_",),
-    least_tile_points=2048,
+    fixed_effort=fixed_effort,
+    working_bytes=working_bytes,
     folds_on_the_card=True,
     implied_by=_planning,
 )

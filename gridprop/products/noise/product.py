@@ -101,6 +101,7 @@ PRODUCT = Product(
     inputs_type=NoiseInputs,
     variables=VARIABLES,
     evaluate=evaluate,
+    effort=lambda inputs, names: 3e-8 * len(inputs.hour) * len(inputs.frequency_mhz),
     sources=lambda inputs: [common.NOISE_SOURCE],
     sweeps=("hour", "frequency"),
     cube_defaults=tuple(f"noise_{source}" for source in SOURCES),

@@ -115,11 +115,12 @@ def _on_numpy(path: StraightPath, names: Collection[str], year: Array) -> dict[s
 
 
 def effort(inputs: SatelliteInputs, names: Collection[str]) -> float:
-    integral_s = 4e-7 if inputs.sat_lat is None and inputs.azimuth is None else 1.3e-5
-    integrals = (3 if "field_content" in names else 1 if "tec" in names else 0.1) + 3 * (
+    integral_s = 4e-7 if inputs.sat_lat is None and inputs.azimuth is None else 8e-6
+    integrals = (1.5 if "field_content" in names else 1 if "tec" in names else 0.1) + 3 * (
         "tec_rate" in names
     )
-    return len(inputs.hour) * len(inputs.height_km) * integral_s * integrals
+    belt_s = 8e-8 * any(name in equatorial.NAMES for name in names)
+    return len(inputs.hour) * len(inputs.height_km) * (integral_s * integrals + belt_s)
 
 
 def _on_kernels(backend: KernelBackend, inputs: SatelliteInputs, outputs: Outputs) -> None:

@@ -16,7 +16,8 @@ from gridprop.core.arrays import Array
 from gridprop.declare.kinds import RefusedError, to_path
 from gridprop.engine.drivers.computing import compute_tile
 from gridprop.engine.drivers.labels import cube_attributes
-from gridprop.engine.drivers.tiles import Layout, backend_for, points_per_tile, region
+from gridprop.engine.drivers.sizing import tile_size
+from gridprop.engine.drivers.tiles import Layout, backend_for, region
 from gridprop.engine.jobs.grid import Grid
 from gridprop.engine.jobs.job import PLACE, Job, Result, place_names, site_name
 from gridprop.engine.jobs.making import make_job
@@ -79,7 +80,7 @@ def _computed(job: Job, is_stale: Callable[[], bool]) -> dict[str, Array]:
     if job.effort_s * backend.slowness > LONGEST_SECONDS or values > scene.SAVED_VALUES:
         raise InputError("This is too much for a live map. Run the job, and view its cube.")
     arrays = {name: np.empty(each.shape, np.float32) for name, each in job.results.items()}
-    for tile in Layout.of(job, points_per_tile(job, backend, packed=False)).tiles():
+    for tile in Layout.of(job, tile_size(job, backend, packed=False).points).tiles():
         if is_stale():
             raise StaleError
         for name, part in compute_tile(job, tile, backend, packed=False).items():
@@ -89,7 +90,7 @@ def _computed(job: Job, is_stale: Callable[[], bool]) -> dict[str, Array]:
 
 
 def _is_map(result: Result) -> bool:
-    return result.is_tiled and result.dimensions[-2:] == PLACE
+    return result.crossing is None and result.dimensions[-2:] == PLACE
 
 
 def _nodes(box: tuple[float, ...], step: float) -> Grid:

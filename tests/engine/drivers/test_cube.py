@@ -7,7 +7,7 @@ from cases import EVERY_PRODUCT, SMALL_INPUTS, TRANSMITTERS, small_cube, variabl
 
 import gridprop
 from gridprop import backends
-from gridprop.engine.drivers.tiles import Layout, points_per_tile
+from gridprop.engine.drivers.sizing import tile_size
 from gridprop.engine.jobs.making import make_job
 from gridprop.engine.jobs.plan import bytes_per_point
 
@@ -101,7 +101,7 @@ def test_dimensions():
 def tiles_of(backend, step=1, **changes):
     inputs = SMALL_INPUTS | {"month": 3, "hour": "all"} | changes
     job = make_job("hf", gridprop.Grid(step), inputs, variables=inputs.pop("variables", None))
-    return Layout.of(job, points_per_tile(job, backends.probe(backend), packed=True))
+    return tile_size(job, backends.probe(backend), packed=True).layout(job)
 
 
 def test_memory_depends_on_the_tile_alone():

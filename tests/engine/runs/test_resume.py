@@ -10,8 +10,9 @@ import pytest
 import xarray as xr
 from cases import TYPE_11, finished_tiles, slow_job, wait_until, write_job
 
-from gridprop.engine.runs import attempt, journal, pipeline
-from gridprop.engine.writers import staging
+import gridprop
+from gridprop.engine.runs import attempt, fingerprint, pipeline
+from gridprop.engine.writers import netcdf, staging
 
 TILES = 24
 suffixes = pytest.mark.parametrize("suffix", [".nc", ".zarr"])
@@ -43,10 +44,9 @@ def counted(monkeypatch):
 def run(cli, counted):
     def count_tiles(job, output, *, stop_after=None):
         counted.update(count=0, limit=stop_after)
-        assert cli("run", job, "-o", output, "--workers", 1).status == (
-            0 if stop_after is None else 130
-        )
-        counted["limit"] = None
+        result = cli("run", job, "-o", output, "--workers", 1)
+        assert result.status == (0 if stop_after is None else 130)
+        counted.update(limit=None, said=result.err)
         return counted["count"]
 
     return count_tiles
@@ -68,8 +68,15 @@ def test_only_what_is_missing_is_computed(cli, run, tmp_path, suffix):
     assert_as_unbroken(cli, job, f"out{suffix}")
 
 
-@pytest.mark.parametrize("change", ["input", "antenna file", "version"])
-def test_a_change_never_reuses_old_tiles(cli, run, tmp_path, monkeypatch, change):
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ("input", "the job has changed"),
+        ("antenna file", "a file that the job reads has changed"),
+        ("version", "another version of gridprop made them"),
+    ],
+)
+def test_a_change_never_reuses_old_tiles(cli, run, counted, tmp_path, monkeypatch, change, reason):
     (tmp_path / "a.11").write_text(TYPE_11)
     job = quick_job(tmp_path, tx_antenna="a.11")
     run(job, "out.nc", stop_after=9)
@@ -78,9 +85,38 @@ def test_a_change_never_reuses_old_tiles(cli, run, tmp_path, monkeypatch, change
     elif change == "antenna file":
         (tmp_path / "a.11").write_text(TYPE_11.replace("2.00", "3.00"))
     else:
-        monkeypatch.setattr(journal, "__version__", "99")
+        monkeypatch.setattr(fingerprint, "__version__", "99")
     assert run(job, "out.nc") == TILES
+    assert f"9 finished tiles that cannot be reused, because {reason}" in counted["said"]
     assert_as_unbroken(cli, job, "out.nc")
+
+
+def test_a_slip_in_the_job_does_not_cost_the_tiles_of_the_right_one(cli, run, tmp_path):
+    run(quick_job(tmp_path), "out.nc", stop_after=9)
+    run(quick_job(tmp_path, power_kw=2), "out.nc", stop_after=1)
+    assert run(quick_job(tmp_path), "out.nc") == TILES - 9
+
+
+def test_another_output_of_the_same_name_says_that_it_deletes_the_tiles(run, tmp_path):
+    run(quick_job(tmp_path), "out.nc", stop_after=3)
+    with pytest.warns(gridprop.GridpropWarning, match="tiles of a stopped run .* are deleted"):
+        gridprop.write(xr.Dataset({"a": ("x", [1.0])}), "out.nc")
+
+
+def test_a_file_that_is_seldom_asked_for_its_chunks_loses_nothing(cli, run, tmp_path, monkeypatch):
+    monkeypatch.setattr(netcdf, "FREE_ASKING_SECONDS", -1e9)
+    job = quick_job(tmp_path)
+    run(job, "out.nc", stop_after=5)
+    run(job, "out.nc", stop_after=7)
+    assert run(job, "out.nc") == TILES - 12
+    assert_as_unbroken(cli, job, "out.nc")
+
+
+def test_small_chunks_among_large_ones(cli, run, tmp_path):
+    """HDF5 puts a chunk of under 2,048 bytes into a block, and the next into what is left of it."""
+    job = write_job(tmp_path, step=1, inputs={"month": [1, 2, 3], "frequency_mhz": [3.5, 28]})
+    run(job, "out.nc", stop_after=7)
+    assert run(job, "out.nc") == 2
 
 
 def overwrite_part(path, start, size):
@@ -108,11 +144,13 @@ def overwrite_part(path, start, size):
         (".zarr", "*.cube/snr/c/1", shutil.rmtree, [2]),
     ],
 )
-def test_a_damaged_partial_file(cli, run, tmp_path, suffix, pattern, damage, lost):
+def test_a_damaged_partial_file(cli, run, counted, tmp_path, suffix, pattern, damage, lost):
     job = quick_job(tmp_path)
     run(job, f"out{suffix}", stop_after=10)
     damage(next(tmp_path.glob(f"*.partial/{pattern}")))
-    assert run(job, f"out{suffix}") - (TILES - 10) in lost
+    again = run(job, f"out{suffix}") - (TILES - 10)
+    assert again in lost
+    assert ("damaged" in counted["said"]) == (again > 0)
     assert_as_unbroken(cli, job, f"out{suffix}")
 
 

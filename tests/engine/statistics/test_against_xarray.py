@@ -2,6 +2,7 @@
 
 import functools
 import warnings
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from hypothesis import strategies as st
 
 import gridprop
 from gridprop import backends
+from gridprop.engine.drivers import sizing
 
 # Any step is tried on any values, names among them.
 pytestmark = pytest.mark.filterwarnings("ignore:.*names, not amounts")
@@ -111,15 +113,18 @@ def check_a_random_statistic(name, regions, data):
         is_level &= word in ("min", "max", "median", "mean", "power sum", "power mean")
         is_fraction = compares or (is_fraction and word in ("min", "max", "mean"))
         limit = "1" if compares or word == "count" else limit
-    got = gridprop.cube(
-        "hf",
-        GRID,
-        statistics={"answer": [variable, *steps]},
-        regions=regions if with_regions and "area" in str(steps) else None,
-        backend=name,
-        tile_points=None if name == "numpy" else data.draw(st.sampled_from([None, 12])),
-        **INPUTS,
-    ).answer.compute()
+    # A short time for a tile divides the axes that are folded among several.
+    seconds = sizing.TILE_SECONDS if name == "numpy" else data.draw(st.sampled_from([1.0, 0.003]))
+    with mock.patch.object(sizing, "TILE_SECONDS", seconds):
+        got = gridprop.cube(
+            "hf",
+            GRID,
+            statistics={"answer": [variable, *steps]},
+            regions=regions if with_regions and "area" in str(steps) else None,
+            backend=name,
+            tile_points=None if name == "numpy" else data.draw(st.sampled_from([None, 12])),
+            **INPUTS,
+        ).answer.compute()
     assert set(got.dims) == set(expected.dims)
     scale = float(np.abs(expected).fillna(0).max())
     np.testing.assert_allclose(

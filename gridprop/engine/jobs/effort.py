@@ -1,0 +1,35 @@
+"""Roughly how long one core takes over a job, or over a part of it.
+
+The constants are from an AMD EPYC with AVX2. `python -m benchmarks estimates` checks them.
+"""
+
+import math
+from collections.abc import Mapping
+
+from gridprop.engine.jobs.job import Job
+
+EVALUATION_S = 4e-4  # what the engine spends on an evaluation, whatever its number of places
+STEP_S = 3e-5  # what each step of a statistic adds to that
+FOLDED_CELL_S = 2e-9
+
+
+def _fixed_seconds(job: Job) -> float:
+    return EVALUATION_S + STEP_S * sum(len(result.steps) for result in job.results.values())
+
+
+def _folding_seconds(job: Job) -> float:
+    """Return what the statistics take for one place of one evaluation."""
+    folded = (result.source for result in job.results.values() if result.steps)
+    shapes = (job.product.sweep_shape(source, job.first_inputs) for source in folded)
+    return FOLDED_CELL_S * sum(map(math.prod, shapes))
+
+
+def seconds_for(job: Job, counts: Mapping[str, int], places: float, slowness: float) -> float:
+    """Return the time for so many places, at so many values of each outer axis in `counts`."""
+    evaluations = math.prod(counts.values())
+    whole = math.prod(counts.get(a.dimension, 1) for a in job.outer if not job.is_cheap(a))
+    effort = job.efforts
+    of_lanes_s = whole * effort.lane_s + (evaluations - whole) * effort.cheap_lane_s
+    # NumPy is not as much slower in its calls as it is in its lanes.
+    fixed_s = evaluations * _fixed_seconds(job) + whole * effort.fixed_s * math.sqrt(slowness)
+    return fixed_s + places * (slowness * of_lanes_s + evaluations * _folding_seconds(job))
