@@ -10,7 +10,7 @@ os.environ.update(
     dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 )
 
-from benchmarks import answers, baseline, hf, planning, products, rows, scale, viewer
+from benchmarks import answers, baseline, estimates, hf, planning, products, rows, scale, viewer
 from gridprop.tasks.benchmark.machine import host_lines
 
 SECTIONS = {
@@ -26,6 +26,7 @@ SECTIONS = {
             scale.memory,
         ),
         *(viewer.viewer, rows.tables, rows.decks, planning.network, planning.schedule),
+        *(estimates.estimates, estimates.stopping),
         *(answers.folded, answers.plans, answers.modelled),
         *(
             products.ionosphere,
