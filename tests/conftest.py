@@ -58,6 +58,13 @@ def pytest_make_collect_report():
     return failed_if_skipped((yield))
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--jobs", type=int, default=22, help="how many random jobs tests/promises takes"
+    )
+    parser.addoption("--other-gridprop", help="a clone whose runs tests/promises is to try")
+
+
 def marks_asked_for(config):
     return set(re.findall(r"(?<!not )\b\w+", config.option.markexpr))
 
