@@ -9,8 +9,10 @@ import gc
 import importlib.util
 import io
 import json
+import math
 import multiprocessing
 import os
+import re
 import signal
 import sys
 import traceback
@@ -37,7 +39,7 @@ def _warm_up():
     gc.freeze()
 
 
-def _watch(report, command):
+def _watch(report, command, errors):
     """Count the tiles that are computed, and stop the run once it has kept enough of them."""
     compute_tile, append_entry = pipeline.compute_tile, attempt.append_entry
     kept = []
@@ -48,23 +50,23 @@ def _watch(report, command):
 
     def append(*arguments):
         kept.append(append_entry(*arguments))
-        if len(kept) == command.get("stop_after"):
-            os.kill(os.getpid(), getattr(signal, command["signal"]))
+        if "stop_at_share" in command:
+            tiles = int(re.search(r"([\d,]+) tiles? on", errors.getvalue())[1].replace(",", ""))
+            if len(kept) == math.ceil(command["stop_at_share"] * tiles):
+                os.kill(os.getpid(), getattr(signal, command["signal"]))
         return kept[-1]
 
     pipeline.compute_tile, attempt.append_entry = compute, append
 
 
-def _carry_out(command):
+def _carry_out(command, machine):
     os.chdir(command["folder"])
     report = {"computed": 0}
-    machine = (
-        importlib.import_module("tools.gpu_model").install() if "cuda" in command["words"] else None
-    )
-    _watch(report, command)
+    errors = io.StringIO()
+    _watch(report, command, errors)
     if "tile_seconds" in command and importlib.util.find_spec(SIZING):
         importlib.import_module(SIZING).TILE_SECONDS = command["tile_seconds"]
-    with contextlib.redirect_stderr(io.StringIO()) as errors:
+    with contextlib.redirect_stderr(errors):
         try:
             report["status"] = main(command["words"])
         except Exception:
@@ -74,8 +76,13 @@ def _carry_out(command):
 
 
 if __name__ == "__main__":
+    commands = json.loads(Path(sys.argv[1]).read_text())
+    on_a_card = any("cuda" in each["words"] for each in commands)
+    machine = importlib.import_module("tools.gpu_model").install() if on_a_card else None
     _warm_up()
-    for each in json.loads(Path(sys.argv[1]).read_text()):
-        process = multiprocessing.get_context("fork").Process(target=_carry_out, args=[each])
+    for each in commands:
+        process = multiprocessing.get_context("fork").Process(
+            target=_carry_out, args=[each, machine]
+        )
         process.start()
         process.join()

@@ -13,7 +13,6 @@ import subprocess
 import sys
 import warnings
 from pathlib import Path
-from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -26,7 +25,6 @@ from promises.random_jobs import CONFIGS, EVERY_INPUT, copy_files_that_jobs_name
 
 import gridprop
 from gridprop.engine.drivers import sizing
-from gridprop.engine.runs.run import Run
 from gridprop.tasks.cubes.text import class_names
 
 JOBS_IN_A_BATCH = 10
@@ -92,12 +90,6 @@ def tile_seconds(folder):
 def run(folder, output, job="job.toml", flags=(), **stopping):
     words = ["run", job, "-o", output, *flags]
     return {"folder": folder, "words": words, "tile_seconds": tile_seconds(folder), **stopping}
-
-
-def tile_count(settings, folder):
-    job = job_of(settings, folder)
-    with mock.patch.object(sizing, "TILE_SECONDS", tile_seconds(folder)):
-        return Run(job, folder / "out.nc", tile_points=settings["tile_points"]).layout.count
 
 
 def opened(path):
@@ -197,22 +189,26 @@ class Faults(list):
         except Exception as error:
             message = f"{type(error).__name__}: {error}"[:600]
             self.append(f"{folder / 'job.toml'}: {function.__name__}: {message}")
+            print(self[-1])
 
 
 @pytest.mark.long
 def test_stopping_formats_origin_and_marks(jobs, in_fresh_processes):
     suffixes, stops = {}, []
-    for folder, settings in jobs.items():
+    for folder in jobs:
         rng = random.Random(folder.name)
         suffixes[folder] = rng.choice([".nc", *SUFFIXES])
-        stop_after = rng.randint(1, tile_count(settings, folder))
-        stops.append(
-            run(folder, f"resumed{suffixes[folder]}", stop_after=stop_after, signal="SIGKILL")
-        )
+        output = f"resumed{suffixes[folder]}"
+        stops.append(run(folder, output, stop_at_share=rng.uniform(0.3, 1), signal="SIGKILL"))
     in_fresh_processes(stops)
     kept = {folder: len(finished_tiles(folder)) for folder in jobs}
 
     commands = [run(folder, f"resumed{suffixes[folder]}") for folder in jobs]
+    for command in commands[::2]:  # a user may come back to the job from another folder
+        _, job, _, output = command["words"]
+        command["words"] = ["run", f"../{job}", "-o", f"../{output}"]
+        command["folder"] /= "elsewhere"
+        command["folder"].mkdir()
     commands += [run(folder, f"whole{suffix}") for folder in jobs for suffix in SUFFIXES]
     reports = in_fresh_processes(commands)
     failed = [
@@ -256,7 +252,7 @@ def test_the_peak_on_a_card_is_within_the_plan(jobs, in_fresh_processes):
             settings["grid"] = settings["grid"] | {"step": round(finer, 2)}
         (folder / "job.toml").write_text(tomli_w.dumps(settings))
         flags = "--backend", "cuda", "--workers", "2"
-        commands.append(run(folder, "out.nc", flags=flags, stop_after=2, signal="SIGINT"))
+        commands.append(run(folder, "out.nc", flags=flags, stop_at_share=1e-9, signal="SIGINT"))
         del commands[-1]["tile_seconds"]
     environment = model_environment(FAKE_EXECUTE=0, FAKE_GIB=SMALL_CARD_GIB)
     faults = Faults()

@@ -12,6 +12,8 @@ OUT_OF_MEMORY = 2
 DEVICE_UNAVAILABLE = 46
 NOT_READY = 600
 CAPABILITY_MAJOR = 75
+MULTIPROCESSORS, THREADS_PER_MULTIPROCESSOR = 16, 39
+RESIDENT_THREADS_EACH = 2048
 CAPABILITY_MINOR = 76
 HOST_TO_DEVICE = 1
 DEVICE_TO_HOST = 2
@@ -46,7 +48,13 @@ class Runtime:
 
     def deviceGetAttribute(self, attribute: int, card: int) -> int:
         major, minor = divmod(self._settings.compute_capability, 10)
-        return {CAPABILITY_MAJOR: major, CAPABILITY_MINOR: minor}.get(attribute, 0)
+        known = {
+            CAPABILITY_MAJOR: major,
+            CAPABILITY_MINOR: minor,
+            MULTIPROCESSORS: -(-self._settings.resident_threads // RESIDENT_THREADS_EACH),
+            THREADS_PER_MULTIPROCESSOR: RESIDENT_THREADS_EACH,
+        }
+        return known.get(attribute, 0)
 
     def _ensure_context(self) -> None:
         self.setDevice(self._machine.card)

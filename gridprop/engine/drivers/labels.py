@@ -162,6 +162,9 @@ def _activities(job: Job) -> Iterator[tuple[Given, solar.Activity]]:
     """The solar activity of each step that takes it from a date."""
     if "date" not in {*job.constants, *(name for axis in job.outer for name in axis.input_names)}:
         return
+    in_every_step = (set.intersection(*map(set, axis.sets)) for axis in job.outer)
+    if set(job.constants).union(*in_every_step).intersection(solar.INDICES):
+        return  # the user's own index wins everywhere
     causes = {"date", *SOLAR_INPUTS}
     along = (range(len(axis) if axis.input_names & causes else 1) for axis in job.outer)
     for steps in itertools.product(*along):

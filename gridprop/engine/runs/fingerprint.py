@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import hashlib
+import os
 from collections.abc import Iterator, Mapping, Set
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -44,7 +45,8 @@ def _content(value: Any) -> Iterator[bytes]:
     if isinstance(value, np.ndarray) and value.dtype != object:
         yield from (repr(value.shape).encode(), value.tobytes())
     elif dataclasses.is_dataclass(value):
-        yield from _content([getattr(value, field.name) for field in dataclasses.fields(value)])
+        compared = (field.name for field in dataclasses.fields(value) if field.compare)
+        yield from _content([getattr(value, name) for name in compared])
     elif isinstance(value, Mapping):
         yield from _content(sorted(value.items(), key=lambda item: str(item[0])))
     elif isinstance(value, Set):
@@ -52,6 +54,8 @@ def _content(value: Any) -> Iterator[bytes]:
     elif isinstance(value, list | tuple | np.ndarray):
         for each in value:
             yield from _content(each)
+    elif isinstance(value, Path):  # the second run may start in another folder
+        yield os.fsencode(os.path.realpath(value))
     elif hasattr(value, "__qualname__"):  # a function or a class
         yield value.__qualname__.encode()
     elif type(value).__repr__ is object.__repr__:
@@ -83,7 +87,9 @@ class Fingerprint(NamedTuple):
         return cls(
             code=_digest(__version__, _code_digest()),
             job=_digest(job.text, job.names, job.selection),
-            files=_digest(job),  # the parsed inputs hold their files' contents
+            files=_digest(
+                dataclasses.replace(job, sources=())
+            ),  # the parsed inputs hold their contents
             backend=_digest(backend),
             storage=_digest(layout.steps, layout.rows, layout.columns, compress),
         )

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -82,11 +82,12 @@ class Row:
         return self.text["id"] or f"line {self.line}"
 
 
-class Season(NamedTuple):
-    name: str
+@dataclass(frozen=True)
+class Season:
+    name: str = field(compare=False)  # its path as it was typed, for messages
     rows: list[Row]
     reservations: list[str]  # their identifiers
-    faults: list[str]  # a sentence for each row that cannot be used
+    faults: list[str] = field(compare=False)  # a sentence for each row that cannot be used
     sites: dict[str, str]  # the lines of site.txt, by their codes
 
     def site_named(self, name: str) -> tuple[float, float]:
