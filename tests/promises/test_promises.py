@@ -197,9 +197,12 @@ def test_stopping_formats_origin_and_marks(jobs, in_fresh_processes):
     suffixes, stops = {}, []
     for folder in jobs:
         rng = random.Random(folder.name)
-        suffixes[folder] = rng.choice([".nc", *SUFFIXES])
+        # The shipped jobs are run as the README runs them, and have all their tiles at stake.
+        is_shipped = folder.name in CONFIGS
+        suffixes[folder] = ".nc" if is_shipped else rng.choice(SUFFIXES)
+        share = 1 if is_shipped else rng.uniform(0.3, 1)
         output = f"resumed{suffixes[folder]}"
-        stops.append(run(folder, output, stop_at_share=rng.uniform(0.3, 1), signal="SIGKILL"))
+        stops.append(run(folder, output, stop_at_share=share, signal="SIGKILL"))
     in_fresh_processes(stops)
     kept = {folder: len(finished_tiles(folder)) for folder in jobs}
 
