@@ -94,6 +94,7 @@ class Product(Form[Typed]):
     ) -> list[Variable]:
         given = {*given, *self.implied_by(given)}
         known = {to_key(variable.name): variable for variable in self.public_variables}
+        is_ours_to_choose = names is None or means_all(names)
         if means_all(names):
             names = self.defaults([v.name for v in known.values() if {*v.needs} <= given], given)
         elif isinstance(names, str):
@@ -106,6 +107,9 @@ class Product(Form[Typed]):
                 hint = did_you_mean(name, (variable.name for variable in known.values()))
                 raise UnknownVariableError(f"{self.name} has no variable {name!r}. {hint}", name)
             chosen[to_key(name)] = known[to_key(name)]
+        tuning = next((each.name for each in self.inputs if each.axis == "frequency"), None)
+        if not chosen and is_ours_to_choose and tuning:
+            raise InputError(f"{self.name} needs {tuning} (frequency) for its variables.")
         if not chosen:
             raise InputError("variables is an empty list. Name at least one, or leave it out.")
         return list(chosen.values())

@@ -14,7 +14,7 @@ from gridprop.declare.inputs import Inputs
 from gridprop.earth import crs
 from gridprop.engine.jobs.attributes import with_own
 from gridprop.engine.jobs.axes import Coordinate
-from gridprop.engine.jobs.cell_methods import middles_of_groups, statistic_attributes
+from gridprop.engine.jobs.cell_methods import LAST_YEARS, middles_of_groups, statistic_attributes
 from gridprop.engine.jobs.dates import FORECAST_ATTRIBUTES, TIME_ATTRIBUTES, activity_of
 from gridprop.engine.jobs.job import PLACE, Job, Result, place_names
 from gridprop.engine.jobs.statistics import groups_of
@@ -130,6 +130,20 @@ def _forecast_after_folds(job: Job, before: Labelled, dimensions: Collection[str
     folded = tuple(i for i, name in enumerate(names) if name not in dimensions)
     left = tuple(name for name in names if name in dimensions)
     return left, np.asarray(marks.max(folded)), attributes
+
+
+def forecast_of_groups(by: str, labels: Array, attributes: Mapping[str, Any], first: str) -> Array:
+    """Whether each month or year of a statistic has a date in or after the month `first`.
+
+    `attributes` are those of the groups' coordinate, and `first` is where the forecast starts.
+    """
+    year, month = map(int, first.split("-"))
+    if by == "year":
+        return np.asarray(labels >= year)
+    if LAST_YEARS not in attributes:  # then any of them may have
+        return np.ones(labels.shape, bool)
+    last_years = np.asarray(attributes[LAST_YEARS])[labels.astype(int) - 1]
+    return np.asarray(12 * last_years + labels >= 12 * year + month)
 
 
 def time_of_groups(by: str, labels: Array, attributes: Mapping[str, Any]) -> Labelled:

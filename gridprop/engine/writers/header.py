@@ -4,6 +4,7 @@ It comes from a job or from a dataset. A job's needs no xarray, whose import wou
 world job.
 """
 
+import warnings
 from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -13,10 +14,12 @@ from gridprop.backends.launch import PACKED_FILL
 from gridprop.core.arrays import Array
 from gridprop.engine.drivers.labels import TIME_ENCODING, coordinates_of, cube_attributes
 from gridprop.engine.jobs.job import Job
-from gridprop.errors import InputError
+from gridprop.errors import GridpropWarning, InputError
 
 if TYPE_CHECKING:
     from xarray import Dataset, Variable
+
+UNSCALED = {"scale_factor": 1, "add_offset": 0}
 
 
 class Entry(NamedTuple):
@@ -112,12 +115,37 @@ def _entry(variable: "Variable") -> Entry:
     return _storable(Entry(tuple(map(str, variable.dims)), values, attributes))
 
 
+def _check_decoding(name: str, variable: "Variable") -> None:
+    """Check the attributes by which a reader changes the numbers that are stored."""
+    if variable.dtype.kind not in "fiu":
+        return
+    for key in ("_FillValue", "missing_value", *UNSCALED):
+        if (value := variable.attrs.get(key)) is None:
+            continue
+        numbers = np.asarray(value)
+        said = f"The attribute {key} = {value!r:.60} of {name}"
+        if numbers.dtype.kind not in "fiu" or (numbers.size != 1 and key != "missing_value"):
+            raise InputError(f"{said} must be a number.")
+        if key == "_FillValue" and variable.dtype.kind != "f":
+            with np.errstate(invalid="ignore"):
+                if numbers.astype(variable.dtype) != numbers:
+                    raise InputError(f"{said} does not fit its type, {variable.dtype}.")
+        if key in UNSCALED and numbers != UNSCALED[key]:
+            message = (
+                f"{said} will be applied when the file is read, which changes the values. "
+                "Remove it unless they are still packed."
+            )
+            warnings.warn(message, GridpropWarning, stacklevel=2)
+
+
 def header_of_dataset(cube: "Dataset", blanks: Mapping[str, Blank]) -> Header:
     """Whatever is lazy in it, and is not one of `blanks`, is computed now."""
     for names in (cube.variables, cube.dims):
         texts = list(map(str, names))
         if twice := [text for text in texts if texts.count(text) > 1]:
             raise InputError(f"Two names of the cube are both written as {twice[0]!r}. Change one.")
+    for name, variable in cube.variables.items():
+        _check_decoding(str(name), variable)
 
     def entries(names: Collection[Any]) -> dict[str, Any]:
         return {str(n): blanks.get(str(n)) or _entry(cube.variables[n]) for n in names}

@@ -1,5 +1,6 @@
 """The job and the product that a cube says it came from."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ import xarray as xr
 
 from gridprop.declare.product import Product
 from gridprop.declare.variables import Gap
+from gridprop.engine.drivers.labels import forecast_of_groups
 from gridprop.engine.jobs.dates import FORECAST_ATTRIBUTES
 from gridprop.engine.jobs.job_file import JobFile
 from gridprop.engine.jobs.statistics import source_of, typed_statistics
@@ -31,7 +33,13 @@ def with_forecast_marked(values: xr.DataArray, cube: xr.Dataset) -> xr.DataArray
         return values
     _, _, issued = str(cube.attrs["forecast"]).partition("issued on ")
     attributes = FORECAST_ATTRIBUTES | {"date_of_issue": issued}
-    return values.assign_coords(forecast=((), np.int8(1), attributes))
+    first = re.match(r"from (\d{4}-\d\d)", str(cube.attrs["forecast"]))
+    by = next((name for name in ("year", "month") if name in values.coords), None)
+    if not (first and by):
+        return values.assign_coords(forecast=((), np.int8(1), attributes))
+    groups = values[by]
+    marks = forecast_of_groups(by, groups.values, groups.attrs, first[1])
+    return values.assign_coords(forecast=(groups.dims, marks.astype(np.int8), attributes))
 
 
 def job_of(cube: xr.Dataset) -> JobFile | None:

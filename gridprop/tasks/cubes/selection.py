@@ -4,7 +4,7 @@ import json
 import math
 import os
 import warnings
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -120,15 +120,16 @@ def position(coordinate: xr.DataArray, wanted: Any) -> int:
     name = str(coordinate.name)
     text = str(wanted).strip()
     labels = labels_of(coordinate)
+    if labels.count(text) == 1:  # whatever digits were lost in storing or in showing it
+        return labels.index(text)
     number = _number(coordinate, text)
     if number is not None and coordinate.dtype.kind in "iuf":
         exact = np.flatnonzero(np.isclose(coordinate.values, number, rtol=1e-13, atol=0.0))
         found: Array = np.flatnonzero(np.isclose(coordinate.values, number, rtol=1e-5))
     else:
         exact = np.flatnonzero([label == text for label in labels])
-        found = np.flatnonzero(
-            [label.lower() in (text.lower(), in_iso_order(text).lower()) for label in labels]
-        )
+        spellings = (text.lower(), in_iso_order(text).lower(), text.removesuffix(".0"))
+        found = np.flatnonzero([label.lower() in spellings for label in labels])
     if len(exact) == 1:
         return int(exact[0])
     if name == "frequency" and (found_near := _near_frequency(coordinate, text)) is not None:
@@ -167,6 +168,9 @@ def narrowed(values: xr.DataArray, cube: xr.Dataset, choices: Mapping[str, Any])
         if name not in values.coords:
             continue
         coordinate = values[name]
+        if coordinate.ndim > 1:
+            along = " and ".join(map(str, coordinate.dims))
+            raise InputError(f"{name} changes along {along}. Choose by those.")
         text = str(wanted).strip()
         if text.lower() == "all" and text not in labels_of(coordinate):
             continue
@@ -178,6 +182,22 @@ def narrowed(values: xr.DataArray, cube: xr.Dataset, choices: Mapping[str, Any])
         if coordinate.ndim:
             values = values.isel({coordinate.dims[0]: found if len(found) > 1 else found[0]})
     return values
+
+
+def warn_of_unused(
+    variables: Sequence[xr.DataArray], cube: xr.Dataset, choices: Mapping[str, Any]
+) -> None:
+    """Warn of each choice along a coordinate that the cube has and none of these variables has."""
+    for name, wanted in by_dimension(choices, cube).items():
+        if name not in cube.coords or any(name in each.coords for each in variables):
+            continue
+        names = " or ".join(str(each.name) for each in variables)
+        message = f"{name} = {wanted} is not used, because there is no {name} in {names}."
+        try:
+            narrowed(cube[name], cube, {name: wanted})
+        except InputError as error:
+            message += f" {error}"
+        warnings.warn(message, GridpropWarning, stacklevel=3)
 
 
 def _listed(coordinate: xr.DataArray, wanted: Any) -> list[Any]:

@@ -80,6 +80,7 @@ def area(
     least = selection.least_reaching(parse_named("at_least", ANY_NUMBER, at_least))
     dataset, values = selection.variable_of(cube, variable)
     selection.check_is_amount(values)
+    selection.warn_of_unused([values], dataset, choices)
     dimensions = [str(name) for name in values.dims if name not in ("lat", "lon")]
     values = selection.in_rising_order(selection.narrowed(values, dataset, choices))
     grid = EvenGrid(values["lat"].values, values["lon"].values, selection.steps_of(values, dataset))

@@ -18,6 +18,7 @@ from gridprop.engine.writers import formats
 from gridprop.engine.writers.csv import write_columns
 from gridprop.engine.writers.dataset import write_dataset
 from gridprop.engine.writers.origin import marks_in, write_marks_beside
+from gridprop.engine.writers.ranked import warn_of_unlike_dimensions
 from gridprop.engine.writers.staging import check_output, whole_or_nothing
 from gridprop.errors import GridpropWarning, InputError, require_extra
 from gridprop.readers.files import as_path
@@ -115,6 +116,7 @@ def export(
     dataset = selection.open_cube(cube)
     whole = [selection.variable_of(dataset, name, on_grid=not takes_any)[1] for name in names]
     chosen = _together([selection.narrowed(each, dataset, choices) for each in whole])
+    selection.warn_of_unused(whole, dataset, choices)
     chosen.attrs = dataset.attrs
     values = chosen[names[0]]
     if suffix == ".nc":
@@ -122,6 +124,7 @@ def export(
         return path
     with whole_or_nothing(path, overwrite=overwrite) as made:
         if suffix == ".csv":
+            warn_of_unlike_dimensions({str(name): each.sizes for name, each in chosen.items()})
             widest_first = sorted(whole, key=lambda each: -each.ndim)
             dimensions = dict.fromkeys(str(name) for each in widest_first for name in each.dims)
             _write_csv(chosen, list(dimensions), made)

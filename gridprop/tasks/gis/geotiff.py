@@ -83,14 +83,15 @@ def _profile(values: xr.DataArray, cube: xr.Dataset, columns: Columns) -> dict[s
 
 def _fill(file: Any, values: xr.DataArray, cube: xr.Dataset, columns: Columns) -> None:
     file.update_tags(**marks_in(cube.attrs))
-    file.update_tags(**{f"class_{i}": name for i, name in enumerate(class_names(values))})
+    legend = {f"class_{i}": name for i, name in enumerate(class_names(values))}
+    file.update_tags(**legend)
     for band, one in enumerate(selection.maps_of(values), 1):
         image = one.values[::-1].astype(np.float32)[:, columns.of_the_map]
         image[:, columns.of_the_map < 0] = np.nan
         file.write(image, band)
         file.set_band_description(band, f"{values.name}, {describe(one)}".strip(", "))
         file.set_band_unit(band, str(values.attrs.get("units", "")))
-        file.update_tags(band, **selection.labels_of_map(one))
+        file.update_tags(band, **(selection.labels_of_map(one) | legend))
 
 
 def _check_whole(path: Path) -> None:

@@ -29,6 +29,7 @@ from gridprop.tasks.cubes.selection import (
     nearest_place,
     select,
     variable_of,
+    warn_of_unused,
 )
 from gridprop.tasks.cubes.text import captioned, class_names, describe, site_text, title_of
 from gridprop.tasks.plots import marks
@@ -216,6 +217,7 @@ def chart(
     values = captioned(values, dataset)
     circuit = dataset.isel(_nearest(dataset, at)) if is_map(values) else dataset
     choices = by_dimension(choices, dataset)
+    warn_of_unused([values], dataset, choices)
     figure = Figure(figsize=(9.0, 5.4), dpi=110, layout="constrained")
     axes = figure.subplots()
     left = narrowed(with_forecast_marked(circuit[variable], circuit), circuit, choices)

@@ -26,6 +26,7 @@ from gridprop.tasks.cubes.selection import (
     maps_of,
     select,
     variable_of,
+    warn_of_unused,
 )
 from gridprop.tasks.cubes.text import captioned, describe, title_of
 from gridprop.tasks.plots import marks
@@ -252,6 +253,7 @@ def plot(
         raise InputError("A map needs at least two latitudes and two longitudes.")
     choices["hour"] = "all" if animated and hour is None and "hour" in values.dims else hour
     choices = by_dimension(choices, dataset)
+    warn_of_unused([values], dataset, choices)
     several = [str(name) for name in values.dims if name in choices]
     several += [name for name in ("hour", "frequency") if name in choices and name not in several]
     values = select(values, dataset, choices, ("lat", "lon", *several))

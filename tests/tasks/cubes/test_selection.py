@@ -1,5 +1,6 @@
 """An exact label wins."""
 
+import numpy as np
 import pytest
 import xarray as xr
 
@@ -16,6 +17,8 @@ def chosen(name, labels, wanted):
     ("name", "labels"),
     [
         ("frequency", [10.1387, 10.13875]),
+        ("r12", np.float32([165.23, 190.61, 190.611])),
+        ("r12", ["165.23", "190.61"]),
         ("power_w", [100000.0, 100000.5]),
         ("case", ["all", "west", "West", "a,b"]),
     ],

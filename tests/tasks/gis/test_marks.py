@@ -87,3 +87,50 @@ def test_points_and_a_note_that_is_not_ours(cli):
     with pytest.warns(gridprop.GridpropWarning, match="not gridprop's"):
         gridprop.export("cube.nc", "m", "b.csv")
     assert Path("b.csv-metadata.json").read_text() == "mine"
+
+
+def run_groups(cli, output):
+    more = ' by year"]\nclim = ["fof2", "mean over date by month'
+    Path("job.toml").write_text(JOB.format(variables='["fof2"]', by=more))
+    return cli("run", "job.toml", "-o", output)
+
+
+def test_groups_beside_the_dates(cli):
+    """The dates are November 2025 to February 2026."""
+    run_groups(cli, "cube.nc")
+    years = gridprop.area("cube.nc", "m", at_least=5, region="Mali")
+    assert dict(zip(years.year, years.forecast, strict=True)) == {2025: 0, 2026: 1}
+    months = pd.read_csv(gridprop.export("cube.nc", "clim", "clim.csv"))
+    assert months.groupby("month").forecast.mean().to_dict() == {1: 1, 2: 1, 11: 0, 12: 0}
+
+
+@pytest.mark.filterwarnings("always::gridprop.errors.GridpropWarning")
+def test_a_table_of_unlike_dimensions(cli):
+    assert "unlike dimensions" in str(run_groups(cli, "run.csv"))
+    run_groups(cli, "cube.nc")
+    with pytest.warns(gridprop.GridpropWarning, match="fof2 has date; m has year"):
+        gridprop.export("cube.nc", "fof2,m,clim", "all.csv")
+    for rows in map(pd.read_csv, ("run.csv", "all.csv")):
+        assert (
+            rows.forecast == ((rows.date > "2026") | (rows.year > 2025) | (rows.month < 3))
+        ).all()
+
+
+def test_a_selector_that_is_not_used(cli):
+    run(cli, "cube.nc")
+    gridprop.export("cube.nc", "fof2,m", "both.csv", date="2025-12")
+    for use in (
+        lambda **date: gridprop.export("cube.nc", "m", "m.csv", **date),
+        lambda **date: gridprop.area("cube.nc", "m", at_least=5, region="Mali", **date),
+        lambda **date: gridprop.plot("cube.nc", "m", **date),
+    ):
+        with pytest.warns(gridprop.GridpropWarning, match="not used.* has no date = 1999-08"):
+            use(date="1999-08")
+
+
+def test_each_band_of_names_has_the_legend(cli):
+    text = JOB.format(variables='["fof2"]', by="").replace("mean", "argmax")
+    Path("job.toml").write_text(text)
+    cli("run", "job.toml", "-o", "cube.nc")
+    with rasterio.open(gridprop.export("cube.nc", "m", "m.tif")) as file:
+        assert file.tags(1)["class_1"] == file.tags()["class_1"] == "2025-12"
