@@ -8,11 +8,11 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import DTypeLike
 
-from gridprop.backends.folds import Folder
+from gridprop.backends.folds import Workspace
 from gridprop.backends.launch import Call, Outputs
 
 MOST_DEFAULT_WORKERS = 16  # more would wait for the one writer
-Result = TypeVar("Result")
+Returned = TypeVar("Returned")
 
 
 class UnavailableError(Exception):
@@ -35,10 +35,10 @@ class Backend:
     # Then every launch of a job asks for the same ones, and its kernels are compiled once.
     compiles_for_outputs = False
     lanes_that_fill = 1  # with fewer in an evaluation, it pays to put several together
-    folder = Folder()
+    workspace = Workspace()
 
-    def resident(self, work: Callable[["Backend"], Result]) -> Result:
-        """`work` is given a backend whose cells stay where they are made, for its `folder`."""
+    def resident(self, work: Callable[["Backend"], Returned]) -> Returned:
+        """`work` is given a backend whose cells stay where they are made, for its `workspace`."""
         return work(self)
 
     @property

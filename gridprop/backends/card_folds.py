@@ -10,7 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from gridprop.backends.folds import NO_MARKS, Accumulator, Axes, Fold, Folder, Group, Marks, State
+from gridprop.backends.folds import (
+    NO_MARKS,
+    Accumulator,
+    Axes,
+    Fold,
+    LaneSet,
+    Marks,
+    State,
+    Workspace,
+)
 from gridprop.backends.interface import enumerations, inlined_source
 from gridprop.core.arrays import Array
 
@@ -54,7 +63,7 @@ def _code(fold: Fold) -> int | None:
     return names.index(fold.name) if fold.name in names else None
 
 
-class CardFolder(Folder):
+class CardWorkspace(Workspace):
     """For one slot, on its thread. Cells are CuPy's arrays, of float32."""
 
     def __init__(self, cupy: Any) -> None:
@@ -99,7 +108,7 @@ class CardFolder(Folder):
     def accumulator(self, fold: Fold, shape: tuple[int, ...]) -> Accumulator:
         return (_OnHost if _code(fold) is None else _OnCard)(fold, shape, self)
 
-    def across(self, fold: Fold, cells: Any, axes: Axes, groups: Sequence[Group]) -> list[State]:
+    def across(self, fold: Fold, cells: Any, axes: Axes, groups: Sequence[LaneSet]) -> list[State]:
         if (code := _code(fold)) is None:
             return super().across(fold, self.fetch(cells), axes, groups)
         picks = _picks(cells.shape, axes)
@@ -131,43 +140,43 @@ class CardFolder(Folder):
 
 
 class _OnHost(Accumulator):
-    def __init__(self, fold: Fold, shape: tuple[int, ...], folder: CardFolder) -> None:
+    def __init__(self, fold: Fold, shape: tuple[int, ...], workspace: CardWorkspace) -> None:
         super().__init__(fold, shape)
-        self._folder = folder
+        self._workspace = workspace
 
     def add(
         self, cells: Any, axes: Axes, marks: Marks = NO_MARKS, into: Array | None = None
     ) -> None:
-        super().add(self._folder.fetch(cells), axes, marks, into)
+        super().add(self._workspace.fetch(cells), axes, marks, into)
 
     def finish(self) -> Any:
-        return self._folder.hold(super().finish())
+        return self._workspace.hold(super().finish())
 
 
 class _OnCard(Accumulator):
-    def __init__(self, fold: Fold, shape: tuple[int, ...], folder: CardFolder) -> None:
+    def __init__(self, fold: Fold, shape: tuple[int, ...], workspace: CardWorkspace) -> None:
         super().__init__(fold, shape)
-        self._folder = folder
+        self._workspace = workspace
         self._size = math.prod(shape)
-        self._states = folder.cupy.empty((STATE_FIELDS, *shape), float)
-        folder.launch("start", self._size, _code(fold), self._size, self._states)
+        self._states = workspace.cupy.empty((STATE_FIELDS, *shape), float)
+        workspace.launch("start", self._size, _code(fold), self._size, self._states)
 
     def add(
         self, cells: Any, axes: Axes, marks: Marks = NO_MARKS, into: Array | None = None
     ) -> None:
-        folder = self._folder
+        workspace = self._workspace
         picks = _picks(cells.shape, axes)
         rows = np.arange(self._size // self.shape[-1]).reshape(self.shape[:-1])
         offsets = 0.0 if marks.offsets is None else marks.offsets
         of_planes = (
-            folder.table(np.broadcast_to(each, (*cells.shape[:-1], 1)), np.float32)
+            workspace.table(np.broadcast_to(each, (*cells.shape[:-1], 1)), np.float32)
             for each in (marks.labels, offsets)
         )
-        folder.launch(
+        workspace.launch(
             "add",
             len(picks) * cells.shape[-1],
-            *(_code(self.fold), cells.shape[-1], picks.shape[1], folder.table(picks, np.int32)),
-            folder.table(rows if into is None else rows[into], np.int32),
+            *(_code(self.fold), cells.shape[-1], picks.shape[1], workspace.table(picks, np.int32)),
+            workspace.table(rows if into is None else rows[into], np.int32),
             *(*of_planes, cells),
             *((0, cells) if marks.ties is None else (1, marks.ties)),
             *(self._size, self._states),
@@ -177,8 +186,8 @@ class _OnCard(Accumulator):
         return tuple(self._states[: len(self.fold.empty)].get())
 
     def finish(self) -> Any:
-        answers = self._folder.empty(self.shape)
-        self._folder.launch(
+        answers = self._workspace.empty(self.shape)
+        self._workspace.launch(
             "finish", self._size, _code(self.fold), self._size, self._states, answers
         )
         return answers

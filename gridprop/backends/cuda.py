@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from gridprop.backends import cards
-from gridprop.backends.base import Backend, KernelBackend, Result, UnavailableError
-from gridprop.backends.card_folds import CardFolder, compiling
+from gridprop.backends.base import Backend, KernelBackend, Returned, UnavailableError
+from gridprop.backends.card_folds import CardWorkspace, compiling
 from gridprop.backends.interface import Kernel, inlined_source, interface
 from gridprop.backends.launch import LANE_MULTIPLE, Call, Choices, Outputs
 from gridprop.backends.slots import Card, Mirrored, Slot
@@ -211,7 +211,7 @@ class CudaBackend(KernelBackend):
             for card in self.cards
         )
 
-    def _in_a_slot(self, work: Callable[[Slot], Result]) -> Result:
+    def _in_a_slot(self, work: Callable[[Slot], Returned]) -> Returned:
         slot = self._free_slots.get()
         try:
             return slot.run(partial(work, slot))
@@ -229,8 +229,8 @@ class CudaBackend(KernelBackend):
         for lanes in _launches(call, outputs, cards.SLOT_BYTES):
             self._in_a_slot(partial(_launch_and_fetch, call=call, outputs=outputs, lanes=lanes))
 
-    def resident(self, work: Callable[[Backend], Result]) -> Result:
-        def in_slot(slot: Slot) -> Result:
+    def resident(self, work: Callable[[Backend], Returned]) -> Returned:
+        def in_slot(slot: Slot) -> Returned:
             try:
                 return work(OnCard(slot))
             finally:
@@ -246,11 +246,11 @@ class OnCard(KernelBackend):
     name = "cuda"
     compiles_for_outputs = True
     lanes_that_fill = LANES_THAT_FILL
-    folder: CardFolder
+    workspace: CardWorkspace
 
     def __init__(self, slot: Slot) -> None:
         self._slot = slot
-        self.folder = CardFolder(slot.card.cupy)
+        self.workspace = CardWorkspace(slot.card.cupy)
 
     def launch(self, call: Call, outputs: Outputs) -> None:
         room_bytes = self._slot.card.budget.launch_bytes
@@ -259,13 +259,13 @@ class OnCard(KernelBackend):
                 _launch_and_fetch(self._slot, call, outputs, lanes)
             return
         planes = len(outputs.exact)
-        kept = self.folder.empty((planes, outputs.lanes))
+        kept = self.workspace.empty((planes, outputs.lanes))
         for lanes in _launches(call, outputs, room_bytes):
             padded = lanes.stop - lanes.start
             count = min(lanes.stop, outputs.lanes) - lanes.start
             room = {"packed": 1, "exact": planes * padded}
             made = _launch(self._slot, call, outputs, lanes, {}, room)[1]["exact"]
-            self.folder.launch(
+            self.workspace.launch(
                 "keep", planes * count, count, padded, made, outputs.lanes, lanes.start, kept
             )
             self._slot.stream.synchronize()  # the next launch writes over the pinned inputs

@@ -248,7 +248,7 @@ class Quantile(Fold):
             return np.where(below == above, below, lerp(below, above, position % 1.0))
 
 
-class Group(NamedTuple):
+class LaneSet(NamedTuple):
     """Lanes that are folded into one cell."""
 
     lanes: Array
@@ -290,7 +290,7 @@ class Accumulator:
         return np.asarray(self.fold.finish(self.state()), np.float32)
 
 
-class Folder:
+class Workspace:
     """Where a backend keeps cells, and folds them. This one does so on the host, in NumPy.
 
     Cells are an array whose last axis is the lanes. Other code may only reshape them.
@@ -313,7 +313,7 @@ class Folder:
     def accumulator(self, fold: Fold, shape: tuple[int, ...]) -> Accumulator:
         return Accumulator(fold, shape)
 
-    def across(self, fold: Fold, cells: Any, axes: Axes, groups: Sequence[Group]) -> list[State]:
+    def across(self, fold: Fold, cells: Any, axes: Axes, groups: Sequence[LaneSet]) -> list[State]:
         """For each group, the state of its lanes and of `axes`, on the host."""
         return [
             fold.of(

@@ -24,27 +24,27 @@ def in_whole_warps(lanes: int) -> int:
     return math.ceil(lanes / LANE_MULTIPLE) * LANE_MULTIPLE
 
 
-def pack(values: Values, step: float) -> Array:
-    """As int16 multiples of `step`, just as the kernels do it. It saturates."""
-    scaled = np.asarray(values, dtype=np.float32) * np.float32(1.0 / step)
+def pack(values: Values, resolution: float) -> Array:
+    """As int16 multiples of `resolution`, just as the kernels do it. It saturates."""
+    scaled = np.asarray(values, dtype=np.float32) * np.float32(1.0 / resolution)
     return np.fmax(np.rint(np.clip(scaled, -PACKED_LIMIT, PACKED_LIMIT)), PACKED_FILL).astype(
         np.int16
     )
 
 
 class Outputs:
-    """Room for results. Each has a shape, then an axis of lanes, and is packed if it has a step."""
+    """Room for results. Each has a shape and then the lanes, and a resolution if it is packed."""
 
     def __init__(
         self,
         shapes: Mapping[str, tuple[int, ...]],
         lanes: int,
-        steps: Mapping[str, float],
+        resolutions: Mapping[str, float],
         dtype: DTypeLike = np.float32,
         lane_effort_s: float = 1e-6,
     ) -> None:
         self.lanes = lanes
-        self.steps = steps
+        self.resolutions = resolutions
         self.lane_effort_s = lane_effort_s
         self.padded_lanes = in_whole_warps(lanes)
         # If they may, a GPU leaves them there, and `arrays` has nothing for those names.
@@ -55,14 +55,14 @@ class Outputs:
         self.first_planes: dict[str, int] = {}
         used = {True: 0, False: 0}
         for name, shape in shapes.items():
-            self.first_planes[name] = used[name in steps]
-            used[name in steps] += math.prod(shape)
+            self.first_planes[name] = used[name in resolutions]
+            used[name in resolutions] += math.prod(shape)
         # One plane at least, because a device has no pointer to an empty array.
         self.packed = buffers.empty((max(used[True], 1), self.padded_lanes), np.int16)
         self.exact = buffers.empty((max(used[False], 1), self.padded_lanes), dtype)
         self.arrays: dict[str, Array] = {}
         for name, shape in shapes.items():
-            planes = (self.packed if name in steps else self.exact)[self.first_planes[name] :]
+            planes = (self.packed if name in resolutions else self.exact)[self.first_planes[name] :]
             self.arrays[name] = planes[: math.prod(shape)].reshape(*shape, -1)[..., :lanes]
 
     @property
@@ -71,7 +71,7 @@ class Outputs:
 
     def alike(self, shapes: Mapping[str, tuple[int, ...]], lanes: int) -> "Outputs":
         """New room, packed as this is, for a part of the work."""
-        return Outputs(shapes, lanes, self.steps, self.exact.dtype, self.lane_effort_s)
+        return Outputs(shapes, lanes, self.resolutions, self.exact.dtype, self.lane_effort_s)
 
     @contextmanager
     def part(self, names: Iterable[str], lanes: Array | None = None) -> Iterator["Outputs"]:
@@ -87,11 +87,11 @@ class Outputs:
 
     def put(self, name: str, values: Values, lanes: Array | slice = slice(None)) -> None:
         self.arrays[name][..., lanes] = (
-            pack(values, self.steps[name]) if name in self.steps else values
+            pack(values, self.resolutions[name]) if name in self.resolutions else values
         )
 
 
-def as_sweep(values: Array) -> Array:
+def by_entry(values: Array) -> Array:
     """As (entries, 1 or lanes), whatever leading axes it had."""
     return values.reshape(-1, values.shape[-1])
 
@@ -129,7 +129,7 @@ class Order(NamedTuple):
     """The lanes of a launch, as the kernel takes them: group after group."""
 
     places: Array  # of each in the results
-    sources: Array  # of each in the inputs; the padding lies past their end
+    input_lanes: Array  # of each in the inputs; the padding lies past their end
     groups: Array  # of them all, in any order
 
     def span(self, stage: Stage) -> range:
@@ -158,7 +158,7 @@ class Call(NamedTuple):
             return output_set([declared.outputs.index(name) for name in names])
 
         options = (int(self.options[name]) << 4 * i for i, name in enumerate(declared.options))
-        packed = outputs.steps.keys() & outputs.arrays.keys()
+        packed = outputs.resolutions.keys() & outputs.arrays.keys()
         return Choices(bits(outputs.arrays), bits(packed), sum(options))
 
     @property
@@ -170,9 +170,9 @@ class Call(NamedTuple):
     def order(self, outputs: Outputs, lanes: slice = slice(None)) -> Order:
         first, end, _ = lanes.indices(outputs.padded_lanes)
         if self.groups is None:
-            sources = np.arange(first, end)
+            input_lanes = np.arange(first, end)
             return Order(
-                (sources - first).astype(np.int32), sources, np.zeros(end - first, np.uint8)
+                (input_lanes - first).astype(np.int32), input_lanes, np.zeros(end - first, np.uint8)
             )
         groups = np.broadcast_to(self.groups, outputs.lanes)[lanes]
         groups = np.pad(groups, (0, end - first - len(groups)), "edge")
@@ -189,13 +189,13 @@ class Call(NamedTuple):
             given = self.inputs.get(name)
             values: Array = np.empty((0, 1)) if given is None else np.atleast_2d(given)
             if lanes_differ := values.shape[1] > 1:
-                values = values.take(order.sources, axis=1, mode="clip")
+                values = values.take(order.input_lanes, axis=1, mode="clip")
             layout.append((start, len(values), lanes_differ))
             parts.append(values.reshape(-1))
             start += values.size
 
         planes = [outputs.first_planes.get(name, 0) for name in declared.outputs]
-        scales = [1.0 / outputs.steps.get(name, 1.0) for name in declared.outputs]
+        scales = [1.0 / outputs.resolutions.get(name, 1.0) for name in declared.outputs]
         return {
             "input_layout": np.array(layout, dtype=np.int32),
             "inputs": np.concatenate(parts, dtype=np.float32),

@@ -14,7 +14,7 @@ from gridprop.backends import cards
 from gridprop.core.arrays import Array
 
 ALIGNMENT_BYTES = 256
-Result = TypeVar("Result")
+Returned = TypeVar("Returned")
 
 
 def _rounded(size: int, multiple: int) -> int:
@@ -89,7 +89,7 @@ class Slot:
         stream.use()
         return stream
 
-    def run(self, work: Callable[[], Result]) -> Result:
+    def run(self, work: Callable[[], Returned]) -> Returned:
         """Do work on the slot's thread, where all its other methods must be called.
 
         The work gets the caller's context, and so stops when the caller's run does.

@@ -31,11 +31,11 @@ def _checks_of(backend: Backend) -> list[str]:
     return [] if backend.name == "numpy" else list(checks.CHECKS)
 
 
-def _measure(backend: Backend, begin: Callable[[str], None]) -> report.Result:
+def _measure(backend: Backend, begin: Callable[[str], None]) -> report.BackendReport:
     gpus = machine.gpus_of(backend)
     is_model = bool(gpus and gpus.is_model)
     description = f"cuda: {machine.NOT_A_CARD}" if is_model else backend.description
-    result = report.Result(backend.name, description, is_model)
+    result = report.BackendReport(backend.name, description, is_model)
     for name in _checks_of(backend):
         begin(f"{backend.name}: checking {name}")
         result.agreement[name] = checks.agreement(name, backend.name)
@@ -47,7 +47,7 @@ def _measure(backend: Backend, begin: Callable[[str], None]) -> report.Result:
     return result
 
 
-def _measure_all(backends: list[Backend]) -> list[report.Result]:
+def _measure_all(backends: list[Backend]) -> list[report.BackendReport]:
     steps = sum(len(_checks_of(backend)) + len(timing.JOBS) for backend in backends)
     begun = iter(range(1, steps + 1))
 

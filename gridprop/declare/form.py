@@ -125,6 +125,6 @@ class Form(Generic[Typed]):
         self.require(given)
         values = self._defaults | self.with_implied(given)
         for declared in self.inputs:
-            if declared.shape is Shape.SWEPT and values[declared.name] is not None:
+            if declared.shape is Shape.PER_ENTRY and values[declared.name] is not None:
                 values[declared.name] = np.atleast_2d(values[declared.name])
         return self.inputs_type.of(values, given)

@@ -23,12 +23,12 @@ REQUIRED = "required"
 class Shape(enum.Enum):
     SHARED = "one object, which serves all the lanes"
     PER_LANE = "an array whose last axis has a length of 1 or of the lanes"
-    SWEPT = "an array of (entries, 1 or lanes): every lane is computed for each entry"
+    PER_ENTRY = "an array of (entries, 1 or lanes): every lane is computed for each entry"
 
 
 # A field's type says its shape. One of any other type is shared.
 PerLane: TypeAlias = Annotated[Array, Shape.PER_LANE]
-Swept: TypeAlias = Annotated[Array, Shape.SWEPT]
+PerEntry: TypeAlias = Annotated[Array, Shape.PER_ENTRY]
 
 # It is told the names of the inputs that are given, and of the variables, if any were named.
 ColumnTest = Callable[[Collection[str], Collection[str] | None], bool]

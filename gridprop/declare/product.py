@@ -41,7 +41,7 @@ class Product(Form[Typed]):
     method: Callable[[Typed], str]  # the Recommendation and its edition, which a cube records
     variables: Sequence[Variable]
     evaluate: Callable[[Backend, Typed, Outputs], None]
-    sweeps: tuple[str, ...]  # the axes that one evaluation covers, in order
+    inner_axes: tuple[str, ...]  # the axes that one evaluation covers, in order
     cube_defaults: tuple[str, ...]
     table_defaults: tuple[str, ...]
     # Raises for inputs that do not go together, or that cannot give these variables.
@@ -55,15 +55,15 @@ class Product(Form[Typed]):
     # The most bytes that `evaluate` holds for a lane beyond its results, on the host or on a card.
     working_bytes: Callable[[Typed, Collection[str]], int] = lambda inputs, names: 0
     attributes: Callable[[Typed], Mapping[str, Any]] = lambda inputs: {}  # more, for its cubes
-    sources: Callable[[Typed], Iterable[str]] = lambda inputs: ()  # sentences on its data
+    credits: Callable[[Typed], Iterable[str]] = lambda inputs: ()  # sentences on its data
     fixed_axes: Mapping[str, FixedAxis] = field(default_factory=dict)
     folds_on_the_card: bool = False  # its `evaluate` does, so a GPU wants large tiles of it
-    # While only these change, it gets the same `Outputs.memo`. A tile has all their steps.
+    # While only these change, it gets the same `Outputs.memo`. A tile has all their values.
     cheap_inputs: frozenset[str] = frozenset()
     cheap_effort: Callable[[Typed, Collection[str]], float] = lambda inputs, names: 0.0  # of a step
     # Inputs that count as given when others are, in choosing the variables.
     implied_by: Callable[[Collection[str]], Iterable[str]] = lambda given: ()
-    common_sweeps: tuple[str, ...] = ()  # if given, every variable depends on them
+    common_axes: tuple[str, ...] = ()  # if given, every variable depends on them
     chart_frequencies: tuple[float, ...] = ()  # those of a live chart of one place
 
     @cached_property
@@ -115,34 +115,38 @@ class Product(Form[Typed]):
         return list(chosen.values())
 
     @cached_property
-    def _swept_inputs(self) -> dict[str | None, str]:
-        return {each.axis: each.name for each in self.inputs if each.shape is Shape.SWEPT}
+    def _inputs_by_axis(self) -> dict[str | None, str]:
+        return {each.axis: each.name for each in self.inputs if each.shape is Shape.PER_ENTRY}
 
     def axes_of(self, variable: Variable) -> tuple[str, ...]:
-        return variable.axes + self.common_sweeps
+        return variable.axes + self.common_axes
 
-    def sweep_shape(self, variable: Variable, inputs: Typed) -> tuple[int, ...]:
+    def inner_shape(self, variable: Variable, inputs: Typed) -> tuple[int, ...]:
         """Its size along every sweep: 1 along those that it does not depend on."""
 
         def size(axis: str) -> int:
             if axis in self.fixed_axes:
                 return len(self.fixed_axes[axis].labels)
-            entries = inputs.by_name[self._swept_inputs[axis]]
+            entries = inputs.by_name[self._inputs_by_axis[axis]]
             return 1 if entries is None else len(entries)
 
-        return tuple(size(axis) if axis in self.axes_of(variable) else 1 for axis in self.sweeps)
+        return tuple(
+            size(axis) if axis in self.axes_of(variable) else 1 for axis in self.inner_axes
+        )
 
-    def with_sources(self, variables: Iterable[Variable]) -> list[Variable]:
+    def with_ingredients(self, variables: Iterable[Variable]) -> list[Variable]:
         """What the backend must compute for these."""
         names = (
-            name for v in variables for name in (v.derivation.sources if v.derivation else [v.name])
+            name
+            for v in variables
+            for name in (v.derivation.ingredients if v.derivation else [v.name])
         )
         return [self.variable_by_name[name] for name in dict.fromkeys(names)]
 
     def lane_effort_s(self, inputs: Typed, variables: Iterable[Variable]) -> float:
         """It sizes tiles and launches, and tells `auto` whether a GPU is worth starting."""
-        computed = self.with_sources(variables)
-        values = sum(math.prod(self.sweep_shape(variable, inputs)) for variable in computed)
+        computed = self.with_ingredients(variables)
+        values = sum(math.prod(self.inner_shape(variable, inputs)) for variable in computed)
         own = self.effort(inputs, [variable.name for variable in computed])
         return LANE_EFFORT_S + VALUE_EFFORT_S * values + own
 
@@ -158,28 +162,35 @@ class Product(Form[Typed]):
         may_stay: bool = False,
         memo: dict[str, Any] | None = None,
     ) -> dict[str, Array]:
-        """Each variable as (*sweeps, lanes). If it `may_stay`, it is for the backend's `folder`."""
+        """Return each variable as (*inner axes, lanes), on the card if it `may_stay` there."""
         stopping.check()
-        sources = self.with_sources(variable for variable in variables if variable.derivation)
-        steps = {v.name: v.step for v in variables if packed and v.step}
-        shapes = {v.name: self.sweep_shape(v, inputs) for v in self.with_sources(variables)}
-        direct_steps = {
-            name: steps[name] for name in steps.keys() - {source.name for source in sources}
+        ingredients = self.with_ingredients(
+            variable for variable in variables if variable.derivation
+        )
+        resolutions = {v.name: v.resolution for v in variables if packed and v.resolution}
+        shapes = {v.name: self.inner_shape(v, inputs) for v in self.with_ingredients(variables)}
+        direct_resolutions = {
+            name: resolutions[name]
+            for name in resolutions.keys() - {source.name for source in ingredients}
         }
-        outputs = Outputs(shapes, lanes, direct_steps, dtype, self.lane_effort_s(inputs, variables))
-        outputs.may_stay = may_stay and not (sources or steps)
+        outputs = Outputs(
+            shapes, lanes, direct_resolutions, dtype, self.lane_effort_s(inputs, variables)
+        )
+        outputs.may_stay = may_stay and not (ingredients or resolutions)
         outputs.memo = {} if memo is None else memo
         self.evaluate(backend, inputs, outputs)
         results = {}
         for variable in variables:
             if derivation := variable.derivation:
                 derived = derivation.function(
-                    inputs, *(outputs.arrays[name] for name in derivation.sources)
+                    inputs, *(outputs.arrays[name] for name in derivation.ingredients)
                 )
-                values = np.empty((*self.sweep_shape(variable, inputs), lanes), dtype)
+                values = np.empty((*self.inner_shape(variable, inputs), lanes), dtype)
                 values[...] = derived
             else:
                 values = outputs.on_card.get(variable.name, outputs.arrays[variable.name])
-            unpacked = variable.name in steps and values.dtype != np.int16
-            results[variable.name] = pack(values, steps[variable.name]) if unpacked else values
+            unpacked = variable.name in resolutions and values.dtype != np.int16
+            results[variable.name] = (
+                pack(values, resolutions[variable.name]) if unpacked else values
+            )
         return results

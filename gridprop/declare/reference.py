@@ -29,7 +29,7 @@ def _variable_row(product: Product, variable: Variable, siblings: int) -> list[s
         description,
         variable.unit,
         ", ".join(variable.axes),
-        f"{variable.step:g}" if variable.step else "",
+        f"{variable.resolution:g}" if variable.resolution else "",
     ]
 
 
@@ -41,5 +41,5 @@ def reference_tables(product: Product) -> str:
         families.setdefault(f"{stem}_" if label in labels else variable.name, []).append(variable)
     inputs = _table(["Input", "Meaning", "Values", "Default"], map(_input_row, product.inputs))
     rows = (_variable_row(product, family[0], len(family)) for family in families.values())
-    variables = _table(["Variable", "Meaning", "Unit", "Depends on", "Packing step"], rows)
+    variables = _table(["Variable", "Meaning", "Unit", "Depends on", "Packed resolution"], rows)
     return f"{inputs}\n\n{variables}\n\nA cube has those marked * unless `variables` is given.\n"

@@ -9,9 +9,9 @@ from gridprop.declare.inputs import Inputs
 
 
 class Derivation(NamedTuple):
-    """A variable that NumPy makes from those of the backend: `function(inputs, *sources)`."""
+    """A variable that NumPy makes from those of the backend: `function(inputs, *ingredients)`."""
 
-    sources: tuple[str, ...]
+    ingredients: tuple[str, ...]
     function: Callable[..., Array]
 
 
@@ -34,7 +34,7 @@ class Variable:
     description: str
     # Those that it depends on, besides place; "r12" stands for any solar index.
     axes: tuple[str, ...]
-    step: float | None = None  # when packed; None stays float32
+    resolution: float | None = None  # when packed; None stays float32
     labels: tuple[str, ...] = ()  # what each of its whole values means
     labels_from: Callable[[Any], tuple[str, ...]] | None = None  # the same, from the inputs
     derivation: Derivation | None = None

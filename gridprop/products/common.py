@@ -18,7 +18,7 @@ from gridprop.p372 import ENVIRONMENTS, Environment
 from gridprop.readers.sites import to_site
 from gridprop.readers.text import to_number
 
-DB_STEP, PERCENT_STEP, MHZ_STEP, DEGREE_STEP = 0.1, 0.1, 0.01, 0.01
+DB_RESOLUTION, PERCENT_RESOLUTION, MHZ_RESOLUTION, DEGREE_RESOLUTION = 0.1, 0.1, 0.01, 0.01
 NUMPY_BLOCK_CELLS = 65536  # temporaries of this size stay in the cache
 
 LATITUDE = Angle.within(ranges.LATITUDE, sides="NS")
@@ -143,9 +143,9 @@ def frequency_hint(megahertz: float) -> str:
     return ""
 
 
-def on_axis(sweep: Array, axis: int, sweeps: int) -> Array:
-    """A sweep of (entries, 1 or lanes), shaped to broadcast against (*sweeps, lanes)."""
-    return np.expand_dims(sweep, tuple(i for i in range(sweeps) if i != axis))
+def on_axis(sweep: Array, axis: int, inner_axes: int) -> Array:
+    """A sweep of (entries, 1 or lanes), shaped to broadcast against (*inner_axes, lanes)."""
+    return np.expand_dims(sweep, tuple(i for i in range(inner_axes) if i != axis))
 
 
 def lane_blocks(inputs: Typed, outputs: Outputs) -> Iterator[tuple[slice, Typed]]:

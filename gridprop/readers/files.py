@@ -16,7 +16,7 @@ from gridprop.errors import InputError
 MEGABYTE = 2**20
 LONGEST_PATH = 4000
 STANDARD_INPUT = Path("-")
-SOURCES = "gridprop_sources"  # in the encoding of a dataset
+FILES_READ = "gridprop_sources"  # in the encoding of a dataset
 
 
 class Scratch:
@@ -64,14 +64,14 @@ def files_read() -> set[Path]:
 class Reader:
     """What stands in a dask graph for work that has read files, or will."""
 
-    sources: tuple[Path, ...]
+    files: tuple[Path, ...]
 
 
 def files_behind(cube: Any) -> list[Path]:
     """Those of the jobs that an xarray object came from, or has yet to compute."""
     graph = cube.__dask_graph__() or {}
     readers = [node for node in graph.values() if isinstance(node, Reader)]
-    return [*cube.encoding.get(SOURCES, ()), *(path for each in readers for path in each.sources)]
+    return [*cube.encoding.get(FILES_READ, ()), *(path for each in readers for path in each.files)]
 
 
 def as_path(name: Any) -> Path:

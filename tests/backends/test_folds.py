@@ -5,7 +5,7 @@ import pytest
 
 from gridprop import backends
 from gridprop.backends import folds
-from gridprop.backends.folds import Folder, Group, Marks
+from gridprop.backends.folds import LaneSet, Marks, Workspace
 from gridprop.engine.jobs.steps import FOLDS
 
 EVERY_FOLD = [*FOLDS.values(), folds.AnyOf()]
@@ -21,15 +21,15 @@ def cells_and_marks():
     return cells, ties
 
 
-def folded(folder, fold):
-    cells, ties = map(folder.hold, cells_and_marks())
-    accumulator = folder.accumulator(fold, (3, 600))
+def folded(workspace, fold):
+    cells, ties = map(workspace.hold, cells_and_marks())
+    accumulator = workspace.accumulator(fold, (3, 600))
     for first in (4, 0):
         accumulator.add(cells, (1,), Marks(labels=first + np.arange(4)[:, None], ties=ties))
     lanes = np.arange(600)
-    groups = [Group(some, 1.0 + some % 3, some) for some in (lanes[1::2], lanes[5:6], lanes)]
-    across = [fold.finish(state) for state in folder.across(fold, cells, (1,), groups)]
-    return folder.fetch(accumulator.finish()), across
+    groups = [LaneSet(some, 1.0 + some % 3, some) for some in (lanes[1::2], lanes[5:6], lanes)]
+    across = [fold.finish(state) for state in workspace.across(fold, cells, (1,), groups)]
+    return workspace.fetch(accumulator.finish()), across
 
 
 @pytest.mark.gpu
@@ -37,8 +37,8 @@ def folded(folder, fold):
 def test_a_card_folds_as_the_host_does(fold):
     if isinstance(cuda := backends.probe("cuda"), str):
         pytest.skip(cuda)
-    got = cuda.resident(lambda card: folded(card.folder, fold))
-    for ours, expected in zip(got, folded(Folder(), fold), strict=True):
+    got = cuda.resident(lambda card: folded(card.workspace, fold))
+    for ours, expected in zip(got, folded(Workspace(), fold), strict=True):
         np.testing.assert_allclose(ours, expected, rtol=1e-5, atol=1e-5)
 
 

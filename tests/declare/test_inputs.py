@@ -10,7 +10,7 @@ HF = PRODUCTS["hf"]
 
 def test_a_fields_type_says_its_shape_and_a_group_its_prefix():
     shapes = {name: HF.input_by_name[name].shape for name in ("month", "rx_bearing", "hour")}
-    assert shapes == {"month": Shape.SHARED, "rx_bearing": Shape.PER_LANE, "hour": Shape.SWEPT}
+    assert shapes == {"month": Shape.SHARED, "rx_bearing": Shape.PER_LANE, "hour": Shape.PER_ENTRY}
     assert HF.input_by_name["rx_antenna"].description == "receiving antenna"
 
 

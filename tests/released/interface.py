@@ -57,7 +57,7 @@ def product(declared):
             for i in declared.inputs
         },
         "variables": {
-            v.name: {"unit": v.unit, "axes": list(v.axes), "step": v.step}
+            v.name: {"unit": v.unit, "axes": list(v.axes), "step": v.resolution}
             for v in declared.public_variables
         },
         "cube_defaults": list(declared.cube_defaults),

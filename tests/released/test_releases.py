@@ -67,7 +67,7 @@ def test_a_stored_cube_opens_and_its_job_gives_it_again(cli, path):
             np.testing.assert_array_equal(new[name], values)
         else:
             declared = PRODUCTS[stored.attrs["product"]].variable_by_name.get(name)
-            step = (declared and declared.step) or 0  # a statistic is stored as it is
+            step = (declared and declared.resolution) or 0  # a statistic is stored as it is
             np.testing.assert_allclose(new[name], values, rtol=1e-4, atol=1.1 * step, err_msg=name)
     assert stored.attrs["product"] in cli("info", path).out
     assert cli("plot", path, next(iter(stored.data_vars)), "-o", "old.png").status == 0

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from gridprop.backends import Backend
-from gridprop.backends.folds import Folder
+from gridprop.backends.folds import Workspace
 from gridprop.backends.launch import pack
 from gridprop.core.arrays import Array
 from gridprop.declare.inputs import Inputs
@@ -41,39 +41,41 @@ def _steps_of(job: Job, tile: Tile) -> Iterator[dict[str, int]]:
 
 
 def _as_the_job_has_it(
-    job: Job, source: Variable, cells: Any, inputs: Inputs, folder: Folder
+    job: Job, source: Variable, cells: Any, inputs: Inputs, workspace: Workspace
 ) -> Any:
-    """With the job's sweeps and the lanes as its axes, and with the job's numbers for labels."""
-    sweeps = [axis for axis in job.axes_of(source) if axis in job.sweeps]
-    for axis in sweeps:
+    """Return the cells with the job's inner axes and lanes, and with its numbers for labels."""
+    inner_axes = [axis for axis in job.axes_of(source) if axis in job.inner]
+    for axis in inner_axes:
         # An evaluation gives all of a fixed axis, of which a part of a job may want less.
         fixed = job.product.fixed_axes.get(axis.dimension)
         if fixed and tuple(axis.labels) != fixed.labels:
             kept = [fixed.labels.index(label) for label in axis.labels]
-            cells = folder.fetch(cells).take(kept, job.product.sweeps.index(axis.dimension))
+            cells = workspace.fetch(cells).take(kept, job.product.inner_axes.index(axis.dimension))
     if source.labels_from and (own := source.labels_from(inputs)) != source.labels[: len(own)]:
         numbers = dict(zip(source.labels, itertools.count()))
-        cells = folder.fetch(cells)
+        cells = workspace.fetch(cells)
         known = cells >= 0  # neither NaN nor the fill value
         cells[known] = np.array([numbers[label] for label in own])[cells[known].astype(int)]
-    return cells.reshape(*map(len, sweeps), -1)
+    return cells.reshape(*map(len, inner_axes), -1)
 
 
 def _finished(job: Job, tile: Tile, result: Result, chain: Chain, *, packed: bool) -> Any:
     if not isinstance(values := chain.outcome, np.ndarray):
         return values
-    if packed and result.step and values.dtype != np.int16:
-        values = pack(values, result.step)
+    if packed and result.resolution and values.dtype != np.int16:
+        values = pack(values, result.resolution)
     return values.reshape([len(span) for span in region(job, tile, result)])
 
 
 def _compute(job: Job, tile: Tile, backend: Backend, *, packed: bool) -> Outcomes:
     product = job.product
-    folder = backend.folder
+    workspace = backend.workspace
     results = results_in(job, tile)
     cells = cells_of(job, tile)
     lat, lon = _places_of(job, tile, cells)
-    chains = {each.name: Chain(job, each, folder, cells, spans_of(job, tile)) for each in results}
+    chains = {
+        each.name: Chain(job, each, workspace, cells, spans_of(job, tile)) for each in results
+    }
     costly = [axis.dimension for axis in job.outer if not job.is_cheap(axis)]
     for _, alike in itertools.groupby(
         _steps_of(job, tile), lambda at: [at[name] for name in costly]
@@ -100,12 +102,13 @@ def _compute(job: Job, tile: Tile, backend: Backend, *, packed: bool) -> Outcome
                 memo=memo,
             )
             made = {
-                n: _as_the_job_has_it(job, v, arrays[n], inputs, folder) for n, v in sources.items()
+                n: _as_the_job_has_it(job, v, arrays[n], inputs, workspace)
+                for n, v in sources.items()
             }
             for result in wanted:
                 own = made[result.source.name]
                 key = {name: step for name, step in steps.items() if name in result.stages[0]}
-                chains[result.name].feed(key, folder.hold(own) if result.steps else own)
+                chains[result.name].feed(key, workspace.hold(own) if result.steps else own)
     return {
         each.name: _finished(job, tile, each, chains[each.name], packed=packed) for each in results
     }

@@ -18,7 +18,7 @@ from gridprop.engine.jobs.grid import Grid
 from gridprop.engine.jobs.job import Job, Selection
 from gridprop.engine.jobs.making import make_job
 from gridprop.engine.jobs.regions import RegionName
-from gridprop.readers.files import SOURCES
+from gridprop.readers.files import FILES_READ
 
 
 def lazy_cube(
@@ -30,7 +30,7 @@ def lazy_cube(
     name = check_backend_name(backend, job.numpy_only)
     local = None if active_client() else backend_for(job, name)
     recipe = Recipe(
-        sources=job.sources,
+        files=job.files,
         job=job,
         backend_name=name,
         asked_tile_points=tile_points,
@@ -38,7 +38,7 @@ def lazy_cube(
         token=uuid.uuid4().hex,
     )
     empty = empty_cube(job, local.name if local else name)
-    empty.encoding[SOURCES] = job.sources
+    empty.encoding[FILES_READ] = job.files
     return empty.assign(
         {
             result.name: xr.Variable(

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gridprop.backends.folds import Folder
+from gridprop.backends.folds import Workspace
 from gridprop.core.arrays import Array
 from gridprop.engine.drivers.tiles import Layout, Tile, cells_of, spans_of
 from gridprop.engine.jobs.checking import MOST_GATHERED_BYTES
@@ -54,7 +54,7 @@ class Joining:
             self._add_fold_over_places(partial)
             return
         self._divided_step = step
-        rectangle = tile._replace(steps=tuple(range(len(axis)) for axis in self._job.outer))
+        rectangle = tile._replace(spans=tuple(range(len(axis)) for axis in self._job.outer))
         merge_into(self._by_rectangle.setdefault(rectangle, {}), partial, self.result.fold_at(step))
 
     def _add_fold_over_places(self, partial: Partial) -> None:
@@ -65,7 +65,7 @@ class Joining:
         """Return what a tile would give if it had the whole of every axis on this rectangle."""
         assert self._divided_step is not None
         job = self._job
-        chain = Chain(job, self.result, Folder(), cells_of(job, rectangle), {})
+        chain = Chain(job, self.result, Workspace(), cells_of(job, rectangle), {})
         chain.resume_after(self._divided_step, self._by_rectangle.pop(rectangle))
         return chain.outcome
 

@@ -205,7 +205,7 @@ def _sources(job: Job) -> str:
     product = job.product
     varied = (axis for axis in job.outer if "r12" in axis.covers)
     steps = [product.complete(job.settled_at(each)) for each in job.steps_along(varied)]
-    said = (sentence for inputs in (*job.samples, *steps) for sentence in product.sources(inputs))
+    said = (sentence for inputs in (*job.samples, *steps) for sentence in product.credits(inputs))
     return " ".join([f"{product.title}.", *dict.fromkeys(said), *_solar_source(job)])
 
 

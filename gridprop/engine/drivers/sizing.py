@@ -50,8 +50,8 @@ class TileSize(NamedTuple):
         """Return the layout with as few values of one outer axis in a tile as its time asks for."""
 
         def with_count(count: int) -> Layout:
-            steps = *layout.steps[:position], count, *layout.steps[position + 1 :]
-            return replace(layout, steps=steps)
+            counts = *layout.counts[:position], count, *layout.counts[position + 1 :]
+            return replace(layout, counts=counts)
 
         one_s, two_s = (with_count(count).tile_seconds(self.slowness) for count in (1, 2))
         each_s = two_s - one_s
@@ -60,7 +60,7 @@ class TileSize(NamedTuple):
         )  # the values of a cheap axis share this, and every tile repeats it
         count = int(max(self.seconds - shared_s, 2 * shared_s) / each_s)
         length = len(layout.job.outer[position])
-        return with_count(even_part(length, min(count, layout.steps[position])))
+        return with_count(even_part(length, min(count, layout.counts[position])))
 
     def layout(self, job: Job) -> Layout:
         """Cut a job, or a part of one, into tiles of this size.

@@ -18,7 +18,7 @@ class TableOrigin:
 
     def note_inputs(self, inputs: Inputs) -> None:
         self._methods.add(self.product.method(inputs))
-        self._sources.update(self.product.sources(inputs))
+        self._sources.update(self.product.credits(inputs))
 
     def note_activity(self, activity: solar.Activity, given: Collection[str]) -> None:
         self._sources.add(solar.series_source(given))

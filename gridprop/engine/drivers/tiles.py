@@ -18,7 +18,7 @@ MOST_TILE_STEPS = 256
 
 
 class Tile(NamedTuple):
-    steps: tuple[range, ...]  # along the outer axes
+    spans: tuple[range, ...]  # along the outer axes
     rows: range
     columns: range
 
@@ -41,7 +41,7 @@ class Layout:
     """The steps, rows and columns of a tile. The last two are those of a chunk too."""
 
     job: Job
-    steps: tuple[int, ...]
+    counts: tuple[int, ...]
     rows: int
     columns: int
 
@@ -66,7 +66,7 @@ class Layout:
     def _along(self) -> list[list[range]]:
         """The spans of the tiles along each outer axis, then along the rows and the columns."""
         lengths = *map(len, self.job.outer), *self.job.shape
-        return list(map(_spans, lengths, (*self.steps, self.rows, self.columns)))
+        return list(map(_spans, lengths, (*self.counts, self.rows, self.columns)))
 
     @property
     def count(self) -> int:
@@ -76,14 +76,14 @@ class Layout:
     def tile_bytes(self) -> int:
         looped = looped_axes(self.job)
         steps = (
-            n for axis, n in zip(self.job.outer, self.steps, strict=True) if axis not in looped
+            n for axis, n in zip(self.job.outer, self.counts, strict=True) if axis not in looped
         )
         points = math.prod(steps) * self.rows * self.columns
         return points * bytes_per_point(self.job, packed=True) + self.divided_bytes // self.count
 
     @property
     def _first_tile(self) -> Tile:
-        return Tile(tuple(map(range, self.steps)), range(self.rows), range(self.columns))
+        return Tile(tuple(map(range, self.counts)), range(self.rows), range(self.columns))
 
     def is_tiled(self, result: Result) -> bool:
         """Return whether each tile finishes a part of this result, which then needs no joining."""
@@ -102,7 +102,7 @@ class Layout:
 
     def tile_seconds(self, slowness: float, places: int | None = None) -> float:
         """Return roughly how long one core takes to compute a tile, or one of so many places."""
-        counts = {a.dimension: count for a, count in zip(self.job.outer, self.steps, strict=True)}
+        counts = {a.dimension: count for a, count in zip(self.job.outer, self.counts, strict=True)}
         places = self.rows * self.columns if places is None else places
         return seconds_for(self.job, counts, places, slowness)
 
@@ -134,7 +134,7 @@ class Layout:
 
 def spans_of(job: Job, tile: Tile) -> dict[str, range]:
     names = *(axis.dimension for axis in job.outer), *job.place_dimensions
-    return dict(zip(names, (*tile.steps, tile.rows, tile.columns), strict=False))
+    return dict(zip(names, (*tile.spans, tile.rows, tile.columns), strict=False))
 
 
 def cells_of(job: Job, tile: Tile) -> Array:
@@ -147,7 +147,7 @@ def cells_of(job: Job, tile: Tile) -> Array:
 
 def results_in(job: Job, tile: Tile) -> list[Result]:
     """A result that does not depend on an outer axis belongs to the first tile along it."""
-    moved = {axis.dimension for axis, span in zip(job.outer, tile.steps, strict=True) if span.start}
+    moved = {axis.dimension for axis, span in zip(job.outer, tile.spans, strict=True) if span.start}
     return [result for result in job.results.values() if moved <= result.stages[0].keys()]
 
 

@@ -35,8 +35,8 @@ def check_size(job: Job) -> None:
     if job.cells > MOST_CELLS:
         raise InputError(f"The job has {job.cells:,} cells. The limit is {MOST_CELLS:,}.")
     values = sum(
-        math.prod(product.sweep_shape(variable, job.first_inputs))
-        for variable in product.with_sources(job.variables) + job.variables
+        math.prod(product.inner_shape(variable, job.first_inputs))
+        for variable in product.with_ingredients(job.variables) + job.variables
     )
     if values > MOST_VALUES_A_POINT:
         raise InputError(

@@ -64,7 +64,7 @@ def _axis_of(product: Product[Any], name: str, value: Any, folder: Path) -> Axis
 
 def _in_order(product: Product[Any], axes: list[Axis]) -> list[Axis]:
     """Those of any input come first, as they were given. The product's own follow."""
-    order = ["r12", "month", *product.sweeps]
+    order = ["r12", "month", *product.inner_axes]
 
     def rank(axis: Axis) -> int:
         return max((order.index(each) if each in order else -1 for each in axis.covers), default=-2)
@@ -81,7 +81,7 @@ def constants_and_axes(
     inputs = {name: value for name, value in written.items() if name != CASES}
     # An input that is swept has its dimension even if it is left at its default.
     for each in product.inputs:
-        has_one = each.shape is Shape.SWEPT and not each.axis_only_for_list
+        has_one = each.shape is Shape.PER_ENTRY and not each.axis_only_for_list
         if has_one and isinstance(each.default, int | float) and each.name not in by_cases:
             inputs.setdefault(each.name, each.default)
     untouched = product.overridden(inputs, by_cases).keys() - by_cases.keys()

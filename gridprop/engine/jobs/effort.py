@@ -20,7 +20,7 @@ def _fixed_seconds(job: Job) -> float:
 def _folding_seconds(job: Job) -> float:
     """Return what the statistics take for one place of one evaluation."""
     folded = (result.source for result in job.results.values() if result.steps)
-    shapes = (job.product.sweep_shape(source, job.first_inputs) for source in folded)
+    shapes = (job.product.inner_shape(source, job.first_inputs) for source in folded)
     return FOLDED_CELL_S * sum(map(math.prod, shapes))
 
 

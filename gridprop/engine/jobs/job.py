@@ -35,7 +35,7 @@ class Result(NamedTuple):
 
     variable: Variable
     sizes: dict[str, int]
-    step: float | None  # if it is packed
+    resolution: float | None  # if it is packed
     source: Variable
     steps: tuple[Step, ...]
     stages: tuple[Dimensions, ...]  # before each step, and after the last
@@ -79,7 +79,7 @@ class Job:
     moving: str | None  # the prefix of the lat and lon that the grid supplies, if there is a grid
     constants: Given  # the inputs that no axis sets
     outer: tuple[Axis, ...]
-    sweeps: tuple[Axis, ...]
+    inner: tuple[Axis, ...]
     statistics: Mapping[str, Statistic] = field(default_factory=dict)
     regions: tuple[Region, ...] = ()
     row_weights: Array | None = None  # the area of a cell in each row of the whole grid
@@ -87,7 +87,7 @@ class Job:
     # As the user gave them:
     as_written: dict[str, Any]  # the inputs
     other_settings: Mapping[str, Any] = field(default_factory=dict)  # statistics, regions
-    sources: tuple[Path, ...] = ()  # the files that they name
+    files: tuple[Path, ...] = ()  # the files that they name
     # Of a part of a job:
     selection: Selection = field(default_factory=dict)
     # The variables that the whole job computes, each with its labels there.
@@ -103,7 +103,7 @@ class Job:
 
     @property
     def axes(self) -> tuple[Axis, ...]:
-        return *self.outer, *self.sweeps
+        return *self.outer, *self.inner
 
     @property
     def place_dimensions(self) -> tuple[str, ...]:
@@ -117,7 +117,7 @@ class Job:
     def _for_every_step(self) -> Given:
         swept = {
             name: np.stack([step[name] for step in axis.sets])
-            for axis in self.sweeps
+            for axis in self.inner
             for name in axis.input_names
         }
         return {**self.constants, **swept}
@@ -214,7 +214,7 @@ class Job:
                 for dimension, (labels, _) in stages[-1].items()
                 if dimension not in self.selection or self.selection[dimension].ndim
             },
-            step=source.step if self.precision == "packed" and not steps else None,
+            resolution=source.resolution if self.precision == "packed" and not steps else None,
             source=source,
             steps=steps,
             stages=tuple(stages),
@@ -232,8 +232,8 @@ class Job:
     def depends_on(self, name: str) -> set[str]:
         """Its own dimensions, and those that it is drawn from, as a best frequency is."""
         result = self.results[name]
-        sources = self.product.with_sources([result.source])
-        drawn_from = {axis.dimension for each in sources for axis in self.axes_of(each)}
+        ingredients = self.product.with_ingredients([result.source])
+        drawn_from = {axis.dimension for each in ingredients for axis in self.axes_of(each)}
         return drawn_from.union(*result.stages)
 
     @cached_property
@@ -267,7 +267,7 @@ class Job:
     def efforts(self) -> Efforts:
         """Return what the costliest of the job's evaluations takes."""
         product = self.product
-        names = [variable.name for variable in product.with_sources(self.variables)]
+        names = [variable.name for variable in product.with_ingredients(self.variables)]
         return Efforts(
             max(product.lane_effort_s(inputs, self.variables) for inputs in self.samples),
             max(product.cheap_effort(inputs, names) for inputs in self.samples),
@@ -306,7 +306,7 @@ class Job:
                 self.grid.longitudes[of_grid.get("lon", slice(None))],
             ),
             outer=tuple(map(cut, self.outer)),
-            sweeps=tuple(map(cut, self.sweeps)),
+            inner=tuple(map(cut, self.inner)),
             selection=selection,
             whole_variables=self.whole_variables
             or {each.source.name: each.source.labels for each in self.results.values()},

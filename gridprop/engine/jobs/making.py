@@ -137,7 +137,7 @@ def make_job(
         if value is not None
     }
     written = {name: plain_value(value) for name, value in named.items()}
-    with recording() as sources:
+    with recording() as files:
         cases = read_cases(product, named[CASES], folder) if CASES in named else {}
         names = {*written, *(name for row in cases.values() for name in row)} - {CASES}
         moving = _moving_end(product, names, grid)
@@ -159,8 +159,8 @@ def make_job(
             grid=places.grid,
             moving=places.moving,
             constants=constants,
-            outer=tuple(axis for axis in axes if axis.dimension not in product.sweeps),
-            sweeps=tuple(axis for axis in axes if axis.dimension in product.sweeps),
+            outer=tuple(axis for axis in axes if axis.dimension not in product.inner_axes),
+            inner=tuple(axis for axis in axes if axis.dimension in product.inner_axes),
             attributes={} if attributes is None else own_attributes(attributes),
             as_written=written,
         )
@@ -168,7 +168,7 @@ def make_job(
             job = _with_what_can_be_made(job)
         if statistics is not None:
             job = _with_statistics(job, plain_value(statistics), plain_value(regions), folder)
-    job = replace(job, sources=tuple(sorted(sources)))
+    job = replace(job, files=tuple(sorted(files)))
     if regions is not None:
         _warn_of_idle_regions(job)
     check_names(job)

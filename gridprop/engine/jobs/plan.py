@@ -43,38 +43,40 @@ def _held_bytes(job: Job, result: Result) -> int:
     order = []
     for axis in looped_axes(job):
         order += [axis.dimension, *GROUPS] if axis.dimension == "date" else [axis.dimension]
-    sweeps = [axis.dimension for axis in job.sweeps]
+    inner_axes = [axis.dimension for axis in job.inner]
     total = 0
     for number, step in enumerate(result.steps[: result.crossing]):
         before, after = result.stages[number : number + 2]
         if not isinstance(step, Reduce):
-            total += 4 * _size(before, sweeps)
+            total += 4 * _size(before, inner_axes)
             continue
         slowest = min((order.index(n) for n in step.dimensions if n in order), default=len(order))
-        under_way = order[slowest:] + sweeps
+        under_way = order[slowest:] + inner_axes
         if isinstance(step.fold, folds.Quantile):
             total += KEPT_CELL_BYTES * _size(before, under_way)
         else:
             total += STATE_BYTES * _size(after, under_way)
     if result.crossing is None and (result.steps or order):
-        total += 4 * _size(result.stages[-1], list(dict.fromkeys(order + sweeps)))
+        total += 4 * _size(result.stages[-1], list(dict.fromkeys(order + inner_axes)))
     return total
 
 
 def bytes_per_point(job: Job, *, packed: bool) -> int:
     product = job.product
-    sources = product.with_sources(variable for variable in job.variables if variable.derivation)
+    ingredients = product.with_ingredients(
+        variable for variable in job.variables if variable.derivation
+    )
     packed = packed and job.precision == "packed" and not job.has_statistics
 
     def size(variable: Variable) -> int:
-        return math.prod(product.sweep_shape(variable, job.first_inputs))
+        return math.prod(product.inner_shape(variable, job.first_inputs))
 
     def item_bytes(variable: Variable) -> int:
-        return 2 if packed and variable.step and not variable.derivation else 4
+        return 2 if packed and variable.resolution and not variable.derivation else 4
 
     direct = sum(size(variable) * item_bytes(variable) for variable in job.variables)
-    derived = 8 * sum(map(size, sources))  # deriving makes temporaries of their size
-    names = [variable.name for variable in product.with_sources(job.variables)]
+    derived = 8 * sum(map(size, ingredients))  # deriving makes temporaries of their size
+    names = [variable.name for variable in product.with_ingredients(job.variables)]
     working = LANE_BYTES + max(product.working_bytes(inputs, names) for inputs in job.samples)
     return direct + derived + working + sum(_held_bytes(job, r) for r in job.results.values())
 
@@ -87,14 +89,18 @@ def state_bytes(job: Job, result: Result, number: int, parts: Mapping[str, int])
     step = result.steps[number]
     assert isinstance(step, Reduce)
     before, after = result.stages[number : number + 2]
-    sweeps = [axis.dimension for axis in job.sweeps]
-    keys = _size(after, [name for name in after if name not in (*sweeps, *job.place_dimensions)])
+    inner_axes = [axis.dimension for axis in job.inner]
+    keys = _size(
+        after, [name for name in after if name not in (*inner_axes, *job.place_dimensions)]
+    )
     states = keys * math.prod(parts.get(name, 1) for name in step.dimensions)
     places = math.prod(job.shape)
     if isinstance(step.fold, folds.Quantile):
         others = [name for name in before if name not in job.place_dimensions]
         return states * STATE_OBJECT_BYTES + 4 * places * _size(before, others)
-    return states * (STATE_OBJECT_BYTES + 8 * len(step.fold.empty) * places * _size(after, sweeps))
+    return states * (
+        STATE_OBJECT_BYTES + 8 * len(step.fold.empty) * places * _size(after, inner_axes)
+    )
 
 
 def gathered_bytes(job: Job, result: Result) -> int:
@@ -104,8 +110,8 @@ def gathered_bytes(job: Job, result: Result) -> int:
     step = result.steps[result.crossing]
     before, after = result.stages[result.crossing : result.crossing + 2]
     assert isinstance(step, Reduce)
-    sweeps = [axis.dimension for axis in job.sweeps]
-    objects = STATE_OBJECT_BYTES * _size(after, [name for name in after if name not in sweeps])
+    inner_axes = [axis.dimension for axis in job.inner]
+    objects = STATE_OBJECT_BYTES * _size(after, [name for name in after if name not in inner_axes])
     if not isinstance(step.fold, folds.Quantile):
         return objects + STATE_BYTES * _size(after, list(after))
     places = math.prod(job.grid.shape)

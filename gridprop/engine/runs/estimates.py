@@ -38,7 +38,7 @@ class Estimates:
     @property
     def cube_bytes(self) -> float:
         results = self.layout.job.results.values()
-        sizes = ((math.prod(result.shape), 2 if result.step else 4) for result in results)
+        sizes = ((math.prod(result.shape), 2 if result.resolution else 4) for result in results)
         return sum(
             count * size * (COMPRESSED_SHARE[size] if self.compress else 1.0)
             for count, size in sizes

@@ -88,10 +88,10 @@ class Fingerprint(NamedTuple):
             code=_digest(__version__, _code_digest()),
             job=_digest(job.text, job.names, job.selection),
             files=_digest(
-                dataclasses.replace(job, sources=())
+                dataclasses.replace(job, files=())
             ),  # the parsed inputs hold their contents
             backend=_digest(backend),
-            storage=_digest(layout.steps, layout.rows, layout.columns, compress),
+            storage=_digest(layout.counts, layout.rows, layout.columns, compress),
         )
 
     @property

@@ -90,7 +90,7 @@ class Run:
             raise InputError("--sort-by needs an output that ends in .csv.")
         else:
             formats.check_suffix(self.path, formats.CUBE)
-        staging.check_output(self.path, overwrite=self.overwrite, inputs=self.job.sources)
+        staging.check_output(self.path, overwrite=self.overwrite, inputs=self.job.files)
         if staging.is_zarr(self.path):
             require_extra("zarr", extra="zarr", purpose="Zarr output")
         if self.layout.count > MOST_TILES:

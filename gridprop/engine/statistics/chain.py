@@ -1,6 +1,6 @@
 """A result's steps within one tile, taken as the cells of each evaluation come.
 
-Cells have the sweeps and the lanes as their axes. Their steps along the other dimensions are a
+Cells have the inner_axes and the lanes as their axes. Their steps along the other dimensions are a
 *key*. A fold keeps an accumulator for each key that it leaves, and hands it on when it is full.
 """
 
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gridprop.backends.folds import Accumulator, Axes, Folder, Marks, State
+from gridprop.backends.folds import Accumulator, Axes, Marks, State, Workspace
 from gridprop.core.arrays import Array
 from gridprop.engine.jobs.job import Job, Result
 from gridprop.engine.jobs.statistics import Dimensions, groups_of, numbers_for
@@ -24,7 +24,7 @@ Partial = dict[tuple[int, ...], State]
 
 
 def keyed_dimensions(job: Job, dimensions: Dimensions) -> list[str]:
-    of_cells = {*job.place_dimensions, *(axis.dimension for axis in job.sweeps), "region"}
+    of_cells = {*job.place_dimensions, *(axis.dimension for axis in job.inner), "region"}
     return [name for name in dimensions if name not in of_cells]
 
 
@@ -46,9 +46,9 @@ class _Fold:
     def __init__(self, job: Job, step: Reduce, before: Dimensions) -> None:
         self.step = step
         self.before = before
-        sweeps = [axis.dimension for axis in job.sweeps if axis.dimension in before]
-        self.axes: Axes = tuple(i for i, name in enumerate(sweeps) if name in step.dimensions)
-        self._sweeps = sweeps
+        inner_axes = [axis.dimension for axis in job.inner if axis.dimension in before]
+        self.axes: Axes = tuple(i for i, name in enumerate(inner_axes) if name in step.dimensions)
+        self._inner_axes = inner_axes
         self._keys = [name for name in keyed_dimensions(job, before) if name in step.dimensions]
         self._group = groups_of(before["date"].values, step.by)[1] if step.by else None
 
@@ -75,7 +75,9 @@ class _Fold:
         if name in key:
             return Marks(labels=numbers[key[name]])
         return Marks(
-            labels=numbers.reshape(-1, *[1] * (len(self._sweeps) - self._sweeps.index(name)))
+            labels=numbers.reshape(
+                -1, *[1] * (len(self._inner_axes) - self._inner_axes.index(name))
+            )
         )
 
 
@@ -88,11 +90,16 @@ class Chain:
     """`cells` are the tile's places on the grid, and `spans` its steps along the outer axes."""
 
     def __init__(
-        self, job: Job, result: Result, folder: Folder, cells: Array, spans: Mapping[str, range]
+        self,
+        job: Job,
+        result: Result,
+        workspace: Workspace,
+        cells: Array,
+        spans: Mapping[str, range],
     ) -> None:
         self._job = job
         self._result = result
-        self._folder = folder
+        self._workspace = workspace
         last = len(result.steps) if result.crossing is None else result.crossing + 1
         self._steps = [
             _Fold(job, step, before) if isinstance(step, Reduce) else step
@@ -113,9 +120,9 @@ class Chain:
     def feed(self, key: Key, cells: Any, number: int = 0) -> None:
         """To the step of this number."""
         if number == len(self._steps):
-            self._keep(key, self._folder.fetch(cells))
+            self._keep(key, self._workspace.fetch(cells))
         elif isinstance(step := self._steps[number], Compare):
-            compared = self._folder.compared(cells, COMPARISONS[step.sign], step.limit)
+            compared = self._workspace.compared(cells, COMPARISONS[step.sign], step.limit)
             self.feed(key, compared, number + 1)
         elif number == self._result.crossing:
             self._fold_places(step, key, cells)
@@ -135,7 +142,7 @@ class Chain:
         where = number, *fold.key_after(key).values()
         if where not in self._under_way:
             shape = tuple(size for axis, size in enumerate(cells.shape) if axis not in fold.axes)
-            accumulator = self._folder.accumulator(fold.step.fold, shape)
+            accumulator = self._workspace.accumulator(fold.step.fold, shape)
             self._under_way[where] = _UnderWay(accumulator, fold.parts_for(key))
         accumulator, parts_left = self._under_way.pop(where)
         accumulator.add(cells, fold.axes, fold.marks(key))
@@ -148,7 +155,7 @@ class Chain:
         if not self._groups:
             return
         how = fold.step.fold
-        states = self._folder.across(how, cells, fold.axes, list(self._groups.values()))
+        states = self._workspace.across(how, cells, fold.axes, list(self._groups.values()))
         for group, state in zip(self._groups, states, strict=True):
             where = *fold.key_after(key).values(), group
             self._partial[where] = (

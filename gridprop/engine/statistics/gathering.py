@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from gridprop.backends.folds import Fold, Folder, Marks
+from gridprop.backends.folds import Fold, Marks, Workspace
 from gridprop.core.arrays import Array
 from gridprop.engine.jobs.job import Job, Result
 from gridprop.engine.jobs.statistics import Dimensions, groups_of, numbers_for
@@ -16,7 +16,7 @@ from gridprop.engine.statistics.chain import Partial, picked
 def _taken(step: Step, values: Array, dimensions: Dimensions) -> Array:
     """A step on a whole array."""
     if isinstance(step, Compare):
-        return Folder().compared(values, COMPARISONS[step.sign], step.limit)
+        return Workspace().compared(values, COMPARISONS[step.sign], step.limit)
     names = list(dimensions)
     axes = tuple(map(names.index, step.dimensions))
     numbers = numbers_for(dimensions[step.dimensions[0]].values)

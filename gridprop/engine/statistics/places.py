@@ -2,24 +2,24 @@
 
 import numpy as np
 
-from gridprop.backends.folds import Group
+from gridprop.backends.folds import LaneSet
 from gridprop.core.arrays import Array
 from gridprop.engine.jobs.job import Job, Result
 from gridprop.engine.jobs.steps import AREA, Reduce
 
 
-def _of_regions(job: Job, cells: Array) -> dict[int, Group]:
+def _of_regions(job: Job, cells: Array) -> dict[int, LaneSet]:
     groups = {}
     for number, region in enumerate(job.regions):
         _, lanes, members = np.intersect1d(
             cells, region.cells, assume_unique=True, return_indices=True
         )
         if len(lanes):
-            groups[number] = Group(lanes, region.weights[members], np.zeros(len(lanes)))
+            groups[number] = LaneSet(lanes, region.weights[members], np.zeros(len(lanes)))
     return groups
 
 
-def groups_in(job: Job, result: Result, cells: Array) -> dict[int, Group]:
+def groups_in(job: Job, result: Result, cells: Array) -> dict[int, LaneSet]:
     """By their number along the dimension that is left: a region, a row or a column; else 0."""
     step = result.steps[result.crossing or 0]
     assert isinstance(step, Reduce)
@@ -39,6 +39,6 @@ def groups_in(job: Job, result: Result, cells: Array) -> dict[int, Group]:
     order = np.argsort(numbers, kind="stable")
     found, starts = np.unique(numbers[order], return_index=True)
     return {
-        number: Group(lanes, weights[lanes], labels[lanes])
+        number: LaneSet(lanes, weights[lanes], labels[lanes])
         for number, lanes in zip(found.tolist(), np.split(order, starts[1:]), strict=True)
     }

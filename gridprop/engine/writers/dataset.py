@@ -23,7 +23,7 @@ from gridprop.engine.writers.header import Blank, Header, header_of_dataset
 from gridprop.errors import GridpropWarning, require_extra
 from gridprop.products import PRODUCTS
 
-FEWEST_STEPS = 20
+FEWEST_LEVELS = 20
 CHUNK_VALUES = 2**16  # about one map
 Arrays = Mapping[str, da.Array]  # the values of a header's blanks
 
@@ -75,30 +75,38 @@ def _header_and_arrays(cube: xr.Dataset, *, for_zarr: bool) -> tuple[Header, Arr
     return header_of_dataset(cube, blanks), arrays
 
 
-def _fits(name: str, greatest: float, step: float) -> bool:
-    """A variable that has been changed, to another unit perhaps, may not suit its packing step."""
-    steps = greatest / step
+def _fits(name: str, greatest: float, resolution: float) -> bool:
+    """A variable that has been changed, to another unit perhaps, may not suit its resolution."""
+    steps = greatest / resolution
     if steps > PACKED_LIMIT:
-        message = f"{name} goes beyond ±{PACKED_LIMIT * step:g}, so it is not packed."
+        message = f"{name} goes beyond ±{PACKED_LIMIT * resolution:g}, so it is not packed."
         warnings.warn(message, GridpropWarning, stacklevel=2)
-    return not (steps > PACKED_LIMIT or (0 < steps < FEWEST_STEPS and step != 1))
+    return not (steps > PACKED_LIMIT or (0 < steps < FEWEST_LEVELS and resolution != 1))
 
 
-def _packing_steps(header: Header, arrays: Arrays) -> dict[str, float]:
+def _resolutions(header: Header, arrays: Arrays) -> dict[str, float]:
     product = PRODUCTS.get(str(header.attributes.get("product")))
     variables = product.variables if product else ()
-    return {each.name: each.step for each in variables if each.step and each.name in arrays}
+    return {
+        each.name: each.resolution for each in variables if each.resolution and each.name in arrays
+    }
 
 
 def _packed(header: Header, stored: Arrays, steps: Mapping[str, float]) -> tuple[Header, Arrays]:
     variables = dict(header.variables)
     arrays = dict(stored)
-    for name, step in steps.items():
+    for name, resolution in steps.items():
         greatest = da.where(da.isnan(stored[name]), 0, abs(stored[name])).max()
         blank = variables[name]
-        if isinstance(blank, Blank) and _fits(name, greatest.compute(scheduler="threads"), step):
-            arrays[name] = stored[name].map_blocks(partial(pack, step=step), dtype=np.int16)
-            variables[name] = Blank.of_results(blank.sizes, step, blank.attributes, blank.chunks)
+        if isinstance(blank, Blank) and _fits(
+            name, greatest.compute(scheduler="threads"), resolution
+        ):
+            arrays[name] = stored[name].map_blocks(
+                partial(pack, resolution=resolution), dtype=np.int16
+            )
+            variables[name] = Blank.of_results(
+                blank.sizes, resolution, blank.attributes, blank.chunks
+            )
     return header._replace(variables=variables), arrays
 
 
@@ -179,7 +187,7 @@ def write_dataset(
         require_extra("zarr", extra="zarr", purpose="Zarr output")
     write = _Writing.to_zarr if for_zarr else _Writing.to_netcdf
     header, arrays = _header_and_arrays(cube, for_zarr=for_zarr)
-    steps = _packing_steps(header, arrays) if packed else {}
+    steps = _resolutions(header, arrays) if packed else {}
     with (
         connected(scheduler) as client,
         staging.whole_or_nothing(path, overwrite=overwrite) as made,
@@ -188,7 +196,7 @@ def write_dataset(
         if not steps:
             write(writing, header, arrays, made)
             return
-        # Whether a variable fits its step is known only when all of it is computed.
+        # Whether a variable fits its resolution is known only when all of it is computed.
         unpacked = made.with_suffix(".unpacked")
         replace(writing, compress=False).to_netcdf(header, arrays, unpacked)
         with _filling(unpacked) as file:

@@ -43,15 +43,15 @@ class Blank(NamedTuple):
     def of_results(
         cls,
         sizes: Mapping[str, int],
-        step: float | None,
+        resolution: float | None,
         own: Mapping[str, Any],
         chunks: tuple[int, ...],
     ) -> "Blank":
-        """Packed in this step, or else float32."""
-        fill = np.int16(PACKED_FILL) if step else np.float32(np.nan)
+        """Packed in this resolution, or else float32."""
+        fill = np.int16(PACKED_FILL) if resolution else np.float32(np.nan)
         attributes = {**own, "_FillValue": fill}
-        if step and step != 1:
-            attributes["scale_factor"] = np.float32(step)
+        if resolution and resolution != 1:
+            attributes["scale_factor"] = np.float32(resolution)
         if "flag_values" in attributes:
             attributes["flag_values"] = np.asarray(attributes["flag_values"], dtype=fill.dtype)
         return cls(sizes, fill.dtype, attributes, chunks)

@@ -77,7 +77,7 @@ class Store(ABC):
         blanks = {
             name: Blank.of_results(
                 result.sizes,
-                result.step,
+                result.resolution,
                 variable_attributes(result) if cube is None else cube[name].attrs,
                 self.chunks(result),
             )

@@ -9,7 +9,7 @@ from gridprop.antennas import tuned
 from gridprop.antennas.built_in import HALF_WAVE_DIRECTIVITY
 from gridprop.backends.base import KernelBackend
 from gridprop.backends.interface import Kernel
-from gridprop.backends.launch import Call, Stage, as_entries, as_sweep, place_inputs
+from gridprop.backends.launch import Call, Stage, as_entries, by_entry, place_inputs
 from gridprop.core.arrays import Array, Values, to_db
 from gridprop.earth.sphere import EARTH_RADIUS_KM
 from gridprop.p533 import Circuit
@@ -103,8 +103,8 @@ def hf_call(backend: KernelBackend, circuit: Circuit, wanted: Collection[str]) -
         for name in ("long_path", "month", "r12", "power_kw", "bandwidth_hz", "required_snr_db")
     }
     inputs |= {
-        "hour": as_sweep(circuit.hour),
-        "frequency_mhz": as_sweep(circuit.frequency_mhz),
+        "hour": by_entry(circuit.hour),
+        "frequency_mhz": by_entry(circuit.frequency_mhz),
         "deciles_below_median": deciles_below_median(circuit.percent_days),
         "environment": as_entries(*circuit.environment),
         "method_losses": as_entries(

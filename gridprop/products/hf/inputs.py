@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple, Protocol, Self
 
 from gridprop.core import ranges
 from gridprop.core.arrays import Values
-from gridprop.declare.inputs import Group, Input, Inputs, PerLane, Swept, idle_if
+from gridprop.declare.inputs import Group, Input, Inputs, PerEntry, PerLane, idle_if
 from gridprop.declare.kinds import Choice, Custom, Flag, Frequency, Hour, Number, to_path
 from gridprop.errors import InputError
 from gridprop.p372 import Environment
@@ -89,7 +89,7 @@ class LoadedAtlas(NamedTuple):
 @dataclass(frozen=True, kw_only=True, eq=False)
 class TransmitterInputs(common.AtTransmitter):
     long_path: Annotated[PerLane, Input("go the long way round", Flag(), False)]
-    frequency_mhz: Annotated[Swept, FREQUENCY]
+    frequency_mhz: Annotated[PerEntry, FREQUENCY]
     power_kw: Annotated[PerLane, Input("transmitter power", common.POWER, 1)]
     power_w: Annotated[PerLane | None, common.POWER_W]
     antenna: Annotated[AntennaInputs, Group("tx_", "transmitting")]
@@ -100,7 +100,7 @@ class ReceptionInputs(common.AtReceiver):
     """All that the transmitters of a network share: the receiver, the time and the method."""
 
     month: Annotated[int, common.MONTH]
-    hour: Annotated[Swept, HOUR]
+    hour: Annotated[PerEntry, HOUR]
     r12: Annotated[PerLane, solar.R12]
     sunspots_v2: Annotated[PerLane | None, solar.SUNSPOTS_V2]
     sunspot_factor: Annotated[PerLane, solar.SUNSPOT_FACTOR]
@@ -130,7 +130,7 @@ class ReceptionInputs(common.AtReceiver):
         return "The method iturhfprop" if self.method.program_slips else None
 
     @property
-    def sources(self) -> list[str]:
+    def credits(self) -> list[str]:
         maps = "the job's own atlas" if self.atlas else "the CCIR maps of ITU-R P.1239"
         return [f"foF2 and M(3000)F2 are from {maps}.", common.NOISE_SOURCE]
 

@@ -93,7 +93,7 @@ PRODUCT = Product(
     inputs_type=HfInputs,
     variables=VARIABLES,
     evaluate=evaluate,
-    sweeps=("hour", "frequency", "mode"),
+    inner_axes=("hour", "frequency", "mode"),
     cube_defaults=("field_strength", "received_power", "snr", "bcr", "basic_muf", "distance_km"),
     table_defaults=(
         *("distance_km", "basic_muf", "muf90", "muf10", "operational_muf"),
@@ -119,7 +119,7 @@ PRODUCT = Product(
     effort=effort,
     fixed_effort=lambda inputs, names: 1e-3,
     numpy_only=lambda inputs: inputs.reception.numpy_only,
-    sources=lambda inputs: inputs.reception.sources,
+    credits=lambda inputs: inputs.reception.credits,
     fixed_axes={"mode": FixedAxis("propagation mode", MODE_NAMES)},
     places=("rx_", "tx_"),
     chart_frequencies=tuple(range(2, 31)),

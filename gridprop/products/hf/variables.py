@@ -9,7 +9,12 @@ from gridprop.core.arrays import Array
 from gridprop.declare.variables import Derivation, Variable
 from gridprop.p533 import MODE_NAMES
 from gridprop.products import common
-from gridprop.products.common import DB_STEP, DEGREE_STEP, MHZ_STEP, PERCENT_STEP
+from gridprop.products.common import (
+    DB_RESOLUTION,
+    DEGREE_RESOLUTION,
+    MHZ_RESOLUTION,
+    PERCENT_RESOLUTION,
+)
 from gridprop.products.hf.inputs import HfInputs
 
 HOURLY = ("r12", "month", "hour")
@@ -26,15 +31,15 @@ def _best_frequency(inputs: HfInputs, reliability: Array, snr: Array) -> Array:
 
 
 def _level(name: str, unit: str, description: str, axes: tuple[str, ...] = CELL) -> Variable:
-    return Variable(name, unit, description, axes, DB_STEP)
+    return Variable(name, unit, description, axes, DB_RESOLUTION)
 
 
 def _percent(name: str, description: str, axes: tuple[str, ...] = CELL) -> Variable:
-    return Variable(name, "percent", description, axes, PERCENT_STEP)
+    return Variable(name, "percent", description, axes, PERCENT_RESOLUTION)
 
 
 def _frequency(name: str, description: str, axes: tuple[str, ...] = HOURLY) -> Variable:
-    return Variable(name, "MHz", description, axes, MHZ_STEP)
+    return Variable(name, "MHz", description, axes, MHZ_RESOLUTION)
 
 
 def _one_mode(prefix: str, source: Variable, mode: str) -> Variable:
@@ -45,7 +50,7 @@ def _one_mode(prefix: str, source: Variable, mode: str) -> Variable:
         source.unit,
         f"{source.name} of {mode}",
         source.axes[:-1],
-        source.step,
+        source.resolution,
         derivation=derivation,
     )
 
@@ -94,13 +99,13 @@ VARIABLES = [
         costly=True,
     ),
     Variable("dominant_mode", "1", "mode with the most received power", CELL, 1, labels=MODE_NAMES),
-    Variable("elevation", "degree", "elevation of the dominant mode", CELL, DEGREE_STEP),
+    Variable("elevation", "degree", "elevation of the dominant mode", CELL, DEGREE_RESOLUTION),
     Variable(
         "takeoff_angle",
         "degree",
         "elevation of the dominant or the composite mode",
         CELL,
-        DEGREE_STEP,
+        DEGREE_RESOLUTION,
     ),
     _level("transmission_loss", "dB", "basic loss Lb of the dominant mode, eq. 18"),
     _level("spreading_loss", "dB", "free-space loss of the dominant mode"),
@@ -122,7 +127,7 @@ VARIABLES = [
         "degree",
         "elevation of each mode that counts",
         MODE_FIELD.axes,
-        DEGREE_STEP,
+        DEGREE_RESOLUTION,
     ),
     Variable("mode_delay", "ms", "delay of each mode that counts", MODE_FIELD.axes, 0.002),
     _percent("mode_support_probability", "days on which each mode is supported", MODE_FIELD.axes),
@@ -144,7 +149,9 @@ VARIABLES = [
     _frequency("mid_fof2", "foF2 at the midpoint"),
     Variable("mid_m3000", "1", "M(3000)F2 at the midpoint", HOURLY, 0.001),
     _frequency("mid_foe", "foE at the midpoint"),
-    Variable("mid_zenith", "degree", "solar zenith angle at the midpoint", HOURLY[1:], DEGREE_STEP),
+    Variable(
+        "mid_zenith", "degree", "solar zenith angle at the midpoint", HOURLY[1:], DEGREE_RESOLUTION
+    ),
     _frequency("mid_fh300", "gyrofrequency at 300 km over the midpoint", ()),
     *(_one_mode("e", MODE_FIELD, mode) for mode in MODE_NAMES),
     *(_one_mode("muf", MODE_MUF, mode) for mode in MODE_NAMES),

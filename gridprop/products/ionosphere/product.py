@@ -13,7 +13,7 @@ from gridprop.backends.launch import (
     place_inputs,
 )
 from gridprop.core.arrays import Array
-from gridprop.declare.inputs import Input, PerLane, Swept
+from gridprop.declare.inputs import Input, PerEntry, PerLane
 from gridprop.declare.kinds import (
     Custom,
     to_path,
@@ -26,7 +26,7 @@ from gridprop.p1239 import NumericalMap
 from gridprop.p1239.ionosphere import characteristics
 from gridprop.p1239.numerical_map import built_in_map
 from gridprop.products import common
-from gridprop.products.common import DEGREE_STEP, MHZ_STEP
+from gridprop.products.common import DEGREE_RESOLUTION, MHZ_RESOLUTION
 from gridprop.products.ionosphere.coefficients import WHERE_TO_GET, CoefficientFolder
 from gridprop.products.ionosphere.tables import decile_table, map_table
 from gridprop.products.solar import inputs as solar
@@ -52,7 +52,7 @@ COEFFICIENTS = Custom(
 @dataclass(frozen=True, kw_only=True, eq=False)
 class IonosphereInputs(common.AtOnePlace):
     month: Annotated[int, common.MONTH]
-    hour: Annotated[Swept, common.HOUR]
+    hour: Annotated[PerEntry, common.HOUR]
     r12: Annotated[PerLane, solar.R12]
     sunspots_v2: Annotated[PerLane | None, solar.SUNSPOTS_V2]
     sunspot_factor: Annotated[PerLane, solar.SUNSPOT_FACTOR]
@@ -85,7 +85,7 @@ def check(inputs: IonosphereInputs, names: Collection[str]) -> None:
         )
 
 
-def _sources(inputs: IonosphereInputs) -> list[str]:
+def _credits(inputs: IonosphereInputs) -> list[str]:
     if isinstance(inputs.coefficients, CoefficientFolder):
         return ["The maps are from the job's own coefficient files."]
     if inputs.coefficients == "ursi":
@@ -127,20 +127,24 @@ VARIABLES = [
     # These two are packed finely, because a cube of them can serve as an atlas.
     Variable("fof2", "MHz", "median critical frequency of the F2 layer", HOURLY, 0.001),
     Variable("m3000", "1", "M(3000)F2", HOURLY, 0.0002),
-    Variable("fof2_lower", "MHz", "foF2 exceeded on 90 % of days", HOURLY, MHZ_STEP),
-    Variable("fof2_upper", "MHz", "foF2 exceeded on 10 % of days", HOURLY, MHZ_STEP),
-    Variable("muf4000", "MHz", "MUF(4000)F2", HOURLY, MHZ_STEP),
-    Variable("foe", "MHz", "critical frequency of the E layer", HOURLY, MHZ_STEP),
+    Variable("fof2_lower", "MHz", "foF2 exceeded on 90 % of days", HOURLY, MHZ_RESOLUTION),
+    Variable("fof2_upper", "MHz", "foF2 exceeded on 10 % of days", HOURLY, MHZ_RESOLUTION),
+    Variable("muf4000", "MHz", "MUF(4000)F2", HOURLY, MHZ_RESOLUTION),
+    Variable("foe", "MHz", "critical frequency of the E layer", HOURLY, MHZ_RESOLUTION),
     Variable(
-        "fof1", "MHz", "critical frequency of the F1 layer, where there is one", HOURLY, MHZ_STEP
+        "fof1",
+        "MHz",
+        "critical frequency of the F1 layer, where there is one",
+        HOURLY,
+        MHZ_RESOLUTION,
     ),
-    Variable("foes", "MHz", "median critical frequency of sporadic E", HOURLY, MHZ_STEP),
-    Variable("foes_upper", "MHz", "foEs exceeded on 10 % of days", HOURLY, MHZ_STEP),
-    Variable("foes_lower", "MHz", "foEs exceeded on 90 % of days", HOURLY, MHZ_STEP),
-    Variable("dip", "degree", "magnetic dip of 1960 at 300 km", (), DEGREE_STEP),
-    Variable("modip", "degree", "modified dip", (), DEGREE_STEP),
+    Variable("foes", "MHz", "median critical frequency of sporadic E", HOURLY, MHZ_RESOLUTION),
+    Variable("foes_upper", "MHz", "foEs exceeded on 10 % of days", HOURLY, MHZ_RESOLUTION),
+    Variable("foes_lower", "MHz", "foEs exceeded on 90 % of days", HOURLY, MHZ_RESOLUTION),
+    Variable("dip", "degree", "magnetic dip of 1960 at 300 km", (), DEGREE_RESOLUTION),
+    Variable("modip", "degree", "modified dip", (), DEGREE_RESOLUTION),
     Variable("gyrofrequency", "MHz", "electron gyrofrequency at 300 km", (), 0.001),
-    Variable("zenith", "degree", "solar zenith angle", HOURLY[1:], DEGREE_STEP),
+    Variable("zenith", "degree", "solar zenith angle", HOURLY[1:], DEGREE_RESOLUTION),
     Variable("virtual_height_f", "km", "least virtual height h'F", HOURLY, 0.1, needs=OWN_FILES),
     Variable(
         "virtual_height_f2", "km", "least virtual height h'F,F2", HOURLY, 0.1, needs=OWN_FILES
@@ -169,8 +173,8 @@ PRODUCT = Product(
     inputs_type=IonosphereInputs,
     variables=VARIABLES,
     evaluate=evaluate,
-    sources=_sources,
-    sweeps=("hour",),
+    credits=_credits,
+    inner_axes=("hour",),
     cube_defaults=("fof2", "m3000", "muf4000", "foe", "fof1", "foes"),
     table_defaults=tuple(
         variable.name

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from gridprop.backends.interface import Kernel
-from gridprop.backends.launch import Call, as_entries, as_sweep, as_table, place_inputs
+from gridprop.backends.launch import Call, as_entries, as_table, by_entry, place_inputs
 from gridprop.core.arrays import Array, Values
 from gridprop.earth.field import field_igrf, model_igrf
 from gridprop.p1147 import SkyWave, Terminal
@@ -49,8 +49,8 @@ def _compass(end: Terminal, year: Array) -> Array:
 
 
 def lfmf_call(wave: SkyWave) -> Call:
-    frequency_khz = as_sweep(wave.frequency_khz)
-    mast = as_sweep(np.atleast_1d(wave.mast_wavelengths))
+    frequency_khz = by_entry(wave.frequency_khz)
+    mast = by_entry(np.atleast_1d(wave.mast_wavelengths))
     inputs: dict[str, Values] = {
         name: getattr(wave, name)
         for name in (
@@ -66,7 +66,7 @@ def lfmf_call(wave: SkyWave) -> Call:
     inputs |= place_inputs(wave.tx.place, "tx_") | place_inputs(wave.rx.place, "rx_")
     inputs |= {
         "frequency_khz": frequency_khz,
-        "hour": None if wave.hour is None else as_sweep(wave.hour),
+        "hour": None if wave.hour is None else by_entry(wave.hour),
         "mast_wavelengths": np.broadcast_to(mast, (len(frequency_khz), mast.shape[1])),
         "mast_scale": np.broadcast_to(power_scale(mast), (len(frequency_khz), mast.shape[1])),
         "tx_compass": _compass(wave.tx, wave.year),

@@ -14,8 +14,8 @@ from gridprop.declare.inputs import (
     Group,
     Input,
     Inputs,
+    PerEntry,
     PerLane,
-    Swept,
     for_variables,
     idle_if,
     only_with,
@@ -164,7 +164,7 @@ class TerminalInputs(Inputs):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class LfmfInputs(common.AtReceiver, common.AtTransmitter):
-    frequency_khz: Annotated[Swept, FREQUENCY]
+    frequency_khz: Annotated[PerEntry, FREQUENCY]
     r12: Annotated[PerLane, replace(solar.R12, default=0)]
     sunspots_v2: Annotated[PerLane | None, solar.SUNSPOTS_V2]
     sunspot_factor: Annotated[PerLane, solar.SUNSPOT_FACTOR]
@@ -180,7 +180,7 @@ class LfmfInputs(common.AtReceiver, common.AtTransmitter):
     tx_bearing: Annotated[PerLane, BEARING]
     month: Annotated[int | None, MONTH]
     day_of_year: Annotated[PerLane | None, DAY]
-    hour: Annotated[Swept | None, HOUR]
+    hour: Annotated[PerEntry | None, HOUR]
     year: Annotated[PerLane, common.YEAR]
     sea_gain: Annotated[bool, Input("find sea gain from the coastline", Flag(), False)]
     land_fraction: Annotated[PerLane, LAND]

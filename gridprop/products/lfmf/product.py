@@ -50,7 +50,7 @@ def _beyond(distance_km: float) -> Gap:
 def _level(name: str, description: str, axes: tuple[str, ...], unit: str = "dB") -> Variable:
     remark, gap = (BY_DAY, NO_NOON_FIELD) if "noon" in name else (BY_NIGHT, NO_NIGHT_FIELD)
     gap = NO_SKY_WAVE if unit == "dB" else gap  # a term of the sum, and no field
-    return Variable(name, unit, description, axes, common.DB_STEP, remark=remark, gap=gap)
+    return Variable(name, unit, description, axes, common.DB_RESOLUTION, remark=remark, gap=gap)
 
 
 def _flag(name: str, description: str, axes: tuple[str, ...]) -> Variable:
@@ -116,7 +116,7 @@ GROUND_VARIABLES = [
         "dB(uV/m)",
         "field strength of the ground wave",
         ("frequency",),
-        common.DB_STEP,
+        common.DB_RESOLUTION,
         gap=_beyond(FARTHEST_KM),
         **_WITH_GROUND,
     ),
@@ -125,7 +125,7 @@ GROUND_VARIABLES = [
         "dB(uV/m)",
         "power sum of the ground wave and the median sky wave",
         CELL,
-        common.DB_STEP,
+        common.DB_RESOLUTION,
         derivation=Derivation(("ground_wave", "field_strength"), _power_sum_db),
         gap=_beyond(LONGEST_KM),
         **_WITH_GROUND,
@@ -156,7 +156,7 @@ def check(inputs: LfmfInputs, names: Collection[str]) -> None:
         sea_mask_file()
 
 
-def _sources(inputs: LfmfInputs) -> list[str]:
+def _credits(inputs: LfmfInputs) -> list[str]:
     coast = ["The coastline is GLOBE's, from the package global-land-mask."]
     return [
         "The magnetic field is IGRF-14.",
@@ -202,8 +202,8 @@ PRODUCT = Product(
     inputs_type=LfmfInputs,
     variables=[*TERMS, *GROUND_VARIABLES],
     evaluate=evaluate,
-    sources=_sources,
-    sweeps=("hour", "frequency"),
+    credits=_credits,
+    inner_axes=("hour", "frequency"),
     cube_defaults=(
         "field_strength",
         "field_strength_10",

@@ -90,7 +90,7 @@ def predict(
     names: Collection[str],
     lanes: int,
 ) -> dict[str, Any]:
-    """Variables of `hf`, for the backend's `folder`, as (hours, transmitters, lanes).
+    """Variables of `hf`, for the backend's `workspace`, as (hours, transmitters, lanes).
 
     A single transmitter may have several frequencies, which then take the middle axis.
     """
@@ -108,6 +108,6 @@ def predict(
         backend, inputs, variables, lanes * len(each), dtype=backend.table_dtype, may_stay=True
     )
     return {
-        name: backend.folder.hold(cells).reshape(len(reception.hour), -1, lanes)
+        name: backend.workspace.hold(cells).reshape(len(reception.hour), -1, lanes)
         for name, cells in found.items()
     }

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gridprop.backends import Backend
-from gridprop.backends.folds import AnyOf, ArgMax, Fold, Folder, Marks, Max, PowerSum, State, Sum
+from gridprop.backends.folds import AnyOf, ArgMax, Fold, Marks, Max, PowerSum, State, Sum, Workspace
 from gridprop.core.arrays import Array
 from gridprop.p842.protection import OFFSETS_KHZ
 from gridprop.products.network.batches import batches, predict
@@ -37,7 +37,7 @@ class Others(NamedTuple):
 
 
 def served_by(
-    folder: Folder, inputs: NetworkInputs, found: Mapping[str, Any], labels: Any
+    workspace: Workspace, inputs: NetworkInputs, found: Mapping[str, Any], labels: Any
 ) -> dict[str, tuple[Any, Marks]]:
     """What each fold of SERVICE takes from these transmitters."""
     reliability = found[inputs.circuit_reliability]
@@ -46,19 +46,21 @@ def served_by(
         "best_server": (reliability, Marks(labels=labels, ties=found["snr"])),
         "best_field_strength": (found["field_strength"], Marks()),
         "best_reliability": (reliability, Marks()),
-        "servers": (folder.compared(reliability, "ge", inputs.threshold_percent), Marks()),
+        "servers": (workspace.compared(reliability, "ge", inputs.threshold_percent), Marks()),
         "reception_reliability": (reliability, Marks()),
     }
 
 
-def _levels(folder: Folder, inputs: NetworkInputs, found: Mapping[str, Any]) -> dict[str, Any]:
+def _levels(
+    workspace: Workspace, inputs: NetworkInputs, found: Mapping[str, Any]
+) -> dict[str, Any]:
     """What each fold of INTERFERENCE takes, before the protection ratios."""
     power, upper, lower = (found[name] for name in SIGNAL)
     spread = float(inputs.day_to_day)
     return {
         "median": power,
-        "upper_decile": folder.shifted(power, spread, upper),
-        "lower_decile": folder.shifted(power, -spread, lower),
+        "upper_decile": workspace.shifted(power, spread, upper),
+        "lower_decile": workspace.shifted(power, -spread, lower),
         "worst": power,
     }
 
@@ -85,7 +87,7 @@ def fold_others(
     interference: bool,
 ) -> Others:
     """`names` are the variables of `hf` that are needed."""
-    folder = backend.folder
+    workspace = backend.workspace
     wanted = inputs.protected
     everyone = inputs.transmitters.all
     hours_of_day = inputs.reception.hour[:, 0].astype(int)
@@ -102,9 +104,9 @@ def fold_others(
         serve = [each.name == each.original != (wanted and wanted.name) for each in everyone]
         on_air = (minutes > 0) & np.array(serve)[:, None]
 
-    of_service = {n: folder.accumulator(fold, shape) for n, fold in SERVICE.items() if service}
+    of_service = {n: workspace.accumulator(fold, shape) for n, fold in SERVICE.items() if service}
     of_channels = [
-        {name: folder.accumulator(fold, shape) for name, fold in INTERFERENCE.items()}
+        {name: workspace.accumulator(fold, shape) for name, fold in INTERFERENCE.items()}
         for _ in ratios_db
     ]
     for numbers, hours in batches(backend, inputs, on_air, lanes):
@@ -112,10 +114,10 @@ def fold_others(
         found = predict(backend, inputs.at_hours(hours), batch, names, lanes)
         labels = numbers[:, None]
         if service:
-            for name, (cells, marks) in served_by(folder, inputs, found, labels).items():
+            for name, (cells, marks) in served_by(workspace, inputs, found, labels).items():
                 of_service[name].add(cells, TRANSMITTERS, marks, into=hours)
         disturbed = np.flatnonzero(~np.isnan(ratios_db[:, numbers]).all(axis=1))
-        levels = _levels(folder, inputs, found) if len(disturbed) else {}
+        levels = _levels(workspace, inputs, found) if len(disturbed) else {}
         for channel in disturbed:
             offsets = np.where(overlaps[numbers][:, hours].T, ratios_db[channel, numbers], np.nan)
             marks = Marks(labels=labels, offsets=offsets[..., None])

@@ -8,7 +8,7 @@ import numpy as np
 
 from gridprop.antennas import Ground, Pattern
 from gridprop.antennas.tuned import Averaged, Tuned, Turned
-from gridprop.declare.inputs import Input, Inputs, PerLane, Swept
+from gridprop.declare.inputs import Input, Inputs, PerEntry, PerLane
 from gridprop.declare.kinds import RefusedError
 from gridprop.errors import InputError
 from gridprop.products.common import SITE
@@ -58,7 +58,7 @@ class PlannedInputs(Inputs):
     tx_lon: Annotated[PerLane | None, _of_hf("tx_lon")]
     tx: Annotated[tuple[float, float] | str | None, PLANNED_SITE]
     long_path: Annotated[PerLane | None, _of_hf("long_path")]
-    frequency_mhz: Annotated[Swept | None, _of_hf("frequency_mhz", axis_only_for_list=True)]
+    frequency_mhz: Annotated[PerEntry | None, _of_hf("frequency_mhz", axis_only_for_list=True)]
     power_kw: Annotated[PerLane | None, _of_hf("power_kw")]
     power_w: Annotated[PerLane | None, _of_hf("power_w")]
     tx_antenna: Annotated[Pattern | str | None, _of_hf("tx_antenna")]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gridprop.backends import Backend
-from gridprop.backends.folds import Folder
+from gridprop.backends.folds import Workspace
 from gridprop.backends.launch import Outputs
 from gridprop.core.arrays import Array
 from gridprop.declare.product import Product
@@ -104,7 +104,7 @@ def _own_signal(
     signal = {name: np.full(shape, np.nan, backend.table_dtype) for name in names}
     if len(hours := np.flatnonzero(wanted.minutes_on(inputs.on_air_date)[hours_of_day])):
         for name, cells in predict(backend, inputs.at_hours(hours), [wanted], names, lanes).items():
-            signal[name][hours] = backend.folder.fetch(cells)
+            signal[name][hours] = backend.workspace.fetch(cells)
     return signal
 
 
@@ -114,7 +114,7 @@ def _service(inputs: NetworkInputs, others: Others, own: Mapping[str, Array]) ->
     }
     if (wanted := inputs.protected) and wanted.name == wanted.original:
         number = inputs.names.index(wanted.name)
-        for name, (cells, marks) in served_by(Folder(), inputs, own, number).items():
+        for name, (cells, marks) in served_by(Workspace(), inputs, own, number).items():
             states[name] = SERVICE[name].merge(states[name], SERVICE[name].of(cells, (), marks))
     results = {name: SERVICE[name].finish(state) for name, state in states.items()}
     results["servers"] = np.fmax(results["servers"], 0.0)
@@ -215,12 +215,12 @@ PRODUCT = Product(
     inputs_type=NetworkInputs,
     variables=OF_ALL + OF_WANTED,
     evaluate=evaluate,
-    sweeps=("hour", "frequency"),
-    common_sweeps=("frequency",),
+    inner_axes=("hour", "frequency"),
+    common_axes=("frequency",),
     # Its frequency decides who the interferers are.
     cheap_inputs=frozenset(each.name for each in PlannedInputs.declared()) - {"frequency_mhz"},
     cheap_effort=own_effort,
-    sources=lambda inputs: inputs.reception.sources,
+    credits=lambda inputs: inputs.reception.credits,
     cube_defaults=tuple(variable.name for variable in OF_ALL),
     table_defaults=tuple(variable.name for variable in OF_ALL),
     check=check,

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from gridprop.declare.variables import Variable
-from gridprop.products.common import DB_STEP, PERCENT_STEP
+from gridprop.products.common import DB_RESOLUTION, PERCENT_RESOLUTION
 from gridprop.products.hf.variables import FIELD, HOURLY
 from gridprop.products.network.inputs import NetworkInputs
 
@@ -13,7 +13,7 @@ def _names(inputs: NetworkInputs) -> tuple[str, ...]:
 
 
 def _percent(name: str, description: str) -> Variable:
-    return Variable(name, "percent", description, HOURLY, PERCENT_STEP)
+    return Variable(name, "percent", description, HOURLY, PERCENT_RESOLUTION)
 
 
 def _transmitter(name: str, description: str) -> Variable:
@@ -22,7 +22,7 @@ def _transmitter(name: str, description: str) -> Variable:
 
 OF_ALL = [
     _transmitter("best_server", "most reliable transmitter"),
-    Variable("best_field_strength", FIELD, "strongest median field", HOURLY, DB_STEP),
+    Variable("best_field_strength", FIELD, "strongest median field", HOURLY, DB_RESOLUTION),
     _percent("best_reliability", "reliability of the best server"),
     Variable("servers", "1", "number of transmitters that serve", HOURLY, 1),
     _percent("reception_reliability", "reliability of hearing at least one"),
@@ -30,14 +30,14 @@ OF_ALL = [
 OF_WANTED = [
     replace(variable, default_with=("wanted",), needs=("wanted",))
     for variable in (
-        Variable("field_strength", FIELD, "median wanted field strength", HOURLY, DB_STEP),
+        Variable("field_strength", FIELD, "median wanted field strength", HOURLY, DB_RESOLUTION),
         _percent("bcr", "basic circuit reliability of the wanted one"),
         Variable(
             "interference_margin",
             "dB",
             "margin over the protected interference",
             HOURLY,
-            DB_STEP,
+            DB_RESOLUTION,
         ),
         _percent("icr", "reliability against interference alone"),
         _percent("overall_reliability", "reliability with noise and interference"),

@@ -8,7 +8,7 @@ from gridprop.backends import Backend, KernelBackend
 from gridprop.backends.interface import Kernel
 from gridprop.backends.launch import Call, Outputs, place_inputs
 from gridprop.core import ranges
-from gridprop.declare.inputs import PerLane, Swept, unless
+from gridprop.declare.inputs import PerEntry, PerLane, unless
 from gridprop.declare.kinds import Frequency
 from gridprop.declare.product import Product
 from gridprop.declare.variables import Variable
@@ -30,10 +30,10 @@ SERIES = replace(solar.series_input(), description="not used", counts_as_column=
 @dataclass(frozen=True, kw_only=True, eq=False)
 class NoiseInputs(common.AtOnePlace):
     month: Annotated[int, common.MONTH]
-    hour: Annotated[Swept, common.HOUR]
+    hour: Annotated[PerEntry, common.HOUR]
     date: Annotated[PerLane | None, DATE]
     sunspot_file: Annotated[solar.Series | None, SERIES]
-    frequency_mhz: Annotated[Swept, FREQUENCY]
+    frequency_mhz: Annotated[PerEntry, FREQUENCY]
     noise: Annotated[PerLane, common.NOISE]
 
     def own_idle(self, variables: Collection[str]) -> dict[str, str]:
@@ -41,7 +41,7 @@ class NoiseInputs(common.AtOnePlace):
 
 
 CELL = ("month", "hour", "frequency")
-SOURCES = {
+FILES_READ = {
     "atmospheric": CELL,
     "man_made": ("frequency",),
     "galactic": ("frequency",),
@@ -59,9 +59,9 @@ VARIABLES = [
         "dB",
         description.format(source.replace("_", "-")),
         axes,
-        common.DB_STEP,
+        common.DB_RESOLUTION,
     )
-    for source, axes in SOURCES.items()
+    for source, axes in FILES_READ.items()
     for part, description in PARTS.items()
 ]
 
@@ -102,8 +102,8 @@ PRODUCT = Product(
     variables=VARIABLES,
     evaluate=evaluate,
     effort=lambda inputs, names: 3e-8 * len(inputs.hour) * len(inputs.frequency_mhz),
-    sources=lambda inputs: [common.NOISE_SOURCE],
-    sweeps=("hour", "frequency"),
-    cube_defaults=tuple(f"noise_{source}" for source in SOURCES),
+    credits=lambda inputs: [common.NOISE_SOURCE],
+    inner_axes=("hour", "frequency"),
+    cube_defaults=tuple(f"noise_{source}" for source in FILES_READ),
     table_defaults=tuple(variable.name for variable in VARIABLES),
 )

@@ -11,7 +11,7 @@ from gridprop.backends.launch import (
     Outputs,
 )
 from gridprop.core.arrays import Array
-from gridprop.declare.inputs import Input, PerLane, Swept, for_variables, idle_if
+from gridprop.declare.inputs import Input, PerEntry, PerLane, for_variables, idle_if
 from gridprop.declare.kinds import (
     Choice,
     Custom,
@@ -62,7 +62,7 @@ MAPS = Custom(
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RefractivityInputs(common.AtOnePlace):
-    percent: Annotated[Swept, PERCENT]
+    percent: Annotated[PerEntry, PERCENT]
     month: Annotated[int | None, MONTH]
     height_km: Annotated[PerLane | None, HEIGHT]
     edition: Annotated[int, EDITION]
@@ -204,13 +204,13 @@ PRODUCT = Product(
     inputs_type=RefractivityInputs,
     variables=VARIABLES,
     evaluate=evaluate,
-    sources=lambda inputs: [
+    credits=lambda inputs: [
         "The maps are the job's own."
         if inputs.maps
         else "The maps are the ITU's, from the package itur.",
         "N0, ΔN and surface refractivity are ours, from GPT2w by TU Wien (CC BY 4.0).",
     ],
-    sweeps=("percent",),
+    inner_axes=("percent",),
     cube_defaults=MAPPED_BY_PERCENT,
     table_defaults=MAPPED_BY_PERCENT,
     check=check,

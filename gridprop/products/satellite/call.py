@@ -8,8 +8,8 @@ from gridprop.backends.interface import Kernel
 from gridprop.backends.launch import (
     Call,
     Stage,
-    as_sweep,
     as_table,
+    by_entry,
     place_inputs,
 )
 from gridprop.core.arrays import Array, Values
@@ -38,10 +38,10 @@ def satellite_call(path: SlantPath | VerticalPath, year: float) -> Call:
         "month": epoch.month,
         "f107": epoch.f107,
     }
-    inputs |= {"hour": as_sweep(epoch.hour), "height_km": as_sweep(path.start_km)}
+    inputs |= {"hour": by_entry(epoch.hour), "height_km": by_entry(path.start_km)}
     if isinstance(path, SlantPath):
         ends = {
-            name: as_sweep(np.atleast_1d(v)) for name, v in place_inputs(path.end, "sat_").items()
+            name: by_entry(np.atleast_1d(v)) for name, v in place_inputs(path.end, "sat_").items()
         }
         inputs |= ends | {"sat_height_km": path.end_km}
     else:

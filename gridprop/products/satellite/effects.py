@@ -117,7 +117,7 @@ EFFECTS = [
         "dB",
         "cross-polar discrimination of aligned linear antennas",
         WAVE,
-        common.DB_STEP,
+        common.DB_RESOLUTION,
         derivation=Derivation(
             ("field_content",), lambda *given: effects.xpd_db(_rotation_deg(*given))
         ),

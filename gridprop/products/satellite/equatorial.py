@@ -7,7 +7,7 @@ import numpy as np
 from gridprop import p531
 from gridprop.backends import Backend, KernelBackend
 from gridprop.backends.interface import Kernel
-from gridprop.backends.launch import Call, Outputs, as_sweep, as_table, place_inputs
+from gridprop.backends.launch import Call, Outputs, as_table, by_entry, place_inputs
 from gridprop.core.arrays import Array, lerp
 from gridprop.declare.variables import Variable
 from gridprop.earth.sphere import Place
@@ -100,14 +100,14 @@ def _in_one_year(backend: Backend, inputs: SatelliteInputs, outputs: Outputs) ->
     place, secant = inputs.path.piercing(equatorial.SCREEN_KM)
     shape = len(inputs.height_km), outputs.lanes
     lat, lon, secant = (
-        np.broadcast_to(as_sweep(each), shape) for each in (place.lat_deg, place.lon_deg, secant)
+        np.broadcast_to(by_entry(each), shape) for each in (place.lat_deg, place.lon_deg, secant)
     )
     density = _belt_density(backend, inputs, lon)
     year = float(inputs.year[0])
     if isinstance(backend, KernelBackend):
         given = place_inputs(Place(lat, lon)) | {
             "secant": secant,
-            "belt_density": as_sweep(density),
+            "belt_density": by_entry(density),
             "f107": inputs.flux,
         }
         given |= {

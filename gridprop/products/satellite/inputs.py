@@ -9,7 +9,7 @@ import numpy as np
 from gridprop import p531
 from gridprop.core import ranges
 from gridprop.core.arrays import Array
-from gridprop.declare.inputs import Input, PerLane, Swept, for_variables, idle_if
+from gridprop.declare.inputs import Input, PerEntry, PerLane, for_variables, idle_if
 from gridprop.declare.kinds import (
     Number,
 )
@@ -136,9 +136,9 @@ ONLY_FOR = {
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SatelliteInputs(common.AtOnePlace):
-    height_km: Annotated[Swept, START_HEIGHT]
+    height_km: Annotated[PerEntry, START_HEIGHT]
     month: Annotated[int, common.MONTH]
-    hour: Annotated[Swept, common.HOUR]
+    hour: Annotated[PerEntry, common.HOUR]
     f107: Annotated[PerLane | None, FLUX]
     r12: Annotated[PerLane | None, R12]
     sunspots_v2: Annotated[PerLane | None, solar.SUNSPOTS_V2]
@@ -153,7 +153,7 @@ class SatelliteInputs(common.AtOnePlace):
     ]
     sat_lon: Annotated[PerLane | None, Input("longitude under it", common.LONGITUDE, None)]
     sat_height_km: Annotated[PerLane | None, Input("its height", HEIGHT, None)]
-    frequency_mhz: Annotated[Swept | None, FREQUENCY]
+    frequency_mhz: Annotated[PerEntry | None, FREQUENCY]
     absorption_30mhz_db: Annotated[
         PerLane, Input("vertical absorption at 30 MHz", Number("dB", 0, 100), 0.5)
     ]

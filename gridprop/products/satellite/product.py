@@ -32,14 +32,18 @@ VARIABLES = [
     Variable("tec", "1e16 m-2", "total electron content along the path, in TECU", PATH),
     Variable("electron_density", "m-3", "electron density at height_km", PATH),
     Variable(
-        "elevation", "degree", "elevation of the path at its start", ("height",), common.DEGREE_STEP
+        "elevation",
+        "degree",
+        "elevation of the path at its start",
+        ("height",),
+        common.DEGREE_RESOLUTION,
     ),
     Variable(
         "penetration_frequency",
         "MHz",
         "lowest frequency that passes the F2 peak",
         PATH,
-        common.MHZ_STEP,
+        common.MHZ_RESOLUTION,
     ),
     Variable("tec_rate", "1e16 m-2 s-1", "change of TEC on the fixed path, in TECU a second", PATH),
     *EFFECTS,
@@ -89,7 +93,7 @@ def check(inputs: SatelliteInputs, names: Collection[str]) -> None:
         AURORAL_SHARE.checked("For auroral_absorption, percent", inputs.percent)
 
 
-def _sources(inputs: SatelliteInputs) -> list[str]:
+def _credits(inputs: SatelliteInputs) -> list[str]:
     kind = "vertical" if inputs.sat_lat is None and inputs.azimuth is None else "slant"
     ends_km = np.unique(inputs.end_km)  # the rows of a table may differ
     end = f"a height of {ends_km[0]:,g} km" if len(ends_km) == 1 else "each row's own height"
@@ -188,8 +192,8 @@ PRODUCT = Product(
     inputs_type=SatelliteInputs,
     variables=VARIABLES,
     evaluate=evaluate,
-    sources=_sources,
-    sweeps=("hour", "frequency", "height"),
+    credits=_credits,
+    inner_axes=("hour", "frequency", "height"),
     cube_defaults=("tec", "penetration_frequency", *DEFAULT_EFFECTS),
     table_defaults=(
         "tec",

@@ -58,7 +58,7 @@ def share_that_agrees(got: xr.Dataset, expected: xr.Dataset) -> float:
     declared = product_named(expected.attrs["product"]).variable_by_name
     shares = []
     for name, values in expected.data_vars.items():
-        step = declared[str(name)].step if name in declared else None
+        step = declared[str(name)].resolution if name in declared else None
         ours = got[name].values
         theirs = values.values
         tolerance = step or SHARE_OF_PEAK * np.nanmax(np.abs(theirs), initial=0)

@@ -8,7 +8,7 @@ from gridprop.tasks.benchmark.timing import JOBS, Timing
 
 
 @dataclass
-class Result:
+class BackendReport:
     backend: str
     description: str
     is_model: bool = False
@@ -19,16 +19,16 @@ class Result:
     def wrong(self) -> list[str]:
         return [name for name, share in self.agreement.items() if share < LEAST_SHARE]
 
-    def gain(self, job: str, cpu: "Result") -> float:
+    def gain(self, job: str, cpu: "BackendReport") -> float:
         return self.timings[job].cells_per_second / cpu.timings[job].cells_per_second
 
 
-def _this_cpu(results: list[Result]) -> Result:
+def _this_cpu(results: list[BackendReport]) -> BackendReport:
     """The best that the host can do: backends come fastest first."""
     return next(result for result in results if result.backend != "cuda")
 
 
-def _cells(result: Result, cpu: Result) -> list[str]:
+def _cells(result: BackendReport, cpu: BackendReport) -> list[str]:
     verdict = f"WRONG: {', '.join(result.wrong)}" if result.wrong else "yes"
     cells = [result.description, f"{verdict} ({100 * min(result.agreement.values()):.2f} %)"]
     if result.is_model:
@@ -44,7 +44,7 @@ def _cells(result: Result, cpu: Result) -> list[str]:
     return cells
 
 
-def table(results: list[Result]) -> str:
+def table(results: list[BackendReport]) -> str:
     headings = ["Backend", "Agrees with NumPy", "Compiling"]
     for job in JOBS:
         headings += [f"{job.capitalize()}: cells/s", "Wall", "Gain over this CPU"]
@@ -53,8 +53,8 @@ def table(results: list[Result]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
-def records(results: list[Result]) -> list[dict[str, Any]]:
-    def job_record(result: Result, job: str) -> dict[str, float]:
+def records(results: list[BackendReport]) -> list[dict[str, Any]]:
+    def job_record(result: BackendReport, job: str) -> dict[str, float]:
         timing = result.timings[job]
         gain = result.gain(job, _this_cpu(results))
         return timing._asdict() | {"cells_per_second": timing.cells_per_second, "gain": gain}

@@ -12,7 +12,7 @@ from gridprop.tasks.decks.quantities import Quantities
 MODE = "mode"  # in place of a number's format
 
 
-class Column(NamedTuple):
+class ReportColumn(NamedTuple):
     option: str
     name: str  # in a CSV header
     label: str  # in the list of columns
@@ -26,13 +26,13 @@ class Column(NamedTuple):
         return np.where(np.isnan(values), self.placeholder, values)
 
 
-def _noise_deciles(option: str, letter: str, source: str) -> list[Column]:
-    def side(initial: str, part: str) -> Column:
+def _noise_deciles(option: str, letter: str, source: str) -> list[ReportColumn]:
+    def side(initial: str, part: str) -> ReportColumn:
         label = (
             f"D{initial}{letter} - {part.capitalize()} decile deviation of "
             f"{source.replace('_', '-')} noise (dB)"
         )
-        return Column(
+        return ReportColumn(
             option,
             f"D{initial}{letter}",
             label,
@@ -42,14 +42,14 @@ def _noise_deciles(option: str, letter: str, source: str) -> list[Column]:
     return [side("u", "upper"), side("l", "lower")]
 
 
-def _dominant(name: str, label: str, value: Callable[[Quantities], Values]) -> Column:
-    return Column("DOMMODE", name, f"Dominant mode - {label}", value, 0.0)
+def _dominant(name: str, label: str, value: Callable[[Quantities], Values]) -> ReportColumn:
+    return ReportColumn("DOMMODE", name, f"Dominant mode - {label}", value, 0.0)
 
 
 def _long(
     name: str, label: str, value: str | Callable[[Quantities], Values], placeholder: float
-) -> Column:
-    return Column("LONG", name, label, value, placeholder, "9.4f")
+) -> ReportColumn:
+    return ReportColumn("LONG", name, label, value, placeholder, "9.4f")
 
 
 def _digital(
@@ -58,31 +58,33 @@ def _digital(
     label: str,
     value: Callable[[Quantities], Values],
     placeholder: float = 0.0,
-) -> Column:
-    return Column(
+) -> ReportColumn:
+    return ReportColumn(
         option, name, label, lambda q: q.if_digital(lambda: value(q)), placeholder, variable="ocr"
     )
 
 
 COLUMNS = [
-    Column(
+    ReportColumn(
         "RXLOCATION",
         "rxlat",
         "Receiver latitude (deg)",
         lambda q: q.prediction.circuit.rx.lat_deg,
         format="9.4f",
     ),
-    Column(
+    ReportColumn(
         "RXLOCATION",
         "rxlng",
         "Receiver longitude (deg)",
         lambda q: q.prediction.circuit.rx.lon_deg,
         format="9.4f",
     ),
-    Column("D", "distance", "D - Path distance (km)", "distance_km", format="9.2f"),
-    Column("DMAX", "dmax", "dmax - Path maximum hop distance (km)", "dmax", 4000.0, "8.2f"),
-    Column("DMAX", "ptick", "ptick - Slant Path distance (km)", lambda q: q.slant_km, 0.0, "9.2f"),
-    Column(
+    ReportColumn("D", "distance", "D - Path distance (km)", "distance_km", format="9.2f"),
+    ReportColumn("DMAX", "dmax", "dmax - Path maximum hop distance (km)", "dmax", 4000.0, "8.2f"),
+    ReportColumn(
+        "DMAX", "ptick", "ptick - Slant Path distance (km)", lambda q: q.slant_km, 0.0, "9.2f"
+    ),
+    ReportColumn(
         "ELE",
         "ele",
         "ele - Path minimum Rx elevation angle (deg)",
@@ -90,19 +92,19 @@ COLUMNS = [
         360.0,
         variable="elevation",
     ),
-    Column("BMUF", "BMUF", "BMUF - Path basic MUF (MHz)", "basic_muf"),
-    Column(
+    ReportColumn("BMUF", "BMUF", "BMUF - Path basic MUF (MHz)", "basic_muf"),
+    ReportColumn(
         "BMUFD",
         "MUF50",
         "MUF50 - 50% Path basic MUF (MHz)",
         lambda q: q.prediction.propagation.muf_mhz(operational=False, decile=None),
     ),
-    Column("BMUFD", "MUF90", "MUF90 - 90% Path basic MUF (MHz)", "muf90"),
-    Column("BMUFD", "MUF10", "MUF10 - 10% Path basic MUF (MHz)", "muf10"),
-    Column("OPMUF", "OPMUF", "OPMUF - Operation MUF (MHz)", "operational_muf"),
-    Column("OPMUFD", "OPMUF90", "OPMUF90 - 90% Operation MUF (MHz)", "operational_muf90"),
-    Column("OPMUFD", "OPMUF10", "OPMUF10 - 10% Operation MUF (MHz)", "operational_muf10"),
-    Column(
+    ReportColumn("BMUFD", "MUF90", "MUF90 - 90% Path basic MUF (MHz)", "muf90"),
+    ReportColumn("BMUFD", "MUF10", "MUF10 - 10% Path basic MUF (MHz)", "muf10"),
+    ReportColumn("OPMUF", "OPMUF", "OPMUF - Operation MUF (MHz)", "operational_muf"),
+    ReportColumn("OPMUFD", "OPMUF90", "OPMUF90 - 90% Operation MUF (MHz)", "operational_muf90"),
+    ReportColumn("OPMUFD", "OPMUF10", "OPMUF10 - 10% Operation MUF (MHz)", "operational_muf10"),
+    ReportColumn(
         "N0_F2",
         "n0_F2",
         "Lowest order mode for the F2 layer",
@@ -110,7 +112,7 @@ COLUMNS = [
         -1,
         MODE,
     ),
-    Column(
+    ReportColumn(
         "N0_E",
         "n0_E",
         "Lowest order mode for the E layer",
@@ -118,51 +120,51 @@ COLUMNS = [
         -1,
         MODE,
     ),
-    Column("E", "Ep", "E - Path Field Strength (dB(1uV/m))", "field_strength"),
-    Column("PR", "PR", "Pr - Median receiver power (dB)", "received_power"),
-    Column("GRW", "Grw", "Grw - Receive Antenna Gain (dbi)", lambda q: q.rx_gain_dbi),
-    Column("NOISESOURCES", "FaA", "FaA - Atmospheric noise (dB)", "noise_atmospheric"),
-    Column("NOISESOURCES", "FaM", "FaM - Man-made noise (dB)", "noise_man_made"),
-    Column("NOISESOURCES", "FaG", "FaG - Galactic noise (dB)", "noise_galactic"),
+    ReportColumn("E", "Ep", "E - Path Field Strength (dB(1uV/m))", "field_strength"),
+    ReportColumn("PR", "PR", "Pr - Median receiver power (dB)", "received_power"),
+    ReportColumn("GRW", "Grw", "Grw - Receive Antenna Gain (dbi)", lambda q: q.rx_gain_dbi),
+    ReportColumn("NOISESOURCES", "FaA", "FaA - Atmospheric noise (dB)", "noise_atmospheric"),
+    ReportColumn("NOISESOURCES", "FaM", "FaM - Man-made noise (dB)", "noise_man_made"),
+    ReportColumn("NOISESOURCES", "FaG", "FaG - Galactic noise (dB)", "noise_galactic"),
     *_noise_deciles("NOISESOURCESD", "A", "atmospheric"),
     *_noise_deciles("NOISESOURCESD", "M", "man_made"),
     *_noise_deciles("NOISESOURCESD", "G", "galactic"),
     *_noise_deciles("NOISETOTALD", "T", "total"),
-    Column("NOISETOTAL", "FamT", "FamT - Total noise (dB)", "noise_total"),
-    Column(
+    ReportColumn("NOISETOTAL", "FamT", "FamT - Total noise (dB)", "noise_total"),
+    ReportColumn(
         "SNR",
         "SNR",
         "SNR - Median signal-to-noise ratio (dB)",
         lambda q: q.with_no_signal("snr"),
         variable="snr",
     ),
-    Column(
+    ReportColumn(
         "SNRD",
         "DuSN",
         "DuSN - Upper decile deviation of signal-to-noise ratio (dB)",
         "snr_upper_decile",
     ),
-    Column(
+    ReportColumn(
         "SNRD",
         "DlSN",
         "DlSN - Lower decile deviation of signal-to-noise ratio (dB)",
         "snr_lower_decile",
     ),
-    Column(
+    ReportColumn(
         "SNRXX",
         "SNRXXp",
         "SNRXXp - Signal-to-noise ratio at {percent:g}% of month",
         lambda q: q.with_no_signal("snr_exceeded"),
         variable="snr_exceeded",
     ),
-    Column("SIR", "SIR", "SIR - Signal-to-interference ratio (dB)", "sir"),
-    Column(
+    ReportColumn("SIR", "SIR", "SIR - Signal-to-interference ratio (dB)", "sir"),
+    ReportColumn(
         "SIRD",
         "DuSI",
         "DuSI - Upper decile deviation of signal-to-interference ratio (dB)",
         lambda q: q.interference_decile_db,
     ),
-    Column(
+    ReportColumn(
         "SIRD",
         "DlSI",
         "DlSI - Lower decile deviation of signal-to-interference ratio (dB)",
@@ -181,7 +183,7 @@ COLUMNS = [
         "RF - Days free of interference from scatter beyond T0 and F0 (%)",
         lambda q: q.at_required_spreads.scatter_percent,
     ),
-    Column("BCR", "BCR", "BCR - Basic circuit reliability (%)", "bcr"),
+    ReportColumn("BCR", "BCR", "BCR - Basic circuit reliability (%)", "bcr"),
     _digital(
         "OCR",
         "OCR",
@@ -204,7 +206,7 @@ COLUMNS = [
         lambda q: q["multimode_reliability"],
         NO_SIGNAL_DB,
     ),
-    Column("DOMMODE", "DMidx", "Dominant mode", "dominant_mode", -1, MODE),
+    ReportColumn("DOMMODE", "DMidx", "Dominant mode", "dominant_mode", -1, MODE),
     _dominant("DMele", "Elevation angle (deg)", lambda q: q["elevation"]),
     _dominant(
         "DMtau", "Delay (mS)", lambda q: q.if_digital(lambda: q.dominant(lambda s: s.delay_ms))
@@ -224,10 +226,12 @@ COLUMNS = [
     ),
     _dominant("DMEw", "Field Strength (dB(1uV/m))", lambda q: q.dominant(lambda s: s.field_db)),
     _dominant("DMBMUF", "Basic MUF (MHz)", lambda q: q.dominant(lambda s: s.mode.muf_mhz)),
-    Column(
+    ReportColumn(
         "ESL", "Es", "Short Path (<=7000 km) Field Strength (dB(1uV/m))", "e_short", format="9.4f"
     ),
-    Column("ESL", "El", "Long Path (>9000km) Field Strength (dB(1uV/m))", "e_long", format="9.4f"),
+    ReportColumn(
+        "ESL", "El", "Long Path (>9000km) Field Strength (dB(1uV/m))", "e_long", format="9.4f"
+    ),
     _long(
         "E0",
         "Free-space field strength of 3 MW e.i.r.p. (dB(1uV/m))",
@@ -277,7 +281,7 @@ COLUMNS = [
 OPTIONS = (*dict.fromkeys(f"RPT_{column.option}" for column in COLUMNS), "RPT_ALL", "RPT_DUMPPATH")
 
 
-def columns_for(options: Collection[str]) -> list[Column]:
+def columns_for(options: Collection[str]) -> list[ReportColumn]:
     return [
         column for column in COLUMNS if "RPT_ALL" in options or f"RPT_{column.option}" in options
     ]

@@ -12,7 +12,7 @@ from gridprop.p533.sweep import predictions
 from gridprop.p1239.atlas import SparseAtlas
 from gridprop.products.hf.inputs import HfInputs
 from gridprop.products.hf.product import PRODUCT as HF
-from gridprop.tasks.decks.columns import Column
+from gridprop.tasks.decks.columns import ReportColumn
 from gridprop.tasks.decks.quantities import Quantities
 
 LEAST_KERNEL_CELLS = 2000  # NumPy is done with fewer before the kernels have their atlas
@@ -31,7 +31,7 @@ def _by_kernels(inputs: HfInputs, names: Sequence[str]) -> dict[str, Array]:
     return {name: values[:, :, 0] for name, values in found.items()}
 
 
-def _variable_of(column: Column) -> str | None:
+def _variable_of(column: ReportColumn) -> str | None:
     if isinstance(column.value, str):
         return column.value
     return column.variable if column.variable in CARRIED else None
@@ -39,7 +39,7 @@ def _variable_of(column: Column) -> str | None:
 
 def _fill_by_numpy(
     table: Array,
-    columns: dict[int, Column],
+    columns: dict[int, ReportColumn],
     circuit: Circuit,
     paths: Array,
     spreads: tuple[float, float],
@@ -54,7 +54,7 @@ def _fill_by_numpy(
 
 
 def fill_columns(
-    table: Array, columns: Sequence[Column], inputs: HfInputs, spreads: tuple[float, float]
+    table: Array, columns: Sequence[ReportColumn], inputs: HfInputs, spreads: tuple[float, float]
 ) -> None:
     """`table` is [column][hour][frequency][receiver]."""
     circuit = inputs.circuit

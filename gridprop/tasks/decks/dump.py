@@ -9,7 +9,7 @@ from gridprop.p533 import MODE_NAMES
 from gridprop.p533.control_point import ControlPoint
 from gridprop.p533.mode_signal import ModeSignal
 from gridprop.p533.prediction import MISSING, Prediction
-from gridprop.tasks.decks.columns import COLUMNS, Column
+from gridprop.tasks.decks.columns import COLUMNS, ReportColumn
 from gridprop.tasks.decks.quantities import Quantities
 
 SECTION_STARTS = {
@@ -65,7 +65,7 @@ POINTS: dict[str, Callable[[Prediction], ControlPoint]] = {
 }
 
 
-def _mode_line(index: int, label: str) -> Column:
+def _mode_line(index: int, label: str) -> ReportColumn:
     def value(q: Quantities) -> Values:
         found = [s for s in q.prediction.signals if s.mode.index == index]
         return (
@@ -74,11 +74,11 @@ def _mode_line(index: int, label: str) -> Column:
             else MISSING
         )
 
-    return Column(f"Mode {MODE_NAMES[index]}", "", label, value, np.nan)
+    return ReportColumn(f"Mode {MODE_NAMES[index]}", "", label, value, np.nan)
 
 
-def _point_line(point: str, label: str) -> Column:
-    return Column(
+def _point_line(point: str, label: str) -> ReportColumn:
+    return ReportColumn(
         f"Control point: {point}",
         "",
         label,
@@ -87,7 +87,7 @@ def _point_line(point: str, label: str) -> Column:
     )
 
 
-def dump_columns() -> list[Column]:
+def dump_columns() -> list[ReportColumn]:
     """Each with its section in place of its option. What is NaN is left out of the dump."""
     columns = []
     section = ""

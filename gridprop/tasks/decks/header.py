@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from gridprop.earth.sphere import GreatCircle, Place, wrap_longitude_deg
 from gridprop.readers.text import MONTH_NAMES
-from gridprop.tasks.decks.columns import Column
+from gridprop.tasks.decks.columns import ReportColumn
 from gridprop.tasks.decks.deck import Deck, End
 from gridprop.version import __version__
 
@@ -80,7 +80,7 @@ def _section(title: str, lines: Sequence[str], indent: str = "\t") -> list[str]:
     ]
 
 
-def header(deck: Deck, columns: Sequence[Column]) -> str:
+def header(deck: Deck, columns: Sequence[ReportColumn]) -> str:
     """With no columns, as for a dump, it ends after the inputs."""
     lines = [
         "-" * 75,
@@ -101,7 +101,9 @@ def header(deck: Deck, columns: Sequence[Column]) -> str:
             *(c.label.format(percent=deck.percent_days) for c in columns),
         ]
         lines += _section(
-            "Data Format", [f"Column {n:02}: {label}" for n, label in enumerate(labels, 1)], ""
+            "Data Format",
+            [f"ReportColumn {n:02}: {label}" for n, label in enumerate(labels, 1)],
+            "",
         )
         lines += [f"{'*' * 24} Calculated Parameters {'*' * 28}", ""]
     return "\n".join(lines) + "\n"

@@ -9,7 +9,7 @@ import numpy as np
 from gridprop.core.arrays import Array
 from gridprop.errors import InputError
 from gridprop.p533 import MODE_NAMES
-from gridprop.tasks.decks.columns import MODE, Column, columns_for
+from gridprop.tasks.decks.columns import MODE, ReportColumn, columns_for
 from gridprop.tasks.decks.computation import fill_columns
 from gridprop.tasks.decks.deck import Deck
 from gridprop.tasks.decks.dump import dump_columns
@@ -33,7 +33,7 @@ def _batches(deck: Deck, values_per_map: int) -> Iterator[tuple[int, list[int], 
             yield month, deck.hours[h : h + hours], deck.frequencies_mhz[f : f + maps]
 
 
-def _tables(deck: Deck, columns: Sequence[Column]) -> Iterator[Array]:
+def _tables(deck: Deck, columns: Sequence[ReportColumn]) -> Iterator[Array]:
     """Month, hour, frequency, then the columns, each for some rows. Receivers change fastest."""
     receivers = len(deck.latitudes) * len(deck.longitudes)
     for month, hours, frequencies in _batches(deck, receivers * (len(columns) + 3)):

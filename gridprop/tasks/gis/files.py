@@ -103,12 +103,12 @@ def export(
     leave is written.
     """
     path = as_path(path)
-    sources = selection.files_of(cube)
+    files = selection.files_of(cube)
     if (suffix := path.suffix.lower()) not in formats.EXPORTED:
         raise InputError(f"{path} must end in {', '.join(formats.EXPORTED)}.")
     if levels is not None and "json" not in suffix and suffix != ".kml":
         raise InputError("levels are for GeoJSON and KML alone.")
-    check_output(path, overwrite=overwrite, inputs=sources)
+    check_output(path, overwrite=overwrite, inputs=files)
     names = _names(variable)
     takes_any = suffix in (".nc", ".csv")
     if len(names) > 1 and not takes_any:

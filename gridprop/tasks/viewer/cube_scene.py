@@ -18,7 +18,7 @@ from gridprop.tasks.viewer import scene
 from gridprop.tasks.viewer.packets import Dimension, Layer, Packet
 from gridprop.tasks.viewer.places import marks_of
 from gridprop.tasks.viewer.request import Request, StaleError
-from gridprop.tasks.viewer.scales import Scale, fitted, scale_of
+from gridprop.tasks.viewer.scales import Legend, fitted, scale_of
 
 MOST_BUTTONS = 6
 SAMPLED_STEPS = 3  # along each dimension
@@ -31,9 +31,9 @@ class CubeScene(scene.Scene):
         if not names or not all(cube[name].size for name in names):
             raise InputError(f"{path} has no variable on a grid of lat and lon.")
         self.title = str(cube.attrs.get("title", path.name))
-        self.sources = (path,)
+        self.files = (path,)
         self.layers = {
-            name: scene.Choice(title_of(cube[name], cube), len(names) <= MOST_BUTTONS, True)
+            name: scene.Selector(title_of(cube[name], cube), len(names) <= MOST_BUTTONS, True)
             for name in names
         }
         self.is_one_place = cube.sizes["lat"] * cube.sizes["lon"] == 1
@@ -45,7 +45,7 @@ class CubeScene(scene.Scene):
         place = [self.cube[name].item() for name in ("lat", "lon")] if self.is_one_place else None
         return super().description | {"far": place}
 
-    def _scale_of(self, name: str) -> Scale:
+    def _scale_of(self, name: str) -> Legend:
         values = self.cube[name]
         job = job_of(self.cube)
         statistics = job.settings.get("statistics") if job else None
@@ -65,7 +65,7 @@ class CubeScene(scene.Scene):
     def _variable(self, values: xr.DataArray) -> Variable:
         product = product_of(self.cube)
         own = product.variable_by_name.get(str(values.name)) if product else None
-        step = own.step if own and not is_statistic(values) else None
+        step = own.resolution if own and not is_statistic(values) else None
         labels = tuple(class_names(captioned(values, self.cube)))
         return Variable(str(values.name), str(values.attrs.get("units", "")), "", (), step, labels)
 

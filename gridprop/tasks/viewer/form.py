@@ -57,7 +57,7 @@ def _value(declared: Input, text: str) -> Any:
     return listed if declared.axis and len(listed) > 1 else text
 
 
-class Form:
+class InputPanel:
     def __init__(self, product: Product[Any], given: Mapping[str, Any], moving: str) -> None:
         """`given` has each fixed end as a site."""
         self.product = product

@@ -24,7 +24,7 @@ from gridprop.engine.jobs.making import make_job
 from gridprop.errors import GridpropWarning, InputError
 from gridprop.readers.text import to_key
 from gridprop.tasks.viewer import scene
-from gridprop.tasks.viewer.form import BAND_SETS, Form, today
+from gridprop.tasks.viewer.form import BAND_SETS, InputPanel, today
 from gridprop.tasks.viewer.packets import Dimension, Layer, Packet
 from gridprop.tasks.viewer.places import marks_of
 from gridprop.tasks.viewer.request import FieldError, Request, StaleError
@@ -56,7 +56,7 @@ def _with_sites(job: Job, folder: Path, moving: str) -> dict[str, Any]:
         pair = [given.get(end + part) for part in PLACE]
         if not any(each is None or isinstance(each, list | dict) for each in pair):
             given = job.product.overridden(given, {site_name(end): pair})
-    read = {*job.sources, *(path.parent for path in job.sources)}
+    read = {*job.files, *(path.parent for path in job.files)}
 
     def anchored(value: Any) -> Any:
         if isinstance(value, list):
@@ -118,7 +118,7 @@ class JobScene(scene.Scene):
         self.title = product.title
         self.key = "" if self.is_now else hashlib.sha256(job.text.encode()).hexdigest()[:16]
         self.folder = folder
-        self.sources = job.sources
+        self.files = job.files
         self.moving = product.places[0] if job.moving is None else job.moving
         is_area = isinstance(job.grid, Grid) and min(job.grid.shape) > 1
         self.grid = job.grid if isinstance(job.grid, Grid) and is_area else Grid()
@@ -129,13 +129,13 @@ class JobScene(scene.Scene):
         self.notes = [f"The statistic {name} is no map." for name in typed if name not in maps]
         if "hour" in given and not self.statistics:
             given["hour"] = "all"
-        self.form = Form(product, given, self.moving)
+        self.form = InputPanel(product, given, self.moving)
         known = product.variable_by_name.keys() | HOURS_OPEN
         self.is_plain = not self.statistics and known >= PLAIN_LAYERS.keys()
         self.layers = self._choices(maps if names_variables or not self.is_plain else [])
         self.statistics |= HOURS_OPEN if self.is_plain else {}
 
-    def _choices(self, own: list[str]) -> dict[str, scene.Choice]:
+    def _choices(self, own: list[str]) -> dict[str, scene.Selector]:
         variables = {each.name: each for each in self.job.product.public_variables}
         variables |= {name: self.job.results[name].variable for name in self.statistics}
         titles = {
@@ -145,7 +145,7 @@ class JobScene(scene.Scene):
         titles |= PLAIN_LAYERS if self.is_plain else {}
         buttons = [*PLAIN_LAYERS] if self.is_plain else own[: len(PLAIN_LAYERS)]
         return {
-            name: scene.Choice(titles[name], name in buttons, name in (*buttons, *own))
+            name: scene.Selector(titles[name], name in buttons, name in (*buttons, *own))
             for name in (*buttons, *own, *variables)
         }
 
@@ -214,7 +214,7 @@ class JobScene(scene.Scene):
             for name, coordinate in result.stages[-1].items()
             if name not in PLACE
         }
-        for axis in job.sweeps:  # the page keeps its time line and bands for every layer
+        for axis in job.inner:  # the page keeps its time line and bands for every layer
             if axis.dimension in ("hour", "frequency") and not self.job.statistics:
                 found.setdefault(axis.dimension, Dimension.of(axis.labels, axis.attributes))
         for each in job.product.inputs:
@@ -229,7 +229,7 @@ class JobScene(scene.Scene):
         """The sweeps are held, since one evaluation gives them all."""
         shown = {name for result in job.results.values() for name in result.dimensions}
         sizes = {a.dimension: len(a) for a in job.axes if a.dimension in shown}
-        held = [axis.dimension for axis in job.sweeps]
+        held = [axis.dimension for axis in job.inner]
         if request.point:
             own = {a.dimension: len(a) for a in job.axes if a.covers and a.dimension in sizes}
             held += scene.held_dimensions(own, scene.MOST_MAPS_AT_A_POINT)

@@ -13,7 +13,7 @@ from gridprop.core.arrays import Array
 from gridprop.core.bands import band_of
 from gridprop.declare.variables import Variable
 from gridprop.readers.text import MONTH_NAMES, to_number
-from gridprop.tasks.viewer.scales import Scale, fitted
+from gridprop.tasks.viewer.scales import Legend, fitted
 
 FIRST_LABELS = {"hour": "12", "frequency": "14.1"}
 WHOLE_UNITS = ("percent", "dB", "dBW", "dB(uV/m)", "degree")  # a saved page holds no finer
@@ -54,7 +54,7 @@ class Layer(NamedTuple):
     variable: Variable  # with the labels of its classes, and the step that it can be packed in
     dimensions: tuple[str, ...]  # all that it has, but lat and lon
     values: Array  # along those of them that are held, and then by lat and lon
-    scale: Scale | None
+    scale: Legend | None
 
 
 def _squeezed(values: Array) -> bytes:
@@ -66,7 +66,7 @@ def _squeezed(values: Array) -> bytes:
 def _coarsened(layer: Layer) -> tuple[Array, float | None]:
     """To what can be read off the page, which deflates far better."""
     values = layer.values
-    step = layer.variable.step
+    step = layer.variable.resolution
     if step and layer.variable.unit in WHOLE_UNITS:
         step = 1.0
     if step and layer.scale and layer.scale.ramp == "signal" and layer.variable.unit != "percent":
@@ -109,7 +109,7 @@ class Packet:
         described = {}
         contents = []
         for name, layer in self.layers.items():
-            values, step = _coarsened(layer) if small else (layer.values, layer.variable.step)
+            values, step = _coarsened(layer) if small else (layer.values, layer.variable.resolution)
             codes = np.ascontiguousarray(
                 pack(values, step) if step else values, "<i2" if step else "<f4"
             )

@@ -9,7 +9,7 @@ import numpy as np
 from gridprop.core.arrays import Array
 
 
-class Scale(NamedTuple):
+class Legend(NamedTuple):
     low: float
     high: float
     ramp: str = "level"  # or frequency, signed, or signal, whose low end is transparent
@@ -17,73 +17,73 @@ class Scale(NamedTuple):
     contours: tuple[float, ...] = ()
 
 
-def _decades(low: int, high: int) -> Scale:
-    return Scale(10.0**low, 10.0**high, logarithmic=True)
+def _decades(low: int, high: int) -> Legend:
+    return Legend(10.0**low, 10.0**high, logarithmic=True)
 
 
-HOURS = Scale(0, 24, "signal")
-MUF = Scale(0, 40, "frequency", contours=(7, 10, 14, 18, 21, 25, 28, 35))
+HOURS = Legend(0, 24, "signal")
+MUF = Legend(0, 40, "frequency", contours=(7, 10, 14, 18, 21, 25, 28, 35))
 # By unit, and then by the first pattern that is found in the name.
-SCALES: dict[str, dict[str, Scale]] = {
-    "percent": {"": Scale(0, 100, "signal")},
-    "dB(uV/m)": {"": Scale(-20, 80, "signal")},
-    "dBW": {"": Scale(-170, -90, "signal")},
+SCALES: dict[str, dict[str, Legend]] = {
+    "percent": {"": Legend(0, 100, "signal")},
+    "dB(uV/m)": {"": Legend(-20, 80, "signal")},
+    "dBW": {"": Legend(-170, -90, "signal")},
     "dB": {
-        "decile|_upper|_lower": Scale(0, 25),
-        "^snr": Scale(-30, 50, "signal"),
-        "^sir|margin": Scale(-30, 30, "signed"),
-        "^noise": Scale(0, 120),
-        "transmission_loss": Scale(80, 220),
-        "spreading": Scale(40, 160),
-        "gain|cymomotive": Scale(-30, 30, "signed"),
-        "constant": Scale(105, 111),
-        "_loss|xpd": Scale(0, 50),
+        "decile|_upper|_lower": Legend(0, 25),
+        "^snr": Legend(-30, 50, "signal"),
+        "^sir|margin": Legend(-30, 30, "signed"),
+        "^noise": Legend(0, 120),
+        "transmission_loss": Legend(80, 220),
+        "spreading": Legend(40, 160),
+        "gain|cymomotive": Legend(-30, 30, "signed"),
+        "constant": Legend(105, 111),
+        "_loss|xpd": Legend(0, 50),
         "absorption|fade": _decades(-3, 2),
     },
     "MHz": {
-        "fh300|gyro": Scale(0.5, 1.7),
-        "foe$": Scale(0, 4.5, "frequency"),
-        "fof|foes": Scale(0, 16, "frequency", contours=(2, 4, 6, 8, 10, 12, 14)),
+        "fh300|gyro": Legend(0.5, 1.7),
+        "foe$": Legend(0, 4.5, "frequency"),
+        "fof|foes": Legend(0, 16, "frequency", contours=(2, 4, 6, 8, 10, 12, 14)),
         "": MUF,
     },
     "degree": {
-        "dip|_lat": Scale(-90, 90, "signed"),
-        "_lon": Scale(-180, 180, "signed"),
-        "faraday": Scale(-1000, 1000, "signed"),
-        "azimuth": Scale(0, 360),
-        "zenith": Scale(0, 180),
-        "takeoff": Scale(0, 45),
-        "elevation": Scale(0, 90),
+        "dip|_lat": Legend(-90, 90, "signed"),
+        "_lon": Legend(-180, 180, "signed"),
+        "faraday": Legend(-1000, 1000, "signed"),
+        "azimuth": Legend(0, 360),
+        "zenith": Legend(0, 180),
+        "takeoff": Legend(0, 45),
+        "elevation": Legend(0, 90),
     },
-    "km": {"distance": Scale(0, 20000), "dmax": Scale(2500, 6000), "": Scale(80, 500)},
-    "m": {"range": _decades(-1, 3), "": Scale(0, 2000)},
-    "ms": {"": Scale(0, 40)},
+    "km": {"distance": Legend(0, 20000), "dmax": Legend(2500, 6000), "": Legend(80, 500)},
+    "m": {"range": _decades(-1, 3), "": Legend(0, 2000)},
+    "ms": {"": Legend(0, 40)},
     "1": {
-        "m3000": Scale(2, 4),
-        "scintillation|s4": Scale(0, 1),
-        "servers": Scale(0, 10, "signal"),
-        "polar|outside": Scale(0, 1),
+        "m3000": Legend(2, 4),
+        "scintillation|s4": Legend(0, 1),
+        "servers": Legend(0, 10, "signal"),
+        "polar|outside": Legend(0, 1),
     },
     "m-3": {"": _decades(9, 13)},
-    "1e16 m-2": {"": Scale(0, 120)},
-    "1e16 m-2 s-1": {"": Scale(-0.01, 0.01, "signed")},
-    "m s-1": {"": Scale(-0.05, 0.05, "signed")},
+    "1e16 m-2": {"": Legend(0, 120)},
+    "1e16 m-2 s-1": {"": Legend(-0.01, 0.01, "signed")},
+    "m s-1": {"": Legend(-0.05, 0.05, "signed")},
     "ns": {"": _decades(-1, 4)},
     "rad": {"": _decades(0, 5)},
-    "ns MHz-1": {"": Scale(-10, 10, "signed")},
+    "ns MHz-1": {"": Legend(-10, 10, "signed")},
     "mrad": {"": _decades(-3, 2)},
     "arc_minute": {"": _decades(-3, 2)},
     "1e-6": {
-        "duct": Scale(0, 30),
-        "wet": Scale(0, 150),
-        "delta": Scale(20, 70),
-        "": Scale(220, 400),
+        "duct": Legend(0, 30),
+        "wet": Legend(0, 150),
+        "delta": Legend(20, 70),
+        "": Legend(220, 400),
     },
-    "1e-6 km-1": {"1km": Scale(-80, -20), "": Scale(-400, 0)},
+    "1e-6 km-1": {"1km": Legend(-80, -20), "": Legend(-400, 0)},
 }
 
 
-def scale_of(name: str, unit: str, steps: Sequence[str] = ()) -> Scale | None:
+def scale_of(name: str, unit: str, steps: Sequence[str] = ()) -> Legend | None:
     """For a statistic, `name` is its variable's. None if its steps leave the range open."""
     widening = [step for step in steps if re.match(r"sum|count|std", step)]
     if widening and unit != "percent":
@@ -93,8 +93,8 @@ def scale_of(name: str, unit: str, steps: Sequence[str] = ()) -> Scale | None:
     return next((scale for pattern, scale in by_name.items() if re.search(pattern, name)), None)
 
 
-def fitted(values: Array) -> Scale:
+def fitted(values: Array) -> Legend:
     """The page keeps the first that it gets."""
     finite = values[np.isfinite(values)]
     low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
-    return Scale(low, high if high > low else low + 1.0)
+    return Legend(low, high if high > low else low + 1.0)

@@ -16,7 +16,7 @@ SAVED_VALUES = 20_000_000
 MOST_MAPS_AT_A_POINT = 1500
 
 
-class Choice(NamedTuple):
+class Selector(NamedTuple):
     """A layer, as the page's menu has it."""
 
     title: str
@@ -37,8 +37,8 @@ def held_dimensions(sizes: Mapping[str, int], most_maps: float) -> list[str]:
 class Scene(ABC):
     title: str
     key = ""  # under which the browser remembers changes to it
-    layers: dict[str, Choice]  # the first is shown first
-    sources: tuple[Path, ...] = ()
+    layers: dict[str, Selector]  # the first is shown first
+    files: tuple[Path, ...] = ()
 
     @property
     def description(self) -> dict[str, Any]:

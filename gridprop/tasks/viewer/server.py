@@ -66,7 +66,7 @@ async def _serve(scene: Scene, port: int, browser: bool) -> None:
 
 def _save(scene: Scene, path: Path, inputs: list[Path], *, overwrite: bool) -> None:
     check_suffix(path, PAGE)
-    with whole_or_nothing(path, overwrite=overwrite, inputs=[*inputs, *scene.sources]) as made:
+    with whole_or_nothing(path, overwrite=overwrite, inputs=[*inputs, *scene.files]) as made:
         text, lacks = saved_page(scene, Request(next(iter(scene.layers))))
         made.write_text(text, encoding="utf-8", newline="\n")  # its policy has a hash of its text
     if lacks:

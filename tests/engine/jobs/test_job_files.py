@@ -145,7 +145,7 @@ def test_jobs_as_people_save_them(tmp_path, content):
     def meaning(text):
         (tmp_path / "job.toml").write_bytes(text)
         job = JobFile.read(tmp_path / "job.toml").job()
-        return fingerprint(job.constants, job.grid, job.outer, job.sweeps)
+        return fingerprint(job.constants, job.grid, job.outer, job.inner)
 
     assert (
         meaning(content) == meaning(CLEAN.encode()) != meaning(CLEAN.replace("100", "101").encode())

@@ -23,7 +23,7 @@ def test_what_is_written_is_the_cube(product, suffix, tmp_path):
     xr.testing.assert_equal(exact, computed)
     packed = xr.load_dataset(gridprop.write(cube, tmp_path / f"packed{suffix}"))
     for name, values in computed.items():
-        step = PRODUCTS[product].variable_by_name[name].step or 0
+        step = PRODUCTS[product].variable_by_name[name].resolution or 0
         assert packed[name].encoding["dtype"] == (np.int16 if step else np.float32)
         np.testing.assert_allclose(packed[name], values, rtol=0, atol=0.505 * step, err_msg=name)
     assert sorted(path.name for path in tmp_path.iterdir()) == [f"exact{suffix}", f"packed{suffix}"]

@@ -69,7 +69,7 @@ def test_a_cell_that_only_one_side_has_disagrees():
 def test_the_gain_is_over_the_best_of_the_host():
     def result(name, cells, wall_s):
         timings = dict.fromkeys(timing.JOBS, timing.Timing(cells, wall_s, 1.5))
-        return report.Result(name, name, False, {"hf": 0.999}, timings)
+        return report.BackendReport(name, name, False, {"hf": 0.999}, timings)
 
     rows = report.table([result("cuda", 8e9, 4), result("cpu", 1e8, 2), result("numpy", 1e6, 1)])
     assert (

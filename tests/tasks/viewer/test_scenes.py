@@ -136,4 +136,4 @@ def test_the_downloaded_job_keeps_the_files_that_rows_name(product, rows, tmp_pa
     assert text.count(str(tmp_path)) == text.count('"whip.11"') == 1
     (tmp_path / "elsewhere").mkdir()
     (tmp_path / "elsewhere/job.toml").write_text(text)
-    assert scene_of(tmp_path / "elsewhere/job.toml").sources == (tmp_path / "whip.11",)
+    assert scene_of(tmp_path / "elsewhere/job.toml").files == (tmp_path / "whip.11",)
