@@ -5,6 +5,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -70,7 +71,11 @@ def stopping(baseline: Baseline) -> Iterator[Row]:
     for name, backend in (("hours_open", "cpu"), ("hours_open", "numpy"), ("network", "numpy")):
         with tempfile.TemporaryDirectory() as folder:
             command = [*GRIDPROP, "run", CONFIGS / f"{name}.toml", "-q", "--backend", backend]
-            run = subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL)
+            # A shell makes its background jobs ignore Ctrl-C, and their children inherit that.
+            heeding = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+            run = subprocess.Popen(
+                command, cwd=folder, stderr=subprocess.DEVNULL, preexec_fn=heeding
+            )
             time.sleep(5.0)
             sent = time.monotonic()
             run.send_signal(signal.SIGINT)

@@ -19,7 +19,7 @@ from gridprop.declare.variables import Variable
 from gridprop.errors import InputError, did_you_mean
 from gridprop.readers.text import to_key
 
-LANE_EFFORT_S, VALUE_EFFORT_S = 1e-7, 1e-9
+LANE_EFFORT_S, VALUE_EFFORT_S = 2e-8, 1e-9
 
 
 class UnknownVariableError(InputError):

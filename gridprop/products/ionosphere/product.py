@@ -182,5 +182,5 @@ PRODUCT = Product(
         if variable.name not in HEIGHTS and not variable.derivation
     ),
     check=check,
-    effort=lambda inputs, names: 1.5e-8 * len(inputs.hour),
+    effort=lambda inputs, names: 8e-8 + 1.5e-8 * len(inputs.hour),
 )

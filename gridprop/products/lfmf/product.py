@@ -192,7 +192,7 @@ def effort(inputs: LfmfInputs, names: Collection[str]) -> float:
     on_the_host = 1e-5 * inputs.sea_gain + ("ground_wave" in names) * (
         2e-7 + 5e-6 * inputs.mixed_path
     )
-    return 2e-8 * hours + on_the_host
+    return 8e-8 + 2e-8 * hours + on_the_host
 
 
 PRODUCT = Product(
