@@ -28,7 +28,7 @@ __all__ = [
 
 @cached(LRUCache(3), condition=threading.Condition())
 def probe(name: str) -> Backend | str:
-    """The backend, or why it cannot be had and how to get it."""
+    """Return the backend of this name, or a clause that says why it cannot be had."""
     try:
         if name == "cuda":
             from gridprop.backends.cuda import CudaBackend
@@ -44,7 +44,7 @@ def probe(name: str) -> Backend | str:
 
 
 def check_backend_name(name: str, numpy_only: str | None) -> str:
-    """The name in lower case, if some machine could meet the request."""
+    """Return the name in lower case, or refuse it if no machine could meet the request."""
     name = str(name).strip().lower()
     if name not in ("auto", *BACKEND_NAMES):
         raise InputError(
@@ -56,7 +56,7 @@ def check_backend_name(name: str, numpy_only: str | None) -> str:
 
 
 def ends_before_a_gpu_starts(effort_s: float) -> bool:
-    """`effort_s` is that of the busiest core."""
+    """Return whether a CPU's busiest core would finish this effort before a GPU started."""
     slowness = Backend.slowness if isinstance(probe("cpu"), str) else KernelBackend.slowness
     must_compile = cards.has_driver() and not cards.has_compiled_before()
     return effort_s * slowness < GPU_START_SECONDS + must_compile * FIRST_COMPILE_SECONDS
@@ -65,7 +65,10 @@ def ends_before_a_gpu_starts(effort_s: float) -> bool:
 def choose_backend(
     name: str = "auto", numpy_only: str | None = None, effort_s: float = math.inf
 ) -> Backend:
-    """`numpy_only` names the part of the request, if any, for which there is no kernel."""
+    """Return the backend of this name, or for "auto" the fastest that suits the work.
+
+    `numpy_only` names the part of the request, if any, for which there is no kernel.
+    """
     name = check_backend_name(name, numpy_only)
     if name != "auto":
         backend = probe(name)

@@ -20,13 +20,13 @@ class UnavailableError(Exception):
 
 
 def default_workers() -> int:
-    """One for each core that this process may use. A GPU needs them too, to deflate."""
+    """Return one worker for each core that we may use. A GPU needs them too, to deflate."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, MOST_DEFAULT_WORKERS)
 
 
 class Backend:
-    """The NumPy backend, on which products call the physics themselves."""
+    """This is the NumPy backend, on which products call the physics themselves."""
 
     name = "numpy"
     table_dtype: DTypeLike = np.float64
@@ -38,7 +38,7 @@ class Backend:
     workspace = Workspace()
 
     def resident(self, work: Callable[["Backend"], Returned]) -> Returned:
-        """`work` is given a backend whose cells stay where they are made, for its `workspace`."""
+        """Call `work` with a backend that leaves its cells where they are made, to be folded."""
         return work(self)
 
     @property

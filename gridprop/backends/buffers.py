@@ -15,7 +15,7 @@ _spare: deque[Array] = deque(maxlen=2)
 
 
 def empty(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
-    """As `numpy.empty`. The memory is spare again when the last view of it is gone."""
+    """Return an array as `numpy.empty` does, whose memory is reused once no view of it is left."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     if not LEAST_BYTES <= size <= MOST_BYTES:
         return np.empty(shape, dtype)

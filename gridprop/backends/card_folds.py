@@ -32,7 +32,10 @@ compiling = threading.Lock()  # a launch returns at once; this keeps two threads
 
 @cache
 def fold_kernel(name: str) -> Any:
-    """Its parameters are read from its function in the header. The last is its output."""
+    """Return the kernel of a fold, with the parameters that its function has in the header.
+
+    The last parameter is the output.
+    """
     import cupy
 
     source = inlined_source(HEADER)
@@ -51,20 +54,20 @@ def fold_kernel(name: str) -> Any:
 
 
 def _picks(shape: tuple[int, ...], axes: Axes) -> Array:
-    """For each kept plane of cells of this shape, the planes that are folded into it."""
+    """Return, for each plane of cells that a fold keeps, the planes that are folded into it."""
     planes = np.arange(math.prod(shape[:-1]), dtype=np.int32).reshape(shape[:-1])
     folded_last = np.moveaxis(planes, axes, range(-len(axes), 0))
     return folded_last.reshape(-1, math.prod(shape[axis] for axis in axes))
 
 
 def _code(fold: Fold) -> int | None:
-    """A median or a percentile has no kernel."""
+    """Return a fold's number in the kernels, or None for a percentile, which has no kernel."""
     names = enumerations(HEADER)["Fold"]
     return names.index(fold.name) if fold.name in names else None
 
 
 class CardWorkspace(Workspace):
-    """For one slot, on its thread. Cells are CuPy's arrays, of float32."""
+    """This workspace keeps cells as CuPy's float32 arrays, and serves one slot's thread."""
 
     def __init__(self, cupy: Any) -> None:
         self.cupy = cupy
@@ -76,7 +79,7 @@ class CardWorkspace(Workspace):
             fold_kernel(name)(*flat, size=threads)
 
     def table(self, values: Any, dtype: Any) -> Any:
-        """A small one, which every step of a tile asks for again."""
+        """Return the card's copy of a small table, which is uploaded only the first time."""
         values = np.ascontiguousarray(values, dtype)
         key = values.dtype.str, values.tobytes()
         if key not in self._tables:

@@ -26,7 +26,7 @@ USE_CUDA_12 = 'pip uninstall cupy-cuda13x nvidia-cuda-nvrtc && pip install ".[cu
 
 @cache
 def has_driver() -> bool:
-    """Importing CuPy would take a third of a second to say that there is none."""
+    """Return whether there is an NVIDIA driver, without the cost of importing CuPy."""
     if os.environ.get("CUDA_VISIBLE_DEVICES") in ("", "-1"):
         return False
     try:
@@ -37,7 +37,7 @@ def has_driver() -> bool:
 
 
 def has_compiled_before() -> bool:
-    """Says whether CuPy's cache holds any kernel, without the cost of importing CuPy."""
+    """Return whether CuPy's cache holds any kernel, without the cost of importing CuPy."""
     try:
         cache_folder = os.environ.get("CUPY_CACHE_DIR") or Path.home() / ".cupy/kernel_cache"
         return any(Path(cache_folder).iterdir())
@@ -60,7 +60,10 @@ def too_old(capability: float, nvrtc_major: int, advice: str | None = None) -> s
 
 
 def mixed_versions(cupy_major: int, nvrtc_major: int) -> str | None:
-    """CuPy takes the newest compiler in its environment, even one that another package brought."""
+    """Return advice if CuPy and its compiler are for different versions of CUDA.
+
+    CuPy takes the newest compiler in its environment, even one that another package brought.
+    """
     if cupy_major == nvrtc_major:
         return None
     return (
@@ -70,7 +73,10 @@ def mixed_versions(cupy_major: int, nvrtc_major: int) -> str | None:
 
 
 def registers_at_half_occupancy(threads_per_multiprocessor: int) -> int:
-    """Every architecture has 65,536 to a multiprocessor, and deals them out in eights."""
+    """Return the most registers that a thread may have while half the threads stay resident.
+
+    Every architecture has 65,536 registers to a multiprocessor, and deals them out in eights.
+    """
     threads = threads_per_multiprocessor or 2048  # the most of any card, if it does not say
     return 65536 // (threads // 2) // 8 * 8
 
@@ -86,7 +92,7 @@ def _fixed_bytes(threads: int) -> int:
 
 
 class Budget(NamedTuple):
-    """How the free memory of one card is shared out."""
+    """A budget says how the free memory of one card is shared out."""
 
     fixed_bytes: int  # for the tables and the threads' stacks
     tile_bytes: int  # for the cells and accumulators that one slot keeps between its launches
@@ -116,7 +122,7 @@ def too_full(free_bytes: int, resident_threads: int) -> str | None:
 
 
 def _room_or_fault(cupy: Any, card: int) -> int | str:
-    """Its free bytes, or what is wrong with it."""
+    """Return a card's free bytes, or a clause that says what is wrong with it."""
 
     def attribute(which: int) -> int:
         return cupy.cuda.runtime.deviceGetAttribute(which, card)
@@ -144,7 +150,7 @@ def _room_or_fault(cupy: Any, card: int) -> int | str:
 
 
 def survey(cupy: Any) -> tuple[dict[int, int], list[str]]:
-    """The cards that can be used with their free bytes, and a sentence on each of the others."""
+    """Return the free bytes of each usable card, and a sentence on each of the other cards."""
     # dask-cuda starts a worker for each GPU, and lists that GPU first.
     cards = range(1 if on_cluster_worker() else cupy.cuda.runtime.getDeviceCount())
     with ThreadPoolExecutor(1) as thread:  # of its own, for the reason that `Slot` gives

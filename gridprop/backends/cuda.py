@@ -51,7 +51,7 @@ C_TYPES = {"int16": "short", "int32": "int", "float32": "float"}
 
 @lru_cache(maxsize=256)
 def elementwise_kernel(kernel: Kernel, function: str, choices: Choices, registers: int) -> Any:
-    """The choices are constants, so what is not asked for is not compiled."""
+    """Return one stage of a kernel, compiled with only the outputs and options it needs."""
     import cupy
 
     tables = [f"table_{name}" for name in interface(kernel.name).tables]
@@ -91,7 +91,7 @@ def _announce(kernel: Kernel) -> None:
 
 
 def lanes_per_launch(call: Call, outputs: Outputs, room_bytes: int = cards.SLOT_BYTES) -> int:
-    """As many as fit a slot, and end in good time."""
+    """Return how many lanes fit the room of a slot, and end before a driver loses patience."""
     lane_bytes = (outputs.packed.nbytes + outputs.exact.nbytes) / outputs.padded_lanes
     lane_bytes += 4 * sum(np.size(values) for values in call.inputs.values()) / outputs.lanes
     lane_bytes += 4 * (call.state_fields + 1)
@@ -114,7 +114,11 @@ def _launch(
     fetched: dict[str, Array],
     staying: dict[str, int],
 ) -> tuple[dict[str, Mirrored], dict[str, Any]]:
-    """Of the kernel's two results, `fetched` get pinned twins and `staying` only so many floats."""
+    """Launch every stage of a call on these lanes, and return the arrays that it uses.
+
+    The results in `fetched` get a pinned twin on the host. Those in `staying` get only so many
+    floats on the card.
+    """
     stopping.check()
     order = call.order(outputs, lanes)
     spans = {stage: order.span(stage) for stage in call.stages}
@@ -241,7 +245,7 @@ class CudaBackend(KernelBackend):
 
 
 class OnCard(KernelBackend):
-    """One slot, held through many launches, so that cells and their folds stay on its card."""
+    """This backend holds one slot through many launches, so that cells stay on its card."""
 
     name = "cuda"
     compiles_for_outputs = True

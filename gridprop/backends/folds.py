@@ -21,7 +21,7 @@ Axes = tuple[int, ...]
 
 
 class Marks(NamedTuple):
-    """What some folds must know of each cell besides its value. They broadcast with the cells."""
+    """Marks are what some folds must know of a cell besides its value. They broadcast with it."""
 
     labels: Values = 0  # which an arg-max gives back; on a tie, the lowest
     ties: Any = None  # which decide a tie before that: the highest wins
@@ -80,7 +80,10 @@ class Min(Max):
 
 
 class ArgMax(Fold):
-    """The state is the greatest value, what breaks its tie, and its label."""
+    """This fold finds the label of the greatest cell.
+
+    Its state is the greatest value, what breaks its tie, and its label.
+    """
 
     empty = (np.nan, -np.inf, np.inf)
 
@@ -116,7 +119,7 @@ class ArgMin(ArgMax):
 
 
 class Sum(Fold):
-    """The state is the total and the count. Of no cells, the sum is NaN."""
+    """This fold adds cells up, and gives NaN for none. Its state is the total and the count."""
 
     empty: ClassVar[tuple[float, ...]] = (0.0, 0.0)
 
@@ -152,14 +155,17 @@ class Mean(Sum):
 
 
 class Share(Mean):
-    """In percent."""
+    """This fold gives the mean of ones and zeros, in percent."""
 
     def finish(self, state: State) -> Array:
         return 100.0 * super().finish(state)
 
 
 class Std(Sum):
-    """The state has the total of the squares too. Float64 leaves it digits to spare."""
+    """This fold gives the standard deviation, from a state that also sums the squares.
+
+    Float64 leaves that sum digits to spare.
+    """
 
     empty = (0.0, 0.0, 0.0)
 
@@ -173,7 +179,10 @@ class Std(Sum):
 
 
 class PowerSum(Fold):
-    """Of levels in dB. The state is the peak, the powers over the peak's, and the count."""
+    """This fold adds levels in dB as powers.
+
+    Its state is the peak, the sum of the powers over the peak's, and the count.
+    """
 
     empty: ClassVar[tuple[float, ...]] = (np.nan, 0.0, 0.0)
 
@@ -205,7 +214,10 @@ class PowerMean(PowerSum):
 
 
 class AnyOf(Fold):
-    """The chance in percent of at least one of independent events. The state is that of none."""
+    """This fold gives the chance in percent that at least one independent event happens.
+
+    Its state is the chance that none does.
+    """
 
     empty = (1.0,)
 
@@ -221,7 +233,7 @@ class AnyOf(Fold):
 
 @dataclass(frozen=True)
 class Quantile(Fold):
-    """It needs every cell, so its state is the cells so far, each part along a first axis."""
+    """This fold needs every cell, so its state is the cells so far, in parts along a first axis."""
 
     fraction: float
     empty = ()
@@ -249,7 +261,7 @@ class Quantile(Fold):
 
 
 class LaneSet(NamedTuple):
-    """Lanes that are folded into one cell."""
+    """These lanes are folded into one cell, as those of a region are."""
 
     lanes: Array
     weights: Array
@@ -257,7 +269,7 @@ class LaneSet(NamedTuple):
 
 
 class Accumulator:
-    """A fold under way, whose kept cells have this shape."""
+    """An accumulator is a fold under way. `shape` is that of the cells which it keeps."""
 
     def __init__(self, fold: Fold, shape: tuple[int, ...]) -> None:
         self.fold = fold
@@ -267,7 +279,10 @@ class Accumulator:
     def add(
         self, cells: Any, axes: Axes, marks: Marks = NO_MARKS, into: Array | None = None
     ) -> None:
-        """`into` is the steps along the first kept axis that these cells have, if not all."""
+        """Fold these cells over `axes`, and add them to the state.
+
+        If the cells cover only some positions along the first axis that is kept, `into` lists them.
+        """
         if marks.offsets is not None:
             cells = cells + np.asarray(marks.offsets, cells.dtype)
         new = self.fold.of(cells, axes, marks)
@@ -280,31 +295,31 @@ class Accumulator:
             part[into] = values
 
     def state(self) -> State:
-        """On the host."""
+        """Return the state so far, as arrays on the host."""
         if self._state is None:
             return tuple(np.full(self.shape, value) for value in self.fold.empty)
         return self._state
 
     def finish(self) -> Any:
-        """Cells, where the backend keeps them."""
+        """Return the answer, as cells of the workspace."""
         return np.asarray(self.fold.finish(self.state()), np.float32)
 
 
 class Workspace:
-    """Where a backend keeps cells, and folds them. This one does so on the host, in NumPy.
+    """A workspace is where a backend keeps cells and folds them. This one uses NumPy.
 
     Cells are an array whose last axis is the lanes. Other code may only reshape them.
     """
 
     def hold(self, cells: Any) -> Any:
-        """From an array of the host's, or from cells that are held already."""
+        """Return these cells as the workspace keeps them, whether or not it has them already."""
         return cells
 
     def fetch(self, cells: Any) -> Array:
         return cells
 
     def compared(self, cells: Any, how: str, limit: float) -> Any:
-        """1 or 0, by a comparison of the module `operator`. NaN gives 0."""
+        """Return 1 where a comparison of the module `operator` holds, and else 0, as for NaN."""
         return getattr(operator, how)(cells, cells.dtype.type(limit)).astype(cells.dtype)
 
     def shifted(self, cells: Any, factor: float, by: Any) -> Any:
@@ -314,7 +329,7 @@ class Workspace:
         return Accumulator(fold, shape)
 
     def across(self, fold: Fold, cells: Any, axes: Axes, groups: Sequence[LaneSet]) -> list[State]:
-        """For each group, the state of its lanes and of `axes`, on the host."""
+        """Return the state of a fold over `axes` and over each set of lanes, on the host."""
         return [
             fold.of(
                 cells[..., group.lanes],

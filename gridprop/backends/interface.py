@@ -24,7 +24,7 @@ class Interface(NamedTuple):
 
 @cache
 def kernel_folder() -> Path:
-    """Inside the package in a wheel, and beside it in a clone."""
+    """Return the folder of the headers: inside an installed package, or beside a clone's."""
     package = Path(__file__).parent.parent
     return (
         package / "kernels"
@@ -53,7 +53,7 @@ def output_words() -> int:
 
 
 def output_set(positions: Collection[int]) -> tuple[int, ...]:
-    """As an `OutputSet` of kernels/lanes/outputs.h."""
+    """Return these outputs as the words of an `OutputSet` of kernels/lanes/outputs.h."""
     if max(positions, default=0) >= 64 * output_words():
         raise ValueError("Raise kOutputWords in kernels/interface.h.")
     bits = sum(1 << position for position in positions)
@@ -74,7 +74,7 @@ def interface(kernel: str) -> Interface:
 
 @cache
 def source_digest() -> str:
-    """As tools/library.py computes it."""
+    """Return the digest of the headers, which tools/library.py computes in the same way."""
     digests = sorted(
         hashlib.sha256(h.read_bytes()).hexdigest() for h in kernel_folder().rglob("*.h")
     )
@@ -82,7 +82,7 @@ def source_digest() -> str:
 
 
 def inlined_source(*headers: str) -> str:
-    """The headers with all that they include, each once.
+    """Return the text of these headers with all that they include, each once.
 
     CuPy's disk cache does not see an edit to a header that it finds through an include path.
     """

@@ -25,7 +25,7 @@ def in_whole_warps(lanes: int) -> int:
 
 
 def pack(values: Values, resolution: float) -> Array:
-    """As int16 multiples of `resolution`, just as the kernels do it. It saturates."""
+    """Return values as int16 multiples of `resolution`, which saturate as the kernels' do."""
     scaled = np.asarray(values, dtype=np.float32) * np.float32(1.0 / resolution)
     return np.fmax(np.rint(np.clip(scaled, -PACKED_LIMIT, PACKED_LIMIT)), PACKED_FILL).astype(
         np.int16
@@ -33,7 +33,10 @@ def pack(values: Values, resolution: float) -> Array:
 
 
 class Outputs:
-    """Room for results. Each has a shape and then the lanes, and a resolution if it is packed."""
+    """This is the room for the results of one evaluation.
+
+    Each result has a shape and then an axis of lanes. It is packed if it has a resolution.
+    """
 
     def __init__(
         self,
@@ -70,12 +73,12 @@ class Outputs:
         return {name: array.shape[:-1] for name, array in self.arrays.items()}
 
     def alike(self, shapes: Mapping[str, tuple[int, ...]], lanes: int) -> "Outputs":
-        """New room, packed as this is, for a part of the work."""
+        """Return new room for a part of the work, whose results are packed as these are."""
         return Outputs(shapes, lanes, self.resolutions, self.exact.dtype, self.lane_effort_s)
 
     @contextmanager
     def part(self, names: Iterable[str], lanes: Array | None = None) -> Iterator["Outputs"]:
-        """Room for some of the results or lanes, which are copied here once they are made."""
+        """Yield room for some of the results or lanes, which are copied here once they are made."""
         shapes = {name: self.shapes[name] for name in names}
         if lanes is None and shapes.keys() == self.arrays.keys():
             yield self
@@ -92,7 +95,7 @@ class Outputs:
 
 
 def by_entry(values: Array) -> Array:
-    """As (entries, 1 or lanes), whatever leading axes it had."""
+    """Return values in the shape (entries, 1 or lanes), whatever leading axes they had."""
     return values.reshape(-1, values.shape[-1])
 
 
@@ -101,7 +104,10 @@ def as_entries(*values: Values) -> Array:
 
 
 def as_table(*parts: Values) -> Array:
-    """A GPU keeps its copy for as long as the host keeps this, so make each table once."""
+    """Join arrays into one flat table for a kernel.
+
+    A GPU keeps its copy for as long as the host keeps the table, so make each only once.
+    """
     return np.concatenate([np.ravel(part) for part in parts]).astype(np.float32)
 
 
@@ -110,7 +116,7 @@ def place_inputs(place: Place, prefix: str = "") -> dict[str, Values]:
 
 
 class Choices(NamedTuple):
-    """Bits, which a GPU's kernel is compiled for."""
+    """These bits say which outputs and options a launch has. A GPU compiles for them."""
 
     wanted: tuple[int, ...]
     packed: tuple[int, ...]
@@ -118,28 +124,31 @@ class Choices(NamedTuple):
 
 
 class Stage(NamedTuple):
-    """One launch on a GPU: a function of the kernel, with `tasks` threads for each lane."""
+    """A stage is one launch on a GPU: a kernel's function, with `tasks` threads for each lane."""
 
     function: str = "run"
     tasks: int = 1
-    groups: range = range(255)  # of the lanes
+    groups: range = range(255)  # the groups of lanes that it takes
 
 
 class Order(NamedTuple):
-    """The lanes of a launch, as the kernel takes them: group after group."""
+    """This is the order in which a kernel takes the lanes of a launch: group after group."""
 
-    places: Array  # of each in the results
-    input_lanes: Array  # of each in the inputs; the padding lies past their end
-    groups: Array  # of them all, in any order
+    places: Array  # where each lane's results go
+    input_lanes: Array  # which lane of the inputs each takes; the padding lies past their end
+    groups: Array  # the group of every lane, in any order
 
     def span(self, stage: Stage) -> range:
-        """In whole warps. One that is mixed goes with the lower group."""
+        """Return a stage's lanes, in whole warps. A mixed warp joins the lower group."""
         ends = (stage.groups.start, stage.groups.stop)
         return range(*(in_whole_warps(int(np.count_nonzero(self.groups < end))) for end in ends))
 
 
 class Call(NamedTuple):
-    """An input is a number, (lanes,), or (entries, 1 or lanes). Tables are contiguous float32.
+    """A call holds all that a kernel is given.
+
+    An input is a number, or has the shape (lanes,) or (entries, 1 or lanes). Tables are contiguous
+    float32.
 
     Lanes that need like work can be put in `groups`, so that those of a vector or a warp agree.
     """
@@ -180,7 +189,7 @@ class Call(NamedTuple):
         return Order(places.astype(np.int32), places + first, groups)
 
     def arrays(self, outputs: Outputs, order: Order) -> dict[str, Array]:
-        """The layout and values of the inputs, the outputs' planes and scales, and the places."""
+        """Return the inputs with their layout, the outputs' planes and scales, and the places."""
         declared = interface(self.kernel.name)
         layout = []
         parts = []

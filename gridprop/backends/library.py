@@ -35,7 +35,7 @@ class _Arrays(ctypes.Structure):
 
 
 def _address(array: Array, element: type) -> int:
-    """C would read anything else as if it were this, or write into a copy."""
+    """Return an array's address, after checking that C will read it as it is meant."""
     if array.dtype != element or not array.flags.c_contiguous:
         raise TypeError(f"A kernel needs a contiguous array of {element.__name__}.")
     return array.ctypes.data
@@ -50,12 +50,12 @@ class Library:
 
     @classmethod
     def found(cls) -> "Library":
-        """Python started in a clone has both the clone and the installed package on its path."""
+        """Load the library from the clone or from the installed package, whichever has it."""
         paths = [Path(folder, FILE_NAME) for folder in gridprop.__path__]
         return cls(next((path for path in paths if path.exists()), paths[0]))
 
     def instruction_sets(self) -> list[str]:
-        """Those that this processor has, best first."""
+        """Return the instruction sets that this processor has, best first."""
         return self._c.gridprop_instruction_sets().decode().split()
 
     def run(

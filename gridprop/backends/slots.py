@@ -36,11 +36,11 @@ class Card:
         atexit.register(self._unwanted.clear)
 
     def _forget(self, key: int) -> None:
-        """Any thread may come here, but only one that is on this card may free its memory."""
+        """Set a table aside to be freed later, since only a thread on this card may free it."""
         self._unwanted.append(self._tables.pop(key, None))
 
     def table(self, table: Array, stream: Any) -> Any:
-        """A table stays on the card for as long as the host keeps it."""
+        """Return the card's copy of a table, which stays for as long as the host keeps its own."""
         cuda = self.cupy.cuda
         with self._lock:
             self._unwanted.clear()
@@ -55,14 +55,14 @@ class Card:
 
 
 class Mirrored(NamedTuple):
-    """One array in a slot's pinned buffer, and its twin on the card."""
+    """This pairs an array in a slot's pinned buffer with its twin on the card."""
 
     host: Array
     device: Any
 
 
 class Slot:
-    """A thread, a stream, a device buffer and a pinned buffer, which serve one launch at a time.
+    """A slot is a thread, a stream and two buffers, which serve one launch at a time.
 
     The current card belongs to a thread. Ours never leaves its card, and a caller's is never
     changed: since CUDA 12, merely switching back to a card that is busy fails.
@@ -111,7 +111,7 @@ class Slot:
     def carve(
         self, mirrored: Mapping[str, Array], scratch: Mapping[str, int]
     ) -> tuple[dict[str, Mirrored], dict[str, Any]]:
-        """Flat room for arrays like `mirrored`, and for so many floats on the card alone.
+        """Return flat room for arrays like `mirrored`, and for `scratch` floats on the card alone.
 
         They take the place of the last that were carved.
         """

@@ -144,7 +144,7 @@ def frequency_hint(megahertz: float) -> str:
 
 
 def on_axis(sweep: Array, axis: int, inner_axes: int) -> Array:
-    """A sweep of (entries, 1 or lanes), shaped to broadcast against (*inner_axes, lanes)."""
+    """Return an input of (entries, 1 or lanes), shaped to broadcast with (*inner axes, lanes)."""
     return np.expand_dims(sweep, tuple(i for i in range(inner_axes) if i != axis))
 
 

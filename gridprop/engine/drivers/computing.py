@@ -31,28 +31,28 @@ def _places_of(job: Job, tile: Tile, cells: Array) -> tuple[Array, Array]:
     return lat.repeat(len(lon)), np.tile(lon, len(lat))
 
 
-def _steps_of(job: Job, tile: Tile) -> Iterator[dict[str, int]]:
-    """Each by the job's own order of axes."""
+def _positions_of(job: Job, tile: Tile) -> Iterator[dict[str, int]]:
+    """Yield the position along each outer axis, for each of a tile's evaluations in turn."""
     spans = spans_of(job, tile)
     looped = looped_axes(job)
     order = [axis.dimension for axis in (*(a for a in job.outer if a not in looped), *looped)]
-    for steps in itertools.product(*(spans[name] for name in order)):
-        yield {axis.dimension: steps[order.index(axis.dimension)] for axis in job.outer}
+    for positions in itertools.product(*(spans[name] for name in order)):
+        yield {axis.dimension: positions[order.index(axis.dimension)] for axis in job.outer}
 
 
-def _as_the_job_has_it(
-    job: Job, source: Variable, cells: Any, inputs: Inputs, workspace: Workspace
+def _in_the_jobs_terms(
+    job: Job, base: Variable, cells: Any, inputs: Inputs, workspace: Workspace
 ) -> Any:
     """Return the cells with the job's inner axes and lanes, and with its numbers for labels."""
-    inner_axes = [axis for axis in job.axes_of(source) if axis in job.inner]
+    inner_axes = [axis for axis in job.axes_of(base) if axis in job.inner]
     for axis in inner_axes:
         # An evaluation gives all of a fixed axis, of which a part of a job may want less.
         fixed = job.product.fixed_axes.get(axis.dimension)
         if fixed and tuple(axis.labels) != fixed.labels:
             kept = [fixed.labels.index(label) for label in axis.labels]
             cells = workspace.fetch(cells).take(kept, job.product.inner_axes.index(axis.dimension))
-    if source.labels_from and (own := source.labels_from(inputs)) != source.labels[: len(own)]:
-        numbers = dict(zip(source.labels, itertools.count()))
+    if base.labels_from and (own := base.labels_from(inputs)) != base.labels[: len(own)]:
+        numbers = dict(zip(base.labels, itertools.count()))
         cells = workspace.fetch(cells)
         known = cells >= 0  # neither NaN nor the fill value
         cells[known] = np.array([numbers[label] for label in own])[cells[known].astype(int)]
@@ -78,20 +78,20 @@ def _compute(job: Job, tile: Tile, backend: Backend, *, packed: bool) -> Outcome
     }
     costly = [axis.dimension for axis in job.outer if not job.is_cheap(axis)]
     for _, alike in itertools.groupby(
-        _steps_of(job, tile), lambda at: [at[name] for name in costly]
+        _positions_of(job, tile), lambda at: [at[name] for name in costly]
     ):
         memo: dict[str, Any] = {}
-        for steps in alike:
-            moved = {name for name, step in steps.items() if step}
+        for positions in alike:
+            moved = {name for name, position in positions.items() if position}
             if not (wanted := [each for each in results if moved <= each.stages[0].keys()]):
                 continue
-            sources = {each.source.name: each.source for each in wanted}
-            variables = list(sources.values())
+            bases = {each.base.name: each.base for each in wanted}
+            variables = list(bases.values())
             if backend.compiles_for_outputs:
                 variables = [
                     product.variable_by_name[n] for n in job.whole_variables
                 ] or job.variables
-            inputs = product.complete(job.settled_at(steps.values(), lat, lon))
+            inputs = product.complete(job.settled_at(positions.values(), lat, lon))
             arrays = product.compute(
                 backend,
                 inputs,
@@ -102,12 +102,16 @@ def _compute(job: Job, tile: Tile, backend: Backend, *, packed: bool) -> Outcome
                 memo=memo,
             )
             made = {
-                n: _as_the_job_has_it(job, v, arrays[n], inputs, workspace)
-                for n, v in sources.items()
+                n: _in_the_jobs_terms(job, v, arrays[n], inputs, workspace)
+                for n, v in bases.items()
             }
             for result in wanted:
-                own = made[result.source.name]
-                key = {name: step for name, step in steps.items() if name in result.stages[0]}
+                own = made[result.base.name]
+                key = {
+                    name: position
+                    for name, position in positions.items()
+                    if name in result.stages[0]
+                }
                 chains[result.name].feed(key, workspace.hold(own) if result.steps else own)
     return {
         each.name: _finished(job, tile, each, chains[each.name], packed=packed) for each in results

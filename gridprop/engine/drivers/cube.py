@@ -52,7 +52,7 @@ def lazy_cube(
 
 
 class Cut(NamedTuple):
-    """A rectangular part of a lazy cube, or all of it."""
+    """A cut is a rectangular part of a lazy cube, or all of it."""
 
     recipe: Recipe
     names: list[str]
@@ -60,7 +60,7 @@ class Cut(NamedTuple):
 
 
 def cut_of(dataset: xr.Dataset) -> Cut | None:
-    """If its variables are those of one job, all cut alike, and are otherwise unchanged."""
+    """Return a dataset as a cut, if its variables are one job's, cut alike and unchanged."""
     parts = []
     for name, values in dataset.data_vars.items():
         part = part_behind(values.data) if values.chunks is not None else None
@@ -70,7 +70,7 @@ def cut_of(dataset: xr.Dataset) -> Cut | None:
     if len({part.recipe for part in parts}) != 1:
         return None
     job = parts[0].recipe.job
-    selection = {name: steps for part in parts for name, steps in part.selection.items()}
+    selection = {name: positions for part in parts for name, positions in part.selection.items()}
     for part in parts:
         for dimension in job.depends_on(part.name) & selection.keys():
             if not np.array_equal(part.selection.get(dimension, ()), selection[dimension]):

@@ -21,7 +21,7 @@ from gridprop.engine.drivers.lazy import Part
 
 
 class _EqualToDasks(type(da.Array)):  # type: ignore[misc]
-    """xarray gathers the types of a dataset's arrays in a set, and refuses to compute two kinds."""
+    """This makes our type of array equal to dask's, since xarray refuses to compute two types."""
 
     def __eq__(cls, other: object) -> bool:
         return other is cls or other is da.Array
@@ -31,7 +31,10 @@ class _EqualToDasks(type(da.Array)):  # type: ignore[misc]
 
 
 def _for_each_axis(index: Any, ndim: int) -> list[Any] | None:
-    """If the index is of numbers, slices and at most one list, and so picks a rectangle."""
+    """Return an index for each axis if `index` picks a rectangle, and else None.
+
+    It does if it has only numbers, slices and at most one list.
+    """
     given = list(index) if isinstance(index, tuple) else [index]
     kinds = int | np.integer | slice | list | np.ndarray | type(...)
     lists = [each for each in given if isinstance(each, list | np.ndarray)]
@@ -48,7 +51,7 @@ def _for_each_axis(index: Any, ndim: int) -> list[Any] | None:
 
 
 class JobArray(da.Array, metaclass=_EqualToDasks):
-    """Whatever dask makes of it is a plain dask array. Only indexing is done here."""
+    """This dask array turns an index into a smaller job. All else gives a plain dask array."""
 
     _part: Part
     _name_as_made: str
@@ -63,7 +66,7 @@ class JobArray(da.Array, metaclass=_EqualToDasks):
 
     @property
     def part(self) -> Part | None:
-        """Assigning to a dask array changes it in place and renames it. Then it is no part."""
+        """Return the part behind this array, or None if an assignment has changed it in place."""
         return self._part if self.name == self._name_as_made else None
 
     def copy(self) -> da.Array:
@@ -77,7 +80,7 @@ class JobArray(da.Array, metaclass=_EqualToDasks):
         return super().__getitem__(index)
 
     def _vindex(self, key: Any) -> da.Array:
-        """Scattered points cost the rows and columns that they lie on."""
+        """Select scattered points, at the cost of the rows and columns that they lie on."""
         key = list(key) if isinstance(key, tuple) else [key]
         array: da.Array = self
         if self.part and all(isinstance(each, slice | np.ndarray) for each in key):

@@ -35,7 +35,7 @@ def in_passes(layout: Layout) -> Iterator[list[Result]]:
 
 
 class Joining:
-    """One statistic, as it is joined from its tiles.
+    """This holds one statistic while it is joined from its tiles.
 
     The tiles must be added in the layout's order, so that the workers leave no mark on the sums.
     """

@@ -34,7 +34,7 @@ _unread_lock = threading.Lock()
 
 @dataclass(frozen=True, eq=False)
 class Recipe(Reader):
-    """What `cube` was asked for."""
+    """A recipe holds what `cube` was asked for."""
 
     job: Job
     backend_name: str
@@ -44,11 +44,18 @@ class Recipe(Reader):
 
     @property
     def backend(self) -> Backend:
-        """By the whole job, so that a slice has the cube's values. On a cluster, the worker's."""
+        """Return the backend for the whole job, so that a slice has the cube's values.
+
+        On a cluster, that is the choice of the worker which asks.
+        """
         return backend_for(self.job, self.backend_name)
 
     def computed_with(self, name: str) -> list[str]:
-        """So a map of the MUF does not wait for every frequency, nor for the LUF."""
+        """Return the results that share this one's work, and so are computed with it.
+
+        Others are left out, so that a map of the MUF waits neither for every frequency nor for the
+        LUF.
+        """
         own = self.job.results[name]
         return [
             other.name
@@ -57,7 +64,7 @@ class Recipe(Reader):
             or (
                 other.sizes == own.sizes
                 and self.job.depends_on(other.name) == self.job.depends_on(name)
-                and not (other.source.costly or own.source.costly)
+                and not (other.base.costly or own.base.costly)
             )
         ]
 
@@ -75,7 +82,7 @@ def _join(name: str, tiles: Sequence[Tile], job: Job, *outcomes: Outcomes) -> Ar
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """Of one variable. It is indexed as an array is, but each list selects along its own axis."""
+    """A part is a rectangle of one variable. Each list in an index selects along its own axis."""
 
     recipe: Recipe
     name: str
@@ -84,33 +91,33 @@ class Part:
     dtype = np.dtype(np.float32)
 
     @property
-    def _steps(self) -> dict[str, Array]:
-        """Along every dimension of the whole variable."""
+    def _positions(self) -> dict[str, Array]:
+        """Return the selected positions along every dimension of the whole variable."""
         sizes = self.recipe.job.results[self.name].sizes
         return {name: self.selection.get(name, np.arange(size)) for name, size in sizes.items()}
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return tuple(len(steps) for steps in self._steps.values() if steps.ndim)
+        return tuple(len(positions) for positions in self._positions.values() if positions.ndim)
 
     @property
     def ndim(self) -> int:
         return len(self.shape)
 
     def narrowed(self, index: Sequence[Any]) -> "Part":
-        """`index` has a number, a slice or a list for each axis."""
+        """Return a smaller part, from a number, a slice or a list for each axis."""
         sizes = self.recipe.job.results[self.name].sizes
         along = iter(index)
         selection = {}
-        for name, steps in self._steps.items():
-            kept = np.asarray(steps[next(along)]) if steps.ndim else steps
+        for name, positions in self._positions.items():
+            kept = np.asarray(positions[next(along)]) if positions.ndim else positions
             if not np.array_equal(kept, np.arange(sizes[name])):
                 selection[name] = kept
         return replace(self, selection=selection)
 
     @cached_property
     def _token(self) -> str:
-        """Variables that are computed together and cut alike have the same."""
+        """Return a token that variables share if they are computed together and cut alike."""
         group = self.recipe.computed_with(self.name)
         return tokenize(self.recipe.token, group, dict(self.selection))
 
@@ -123,11 +130,11 @@ class Part:
 
     @property
     def chunks(self) -> tuple[tuple[int, ...], ...]:
-        """The tiles."""
+        """Return the sizes of the tiles along each dimension, as dask gives an array's chunks."""
         return self._group_layout.tile_sizes(self._group_layout.job.results[self.name])
 
     def graph(self) -> tuple[HighLevelGraph, str]:
-        """And the name of its blocks. Variables with the same token share their tiles."""
+        """Return the graph and its blocks' name. Variables with one token share their tiles."""
         layout = self._group_layout
         result = layout.job.results[self.name]
         name = f"{self.name}-{self._token}"
@@ -179,7 +186,7 @@ class Part:
         return arrays | {name: _join(name, tiles, job, *partials.values()) for name in whole}
 
     def values(self) -> Array:
-        """Computed now, with the variables that share its work if there is room to keep them."""
+        """Compute this part now, with the variables that share its work if there is room."""
         if 0 in self.shape:
             return np.empty(self.shape, self.dtype)
         with _unread_lock:
@@ -197,7 +204,7 @@ class Part:
         return self.narrowed(index).values()
 
     def as_plain_dask_array(self) -> da.Array:
-        """By dask's public interface alone. A slice of it may compute whole tiles."""
+        """Return an array that uses only dask's public parts. A slice may compute whole tiles."""
         meta = np.empty((0,) * self.ndim, self.dtype)
         name = f"{self.name}-{self._token}"
         return da.from_array(self, self.chunks, name=name, fancy=False, meta=meta)

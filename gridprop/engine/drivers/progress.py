@@ -12,7 +12,7 @@ Progress = Callable[[int, int], Callable[[], object]]
 
 @contextmanager
 def progress_bar(shown: bool, heading: Callable[[], list[str]] = list) -> Iterator[Progress | None]:
-    """Nothing is printed until the work starts, so that a refusal is the only message."""
+    """Yield what starts the bar. Nothing is printed before, so that a refusal stands alone."""
     with ExitStack() as stack:
 
         def start(total: int, recovered: int) -> Callable[[], object]:

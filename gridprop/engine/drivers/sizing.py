@@ -37,7 +37,7 @@ def stays_on_a_card(job: Job, backend: Backend | None) -> bool:
 
 
 class TileSize(NamedTuple):
-    """The places of a tile, and the time that it should take on a backend of this slowness."""
+    """This gives a tile's places, and the time it should take on a backend of this slowness."""
 
     points: int
     seconds: float

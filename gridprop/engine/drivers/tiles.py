@@ -14,7 +14,7 @@ from gridprop.engine.jobs.job import Job, Result
 from gridprop.engine.jobs.plan import bytes_per_point, looped_axes, state_bytes
 from gridprop.engine.statistics.chain import first_divided_step
 
-MOST_TILE_STEPS = 256
+MOST_SWEPT_VALUES = 256
 
 
 class Tile(NamedTuple):
@@ -38,7 +38,10 @@ def backend_for(job: Job, name: str, workers: int | None = None) -> Backend:
 
 @dataclass(frozen=True)
 class Layout:
-    """The steps, rows and columns of a tile. The last two are those of a chunk too."""
+    """A layout says how many values of each outer axis, rows and columns a tile has.
+
+    A chunk of the file has the same rows and columns.
+    """
 
     job: Job
     counts: tuple[int, ...]
@@ -49,22 +52,22 @@ class Layout:
     def of(cls, job: Job, points: int) -> "Layout":
         rows, columns = job.shape
         looped = looped_axes(job)
-        # A tile with room for its grid several times takes several steps of a sweep of inputs.
-        room = min(points // (rows * columns), MOST_TILE_STEPS)
-        steps: list[int] = []
+        # A tile with room for its grid several times takes several values of a sweep.
+        room = min(points // (rows * columns), MOST_SWEPT_VALUES)
+        counts: list[int] = []
         for axis in reversed(job.outer):
             if axis in looped:
-                steps.insert(0, len(axis))
+                counts.insert(0, len(axis))
             else:
-                steps.insert(0, 1 if axis.covers else even_part(len(axis), room))
-                room //= steps[0]
+                counts.insert(0, 1 if axis.covers else even_part(len(axis), room))
+                room //= counts[0]
         return cls(
-            job, tuple(steps), even_part(rows, points // columns), even_part(columns, points)
+            job, tuple(counts), even_part(rows, points // columns), even_part(columns, points)
         )
 
     @property
     def _along(self) -> list[list[range]]:
-        """The spans of the tiles along each outer axis, then along the rows and the columns."""
+        """Return the tiles' spans along each outer axis, and then the rows and the columns."""
         lengths = *map(len, self.job.outer), *self.job.shape
         return list(map(_spans, lengths, (*self.counts, self.rows, self.columns)))
 
@@ -75,10 +78,10 @@ class Layout:
     @property
     def tile_bytes(self) -> int:
         looped = looped_axes(self.job)
-        steps = (
+        counts = (
             n for axis, n in zip(self.job.outer, self.counts, strict=True) if axis not in looped
         )
-        points = math.prod(steps) * self.rows * self.columns
+        points = math.prod(counts) * self.rows * self.columns
         return points * bytes_per_point(self.job, packed=True) + self.divided_bytes // self.count
 
     @property
@@ -108,12 +111,12 @@ class Layout:
 
     def tiles(self) -> list[Tile]:
         return [
-            Tile(tuple(steps), rows, columns)
-            for *steps, rows, columns in itertools.product(*self._along)
+            Tile(tuple(spans), rows, columns)
+            for *spans, rows, columns in itertools.product(*self._along)
         ]
 
     def tile_sizes(self, result: Result) -> tuple[tuple[int, ...], ...]:
-        """Along each of its dimensions, as dask gives an array's chunks."""
+        """Return the tiles' sizes along each of a result's dimensions, as dask gives chunks."""
         names = *(axis.dimension for axis in self.job.outer), *self.job.place_dimensions
         spans = dict(zip(names, self._along, strict=False)) if self.is_tiled(result) else {}
         return tuple(
@@ -122,7 +125,10 @@ class Layout:
         )
 
     def chunk_shape(self, result: Result, least_values: int) -> tuple[int, ...]:
-        """One map, or if that would be tiny, all that a tile has of it from the innermost out."""
+        """Return the shape of a result's chunks: one map, or more if that would be tiny.
+
+        A chunk grows by all that a tile has of a dimension, from the innermost outward.
+        """
         shape: list[int] = []
         for dimension, sizes in reversed(
             dict(zip(result.sizes, self.tile_sizes(result), strict=True)).items()
@@ -146,7 +152,7 @@ def cells_of(job: Job, tile: Tile) -> Array:
 
 
 def results_in(job: Job, tile: Tile) -> list[Result]:
-    """A result that does not depend on an outer axis belongs to the first tile along it."""
+    """Return a tile's results. One that lacks an outer axis belongs to the first tile along it."""
     moved = {axis.dimension for axis, span in zip(job.outer, tile.spans, strict=True) if span.start}
     return [result for result in job.results.values() if moved <= result.stages[0].keys()]
 
@@ -160,6 +166,6 @@ def tiled_results_in(job: Job, tile: Tile) -> list[Result]:
 
 
 def region(job: Job, tile: Tile, result: Result) -> tuple[range, ...]:
-    """Where the tile lies in the result."""
+    """Return where a tile lies in a result, as a range along each dimension."""
     spans = spans_of(job, tile)
     return tuple(spans.get(dimension, range(size)) for dimension, size in result.sizes.items())

@@ -36,15 +36,15 @@ class Workers(ABC):
     @property
     @abstractmethod
     def room(self) -> int:
-        """How many tasks may be under way."""
+        """Return how many tasks may be under way."""
 
     @abstractmethod
     def share(self, value: Any) -> Any:
-        """What stands for a value in any number of tasks."""
+        """Return what stands for a value in any number of tasks."""
 
     @abstractmethod
     def _submit(self, task: Task) -> Any:
-        """A future."""
+        """Start a task, and return its future."""
 
     @abstractmethod
     def _cancel(self, futures: list[Any]) -> None: ...
@@ -63,7 +63,9 @@ class Workers(ABC):
         keep: Callable[[Item, Any], None],
         meanwhile: Callable[[], None] = lambda: None,
     ) -> None:
-        """`keep` runs on this thread, and `meanwhile` beside the first tasks.
+        """Run a task for each item, and hand each result to `keep` on this thread.
+
+        `meanwhile` is called while the first tasks run.
 
         No task starts while `keep` is busy, so a slow disk holds back the workers.
         """
@@ -144,7 +146,7 @@ class Cluster(Workers):
         return TASKS_PER_CLUSTER_THREAD * max(sum(self.client.nthreads().values()), 1)
 
     def share(self, value: Any) -> Any:
-        """As a task and not as scattered data, so that it outlives the worker that has it."""
+        """Send a value as a task, since scattered data would die with the worker that has it."""
         return self.client.submit(pickle.loads, pickle.dumps(value), pure=False)
 
     def _submit(self, task: Task) -> Any:
@@ -202,7 +204,7 @@ def _on_cluster(client: Any) -> Iterator[Workers]:
 
 @contextmanager
 def connected(address: str | None) -> Iterator[Any]:
-    """A client of the scheduler at `address`; or else the active client, if there is one."""
+    """Yield a client of the scheduler at `address`, or else the active client if there is one."""
     if address is None:
         yield active_client()
         return

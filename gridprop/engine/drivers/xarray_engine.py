@@ -49,7 +49,7 @@ class JobEngine(BackendEntrypoint):
         use_cftime: Any = None,
         decode_coords: Any = True,
     ) -> xr.Dataset:
-        """Values are never encoded, so of xarray's decoders only `decode_times` has work to do."""
+        """Open a job as its cube. Nothing is encoded, so only `decode_times` counts."""
         from gridprop.engine.drivers.cube import lazy_cube
         from gridprop.engine.jobs.job_file import JobFile
 

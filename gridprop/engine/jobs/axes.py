@@ -43,7 +43,7 @@ class Axis:
     attributes: Mapping[str, Any]
     # It is a dimension of any variable that has one of these as an axis. With none, of them all.
     covers: tuple[str, ...] = ()
-    sets: tuple[Given, ...]  # the inputs that each step gives
+    sets: tuple[Given, ...]  # the inputs that each position gives
     coordinates: Mapping[str, Coordinate] = field(default_factory=dict)  # others along it
 
     def __len__(self) -> int:
@@ -51,15 +51,15 @@ class Axis:
 
     @property
     def input_names(self) -> set[str]:
-        return {name for step in self.sets for name in step}
+        return {name for given in self.sets for name in given}
 
-    def take(self, steps: Array) -> "Axis":
+    def take(self, positions: Array) -> "Axis":
         return replace(
             self,
-            labels=self.labels[steps],
-            sets=tuple(self.sets[step] for step in steps),
+            labels=self.labels[positions],
+            sets=tuple(self.sets[position] for position in positions),
             coordinates={
-                name: Coordinate(values[steps], attributes)
+                name: Coordinate(values[positions], attributes)
                 for name, (values, attributes) in self.coordinates.items()
             },
         )
@@ -70,7 +70,7 @@ def is_list(value: Any) -> bool:
 
 
 def listed_range(declared: Input, value: Any) -> Any:
-    """A table of start, stop and step as a list, with both ends. Any other value as it is."""
+    """Return a table of start, stop and step as a list, and any other value as it is."""
     keys = {to_key(key): each for key, each in value.items()} if isinstance(value, Mapping) else {}
     if not keys or (declared.kind.takes_list and not keys.keys() <= {*RANGE_KEYS}):
         return value
@@ -82,15 +82,15 @@ def listed_range(declared: Input, value: Any) -> Any:
     start, stop, step = (
         parse_named(f"{declared.name}'s {k}", ANY_NUMBER, keys[k]) for k in RANGE_KEYS
     )
-    steps = (stop - start) / step if step else -1.0
+    intervals = (stop - start) / step if step else -1.0
     said = f"{declared.name} from {start:g} to {stop:g} in steps of {step:g}"
-    if steps >= MOST_VALUES:
+    if intervals >= MOST_VALUES:
         raise InputError(f"{said} has more than the limit of {MOST_VALUES} values.")
-    if steps < 0 or not math.isclose(steps, round(steps), abs_tol=1e-6):
+    if intervals < 0 or not math.isclose(intervals, round(intervals), abs_tol=1e-6):
         raise InputError(f"{said} does not end at {stop:g}.")
     # Rounded, so that 0.1 + 0.2 can be selected as 0.3.
     digits = 10 - math.floor(math.log10(abs(step)))
-    numbers = (round(start + step * count, digits) + 0.0 for count in range(round(steps) + 1))
+    numbers = (round(start + step * count, digits) + 0.0 for count in range(round(intervals) + 1))
     return [int(number) if number.is_integer() else number for number in numbers]
 
 
@@ -103,7 +103,7 @@ def _check_length(declared: Input, values: Any) -> None:
 
 
 def sorted_numbers(declared: Input, value: Any) -> Array:
-    """In rising order and without repeats, as CF asks of a coordinate."""
+    """Return an input's values in rising order and without repeats, as CF asks of a coordinate."""
     if isinstance(value, str) and to_key(value) == "all" and declared.name in EVERY:
         value = EVERY[declared.name]
     values = value if is_list(value) else [value]
@@ -117,7 +117,7 @@ def sorted_numbers(declared: Input, value: Any) -> Array:
 
 
 def axis_of(declared: Input, value: Any) -> Axis:
-    """For an input that has an `axis`, from one value or a list."""
+    """Return the axis of an input that declares one, from one value or from a list."""
     assert declared.axis
     numbers = sorted_numbers(declared, value)
     return Axis(
@@ -133,7 +133,7 @@ def axis_of(declared: Input, value: Any) -> Axis:
 
 
 def attributes_of(declared: Input, *, is_numeric: bool) -> dict[str, Any]:
-    """`input` marks the coordinate as one that the title of a picture should name."""
+    """Return the attributes of a sweep's coordinate. `input` tells a picture's title to name it."""
     attributes = {"long_name": declared.description, "input": declared.name}
     if is_numeric:
         unit = declared.kind.unit or declared.attributes.get("units", "1")
@@ -162,7 +162,7 @@ def _own_labels(declared: Input, values: list[Any], parsed: list[Any]) -> Array:
 
 
 def axis_of_any(declared: Input, values: list[Any], folder: Path) -> Axis:
-    """For an input with no `axis` of its own. Numbers are sorted, and text keeps its order."""
+    """Return the axis of a sweep of any other input. Numbers are sorted; text keeps its order."""
     _check_length(declared, values)
     parsed = [parse_named(declared.name, declared.kind, value, folder) for value in values]
     labels = _own_labels(declared, values, parsed)

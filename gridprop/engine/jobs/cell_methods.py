@@ -17,7 +17,7 @@ FIRST_YEARS, LAST_YEARS = "first_years", "last_years"  # attributes of a climato
 
 
 def _last_folds(steps: tuple[Step, ...]) -> dict[str, Reduce]:
-    """The last fold over each of CF's names, of the quantity that the steps end with."""
+    """Return the last fold over each of CF's names, for the quantity that the steps end with."""
     folds: dict[str, Reduce] = {}
     for step in steps:
         if not isinstance(step, Reduce) or step.word not in METHODS:
@@ -32,7 +32,10 @@ def _last_folds(steps: tuple[Step, ...]) -> dict[str, Reduce]:
 
 
 def statistic_attributes(steps: tuple[Step, ...]) -> dict[str, str]:
-    """`steps` has every step. `cell_methods` has those for which CF has a name and a method."""
+    """Return the attributes that say what a statistic did.
+
+    `steps` has every step. `cell_methods` has those for which CF has a name and a method.
+    """
     said = ", then ".join(step.text for step in steps)
     attributes = {"steps": said, "comment": f"A statistic: {said}."}
     folds = _last_folds(steps)
@@ -50,7 +53,7 @@ def statistic_attributes(steps: tuple[Step, ...]) -> dict[str, str]:
 
 
 def years_of_each_month(dates: Array) -> dict[str, Any]:
-    """The first and the last year that has each month, January first, or 0 if none has it."""
+    """Return the first and last year that has each month, January first, or 0 if none has it."""
     years, months = np.divmod(dates.astype("datetime64[M]").astype(np.int32), 12)
     each = [years[months == month] + 1970 for month in range(12)]
     return {
@@ -60,7 +63,7 @@ def years_of_each_month(dates: Array) -> dict[str, Any]:
 
 
 def first_days(years: Any, months: Array) -> Array:
-    """The first day of each of these months, which count from 1."""
+    """Return the first day of each of these months, which count from 1."""
     return (
         (12 * (np.asarray(years, int) - 1970) + months.astype(int) - 1)
         .astype("datetime64[M]")
@@ -69,7 +72,7 @@ def first_days(years: Any, months: Array) -> Array:
 
 
 def middles_of_groups(by: str, labels: Array, attributes: Any) -> Array:
-    """The middle of each year; or the 15th of each month, in the middle year of its climatology."""
+    """Return the middle of each year, or the 15th of each month in its middle year."""
     if by == "year":
         return first_days(labels, np.array(1)) + np.timedelta64(182, "D")
     years = np.r_[attributes[FIRST_YEARS], attributes[LAST_YEARS]]

@@ -19,8 +19,8 @@ def _fixed_seconds(job: Job) -> float:
 
 def _folding_seconds(job: Job) -> float:
     """Return what the statistics take for one place of one evaluation."""
-    folded = (result.source for result in job.results.values() if result.steps)
-    shapes = (job.product.inner_shape(source, job.first_inputs) for source in folded)
+    folded = (result.base for result in job.results.values() if result.steps)
+    shapes = (job.product.inner_shape(base, job.first_inputs) for base in folded)
     return FOLDED_CELL_S * sum(map(math.prod, shapes))
 
 

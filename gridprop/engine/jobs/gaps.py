@@ -79,7 +79,7 @@ def warn_of_gaps(job: Job) -> None:
     for variable in job.variables:
         if not (gap := variable.gap):
             continue
-        own = (each for each in job.results.values() if each.source.name == variable.name)
+        own = (each for each in job.results.values() if each.base.name == variable.name)
         if (names := [each.name for each in own if _hides(job, each, gap)]) and _is_met(job, gap):
             message = (
                 f"{variable.name} is NaN {gap.where}, as in a part of this job. There, "

@@ -90,7 +90,7 @@ class Grid:
 
 
 class GridPart(NamedTuple):
-    """Some rows and columns of a grid, in any order."""
+    """This is some rows and columns of a grid, in any order."""
 
     latitudes: Array
     longitudes: Array

@@ -1,4 +1,4 @@
-"""A product on a grid: what it gives, and the inputs of each of its steps."""
+"""A product on a grid: what it gives, and the inputs of each of its evaluations."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -26,20 +26,20 @@ from gridprop.products import product_named
 from gridprop.version import FORMAT_VERSION
 
 PLACE = ("lat", "lon")
-# The steps that are kept along some dimensions. A single step with no axis drops its dimension.
+# The positions that are kept along some dimensions. One with no axis drops its dimension.
 Selection = Mapping[str, Array]
 
 
 class Result(NamedTuple):
-    """A variable as the cube has it. One of the product's own is a statistic of no steps."""
+    """A result is a variable as the cube has it: a statistic, or a product's own with no steps."""
 
     variable: Variable
     sizes: dict[str, int]
     resolution: float | None  # if it is packed
-    source: Variable
+    base: Variable  # the product's variable that the steps start from
     steps: tuple[Step, ...]
     stages: tuple[Dimensions, ...]  # before each step, and after the last
-    crossing: int | None  # the first step that folds places, which no tile can finish
+    crossing: int | None  # the number of the first step that folds places, which no tile finishes
 
     @property
     def name(self) -> str:
@@ -61,7 +61,7 @@ class Result(NamedTuple):
 
 
 class Efforts(NamedTuple):
-    """What one evaluation takes, in rough seconds of the compiled kernels on one core."""
+    """These are the costs of one evaluation, in rough seconds of the kernels on one core."""
 
     lane_s: float
     cheap_lane_s: float  # if only cheap inputs have changed since the last evaluation
@@ -70,7 +70,10 @@ class Efforts(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Job:
-    """One evaluation covers a step of each `outer` axis, and the whole of each sweep."""
+    """A job is a product, a grid, the inputs and the results that are asked for.
+
+    One evaluation covers one position along each `outer` axis, and the whole of each `inner` axis.
+    """
 
     product_name: str
     names: tuple[str, ...]  # of its results
@@ -94,7 +97,7 @@ class Job:
     whole_variables: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     def __getstate__(self) -> dict[str, Any]:
-        """A worker finds the product by its name, and works out the rest again."""
+        """Return only the fields. A worker finds the product by name, and derives the rest."""
         return {each.name: getattr(self, each.name) for each in fields(self)}
 
     @property
@@ -123,7 +126,7 @@ class Job:
         return {**self.constants, **swept}
 
     def given_at(self, steps: Iterable[int]) -> dict[str, Any]:
-        """At these steps of the outer axes."""
+        """Return the inputs that are given at these positions along the outer axes."""
         given = dict(self._for_every_step)
         for axis, step in zip(self.outer, steps, strict=True):
             given |= axis.sets[step]
@@ -148,7 +151,7 @@ class Job:
 
     @cached_property
     def samples(self) -> list[Inputs]:
-        """Enough steps to show every method, antenna and set of names that the job has."""
+        """Return the inputs of enough evaluations to show every method, antenna and label."""
         steps = self.steps_along(axis for axis in self.outer if not axis.covers)
         return [self.product.complete(self.settled_at(each)) for each in steps]
 
@@ -160,14 +163,14 @@ class Job:
     def numpy_only(self) -> str | None:
         return next(filter(None, map(self.product.numpy_only, self.samples)), None)
 
-    def _source(self, name: str) -> Variable:
+    def _base(self, name: str) -> Variable:
         statistic = self.statistics.get(name)
-        return self.product.variable_by_name[statistic.source if statistic else name]
+        return self.product.variable_by_name[statistic.base if statistic else name]
 
     @cached_property
     def variables(self) -> list[Variable]:
-        """Those of the product that are computed."""
-        return list({each.name: each for each in map(self._source, self.names)}.values())
+        """Return the product's variables that must be computed for the results."""
+        return list({each.name: each for each in map(self._base, self.names)}.values())
 
     def axes_of(self, variable: Variable) -> list[Axis]:
         own = set(self.product.axes_of(variable))
@@ -190,14 +193,14 @@ class Job:
 
     @cached_property
     def picks(self) -> Selection:
-        """Of the dimensions that statistics make, which are cut only once they are made."""
+        """Return the selection along the dimensions that statistics make, which is applied last."""
         own = {*self.place_dimensions, *(axis.dimension for axis in self.axes)}
-        return {name: np.ravel(steps) for name, steps in self.selection.items() if name not in own}
+        return {name: np.ravel(kept) for name, kept in self.selection.items() if name not in own}
 
     def _result(self, name: str) -> Result:
-        source = self._labelled(self._source(name))
+        base = self._labelled(self._base(name))
         steps = self.statistics[name].steps if name in self.statistics else ()
-        stages = [self.dimensions_of(source)]
+        stages = [self.dimensions_of(base)]
         for step in steps:
             stages.append(dimensions_after(step, stages[-1], self.region_names))
         crossings = (
@@ -206,16 +209,16 @@ class Job:
             if isinstance(step, Reduce) and set(step.dimensions) & set(self.place_dimensions)
         )
         return Result(
-            variable=as_variable(name, source, steps, stages[0], self.region_names)
+            variable=as_variable(name, base, steps, stages[0], self.region_names)
             if steps
-            else source,
+            else base,
             sizes={
                 dimension: len(self.picks.get(dimension, labels))
                 for dimension, (labels, _) in stages[-1].items()
                 if dimension not in self.selection or self.selection[dimension].ndim
             },
-            resolution=source.resolution if self.precision == "packed" and not steps else None,
-            source=source,
+            resolution=base.resolution if self.precision == "packed" and not steps else None,
+            base=base,
             steps=steps,
             stages=tuple(stages),
             crossing=next(crossings, None),
@@ -230,15 +233,15 @@ class Job:
         return any(name in self.statistics for name in self.names)
 
     def depends_on(self, name: str) -> set[str]:
-        """Its own dimensions, and those that it is drawn from, as a best frequency is."""
+        """Return a result's dimensions, with any that it is drawn from, as a best frequency is."""
         result = self.results[name]
-        ingredients = self.product.with_ingredients([result.source])
+        ingredients = self.product.with_ingredients([result.base])
         drawn_from = {axis.dimension for each in ingredients for axis in self.axes_of(each)}
         return drawn_from.union(*result.stages)
 
     @cached_property
     def needed_cells(self) -> Array | None:
-        """Those of the regions, if no result needs any others."""
+        """Return the cells of the regions if no result needs any others, and else None."""
         firsts = [
             None if r.crossing is None else r.steps[r.crossing] for r in self.results.values()
         ]
@@ -248,12 +251,12 @@ class Job:
 
     @property
     def shape(self) -> tuple[int, int]:
-        """Of the places that are computed. Scattered ones are taken as a single row."""
+        """Return the shape of the places that are computed. Scattered ones count as one row."""
         return self.grid.shape if self.needed_cells is None else (1, len(self.needed_cells))
 
     @property
     def cells(self) -> int:
-        """That are computed, of the largest variable, counting all of a fixed axis as one."""
+        """Return how many cells the largest variable has, counting a whole fixed axis as one."""
         fixed = self.product.fixed_axes
         return math.prod(self.shape) * max(
             math.prod(len(axis) for axis in self.axes_of(variable) if axis.dimension not in fixed)
@@ -283,14 +286,14 @@ class Job:
         return math.prod(self.shape) * of_a_place_s
 
     def on(self, grid: Grid) -> "Job":
-        """The same on another grid, for results that keep their places."""
+        """Return the same job on another grid. It suits only results that keep their places."""
         return replace(self, grid=grid, regions=(), row_weights=None)
 
     def part(self, names: Iterable[str], selection: Selection) -> "Job":
-        """For these results alone, at these steps."""
+        """Return the smaller job that makes only these results, at the selected positions."""
         names = tuple(names)
         used = set().union(*map(self.depends_on, names))
-        kept = {dimension: np.ravel(steps) for dimension, steps in selection.items()}
+        kept = {dimension: np.ravel(each) for dimension, each in selection.items()}
 
         def cut(axis: Axis) -> Axis:
             if axis.dimension not in used:
@@ -309,12 +312,12 @@ class Job:
             inner=tuple(map(cut, self.inner)),
             selection=selection,
             whole_variables=self.whole_variables
-            or {each.source.name: each.source.labels for each in self.results.values()},
+            or {each.base.name: each.base.labels for each in self.results.values()},
         )
 
     @property
     def text(self) -> str:
-        """A job file that makes this cube."""
+        """Return the text of a job file that makes this cube."""
         settings: dict[str, Any] = {"format_version": FORMAT_VERSION, "product": self.product_name}
         if plain := [name for name in self.names if name not in self.statistics]:
             settings["variables"] = plain

@@ -1,4 +1,4 @@
-"""The order in which a tile takes its steps, and the memory that it then needs."""
+"""The order in which a tile takes its evaluations, and the memory that it then needs."""
 
 import math
 from collections.abc import Mapping
@@ -17,7 +17,9 @@ KEPT_CELL_BYTES = 12  # a median's cell, and its copies for sorting
 
 
 def looped_axes(job: Job) -> list[Axis]:
-    """The outer axes of which a tile has every step, slowest first.
+    """Return the outer axes that a tile goes through by itself, slowest first.
+
+    Those are the axes that are folded, and those that change only cheap inputs.
 
     What is folded first runs fastest, so that few folds are under way at a time.
     """
@@ -104,7 +106,7 @@ def state_bytes(job: Job, result: Result, number: int, parts: Mapping[str, int])
 
 
 def gathered_bytes(job: Job, result: Result) -> int:
-    """Of a statistic that folds places: what is held when the tiles' parts are joined."""
+    """Return the memory that joining the tiles' parts takes, for a statistic that folds places."""
     if result.crossing is None:
         return 0
     step = result.steps[result.crossing]

@@ -29,12 +29,12 @@ Dimensions = dict[str, Coordinate]  # in order
 
 @dataclass(frozen=True)
 class Statistic:
-    source: str
+    base: str
     steps: tuple[Step, ...]
 
 
 def groups_of(dates: Array, by: str) -> tuple[Array, Array]:
-    """The months or years that these labels have, and the place of each date among them."""
+    """Return the months or years that these dates have, and each date's position among them."""
     years, months = np.divmod(dates.astype("datetime64[M]").astype(np.int32), 12)
     return np.unique(months + 1 if by == "month" else years + 1970, return_inverse=True)
 
@@ -56,19 +56,19 @@ def dimensions_after(step: Step, before: Dimensions, regions: tuple[str, ...]) -
 
 
 def numbers_for(labels: Array) -> Array:
-    """What an arg-max gives for each. They rise, so the lowest of a tie is the first."""
+    """Return an arg-max's number for each label. They rise, so a tie goes to the first."""
     return np.arange(len(labels), dtype=float) if labels.dtype.kind == "U" else labels.astype(float)
 
 
 def as_variable(
     name: str,
-    source: Variable,
+    base: Variable,
     steps: tuple[Step, ...],
     dimensions: Dimensions,
     regions: tuple[str, ...],
 ) -> Variable:
-    """With the unit and the labels that the steps leave."""
-    unit, labels = source.unit, source.labels
+    """Return a statistic as a variable, with the unit and the labels that its steps leave."""
+    unit, labels = base.unit, base.labels
     for step in steps:
         if isinstance(step, Compare) or step.word == "count":
             unit = "1"
@@ -84,14 +84,14 @@ def as_variable(
             labels = ()
         dimensions = dimensions_after(step, dimensions, regions)
     done = ", ".join(step.text for step in steps)
-    what = f"{source.description} ({source.remark})" if source.remark else source.description
+    what = f"{base.description} ({base.remark})" if base.remark else base.description
     return Variable(name, unit, f"{what}: {done}", (), labels=labels)
 
 
 def _with_known_dimensions(
     step: Reduce, product: Product[Any], left: Dimensions, has_area: bool
 ) -> Reduce:
-    """An input's name serves for its dimension's."""
+    """Return a step with any input's name replaced by its dimension's, or refuse a stray name."""
     aliases = {each.name: each.axis for each in product.inputs if each.axis} | {"cases": "case"}
     step = step._replace(over=tuple(n if n in left else aliases.get(n, n) for n in step.over))
     if AREA in step.over and not has_area:
@@ -122,15 +122,15 @@ def _check_meaning(step: Reduce, before: list[Step], so_far: Variable, taken: Di
 
 
 def _warn_of_arithmetic_on_names(
-    name: str, source: Variable, steps: list[Step], dimensions: Dimensions, regions: tuple[str, ...]
+    name: str, base: Variable, steps: list[Step], dimensions: Dimensions, regions: tuple[str, ...]
 ) -> None:
-    """Names are stored as their places in a list, and those are not amounts."""
-    if source.labels_from:  # the inputs give the names, so one stands in for them
-        source = replace(source, labels=("",))
+    """Warn of arithmetic on names, which are stored as positions in a list and are no amounts."""
+    if base.labels_from:  # the inputs give the names, so one stands in for them
+        base = replace(base, labels=("",))
     for done, step in enumerate(steps):
-        so_far = as_variable(name, source, tuple(steps[:done]), dimensions, regions)
+        so_far = as_variable(name, base, tuple(steps[:done]), dimensions, regions)
         if so_far.labels and (isinstance(step, Compare) or step.word not in SUITS_NAMES):
-            what = "the step before it gives" if done else f"{source.name} holds"
+            what = "the step before it gives" if done else f"{base.name} holds"
             message = (
                 f"The statistic {name}, step {done + 1}, {step.text!r}: {what} names, not amounts. "
                 "The step works on their places in the list, counted from 0, so its result may "
@@ -164,8 +164,8 @@ def parse_statistic(
     regions: tuple[str, ...],
     has_area: bool,
 ) -> Statistic:
-    """`dimensions` are those of its variable."""
-    source = source_of(product, name, typed)
+    """Return the statistic that was typed, of a variable that has these dimensions."""
+    base = source_of(product, name, typed)
     steps: list[Step] = []
     left = dimensions
     for number, text in enumerate(typed[1:], 1):
@@ -173,7 +173,7 @@ def parse_statistic(
             step = parse_step(text)
             if isinstance(step, Reduce):
                 step = _with_known_dimensions(step, product, left, has_area)
-                so_far = as_variable(name, source, tuple(steps), dimensions, regions)
+                so_far = as_variable(name, base, tuple(steps), dimensions, regions)
                 _check_meaning(step, steps, so_far, dimensions)
         except InputError as error:
             raise InputError(
@@ -181,8 +181,8 @@ def parse_statistic(
             ) from None
         steps.append(step)
         left = dimensions_after(step, left, regions)
-    _warn_of_arithmetic_on_names(name, source, steps, dimensions, regions)
-    return Statistic(source.name, tuple(steps))
+    _warn_of_arithmetic_on_names(name, base, steps, dimensions, regions)
+    return Statistic(base.name, tuple(steps))
 
 
 def typed_statistics(given: Any) -> dict[str, Any]:

@@ -73,7 +73,7 @@ def _fold_named(word: str) -> Fold:
 
 
 def parse_step(typed: object) -> Step:
-    """An error's message is a clause."""
+    """Return the step that some words state. The message of a refusal is a clause."""
     if not isinstance(typed, str) or len(typed) > LONGEST_STEP:
         raise InputError(f"a step is text, of at most {LONGEST_STEP} characters.")
     text = " ".join(

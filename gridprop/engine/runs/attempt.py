@@ -30,7 +30,7 @@ def _partials_in(entry: dict[str, Any]) -> bytes:
 
 @dataclass
 class Attempt:
-    """One run's own file and journal.
+    """An attempt is one run of a job, with a file and a journal of its own.
 
     A tile leaves an earlier attempt's file only once it is in this one, so a kill loses nothing.
     """

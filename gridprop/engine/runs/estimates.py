@@ -27,7 +27,7 @@ def describe_bytes(count: float) -> str:
 
 @dataclass(frozen=True)
 class Estimates:
-    """The estimates for one run. `backend` is None on a cluster."""
+    """These are the estimates for one run. `backend` is None on a cluster."""
 
     layout: Layout
     backend: Backend | None

@@ -73,7 +73,7 @@ def _digest(*values: Any) -> str:
 
 
 class Fingerprint(NamedTuple):
-    """Digests of what a run's tiles depend on. They are part of the names of its files."""
+    """A fingerprint has digests of what a run's tiles depend on, and names the run's files."""
 
     code: str
     job: str

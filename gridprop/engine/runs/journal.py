@@ -29,7 +29,7 @@ def count_lines(path: Path) -> int:
 
 
 def read_entries(path: Path) -> Iterator[dict[str, Any]]:
-    """Lines that are cut short or damaged are passed over."""
+    """Yield a journal's entries, and pass over any line that is cut short or damaged."""
     with path.open("rb") as journal:
         for line in journal:
             checksum, _, text = line.rstrip(b"\n").partition(b" ")

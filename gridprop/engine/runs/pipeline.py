@@ -35,7 +35,7 @@ class Encoded(NamedTuple):
 
 @dataclass(frozen=True)
 class Work:
-    """All that a worker needs. It loads the built-in tables, and chooses its backend, itself."""
+    """This is all that a worker is sent. It loads the tables and picks its backend itself."""
 
     store: Store
     backend_name: str
@@ -63,7 +63,10 @@ def run_tiles(
     keep: Callable[[Tile, Encoded], None],
     workers: Workers,
 ) -> None:
-    """`lay_out` makes the file, beside the first tiles if it can. It may be called twice."""
+    """Compute and encode these tiles on the workers, and hand each to `keep`.
+
+    `lay_out` makes the file, while the first tiles are computed if it can. It may be called twice.
+    """
     tile_bytes = work.store.layout.tile_bytes
     parts = min(workers.sharing_memory, math.ceil(tile_bytes / SMALLEST_PART_BYTES))
     shared = workers.share(work)

@@ -65,7 +65,7 @@ class Run:
 
     @cached_property
     def backend(self) -> Backend | None:
-        """On a cluster, each worker chooses its own."""
+        """Return the backend, or None on a cluster, where each worker chooses its own."""
         name = check_backend_name(self.backend_name, self.job.numpy_only)
         return None if self.on_cluster else backend_for(self.job, name, self.threads)
 

@@ -1,7 +1,7 @@
 """A result's steps within one tile, taken as the cells of each evaluation come.
 
-Cells have the inner_axes and the lanes as their axes. Their steps along the other dimensions are a
-*key*. A fold keeps an accumulator for each key that it leaves, and hands it on when it is full.
+Cells have the inner axes and the lanes. Their positions along the other dimensions are a *key*. A
+fold keeps an accumulator for each key that it leaves, and hands it on when it is full.
 """
 
 import math
@@ -41,7 +41,7 @@ def first_divided_step(job: Job, result: Result, spans: Mapping[str, range]) -> 
 
 
 class _Fold:
-    """What a step does to keys and to the axes of cells."""
+    """This holds what one folding step does to keys, and to the axes of cells."""
 
     def __init__(self, job: Job, step: Reduce, before: Dimensions) -> None:
         self.step = step
@@ -62,14 +62,14 @@ class _Fold:
         return after
 
     def parts_for(self, key: Key) -> int:
-        """How many sets of cells have the same `key_after`."""
+        """Return how many sets of cells have the same `key_after` as this key."""
         sizes = {name: len(self.before[name].values) for name in self._keys}
         if self._group is not None:
             sizes["date"] = int(np.count_nonzero(self._group == self._group[key["date"]]))
         return math.prod(sizes.values())
 
     def marks(self, key: Key) -> Marks:
-        """An arg-max has one dimension. Other folds take no notice of its labels."""
+        """Return the labels of an arg-max's dimension. Other folds take no notice of them."""
         name = self.step.dimensions[0]
         numbers = numbers_for(self.before[name].values)
         if name in key:
@@ -87,7 +87,10 @@ class _UnderWay(NamedTuple):
 
 
 class Chain:
-    """`cells` are the tile's places on the grid, and `spans` its steps along the outer axes."""
+    """A chain takes the cells of one tile through the steps of one result.
+
+    `cells` are the tile's places on the grid, and `spans` its positions along the outer axes.
+    """
 
     def __init__(
         self,
@@ -118,7 +121,7 @@ class Chain:
         self._values: Array | None = None
 
     def feed(self, key: Key, cells: Any, number: int = 0) -> None:
-        """To the step of this number."""
+        """Take cells through the steps, starting with the step of this number."""
         if number == len(self._steps):
             self._keep(key, self._workspace.fetch(cells))
         elif isinstance(step := self._steps[number], Compare):
@@ -138,7 +141,7 @@ class Chain:
             self.feed(dict(zip(names, where, strict=True)), cells, number + 1)
 
     def _fold(self, fold: _Fold, key: Key, cells: Any, number: int) -> Any:
-        """The answer, if these cells were the last that it lacked."""
+        """Add cells to their accumulator, and return its answer if it is now complete."""
         where = number, *fold.key_after(key).values()
         if where not in self._under_way:
             shape = tuple(size for axis, size in enumerate(cells.shape) if axis not in fold.axes)

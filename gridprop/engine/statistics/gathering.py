@@ -14,7 +14,7 @@ from gridprop.engine.statistics.chain import Partial, picked
 
 
 def _taken(step: Step, values: Array, dimensions: Dimensions) -> Array:
-    """A step on a whole array."""
+    """Return what a step makes of a whole array."""
     if isinstance(step, Compare):
         return Workspace().compared(values, COMPARISONS[step.sign], step.limit)
     names = list(dimensions)
@@ -61,7 +61,7 @@ def gathered(job: Job, result: Result, states: Partial) -> Array:
 
 
 def to_bytes(partials: Mapping[str, Partial]) -> bytes:
-    """For the journal. It is arrays alone, so that reading it runs no code."""
+    """Return partial answers as bytes, of arrays alone, so that reading them runs no code."""
     file = io.BytesIO()
     for name, partial in partials.items():
         np.save(file, name)

@@ -20,7 +20,10 @@ def _of_regions(job: Job, cells: Array) -> dict[int, LaneSet]:
 
 
 def groups_in(job: Job, result: Result, cells: Array) -> dict[int, LaneSet]:
-    """By their number along the dimension that is left: a region, a row or a column; else 0."""
+    """Return the sets of a tile's lanes that a step folds together.
+
+    Each is under the number of its region, row or column, or under 0 if no place is left.
+    """
     step = result.steps[result.crossing or 0]
     assert isinstance(step, Reduce)
     if AREA in step.over and job.regions:

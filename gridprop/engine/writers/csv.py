@@ -19,7 +19,7 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "�
 
 
 def as_text(cell: str) -> str:
-    """With the apostrophe that spreadsheets take to mean text, where one would compute it."""
+    """Return a cell with a leading apostrophe if a spreadsheet would take it for a formula."""
     risky = cell.startswith(FORMULA_STARTS) or cell.lstrip().startswith(FORMULA_STARTS)
     return f"'{cell}" if risky and not NUMBER.fullmatch(cell.strip().replace(",", ".", 1)) else cell
 
@@ -39,7 +39,7 @@ def _cells(column: Sequence[str]) -> Sequence[str]:
 
 
 def _pieces(results: Sequence[Array]) -> Iterator[Sequence[str]]:
-    """A column of labels, or a run of columns of numbers, as one text for each row."""
+    """Yield each column of labels, and each run of columns of numbers, as one text for each row."""
     for are_labels, run in itertools.groupby(results, lambda values: values.dtype == object):
         if are_labels:
             yield from (_cells([label or "" for label in values]) for values in run)
@@ -48,7 +48,7 @@ def _pieces(results: Sequence[Array]) -> Iterator[Sequence[str]]:
 
 
 def write_rows(file: TextIO, starts: Sequence[Sequence[str]], results: Iterable[Array]) -> None:
-    """`starts` are fit for CSV already. Results follow, to the precision of their type."""
+    """Write rows that begin with the finished cells of `starts`, and end with the results."""
     columns = list(results)
     for first in range(0, len(starts[0] if starts else columns[0]), ROWS_AT_ONCE):
         rows = slice(first, first + ROWS_AT_ONCE)
@@ -59,7 +59,7 @@ def write_rows(file: TextIO, starts: Sequence[Sequence[str]], results: Iterable[
 def write_columns(
     file: TextIO, texts: Iterable[Sequence[str]], results: Iterable[Array] = ()
 ) -> None:
-    """The user's columns, and then ours."""
+    """Write the user's columns of text, and then our columns of results."""
     write_rows(file, [_cells(column) for column in texts], results)
 
 

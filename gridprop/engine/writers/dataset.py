@@ -35,7 +35,7 @@ class Block(NamedTuple):
 
 
 def _blocks(arrays: Arrays) -> Iterator[Block]:
-    """The graph is not optimised, or the variables would no longer share their work."""
+    """Yield the blocks of the arrays, unoptimised, so that the variables still share their work."""
     for name, array in arrays.items():
         graph = array.__dask_graph__()
         edges = [np.cumsum([0, *sizes]).tolist() for sizes in array.chunks]
@@ -45,7 +45,7 @@ def _blocks(arrays: Arrays) -> Iterator[Block]:
 
 
 def _within_a_block(block: tuple[int, ...]) -> tuple[int, ...]:
-    """A chunk for NetCDF, so that none is deflated twice."""
+    """Return a chunk's shape that lies within a block, so that none is deflated twice."""
     shape: list[int] = []
     room = CHUNK_VALUES
     for size in reversed(block):
@@ -76,7 +76,7 @@ def _header_and_arrays(cube: xr.Dataset, *, for_zarr: bool) -> tuple[Header, Arr
 
 
 def _fits(name: str, greatest: float, resolution: float) -> bool:
-    """A variable that has been changed, to another unit perhaps, may not suit its resolution."""
+    """Return whether a variable suits its resolution, as it may not if its unit was changed."""
     steps = greatest / resolution
     if steps > PACKED_LIMIT:
         message = f"{name} goes beyond ±{PACKED_LIMIT * resolution:g}, so it is not packed."
@@ -144,7 +144,7 @@ class _Writing:
             workers.run_together(delayed, keep_and_count)
 
     def to_netcdf(self, header: Header, arrays: Arrays, path: Path) -> None:
-        """Other processes cannot share the open file, so their blocks come back to this one."""
+        """Write NetCDF from this process, since no other can share the open file."""
         hdf5.lay_out(header, path, compress=self.compress)
         blocks = list(_blocks(arrays))
         with _filling(path) as file:
@@ -156,7 +156,7 @@ class _Writing:
             self._run([block.values for block in blocks], keep)
 
     def to_zarr(self, header: Header, arrays: Arrays, path: Path) -> None:
-        """The workers write."""
+        """Write Zarr, with each worker storing its own blocks."""
         from gridprop.engine.writers import zarr
 
         zarr.lay_out(header, path, compress=self.compress)

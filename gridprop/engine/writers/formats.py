@@ -44,7 +44,7 @@ KNOWN = {*CUBE, *TABLE, *JOB, *PICTURE, *PAGE, *EXPORTED, *OTHERS}
 
 
 def check_suffix(path: Path, own: tuple[str, ...]) -> None:
-    """A suffix of no known format is the user's own affair."""
+    """Refuse a name whose suffix promises another format. An unknown suffix is allowed."""
     suffix = path.suffix.lower()
     if suffix in KNOWN and suffix not in own:
         advice = (

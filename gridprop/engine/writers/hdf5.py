@@ -27,7 +27,7 @@ _own_lock = threading.Lock()
 
 @contextmanager
 def _lock() -> Iterator[None]:
-    """Once xarray is in use, take its lock too: its readers may share our HDF5."""
+    """Hold our lock on HDF5, and xarray's too once that is in use, since it may share HDF5."""
     with _own_lock:
         if "xarray" not in sys.modules:
             yield
@@ -40,7 +40,7 @@ def _lock() -> Iterator[None]:
 
 @contextmanager
 def hdf5_calls() -> Iterator[None]:
-    """One thread at a time, and with errors as the system's."""
+    """Let one thread at a time call HDF5, and raise its errors as the system's."""
     try:
         with _lock():
             yield
@@ -53,7 +53,7 @@ def hdf5_calls() -> Iterator[None]:
 
 
 def _set_attributes(owner: Any, attributes: Mapping[str, Any]) -> None:
-    """Text is characters, like the NetCDF library's: some readers pass over HDF5's own strings."""
+    """Set attributes, with text as characters, since some readers pass over HDF5's strings."""
     for name, value in attributes.items():
         is_plain = isinstance(value, str) and value and value.isascii()
         owner.attrs[name] = np.bytes_(value) if is_plain else value
@@ -89,7 +89,7 @@ def _add_entry(file: Any, name: str, entry: Entry) -> None:
 
 
 def lay_out(header: Header, path: Path, *, compress: bool) -> None:
-    """It is done in memory, so that HDF5 never meets a full disk with a half-made header."""
+    """Write a file's header, which is made in memory so that a full disk cannot break HDF5."""
     import h5netcdf
 
     header = for_netcdf(header).with_coordinates_named()
@@ -108,7 +108,10 @@ def lay_out(header: Header, path: Path, *, compress: bool) -> None:
 
 
 def open_to_fill(path: Path) -> Any:
-    """The staging folder has a lock of its own. HDF5's would be mandatory on Windows and SMB."""
+    """Open a file that is laid out, without HDF5's lock, which is mandatory on Windows and SMB.
+
+    The staging folder has a lock of its own.
+    """
     import h5py
 
     with hdf5_calls():

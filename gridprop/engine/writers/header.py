@@ -23,7 +23,7 @@ UNSCALED = {"scale_factor": 1, "add_offset": 0}
 
 
 class Entry(NamedTuple):
-    """A coordinate or a variable that is written with the header: numbers or text."""
+    """An entry is a coordinate or a variable that is written with the header."""
 
     dimensions: tuple[str, ...]
     values: Array
@@ -31,7 +31,7 @@ class Entry(NamedTuple):
 
 
 class Blank(NamedTuple):
-    """A variable whose values are written later."""
+    """A blank is a variable whose values are written later."""
 
     sizes: Mapping[str, int]
     dtype: np.dtype[Any]
@@ -47,7 +47,7 @@ class Blank(NamedTuple):
         own: Mapping[str, Any],
         chunks: tuple[int, ...],
     ) -> "Blank":
-        """Packed in this resolution, or else float32."""
+        """Return a blank that is packed in this resolution, or is float32 if there is none."""
         fill = np.int16(PACKED_FILL) if resolution else np.float32(np.nan)
         attributes = {**own, "_FillValue": fill}
         if resolution and resolution != 1:
@@ -63,7 +63,7 @@ class Header(NamedTuple):
     variables: Mapping[str, Entry | Blank]
 
     def with_coordinates_named(self) -> "Header":
-        """CF lists in an attribute those of a variable that are not its dimensions."""
+        """Return the header with each variable's other coordinates in an attribute, as CF asks."""
         others = {n: set(c.dimensions) for n, c in self.coordinates.items() if c.dimensions != (n,)}
         unnamed = set(others)
         variables = {}
@@ -79,7 +79,7 @@ class Header(NamedTuple):
 
 
 def _storable(entry: Entry) -> Entry:
-    """NetCDF has no truth values. They are marked as xarray marks them."""
+    """Return an entry with any truth values as bytes, which are marked as xarray marks them."""
     if entry.values.dtype != bool:
         return entry
     return Entry(
@@ -139,7 +139,7 @@ def _check_decoding(name: str, variable: "Variable") -> None:
 
 
 def header_of_dataset(cube: "Dataset", blanks: Mapping[str, Blank]) -> Header:
-    """Whatever is lazy in it, and is not one of `blanks`, is computed now."""
+    """Return a dataset's header, after computing whatever is lazy and not one of `blanks`."""
     for names in (cube.variables, cube.dims):
         texts = list(map(str, names))
         if twice := [text for text in texts if texts.count(text) > 1]:

@@ -15,7 +15,7 @@ MARKER_NAME = "gridprop.owner"
 
 
 def _has_locks(folder: Path) -> bool:
-    """Some NFS and Lustre mounts have none."""
+    """Return whether files can be locked in this folder, as on some NFS and Lustre they cannot."""
     if sys.platform == "win32":
         return True
     import fcntl
@@ -37,7 +37,7 @@ def _remove_if_empty(folder: Path) -> None:
 
 @contextmanager
 def held(folder: Path, output: Path) -> Iterator[None]:
-    """The folder is made, and it stays afterwards only if something is left in it."""
+    """Make a folder and hold it against other runs. It stays afterwards only if it is not empty."""
     from filelock import FileLock, SoftFileLock, Timeout
 
     advice = "Wait for it, or choose another output."

@@ -29,7 +29,7 @@ ChunkKey = tuple[str, tuple[int, ...]]  # a variable's name, and where the chunk
 
 
 def _shuffled(values: Array) -> Array:
-    """HDF5's shuffle filter: all the lowest bytes, then all the next.
+    """Return the bytes as HDF5's shuffle filter orders them: all the lowest, then all the next.
 
     Casts are its fastest form.
     """
@@ -48,7 +48,10 @@ def _is_noise(plane: Array) -> bool:
 
 
 def _deflated(planes: Array) -> bytes:
-    """A zlib stream. Low bytes that seldom repeat are slow to deflate and hardly shrink."""
+    """Return a zlib stream, in which low bytes that seldom repeat are stored as they are.
+
+    Such bytes are slow to deflate, and hardly shrink.
+    """
     kept = sum(1 for _ in itertools.takewhile(_is_noise, planes[:-1]))
     if not kept:
         return isal_zlib.compress(planes.data, DEFLATE_LEVEL)

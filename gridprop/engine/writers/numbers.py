@@ -12,7 +12,7 @@ LARGEST = 1e308  # it stands for infinity, which JSON lacks
 
 
 def _rounded(values: Array) -> Array:
-    """To the precision of their type, so that the shortest text of each has no more digits."""
+    """Round values to the precision of their type, so that their text has no further digits."""
     digits = 7 if values.dtype == np.float32 else 10
     values = values.astype(float)
     with np.errstate(all="ignore"):
@@ -26,7 +26,7 @@ def _rounded(values: Array) -> Array:
 
 
 def rows_of_numbers(columns: Sequence[Array]) -> list[str]:
-    """Each row's cells, parted by commas. What does not exist is an empty cell."""
+    """Return each row's cells with commas between them. NaN is an empty cell."""
     table = np.column_stack([_rounded(column) for column in columns])
     text = orjson.dumps(table, option=orjson.OPT_SERIALIZE_NUMPY)
     letters = np.frombuffer(bytearray(text), np.uint8)

@@ -15,7 +15,7 @@ BESIDE_A_TABLE = "-metadata.json"  # where the W3C's "CSV on the Web" looks for 
 
 
 def marks_in(attributes: Mapping[Any, Any]) -> dict[str, str]:
-    """The marks of origin and of a forecast among a cube's attributes."""
+    """Return the marks of origin and of a forecast that are among a cube's attributes."""
     return {name: str(attributes[name]) for name in MARKS if name in attributes}
 
 

@@ -27,7 +27,7 @@ CELL_BYTES = 8
 
 
 def _sizes(job: Job) -> dict[str, int]:
-    """Every dimension that a result has. Those of places come last."""
+    """Return the size of every dimension that a result has, with those of places last."""
     widest_first = sorted(job.results.values(), key=lambda result: -len(result.sizes))
     sizes = {name: size for result in widest_first for name, size in result.sizes.items()}
     return dict(sorted(sizes.items(), key=lambda item: item[0] in job.place_dimensions))
@@ -67,14 +67,14 @@ def check_table(job: Job, sort_by: Sequence[str]) -> None:
 
 
 def _spread(values: Array, dimensions: Sequence[str], sizes: Mapping[str, int]) -> Array:
-    """A value for each row."""
+    """Return a value for each row of the table, repeated along the dimensions that it lacks."""
     values = values.transpose([dimensions.index(name) for name in sizes if name in dimensions])
     shape = [size if name in dimensions else 1 for name, size in sizes.items()]
     return np.broadcast_to(values.reshape(shape), tuple(sizes.values())).ravel()
 
 
 def _forecast_marks(job: Job, coordinates: Coordinates, first: str) -> Array:
-    """Whether any value of each row rests on the forecast, which starts in the month `first`."""
+    """Return whether each row rests on the forecast, which starts in the month `first`."""
     sizes = _sizes(job)
     dimensions, is_forecast, _ = coordinates["forecast"]
     marks = np.zeros(math.prod(sizes.values()), bool)
@@ -91,7 +91,7 @@ def _forecast_marks(job: Job, coordinates: Coordinates, first: str) -> Array:
 
 
 def write_table(job: Job, cube: Path, path: Path, sort_by: Sequence[str]) -> None:
-    """From the job's cube, in float32. Sorted, the greatest come first and NaN last."""
+    """Write a job's float32 cube as a table. If it is sorted, the greatest come first, NaN last."""
     sizes = _sizes(job)
     coordinates = coordinates_of(job)
     with hdf5.open_to_fill(cube) as file, hdf5.hdf5_calls():

@@ -25,12 +25,12 @@ def is_zarr(path: Path) -> bool:
 
 
 def _target(path: Path) -> Path:
-    """Where a link leads; and absolute, since workers start in other folders."""
+    """Return the absolute path that any links lead to, since workers start in other folders."""
     return Path(os.path.realpath(path))
 
 
 def _overlap(output: Path, source: Path) -> bool:
-    """Whether they are one file, or either is a folder that holds the other."""
+    """Return whether two paths are one file, or either is a folder that holds the other."""
     if output.exists() and output.samefile(source):
         return True
     return _target(source) in _target(output).parents or _target(output) in _target(source).parents
@@ -74,7 +74,7 @@ def _sync(path: Path) -> None:
 
 
 def publish(made: Path, path: Path, *, overwrite: bool) -> None:
-    """Give a finished file or store its name, in one step that outlasts a power cut."""
+    """Give a finished file or store its name, by one operation that outlasts a power cut."""
     for entry in (*made.rglob("*"), made):
         _sync(entry)
     path = _target(path)
@@ -129,7 +129,7 @@ def bytes_staged(path: Path) -> int:
 
 @contextmanager
 def staging_folder(path: Path) -> Iterator[Path]:
-    """`PATH.partial`, held against other runs."""
+    """Yield the folder `PATH.partial`, which is held against other runs meanwhile."""
     folder = _folder_of(path)
     with suppress(OSError):  # making the folder will name the cause
         if any(folder.iterdir()) and not any(folder.glob("gridprop*")):
@@ -146,7 +146,7 @@ def clear(folder: Path, keep: Iterable[Path] = ()) -> None:
 
 @contextmanager
 def whole_or_nothing(path: Path, *, overwrite: bool, inputs: Iterable[Path] = ()) -> Iterator[Path]:
-    """A path to write to, which becomes `path` if the block ends well."""
+    """Yield a path to write to, which becomes `path` if the block ends well."""
     check_output(path, overwrite=overwrite, inputs=inputs)
     with staging_folder(path) as folder:
         # A stopped run of a job may have left tiles here. They stay unless this output is made.

@@ -38,7 +38,7 @@ def _warn(message: str) -> None:
 
 
 def _netcdf_value(value: Any) -> Any:
-    """Raises ValueError unless it is text, a number or a flat list of one or the other."""
+    """Return a value as NetCDF holds it, or raise ValueError if it is no text, number or list."""
     if isinstance(value, list | tuple) and len({isinstance(each, str) for each in value}) > 1:
         raise ValueError
     array = np.asarray(value)
@@ -74,7 +74,7 @@ def _netcdf_attributes(attributes: Attributes, owner: str) -> Attributes:
 
 
 def _json_value(value: Any) -> Any:
-    """Raises TypeError if JSON cannot hold it."""
+    """Return a value as JSON holds it, or raise TypeError if it cannot."""
     if isinstance(value, np.ndarray | np.generic) and value.dtype.kind not in "mM":
         value = value.tolist()
     if isinstance(value, Mapping):
@@ -127,7 +127,7 @@ def _checked(
 
 
 def for_netcdf(header: Header) -> Header:
-    """The header with its attributes as NetCDF holds them."""
+    """Return the header with its attributes as NetCDF holds them."""
     for each in (*header.coordinates.values(), *header.variables.values()):
         for name in each.sizes if isinstance(each, Blank) else each.dimensions:
             _check_name("dimension", name, NOT_A_NETCDF_NAME, "NetCDF")
@@ -135,5 +135,5 @@ def for_netcdf(header: Header) -> Header:
 
 
 def for_zarr(header: Header) -> Header:
-    """The header with its attributes as Zarr holds them."""
+    """Return the header with its attributes as Zarr holds them."""
     return _checked(header, "Zarr", NOT_A_ZARR_NAME, _zarr_attributes)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 @dataclass
 class Store(ABC):
-    """A cube in the making. It is sent to the workers, which call `encode` alone."""
+    """A store is a cube in the making. It is sent to the workers, which call only `encode`."""
 
     path: Path
     layout: Layout
@@ -37,7 +37,10 @@ class Store(ABC):
     def encode(
         self, tile: Tile, arrays: dict[str, Array], part: int = 0, parts: int = 1
     ) -> list[Any]:
-        """What of writing can be done in parallel. The lists of all the parts are joined."""
+        """Do the part of writing a tile that workers can do at once, and return items for `add`.
+
+        The work may be split into `parts`, whose lists are then joined.
+        """
 
     @abstractmethod
     def add(self, tile: Tile, encoded: list[Any]) -> None:
@@ -52,13 +55,13 @@ class Store(ABC):
 
     @abstractmethod
     def put(self, name: str, values: Array) -> None:
-        """A whole result, of which no tile has a part."""
+        """Write the whole of a result that has been joined from the tiles."""
 
     @abstractmethod
     def salvage(
         self, old_path: Path, receipts: Mapping[Tile, Any]
     ) -> Iterator[tuple[Tile, list[Any]]]:
-        """What `encode` gave in an earlier run, for each tile that is undamaged.
+        """Yield each undamaged tile of an earlier run, with what `encode` gave for it.
 
         When the next is asked for, the last one's room is given back to the disk.
         """

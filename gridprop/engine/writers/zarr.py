@@ -125,4 +125,4 @@ class ZarrStore(Store):
         consolidate(self.path)
 
     def abandon(self) -> None:
-        """Nothing is held open."""
+        """Do nothing, since no file is held open."""
