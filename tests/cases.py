@@ -1,5 +1,6 @@
 """Inputs and comparisons that several test files share."""
 
+import io
 import os
 import time
 from pathlib import Path
@@ -175,3 +176,9 @@ def cf_messages(path):
         if r.value is False or (isinstance(r.value, tuple) and r.value[0] < r.value[1])
     ]
     return [*errors, *(message for result in failed for message in result.msgs)]
+
+
+def table_of(result):
+    """Return the table that a command printed, which must have succeeded."""
+    assert result.status == 0, result.err
+    return pd.read_csv(io.StringIO(result.out))

@@ -108,9 +108,9 @@ def reference():
 
 
 @pytest.fixture
-def faults(tmp_path):
-    """Our small inputs that once went wrong, in the working folder of `cli`."""
-    return shutil.copytree(ROOT / "tests/reference/faults", tmp_path, dirs_exist_ok=True)
+def samples(request, tmp_path):
+    """Copy the folder `inputs` beside the test to the working folder of `cli`, and return that."""
+    return shutil.copytree(request.path.parent / "inputs", tmp_path, dirs_exist_ok=True)
 
 
 def instruction_sets():

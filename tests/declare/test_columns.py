@@ -34,7 +34,7 @@ def test_a_column_whose_meaning_is_certain_is_used(column):
 @pytest.mark.parametrize(
     ("name", "meant"), [("antenna", "tx_antenna"), ("mode", "system"), ("ERP", "power_kw")]
 )
-def test_a_doubtful_column_gets_a_warning_and_the_defaults(cli, tmp_path, name, meant):
+def test_a_doubtful_column_gets_a_warning_and_the_desamples(cli, tmp_path, name, meant):
     (tmp_path / "in.csv").write_text(f"rx,{name}\nFN31,x\n")
     said = cli("points", "hf", "in.csv", *SET).err
     assert f"Did you mean '{meant}'" in said
@@ -96,7 +96,7 @@ def test_an_hour_of_four_digits_has_minutes():
     assert zenith[0] == zenith[1] != zenith[2] == zenith[3]
 
 
-def test_our_own_output_is_read_again(cli, faults):
+def test_our_own_output_is_read_again(cli, samples):
     assert cli("points", "hf", "southern_site.csv", *SET, "-o", "once.csv").status == 0
     assert cli("points", "hf", "once.csv", *SET, "-o", "twice.csv").status == 0
     twice = pd.read_csv("twice.csv")
@@ -129,8 +129,8 @@ def test_other_kinds_of_table(tmp_path):
         gridprop.points("hf", 5)
 
 
-def test_a_path_by_azimuth_and_elevation(faults, backend):
-    rows = pd.read_csv(faults / "az_el.csv")
+def test_a_path_by_azimuth_and_elevation(samples, backend):
+    rows = pd.read_csv(samples / "az_el.csv")
     got = gridprop.points("satellite", rows, backend=backend, **SKY)
     np.testing.assert_allclose(got[["tec", "elevation"]], [[23.03, 27], [69.86, 5]], atol=0.03)
     aim = {"site": "JO22", "azimuth": 100, "elevation": 20, "height_km": [0, 400]}
@@ -138,10 +138,10 @@ def test_a_path_by_azimuth_and_elevation(faults, backend):
     np.testing.assert_allclose(cube.elevation, 20, atol=0.01)
 
 
-def test_an_elevation_alone_passes_through(faults):
+def test_an_elevation_alone_passes_through(samples):
     with pytest.warns(gridprop.GridpropWarning) as said:
         got = gridprop.points(
-            "satellite", pd.read_csv(faults / "az_el.csv").drop(columns="azimuth"), **SKY
+            "satellite", pd.read_csv(samples / "az_el.csv").drop(columns="azimuth"), **SKY
         )
     assert "height_km" in str(said[0].message)
     np.testing.assert_allclose(got.tec, 14.73, atol=0.01)
@@ -182,10 +182,10 @@ def test_rows_that_differ_are_computed_together_as_they_are_alone(
     assert not together.iloc[:, 1:].duplicated().any()
 
 
-def test_a_closed_band_looks_closed(faults, backend):
+def test_a_closed_band_looks_closed(samples, backend):
     names = "ocr,supported_reliability,best_frequency"
     got = gridprop.points(
-        "hf", faults / "ten_metres_at_night.csv", variables=names, backend=backend
+        "hf", samples / "ten_metres_at_night.csv", variables=names, backend=backend
     )
     assert got.ocr[0] == pytest.approx(84, abs=1)
     assert (got.supported_reliability == 0).all()

@@ -38,3 +38,18 @@ def test_reception_and_area():
 def test_only_differences_matter(shift):
     moved = {name: np.add(EXAMPLE[name], shift) for name in ("signal_db", "interferer_db")}
     assert p842.compatibility(**EXAMPLE | moved) == pytest.approx(p842.compatibility(**EXAMPLE))
+
+
+def test_interferers_lie_along_the_first_axis():
+    """By hand, −80 − (−100 + 17) is 3 dB. The second interferer is 65 dB weaker."""
+    found = p842.compatibility(
+        signal_db=[-80, -80],
+        upper_decile_db=5,
+        lower_decile_db=5,
+        bcr_percent=90,
+        interferer_db=[[-100, -100], [-130, -130]],
+        protection_db=[17, -18],
+        interferer_upper_db=5,
+        interferer_lower_db=5,
+    )
+    np.testing.assert_allclose(found[0], [3.0, 3.0], atol=0.01)

@@ -34,7 +34,7 @@ SETTINGS = [
     ("lfmf", {"frequency_khz": 200}),
     ("lfmf", WHEN | {"tx_pattern": [[0, 0], [180, -9]], "tx_sea_km": 1, "tx_land_km": 9}),
 ]
-SUNSPOTS = ROOT / "tests/findings/inputs/SW-made-up.csv"
+SUNSPOTS = ROOT / "tests/products/solar/inputs/SW-made-up.csv"
 # By an input's name, or by what follows its tx_ or rx_. Of a tuple, any one may tell.
 CHANGES = {
     "lat": 20, "lon": 9, "tx": "IN70", "rx": "KP20", "site": "KP20", "long_path": True,

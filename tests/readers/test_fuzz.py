@@ -11,7 +11,6 @@ import signal
 import time
 import traceback
 from contextlib import contextmanager, suppress
-from pathlib import Path
 
 import pytest
 from cases import ROOT, TYPE_11
@@ -53,7 +52,7 @@ WRITTEN = {
         for name in ARRAY_NAMES.values()
     ),
 }
-# Samples are in inputs/, in configs/, or above.
+# Samples are in the tests' folders named inputs, in configs/, or above.
 PARSERS = {
     "soundings": (read_soundings, "igra2_no_heights.txt sounding.csv"),
     "solar": (read_solar_file, "sunspots_cut.txt SW-made-up.csv swpc.json"),
@@ -111,7 +110,7 @@ def capped():
 @pytest.mark.filterwarnings("ignore::gridprop.errors.GridpropWarning")
 @pytest.mark.parametrize("parser", PARSERS)
 def test_a_damaged_file_is_read_or_refused(parser, tmp_path):
-    for folder in (Path(__file__).parent / "inputs", ROOT / "configs"):
+    for folder in (*ROOT.glob("tests/**/inputs"), ROOT / "configs"):
         shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
     for name, text in WRITTEN.items():
         (tmp_path / name).write_text(text)
@@ -141,7 +140,7 @@ def test_a_damaged_file_is_read_or_refused(parser, tmp_path):
 
 @pytest.mark.parametrize("read", [read_transmitter_table, read_region, read_season])
 def test_a_zip_of_a_version_that_never_was(read, tmp_path):
-    content = bytearray((Path(__file__).parent / "inputs/merged.xlsx").read_bytes())
+    content = bytearray((ROOT / "tests/products/network/inputs/merged.xlsx").read_bytes())
     content[content.index(b"PK\1\2") + 6] = 123
     (tmp_path / "damaged.zip").write_bytes(content)
     with pytest.raises(InputError, match="is a damaged zip"):

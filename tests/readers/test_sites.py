@@ -21,3 +21,18 @@ from gridprop.readers.sites import to_site
 )
 def test_sites(text, site):
     assert to_site(text) == (site and pytest.approx(site))
+
+
+@pytest.mark.parametrize(
+    ("text", "site"),
+    [
+        ("521625N0024942W", (52.2736, -2.8283)),
+        ("1746S06311W", (-17.7667, -63.1833)),
+        ("41 30 N 73 00 W", (41.5, -73.0)),
+        ("40 45 N   73 58 W", (40.75, -73.9667)),
+        ("52 04 30 E", None),
+    ],
+)
+def test_sites_of_station_lists(text, site):
+    """By hand, each is degrees + minutes / 60 + seconds / 3600."""
+    assert to_site(text) == (site and pytest.approx(site, abs=1e-4))

@@ -25,20 +25,6 @@ def test_single_values_and_steps_that_overshoot():
     assert frequencies(np.arange(2, 30.1, 0.1)) == [tenths / 10 for tenths in range(20, 301)]
 
 
-def test_a_time_stamp_is_a_date_and_a_forecast_is_read(faults, monkeypatch):
-    monkeypatch.setenv("HOME", str(faults))
-    when = {"date": pd.Timestamp("2021-03-04 05:00"), "sunspot_file": "~/KFprediCM.txt", "hour": 0}
-    gridprop.write(gridprop.cube("ionosphere", gridprop.Grid(90), **when), "~/out.nc")
-    assert xr.load_dataset(faults / "out.nc").sunspots_v2.item() == 22.5
-
-
-def test_unsmoothed_sunspots_are_refused_under_any_name(refused, faults):
-    (faults / "SN_m_tot_V2.0.txt").rename(faults / "spots.txt")
-    job = faults / "unsmoothed.toml"
-    job.write_text(job.read_text().replace("SN_m_tot_V2.0", "spots"))
-    assert "SN_ms_tot" in refused("run", job)
-
-
 def test_numbers_that_toml_forbids(cli, tmp_path):
     lines = "month = 03\nhour = [00, 06, 1200]\nfrequency_mhz = [\n07.1, 14.,\n]\npower_kw = .1\n"
     (tmp_path / "job.toml").write_text(JOB + lines.replace("1200", "0900"))

@@ -10,15 +10,15 @@ from cases import SMALL_INPUTS, TYPE_11, write_job
 import gridprop
 
 
-def test_no_file_that_is_read_is_replaced(cli, refused, faults):
+def test_no_file_that_is_read_is_replaced(cli, refused, samples):
     assert cli("run", "make_atlas.toml", "-o", "atlas.nc").status == 0
     assert "an input too" in refused("run", "uses_atlas.toml", "-o", "atlas.nc", "--overwrite")
     cube = gridprop.cube("hf", gridprop.Grid(60), atlas="atlas.nc", **SMALL_INPUTS | {"month": 3})
     for each in (cube, cube.snr.isel(hour=0) + 1):
         with pytest.raises(gridprop.InputError, match="an input too"):
             gridprop.write(each, "atlas.nc", overwrite=True)
-    (faults / "whip").write_text(TYPE_11)
-    (faults / "in.csv").write_text(
+    (samples / "whip").write_text(TYPE_11)
+    (samples / "in.csv").write_text(
         "tx,rx,month,hour,r12,frequency_mhz,tx_antenna\nJO22,JN61,1,1,1,7,whip"
     )
     assert "an input too" in refused("points", "hf", "in.csv", "-o", "whip", "--overwrite")
@@ -33,7 +33,7 @@ def test_replacing_keeps_a_link_and_a_mode(cli, tmp_path):
     assert "snr" in xr.load_dataset("real.nc")
 
 
-def test_a_suffix_does_not_lie(cli, refused, faults):
+def test_a_suffix_does_not_lie(cli, refused, samples):
     assert "gridprop export" in refused("run", "one_map.toml", "-o", "m.tif")
     assert ".csv" in refused("points", "ionosphere", "foes.csv", "-o", "out.xlsx")
     assert cli("run", "one_map.toml", "-o", "m.v2").status == 0

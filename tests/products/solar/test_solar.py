@@ -49,7 +49,7 @@ def test_a_time_stamp_gives_the_hour(stamps):
     np.testing.assert_allclose(got.snr, expected.snr, atol=1e-3)
 
 
-def test_what_the_user_gives_wins(faults):
+def test_what_the_user_gives_wins(samples):
     plain = gridprop.points("hf", CIRCUIT).snr[0]
     for more in ({"date": "not known"}, {"f107": 999}, {"sunspot_factor": "x"}):
         assert gridprop.points("hf", CIRCUIT | more, keep=list(more)).snr[0] == plain
@@ -58,7 +58,7 @@ def test_what_the_user_gives_wins(faults):
     }
     assert gridprop.points("hf", dated).snr[0] == pytest.approx(plain)
     assert gridprop.cube("hf", **dated).snr.values.item() == pytest.approx(plain, abs=1e-3)
-    own = {"sunspot_file": faults / "KFprediCM.txt", "sunspot_factor": 0.7, "hour": 0}
+    own = {"sunspot_file": samples / "KFprediCM.txt", "sunspot_factor": 0.7, "hour": 0}
     assert gridprop.points("hf", {"date": "2021-03"}, **PATH | own).r12[0] == pytest.approx(
         0.7 * 22.5
     )

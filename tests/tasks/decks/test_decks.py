@@ -298,11 +298,12 @@ def test_a_mangled_deck_is_read_or_refused(tmp_path, extra, start, length):
 
 
 @pytest.mark.parametrize("name", ["circuit", "rpt_sirxx"])
-def test_the_drop_in_has_the_programs_habits(faults, name, monkeypatch):
-    monkeypatch.chdir(faults)
-    (faults / "report").write_text("the last request's")
+def test_the_drop_in_has_the_programs_habits(samples, name, monkeypatch):
+    """The expected reports were written by ITURHFProp 14.2."""
+    monkeypatch.chdir(samples)
+    (samples / "report").write_text("the last request's")
     assert drop_in(["-s", "-c", "-t", f"{name}.in", "report"]) == 0
-    assert (faults / "report").read_text() == (faults / f"{name}.csv").read_text()
+    assert (samples / "report").read_text() == (samples / f"{name}.csv").read_text()
     assert drop_in(["-s", f"{name}.in", f"{name}.in"]) == 2
 
 

@@ -36,7 +36,7 @@ def cube(cli):
     )
 
 
-def test_a_cube_says_where_it_is(cli, faults):
+def test_a_cube_says_where_it_is(cli, samples):
     assert cli("run", "one_map.toml").status == 0
     assert xr.load_dataset("one_map.nc").field_strength.rio.crs.to_epsg() == 4326
     assert small_cube().snr.rio.crs.to_epsg() == 4326

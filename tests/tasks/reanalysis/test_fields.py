@@ -10,10 +10,10 @@ from gridprop.readers.netcdf_classic import stated_length
 
 
 @pytest.fixture
-def monthly(cli, faults):
+def monthly(cli, samples):
     def run(file):
-        text = (faults / "cut3u.toml").read_text().replace("'cut3u.nc'", repr(file))
-        (faults / "job.toml").write_text(text)
+        text = (samples / "cut3u.toml").read_text().replace("'cut3u.nc'", repr(file))
+        (samples / "job.toml").write_text(text)
         result = cli("run", "job.toml", "--overwrite")
         assert result.status == 0, result.err
         return xr.load_dataset("job.nc").n
@@ -21,7 +21,7 @@ def monthly(cli, faults):
     return run
 
 
-def test_a_file_cut_short_and_a_zip(refused, faults):
+def test_a_file_cut_short_and_a_zip(refused, samples):
     assert "incomplete" in refused("run", "cut3u.toml")
     with zipfile.ZipFile("cut3u.nc", "w") as archive:
         archive.write("whole_of_cut3u.nc")
@@ -30,11 +30,11 @@ def test_a_file_cut_short_and_a_zip(refused, faults):
 
 @pytest.mark.parametrize("form", ["NETCDF3_CLASSIC", "NETCDF3_64BIT", "NETCDF3_64BIT_DATA"])
 @pytest.mark.parametrize("unlimited", [[], ["time"]])
-def test_the_header_states_the_length(faults, form, unlimited):
-    fields = xr.load_dataset(faults / "whole_of_cut3u.nc", decode_times=False)
-    fields.to_netcdf(faults / "x.nc", format=form, engine="netcdf4", unlimited_dims=unlimited)
-    with (faults / "x.nc").open("rb") as file:
-        assert 0 <= (faults / "x.nc").stat().st_size - stated_length(file) < 4
+def test_the_header_states_the_length(samples, form, unlimited):
+    fields = xr.load_dataset(samples / "whole_of_cut3u.nc", decode_times=False)
+    fields.to_netcdf(samples / "x.nc", format=form, engine="netcdf4", unlimited_dims=unlimited)
+    with (samples / "x.nc").open("rb") as file:
+        assert 0 <= (samples / "x.nc").stat().st_size - stated_length(file) < 4
 
 
 def test_final_and_preliminary_data_are_merged(monthly):
