@@ -2,6 +2,8 @@
 
 import difflib
 import importlib.util
+import inspect
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -24,6 +26,20 @@ class UnusedColumnsWarning(GridpropWarning):
     """A table has columns that are not inputs, and are not marked as passing through."""
 
 
+def warn(message: str, category: type[Warning] = GridpropWarning) -> None:
+    """Issue a warning that points at the line from which gridprop was called.
+
+    That line is the caller of the package's outermost frame, because frames of libraries such as
+    contextlib and dask may lie between those of the package.
+    """
+    frame, level, callers_level = inspect.currentframe(), 1, 2
+    while frame is not None:
+        if str(frame.f_globals.get("__name__")).partition(".")[0] == "gridprop":
+            callers_level = level + 1
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=callers_level)
+
+
 def counted(count: int, noun: str) -> str:
     """Return a count with its noun, as in "1 tile" or "1,200 tiles"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
@@ -36,7 +52,7 @@ def close_match(word: str, known: Iterable[str]) -> str | None:
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """A closing sentence for a message about an unknown word."""
+    """Return a closing sentence for a message about an unknown word."""
     names = list(known)
     typed = word.lower()
     close = close_match(word, names)
@@ -54,7 +70,7 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
 
 
 def require_extra(package: str, *, extra: str, purpose: str) -> Path:
-    """The folder of an optional package, found without importing it."""
+    """Return the folder of an optional package, without importing the package."""
     spec = importlib.util.find_spec(package)
     if spec is None or spec.origin is None:
         raise MissingExtraError(
