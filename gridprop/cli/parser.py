@@ -89,6 +89,12 @@ def _add_settings(command: argparse.ArgumentParser, description: str) -> None:
     )
 
 
+def _add_encoding(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--encoding", help="of the text files that are not Unicode or Western European, as cp1251"
+    )
+
+
 def settings(arguments: argparse.Namespace) -> dict[str, str]:
     if bare := [setting for setting in arguments.set if "=" not in setting]:
         raise InputError(f"--set {bare[0]} must have the form INPUT=VALUE.")
@@ -102,6 +108,10 @@ def _run(command: argparse.ArgumentParser) -> None:
     command.add_argument("job", type=_path, metavar="JOB.toml")
     _add_output(command, "OUT.nc, OUT.zarr or OUT.csv; by default JOB.nc, here")
     _add_settings(command, "an input in place of the job's: a value, or a list such as [1, 2]")
+    command.add_argument(
+        "--step", metavar="DEGREES", help="the grid's spacing, in place of the job's"
+    )
+    _add_encoding(command)
     command.add_argument(
         "--sort-by",
         action="append",
@@ -126,11 +136,13 @@ def _points(command: argparse.ArgumentParser) -> None:
     _add_output(command, "OUT.csv; by default standard output")
     command.add_argument("--variables", metavar="A,B", help="the results to add, or all")
     command.add_argument("--method", help=f"for hf: {METHODS}")
-    _add_settings(command, "an input for every row")
+    _add_settings(
+        command, "an input for every row; a list such as [1, 2] gives a row for each value"
+    )
     command.add_argument(
         "--keep", default="", metavar="A,B", help="columns that pass through without a warning"
     )
-    command.add_argument("--encoding", help="of IN.csv, if it is not Unicode or Western European")
+    _add_encoding(command)
     _add_backend(command)
 
 

@@ -1,20 +1,25 @@
-"""gridprop points"""
+"""The command `gridprop points`."""
 
 import sys
 from argparse import Namespace
 
 from gridprop.cli.output import text_output
 from gridprop.cli.parser import settings
+from gridprop.cli.values import inputs_for_all_rows
 from gridprop.declare.columns import defaults_text
 from gridprop.engine.runs.table_file import compute_csv
 from gridprop.engine.writers.origin import write_marks_beside
 from gridprop.products import product_named
+from gridprop.readers.stated_encoding import reading_in
 
 
 def main(arguments: Namespace) -> None:
-    constants = {"method": arguments.method} | settings(arguments)
     product = product_named(arguments.product)
-    with text_output(arguments.output, overwrite=arguments.overwrite) as output:
+    with (
+        reading_in(arguments.encoding),
+        text_output(arguments.output, overwrite=arguments.overwrite) as output,
+    ):
+        constants = {"method": arguments.method} | inputs_for_all_rows(product, settings(arguments))
         table = compute_csv(
             product,
             arguments.table,

@@ -1,4 +1,4 @@
-"""gridprop run"""
+"""The command `gridprop run`."""
 
 import logging
 import sys
@@ -14,13 +14,14 @@ from gridprop.cli.values import typed_inputs
 from gridprop.engine.drivers.labels import cube_attributes, first_forecast
 from gridprop.engine.drivers.progress import progress_bar
 from gridprop.engine.jobs.job import Job
-from gridprop.engine.jobs.job_file import JobFile
+from gridprop.engine.jobs.job_file import JobFile, keyed
 from gridprop.engine.runs.estimates import describe_bytes
 from gridprop.engine.runs.run import Run
 from gridprop.engine.writers.origin import write_marks_beside
 from gridprop.engine.writers.staging import check_output
 from gridprop.errors import InputError, counted
 from gridprop.products import product_named
+from gridprop.readers.stated_encoding import reading_in
 
 
 def _forecasts(job: Job) -> list[str]:
@@ -70,8 +71,8 @@ def _run_reanalysis(file: JobFile, output: Path, arguments: Namespace) -> None:
     from gridprop.engine.writers.dataset import write_dataset
     from gridprop.tasks.reanalysis.climatology import climatology
 
-    if arguments.set or arguments.sort_by:
-        raise InputError("--set and --sort-by are not for a reanalysis job.")
+    if arguments.set or arguments.sort_by or arguments.step:
+        raise InputError("--step, --set and --sort-by are not for a reanalysis job.")
     check_backend_name(arguments.backend, "A reanalysis job")
     result = climatology(file)
     check_output(output, overwrite=arguments.overwrite or arguments.dry_run)
@@ -91,7 +92,20 @@ def _run_reanalysis(file: JobFile, output: Path, arguments: Namespace) -> None:
         print(f"Wrote {output}: {sizes}.", file=sys.stderr)
 
 
+def _with_spacing(file: JobFile, degrees: str | None) -> JobFile:
+    """Return the job with another grid spacing. The grid keeps its bounds."""
+    if degrees is None:
+        return file
+    grid = keyed(file.settings.get("grid", {}), "grid") | {"step": degrees}
+    return replace(file, settings=file.settings | {"grid": grid})
+
+
 def main(arguments: Namespace) -> None:
+    with reading_in(arguments.encoding):
+        _run(arguments)
+
+
+def _run(arguments: Namespace) -> None:
     # These would log a lost scheduler with tracebacks, and we say so in a line.
     for name in ("distributed.client", "distributed.batched"):
         logging.getLogger(name).addFilter(lambda record: not record.exc_info)
@@ -106,6 +120,7 @@ def main(arguments: Namespace) -> None:
         return
     if arguments.scheduler and arguments.workers:
         raise InputError("Give --workers or --scheduler, not both: a cluster has its own workers.")
+    file = _with_spacing(file, arguments.step)
     job = file.job(typed_inputs(product_named(file.settings["product"]), settings(arguments)))
     run = Run(
         replace(job, precision="float32") if output.suffix.lower() == ".csv" else job,

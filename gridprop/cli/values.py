@@ -1,4 +1,4 @@
-"""The values of `gridprop run --set`, as a job file would have them."""
+"""The values of `--set`, as a job file would have them."""
 
 import os
 import re
@@ -7,10 +7,23 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from gridprop.declare.inputs import Input
 from gridprop.declare.product import Product
-from gridprop.engine.jobs.dimensions import CASES
+from gridprop.engine.jobs.dimensions import CASES, is_one_value
 from gridprop.errors import InputError
 from gridprop.readers.text import check_digits, to_key
+
+# Each of these could be one number with a comma in it, as well as a list.
+ONE_NUMBER_OR_SEVERAL = re.compile(
+    r"""[-+]?(
+        \d+,\d+                           # 2,5 and 1,500
+        | \d{1,3}(,\d{3})+\.\d+            # 1,500.0
+        | \d{1,3}([. ]\d{3})+,\d+          # 1.500,5
+        | \d{1,3}(,\d{3})*,0\d\d(,\d{3})*  # 1,000,000
+    )([eE][-+]?\d+)?\s*[^\d,]*             # and a unit, as in 1,500 W
+    """,
+    re.VERBOSE,
+)
 
 
 def _single(text: str) -> Any:
@@ -28,7 +41,24 @@ def _as_typed(value: Any) -> Any:
     return _single(value) if isinstance(value, str) else value
 
 
-def _value(name: str, text: str, *, takes_list: bool) -> Any:
+def _split_at_commas(declared: Input, text: str) -> Any:
+    """Return the values of a list that has no brackets, unless its commas are within a value."""
+    for item in re.split(r",\s+", text):
+        if ONE_NUMBER_OR_SEVERAL.fullmatch(item):
+            raise InputError(
+                f"--set {declared.name}={text} may be one number or two. Write one number with "
+                f"a decimal point and no comma, or a list in brackets: [{text}]."
+            )
+    parts = [_single(each) for each in text.split(",")]
+    # The antenna HR 4/4/0,5 is one value, whereas the names A,B are two.
+    is_whole = is_one_value(declared, text, Path()) and not all(
+        is_one_value(declared, part, Path()) for part in parts
+    )
+    return _single(text) if is_whole else parts
+
+
+def _value(name: str, text: str, declared: Input | None) -> Any:
+    """Return one value, a list or a range. `cases` has no declaration."""
     check_digits(f"--set {name}", text)
     text = text.strip()
     if text.startswith(("[", "{")):
@@ -40,21 +70,29 @@ def _value(name: str, text: str, *, takes_list: bool) -> Any:
                     f"--set {name}={text[:60]} is neither a list, as [1, 2], nor a range, as "
                     "{start=0, stop=350, step=10}."
                 ) from None
-            return [_single(each) for each in text[1:-1].split(",")]  # its text lacks quotes
-    if takes_list or "," not in text or os.path.exists(text):  # noqa: PTH110
+            return [_single(each) for each in text[1:-1].split(",")]  # Its texts lack quotes.
+    is_file = os.path.exists(text)  # noqa: PTH110
+    if not declared or declared.kind.takes_list or "," not in text or is_file:
         return _single(text)
-    if re.fullmatch(r"[-+]?\d+,\d+", text):
-        raise InputError(
-            f"--set {name}={text} may be one number or two. "
-            f"Write {text.replace(',', '.')} or [{text}]."
-        )
-    return [_single(each) for each in text.split(",")]
+    return _split_at_commas(declared, text)
 
 
 def typed_inputs(product: Product[Any], settings: Mapping[str, str]) -> dict[str, Any]:
+    """Return the inputs that `run --set` gives."""
     inputs = {}
     for typed, text in settings.items():
         declared = None if to_key(typed) == CASES else product.input_named(typed)
         name = declared.name if declared else CASES
-        inputs[name] = _value(name, text, takes_list=not declared or declared.kind.takes_list)
+        inputs[name] = _value(name, text, declared)
+    return inputs
+
+
+def inputs_for_all_rows(product: Product[Any], settings: Mapping[str, str]) -> dict[str, Any]:
+    """Return the inputs that `points --set` gives. What can be one value, as 14,1, is one."""
+    inputs = {}
+    for typed, text in settings.items():
+        declared = product.input_named(typed)
+        may_be_several = "," in text or text.lstrip().startswith(("[", "{"))
+        is_several = may_be_several and not is_one_value(declared, text, Path())
+        inputs[declared.name] = _value(declared.name, text, declared) if is_several else text
     return inputs

@@ -3,32 +3,36 @@
 import difflib
 import re
 import warnings
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from gridprop.declare.form import Form
 from gridprop.declare.inputs import REQUIRED, Input
-from gridprop.declare.kinds import Number, Scaled
+from gridprop.declare.kinds import Number
+from gridprop.declare.units import (
+    UNIT_BY_HEADING,
+    UNIT_WORDS,
+    Converted,
+    headings_like,
+    unit_named_in,
+)
 from gridprop.errors import InputError, UnusedColumnsWarning
 from gridprop.readers.text import to_key
 
-# Other spellings of a word in an input's name, and of whole names, whose meaning is certain.
+# These other spellings, of a word in an input's name or of a whole name, have a certain meaning.
 WORDS = {"latitude": "lat", "longitude": "lon", "lng": "lon", "freq": "frequency", "watts": "w"}
 WORDS |= {"transmitter": "tx", "receiver": "rx", "pwr": "power", "ant": "antenna"}
 NAMES = {"w": "power_w", "kw": "power_kw", "tx_power_kw": "power_kw", "tx_power_w": "power_w"}
 NAMES |= {"tx_w": "power_w", "tx_kw": "power_kw", "mhz": "frequency_mhz", "khz": "frequency_khz"}
 NAMES |= {"hour_ut": "hour", "hour_utc": "hour", "utc_hour": "hour", "bw_hz": "bandwidth_hz"}
+NAMES |= {"tx_power_dbm": "power_dbm", "tx_power_dbw": "power_dbw"}
+NAMES |= {"tx_dbm": "power_dbm", "tx_dbw": "power_dbw"}
 HEMISPHERES = ("ns", "n_s", "n/s", "ew", "e_w", "e/w", "hemisphere")
-# A column may give an input that is required in another unit, with the size of that unit.
-OTHER_UNITS = {
-    "frequency_khz": ("frequency_mhz", "kHz", 1e-3),
-    "frequency_mhz": ("frequency_khz", "MHz", 1e3),
-}
 PASSING_MARK = "_"
-ADDED_BY_LIBRARIES = ("", "index", "crs")  # as a DataFrame or a cube becomes a table
+ADDED_BY_LIBRARIES = ("", "index", "crs")  # A DataFrame or a cube adds these to a table.
 MOST_NAMED = 50
-# Words that hint at an input, but leave its unit, its end or its meaning open.
+# These words hint at an input, but leave its unit, its end or its meaning open.
 HINTS = {
     "power": "power_kw", "w": "power_kw", "kw": "power_kw", "dbw": "power_kw", "dbm": "power_kw",
     "erp": "power_kw", "eirp": "power_kw", "emrp": "power_kw",
@@ -45,6 +49,7 @@ HINTS = {
 
 
 def respelt(name: str) -> str:
+    """Return a heading in the spelling of the inputs, as `tx_lat` for `TX Latitude (deg)`."""
     name = re.sub(r"(?<=[A-Za-z][a-z])(?=[A-Z])", " ", name)  # TxPower, but not kHz
     words = to_key(re.sub(r"[\[/]", "(", name).replace("]", ")")).removesuffix("_deg").split("_")
     key = "_".join(WORDS.get(word, word) for word in words)
@@ -52,17 +57,23 @@ def respelt(name: str) -> str:
 
 
 class KnownNames(list[str]):
-    """A product's inputs, which also holds their other spellings."""
+    """A list of a product's inputs, in which their other spellings are found too."""
 
     def __contains__(self, name: object) -> bool:
         key = respelt(str(name))
-        return super().__contains__(key) or key in ("lat", "lon", *OTHER_UNITS)
+        return super().__contains__(key) or key in ("lat", "lon", *UNIT_BY_HEADING)
 
 
-def _is_set(form: Form[Any], name: str, given: Collection[str]) -> bool:
+def is_set(form: Form[Any], name: str, given: Collection[str]) -> bool:
+    """Return whether the input is given, or one that stands for it, or one that it stands for."""
     declared = form.input_by_name[name]
     settled = any(other in given for other in declared.stands_for)
     return name in given or settled or form.has_stand_in(name, given)
+
+
+def is_converted(name: str, heading: str) -> bool:
+    """Return whether a column with this heading gives the input in another unit than its own."""
+    return respelt(heading) in headings_like(name)
 
 
 def input_columns(
@@ -70,47 +81,65 @@ def input_columns(
     header: Sequence[str],
     constants: Collection[str],
     variables: Collection[str] | None,
+    *,
+    columns_override: bool = False,
 ) -> dict[str, int]:
-    """Where each input stands in the header."""
-    named = {*map(to_key, header), *constants}
+    """Return the position of each input in the header.
+
+    An input's own name comes first, then another spelling, then a `lat` or `lon` for the one
+    end that is still free, and then another unit.
+    """
     columns: dict[str, int] = {}
-    for i, name in enumerate(map(to_key, header)):
-        if (declared := form.input_by_name.get(name)) and declared.counts_as_column(
-            named, variables
-        ):
-            if name in columns or name in constants:
+    rivals = () if columns_override else constants
+
+    def counts(name: str, headings: Iterable[str]) -> bool:
+        declared = form.input_by_name.get(name)
+        named = {*headings, *constants, *columns}
+        return bool(declared and (columns_override or declared.counts_as_column(named, variables)))
+
+    keys, spellings = [*map(to_key, header)], [*map(respelt, header)]
+
+    def take(name: str, i: int, *, beside_stand_ins: bool = False) -> None:
+        is_taken = name in columns if beside_stand_ins else is_set(form, name, [*columns, *rivals])
+        if i not in columns.values() and not is_taken:
+            columns[name] = i
+
+    for i, name in enumerate(keys):
+        if counts(name, keys):
+            if name in columns or name in rivals:
                 again = "as another" if name in columns else "for all rows"
                 raise InputError(f"{name} is given twice: as a column, and {again}.")
             columns[name] = i
-    for ends_too in (False, True):
-        given = [*columns, *constants]
-        free = [end for end in form.places if not _is_set(form, f"{end}lat", given)]
-        for i, name in enumerate(map(respelt, header)):
-            if ends_too and name in ("lat", "lon") and len(free) == 1:
-                name = free[0] + name
-            declared = form.input_by_name.get(name)
-            given = [*columns, *constants]
-            usable = declared and declared.counts_as_column(
-                {*named, *given, *map(respelt, header)}, variables
-            )
-            if usable and i not in columns.values() and not _is_set(form, name, given):
-                columns[name] = i
-    for i, key in enumerate(map(respelt, header)):
-        declared = form.input_by_name.get(OTHER_UNITS[key][0]) if key in OTHER_UNITS else None
-        if declared and declared.default is REQUIRED and declared.name not in constants:
-            columns.setdefault(declared.name, i)
+    for i, name in enumerate(spellings):
+        if counts(name, keys + spellings):
+            take(name, i, beside_stand_ins=columns_override)  # Each case may fill another one.
+    free = [end for end in form.places if not is_set(form, f"{end}lat", [*columns, *constants])]
+    for i, name in enumerate(spellings):
+        if name in ("lat", "lon") and len(free) == 1 and counts(free[0] + name, keys + spellings):
+            take(free[0] + name, i)
+    for i, heading in enumerate(spellings):
+        for name in () if heading in form.input_by_name else headings_like(heading):
+            if counts(name, keys + spellings):
+                take(name, i)
     return columns
 
 
 def as_headed(declared: Input, heading: str) -> Input:
-    """In the unit that its column's heading says."""
-    name, unit, size = OTHER_UNITS.get(respelt(heading), ("", "", 1.0))
-    if name != declared.name or not isinstance(kind := declared.kind, Number):
+    """Return the input as it is read in the unit that its column's heading states."""
+    if not (is_converted(declared.name, heading) and isinstance(declared.kind, Number)):
         return declared
-    return replace(declared, kind=Scaled(unit, kind.low / size, kind.high / size, size=size))
+    own, typed = UNIT_BY_HEADING[declared.name], UNIT_BY_HEADING[respelt(heading)]
+    return replace(declared, kind=Converted.of(declared.kind, own, typed))
+
+
+def _fits_unit(form: Form[Any], key: str, name: str) -> bool:
+    """Return whether a column can take an input's name, with its numbers left as they are."""
+    stated, own = unit_named_in(key), form.input_by_name[name].kind.unit.lower()
+    return stated is None or stated == UNIT_WORDS.get(own.partition(" ")[0])
 
 
 def _meant(form: Form[Any], name: str, unset: Sequence[str]) -> str | None:
+    """Return the heading that an unused column may have been meant to have, in its own unit."""
     key = respelt(name)
     if key in unset:
         return key
@@ -121,13 +150,23 @@ def _meant(form: Form[Any], name: str, unset: Sequence[str]) -> str | None:
         hinted = [each.replace("tx_", "rx_") for each in hinted]
     stems = [each for each in unset if key in (each.rpartition("_")[0], each.partition("_")[2])]
     close = difflib.get_close_matches(key, unset, n=1, cutoff=0.85)
-    return next((each for each in (*close, *hinted, *stems) if each in unset), None)
+    for meant in (each for each in (*close, *hinted, *stems) if each in unset):
+        if _fits_unit(form, key, meant):
+            return meant
+        for heading in headings_like(meant):
+            if heading != key and unit_named_in(heading) == unit_named_in(key):
+                return heading
+    return None
 
 
 def _advice(form: Form[Any], name: str, unset: Sequence[str], given: Collection[str]) -> str:
     if to_key(name) in HEMISPHERES or re.search(r"(lat|lon)_[nsew]$", respelt(name)):
         return "Write the hemisphere with its coordinate, as in 73.79W."
     meant = _meant(form, name, unset)
+    if meant and headings_like(meant) and not unit_named_in(respelt(name)):
+        return (
+            f"Did you mean {meant!r}? In another unit, it is {' or '.join(headings_like(meant))}."
+        )
     if meant != to_key(name):
         return f"Did you mean {meant!r}?" if meant else ""
     if meant in ("azimuth", "elevation") and "sat_lat" not in given:
@@ -141,16 +180,17 @@ def warn_of_unused_columns(
     given: Collection[str],
     remedy: str,
     dated: Collection[str] = (),
+    *,
+    fate: str = "not used",
 ) -> bool:
-    """In one warning, with the defaults that were taken. Returns whether there were any.
+    """Name the unused columns and the defaults in one warning, and return whether there were any.
 
     `dated` are the inputs that a date gives, where a column of their own would win.
     """
     unused = [n for n in unused if not n.startswith(PASSING_MARK) and n not in ADDED_BY_LIBRARIES]
     if not unused:
         return False
-    unset = [name for name in form.input_by_name if not _is_set(form, name, given)]
-    fate = "only passed through" if form.result_names else "not used"
+    unset = [name for name in form.input_by_name if not is_set(form, name, given)]
     advice = {name: _advice(form, name, unset, given) for name in unused[:MOST_NAMED]}
     sentences = [f"The column {name!r} is {fate}. {text}" for name, text in advice.items() if text]
     if others := [repr(name) for name, text in advice.items() if not text]:
@@ -171,14 +211,14 @@ def defaults_taken(form: Form[Any], given: Collection[str]) -> dict[str, object]
     return {
         declared.name: declared.default
         for declared in form.inputs
-        if declared.default not in (None, REQUIRED) and not _is_set(form, declared.name, given)
+        if declared.default not in (None, REQUIRED) and not is_set(form, declared.name, given)
     }
 
 
 def numeric_columns(
     form: Form[Any], header: Sequence[str], columns: Mapping[str, int]
 ) -> dict[str, float]:
-    """As `DelimitedFile.numeric`."""
+    """Return the greatest possible value of each numeric column, by the key of its heading."""
     kinds = {
         to_key(header[i]): as_headed(form.input_by_name[name], header[i]).kind
         for name, i in columns.items()

@@ -11,6 +11,7 @@ import numpy as np
 
 from gridprop.declare.inputs import REQUIRED, Input, Inputs, Shape
 from gridprop.declare.kinds import parse_named
+from gridprop.declare.units import without_other_units
 from gridprop.errors import GridpropWarning, InputError, did_you_mean
 from gridprop.readers.text import to_key
 
@@ -41,9 +42,8 @@ class Form(Generic[Typed]):
     def input_named(self, name: str) -> Input:
         if declared := self.input_by_name.get(to_key(name)):
             return declared
-        raise InputError(
-            f"{self.name} has no input {name!r}. {did_you_mean(name, self.input_by_name)}"
-        )
+        hint = did_you_mean(name, without_other_units(to_key(name), self.input_by_name))
+        raise InputError(f"{self.name} has no input {name!r}. {hint}")
 
     def parse(self, name: str, value: Any, folder: Path = Path()) -> Any:
         """One value as the user gave it, for all the lanes."""

@@ -20,7 +20,7 @@ from gridprop.core.ranges import Range
 from gridprop.errors import InputError, did_you_mean
 from gridprop.readers.files import as_path, in_any_case
 from gridprop.readers.sites import to_angle
-from gridprop.readers.text import check_digits, to_key, to_month, to_number, without_unit
+from gridprop.readers.text import check_digits, to_key, to_month, to_number, ungrouped, without_unit
 
 ENDLESS = 10**299
 
@@ -75,7 +75,7 @@ class Number(Kind):
         return cls(limits.unit, limits.low, limits.high, **options)
 
     def from_text(self, text: str) -> float | None:
-        return to_number(without_unit(text, self.unit))
+        return to_number(ungrouped(without_unit(text, self.unit)))
 
     def finish(self, values: Any) -> Any:
         return values
@@ -104,16 +104,6 @@ class Number(Kind):
             & ((values == np.floor(values)) | (not self.whole))
         )
         return self.finish(values) if good.all() else None
-
-
-@dataclass(frozen=True)
-class Scaled(Number):
-    """One that is typed in another unit than its input's."""
-
-    size: float = 1.0  # of that unit
-
-    def finish(self, values: Any) -> Any:
-        return np.round(values * self.size, 9)
 
 
 @dataclass(frozen=True)
@@ -159,7 +149,7 @@ class Frequency(Number):
 
     def from_text(self, text: str) -> float | None:
         if (khz := without_unit(text, "kHz")) != text.strip():
-            return None if (number := to_number(khz)) is None else number / 1000.0
+            return None if (number := to_number(ungrouped(khz))) is None else number / 1000.0
         return band.usual_mhz if (band := band_named(text)) else super().from_text(text)
 
 

@@ -14,6 +14,7 @@ from gridprop.errors import GridpropWarning, InputError
 from gridprop.readers import workbook
 from gridprop.readers.files import Scratch, readable
 from gridprop.readers.plain_rows import PlainColumn, PlainRows
+from gridprop.readers.stated_encoding import stated_encoding
 from gridprop.readers.text import (
     LEGACY_ENCODING,
     THOUSANDS_OR_DECIMAL,
@@ -111,11 +112,11 @@ class DelimitedFile:
         unbounded = dict.fromkeys(numeric, math.inf)
         return cls(path, text, detected, delimiter, -number, header, unbounded, copy)
 
-    def warn_of_guessed_encoding(self, remedy: str = "give --encoding") -> None:
-        if self.encoding in (LEGACY_ENCODING, "latin-1"):
+    def warn_of_guessed_encoding(self) -> None:
+        if self.encoding in (LEGACY_ENCODING, "latin-1") and self.encoding != stated_encoding():
             message = (
                 f"{self.path} is not UTF-8, so it is read as Western European. "
-                f"If names look wrong, {remedy}."
+                "If names look wrong, give --encoding (encoding= in Python), or save it as UTF-8."
             )
             warnings.warn(message, GridpropWarning, stacklevel=2)
 
@@ -218,6 +219,12 @@ class DelimitedFile:
             batch = Batch(list(lines), [_unguarded(column) for column in zip(*cells, strict=True)])
             self._with_decimal_points(batch)
             yield batch
+
+    def first_row(self) -> tuple[int, list[str]]:
+        """Return the first row's line and cells, which are blank if there is no row."""
+        with self.text.open(encoding=self.encoding, newline="") as file:
+            body = itertools.islice(file, self.header_line, None)
+            return next(self._raw_rows(body, self.header_line), (0, [""] * len(self.header)))
 
     def rows(self) -> Iterator[tuple[int, tuple[str, ...]]]:
         """Each row, after the number of its line."""

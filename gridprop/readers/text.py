@@ -9,6 +9,7 @@ from typing import Any
 
 from gridprop.errors import InputError
 from gridprop.readers.files import MEGABYTE, readable
+from gridprop.readers.stated_encoding import stated_encoding
 
 MONTH_NAMES = (
     *("january", "february", "march", "april", "may", "june"),
@@ -41,6 +42,7 @@ DATE_FORMS = [
         r"(?P<m>[A-Za-z]{3,9})\.? (?P<d>\d\d?),? (?P<y>\d{4})",
     )
 ]
+SLASHED_DATE = re.compile(r"(\d\d?)[/-](\d\d?)[/-](\d{4})(?![\d/.-])", re.ASCII)
 ENDLESS_NUMBER = re.compile(r"\d(?<!\d\d)(?:(?:_?\d){299}|x[\da-fA-F_]{300})")  # TOML's too
 DEGREES = ("°", "º", "deg", "degree", "degrees")
 THOUSANDS_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
@@ -62,7 +64,9 @@ def detect_encoding(path: Path, name: object, stated: str | None = None) -> str:
         candidates = [stated]
     elif not candidates and head.count(0) > len(head) // 4:
         candidates = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    for encoding in candidates or ["utf-8", LEGACY_ENCODING, "latin-1"]:
+    for encoding in candidates or filter(
+        None, ["utf-8", stated_encoding(), LEGACY_ENCODING, "latin-1"]
+    ):
         try:
             if _decodes(path, encoding):
                 return encoding
@@ -113,6 +117,13 @@ def to_number(text: str) -> float | None:
     return float(text) if NUMBER.fullmatch(text) and math.isfinite(float(text)) else None
 
 
+def ungrouped(text: str) -> str:
+    """Return a number such as `1 500` without the spaces between its groups of three digits."""
+    plain = text.translate(TYPOGRAPHY).strip()
+    is_grouped = re.fullmatch(r"[-+]?[1-9]\d{0,2}( \d{3})+([.,]\d+)?", plain, re.ASCII)
+    return plain.replace(" ", "") if is_grouped else text
+
+
 def without_unit(text: str, unit: str) -> str:
     """`1500 w` as `1500`, if the unit is W."""
     text = text.strip()
@@ -130,6 +141,10 @@ def to_month(text: str) -> int | None:
 
 def in_iso_order(text: str) -> str:
     """A date that starts the text, as YYYY-MM-DD if its order is certain. That of 02/12 is not."""
+    if slashed := SLASHED_DATE.match(text):
+        lesser, greater = sorted(map(int, slashed.group(1, 2)))
+        if greater > 12 or lesser == greater:
+            text = f"{slashed[3]}-{lesser}-{greater}{text[slashed.end() :]}"
     for form in DATE_FORMS:
         if match := form.match(text[:80]):
             month = int(match["m"]) if match["m"].isdecimal() else to_month(match["m"]) or 0

@@ -13,7 +13,7 @@ RUN_TOGETHER = re.compile(r"\n[-+]?0\d\d")
 
 
 class RowError(InputError):
-    """`row` counts from 0 within the batch; `column` is the input's name, if one is to blame."""
+    """A fault in a row, which counts from 0 in its batch. `column` names the input to blame."""
 
     def __init__(self, message: str, row: int, column: str | None = None) -> None:
         super().__init__(message)
@@ -28,6 +28,7 @@ class Column(NamedTuple):
 
 
 def plain_numbers(cells: Any) -> Array | None:
+    """Return the cells as numbers, or None if any of them needs a closer look."""
     if isinstance(cells, PlainColumn):
         return plain_numbers(list(cells)) if cells.numbers is None else cells.numbers
     if isinstance(cells, list):

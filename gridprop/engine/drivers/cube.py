@@ -19,6 +19,7 @@ from gridprop.engine.jobs.job import Job, Selection
 from gridprop.engine.jobs.making import make_job
 from gridprop.engine.jobs.regions import RegionName
 from gridprop.readers.files import FILES_READ
+from gridprop.readers.stated_encoding import reading_in
 
 
 def lazy_cube(
@@ -91,6 +92,7 @@ def cube(
     backend: str = "auto",
     precision: str = "packed",
     tile_points: int | None = None,
+    encoding: str | None = None,
     **inputs: Any,
 ) -> xr.Dataset:
     """A product over a grid, as a lazy cube of float32. Every input is checked at once.
@@ -99,10 +101,11 @@ def cube(
     statistic is a variable and steps, such as `["snr", "max over frequency", ">= 10"]`; one that is
     taken "over area" is taken over each of `regions`. `attributes` are added to the cube's own.
 
+    `encoding` is that of the files which are not Unicode, such as "cp1251".
     `precision` is how `write` will store it. `gridprop info PRODUCT` lists inputs and variables.
     """
-    return lazy_cube(
-        make_job(
+    with reading_in(encoding):
+        job = make_job(
             product,
             grid,
             inputs,
@@ -111,7 +114,5 @@ def cube(
             regions=regions,
             attributes=attributes,
             precision=precision,
-        ),
-        backend,
-        tile_points,
-    )
+        )
+    return lazy_cube(job, backend, tile_points)

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -14,8 +14,6 @@ from gridprop.backends import check_backend_name, choose_backend
 from gridprop.core.arrays import Array
 from gridprop.declare.all_variables import means_all, those_that_pass
 from gridprop.declare.columns import (
-    KnownNames,
-    as_headed,
     defaults_taken,
     input_columns,
     numeric_columns,
@@ -24,6 +22,7 @@ from gridprop.declare.columns import (
 from gridprop.declare.inputs import Input, Inputs
 from gridprop.declare.kinds import Number, parse_named
 from gridprop.declare.product import Product
+from gridprop.declare.tables import SAMPLE_ROWS, FirstCells, Layout, Rules, open_table
 from gridprop.declare.variables import Variable
 from gridprop.engine.drivers.cells import Column, RowError, plain_numbers
 from gridprop.engine.drivers.dates import (
@@ -33,40 +32,23 @@ from gridprop.engine.drivers.dates import (
     warn_of_idle_dates,
 )
 from gridprop.engine.drivers.table_origin import TableOrigin
+from gridprop.engine.drivers.table_sweeps import Sweeps, constants_and_sweeps
 from gridprop.errors import GridpropWarning, InputError, MissingExtraError, did_you_mean
 from gridprop.products import pointing_to_other_products, product_named
-from gridprop.readers.delimited import DelimitedFile
 from gridprop.readers.files import as_path
 from gridprop.readers.plain_rows import PlainColumn
+from gridprop.readers.stated_encoding import reading_in
 from gridprop.readers.text import to_key
 
 ROWS_AT_ONCE = 65536
-SAMPLE_ROWS = 100
 LIMIT_MB = 4096
 KEPT_SUFFIX = "_input"
 HOW_TO_KEEP = "Name columns in --keep (keep= in Python) to pass them through quietly."
-
-
-def _is_readable(
-    declared: Input, first_cells: Callable[[int], Sequence[Any]], column: int, folder: Path
-) -> bool:
-    if not declared.passes_if_unreadable:
-        return True
-    faults = []
-    for cell in filter(str.strip, map(str, first_cells(column))):
-        try:
-            parse_named(declared.name, declared.kind, cell, folder)
-            return True
-        except InputError as error:
-            faults.append(error)
-    if faults:
-        message = f"The column {declared.name} is only passed through, because {faults[0]}"
-        warnings.warn(message, GridpropWarning, stacklevel=2)
-    return not faults
+RULES = Rules(fate_of_others="only passed through")
 
 
 def _passing(keep: str | Iterable[str], header: Sequence[str]) -> list[str]:
-    """The columns that `keep` names."""
+    """Return the headings that `keep` names."""
     keys = {to_key(str(name)) for name in (keep.split(",") if isinstance(keep, str) else keep)}
     if missing := sorted(keys - {"", *map(to_key, header)}):
         hint = did_you_mean(missing[0], header)
@@ -76,12 +58,12 @@ def _passing(keep: str | Iterable[str], header: Sequence[str]) -> list[str]:
 
 @dataclass
 class Table:
-    """What is asked of every batch of rows."""
+    """The plan for a table: its inputs and results, which hold for every batch of its rows."""
 
     product: Product
-    columns: dict[str, int]  # where each input stands in the header
-    header: Sequence[str]
-    constants: dict[str, Any]
+    layout: Layout
+    constants: dict[str, Any]  # the inputs for all rows
+    sweeps: Sweeps
     variables: list[Variable]
     backend: str
     folder: Path
@@ -98,34 +80,32 @@ class Table:
         *,
         variables: str | Iterable[str] | None,
         backend: str,
-        first_cells: Callable[[int], Sequence[Any]],
+        first_cells: FirstCells,
         folder: Path = Path(),
         keep: str | Iterable[str] = (),
     ) -> "Table":
-        parsed = {}
-        for name, value in constants.items():
-            if value is not None:
-                name = product.input_named(name).name
-                parsed[name] = product.parse(name, value)
+        parsed, sweeps = constants_and_sweeps(product, constants)
         variables = list(variables) if isinstance(variables, Iterator) else variables
         named = product.input_by_name.keys() & {*parsed, *map(to_key, header)}
         with pointing_to_other_products():
             asked = None if variables is None else product.choose_variables(variables, (), named)
-        columns = input_columns(product, header, parsed, [v.name for v in asked] if asked else None)
-        columns = {
-            name: i
-            for name, i in columns.items()
-            if _is_readable(product.input_by_name[name], first_cells, i, folder)
-        }
-        given = [*columns, *parsed]
-        dated = inputs_from_dates(product, given)
         passing = _passing(keep, header)
-        unused = [
-            name
-            for i, name in enumerate(header)
-            if i not in columns.values() and name not in passing
-        ]
-        doubted = warn_of_unused_columns(product, unused, given, HOW_TO_KEEP, dated)
+        layout = Layout.of(
+            product,
+            header,
+            first_cells,
+            folder,
+            RULES,
+            constants=parsed,
+            variables=[variable.name for variable in asked] if asked else None,
+            passing=passing,
+        )
+        given = [*layout.columns, *parsed]
+        dated = inputs_from_dates(product, given)
+        unused = [name for name in layout.unused if name not in passing]
+        doubted = warn_of_unused_columns(
+            product, unused, given, HOW_TO_KEEP, dated, fate=RULES.fate_of_others
+        )
         given += dated
         product.require(given)
         chosen = product.choose_variables(
@@ -133,13 +113,18 @@ class Table:
         )
         backend = check_backend_name(backend, None)
         table = cls(
-            product, columns, header, parsed, chosen, backend, folder, doubted, TableOrigin(product)
+            product, layout, parsed, sweeps, chosen, backend, folder, doubted, TableOrigin(product)
         )
         return table._with_what_can_be_made(first_cells) if means_all(variables) else table
 
-    def _with_what_can_be_made(self, first_cells: Callable[[int], Sequence[Any]]) -> "Table":
-        """The first rows decide, since the results are named before the others are read."""
-        cells = {i: first_cells(i) for i in self.columns.values()}
+    @property
+    def columns(self) -> dict[str, int]:
+        """Return the position of each input in the header."""
+        return self.layout.columns
+
+    def _with_what_can_be_made(self, first_cells: FirstCells) -> "Table":
+        """Keep the variables that the first rows can give, since the header is written first."""
+        cells = {i: first_cells(i) for i in self.layout.used}
         count = max(map(len, cells.values()), default=1)
 
         def with_only(names: Sequence[str]) -> "Table":
@@ -181,6 +166,11 @@ class Table:
         return self._variable_names + (["r12", SOURCE] if "r12" in self._dated else [])
 
     @property
+    def added_names(self) -> list[str]:
+        """Return the headings that follow the user's own: the swept inputs, and the results."""
+        return list(dict.fromkeys([*self.sweeps.axes, *self.result_names]))
+
+    @property
     def _variable_names(self) -> list[str]:
         """A variable along a fixed axis, such as the modes, has a column for each label."""
         names = []
@@ -193,9 +183,9 @@ class Table:
         return names
 
     def kept_names(self, header: Sequence[Any]) -> list[Any]:
-        """The user's columns, renamed where a result would take the name."""
-        results = set(self.result_names)
-        taken = {*self.result_names, *header}
+        """Return the user's headings, each renamed if a result would take its name."""
+        results = set(self.added_names)
+        taken = {*results, *header}
         kept = []
         for name in header:
             new = name
@@ -213,13 +203,14 @@ class Table:
     def _parse(self, declared: Input, value: Any) -> Any:
         if not declared.shared:
             return parse_named(declared.name, declared.kind, value, self.folder)
-        if (declared.name, value) not in self._parsed:  # it may be a file, which is read once
+        if (declared.name, value) not in self._parsed:  # It may be a file, which is read once.
             self._parsed[declared.name, value] = parse_named(
                 declared.name, declared.kind, value, self.folder
             )
         return self._parsed[declared.name, value]
 
     def _column(self, declared: Input, cells: Any) -> Column:
+        """Parse one input's cells: plain numbers all at once, and each other value once."""
         numbers = None if declared.shared else plain_numbers(cells)
         if (
             numbers is not None
@@ -233,7 +224,7 @@ class Table:
         given = pd.Series(cells, dtype=None if is_numeric else object)
         try:
             codes, distinct = pd.factorize(given)
-        except TypeError:  # a place may be a list, which has no hash
+        except TypeError:  # A place may be a list, which has no hash.
             codes, distinct = pd.factorize(given.map(lambda v: tuple(v) if np.ndim(v) else v))
         parsed = []
         new_codes = np.full(len(distinct) + 1, -1)
@@ -248,7 +239,8 @@ class Table:
                 new_codes[code] = len(parsed) - 1
         codes = new_codes[codes]
         if (
-            declared.default is not None
+            not self.layout.rules.empty_cell_takes_default
+            and declared.default is not None
             and (codes < 0).any()
             and not self.product.has_stand_in(declared.name, self.columns)
         ):
@@ -260,7 +252,7 @@ class Table:
         return Column(parsed if declared.shared else np.array(parsed), codes)
 
     def _inputs(self, columns: Mapping[str, Column], rows: Array) -> Inputs:
-        """For rows that share every shared input, and leave the same cells empty."""
+        """Return the checked inputs of rows that agree in shared inputs and in empty cells."""
         given = dict(self.constants)
         for name, (values, codes) in columns.items():
             if codes[rows[0]] >= 0:
@@ -274,9 +266,9 @@ class Table:
             self.product.warn_of_idle(inputs, names, {*self.columns, *self.constants})
             warn_of_idle_dates(inputs, names, self.constants, self._dated)
         except MissingExtraError:
-            raise  # no row is to blame
+            raise  # No row is to blame.
         except InputError as error:
-            if len(rows) > 1:  # halve, until the row to blame is found
+            if len(rows) > 1:  # Halving finds the row that is to blame.
                 for half in np.array_split(rows, 2):
                     self._inputs(columns, half)
             raise RowError(str(error), int(rows[0])) from error
@@ -285,11 +277,11 @@ class Table:
     def _work(
         self, cells: Sequence[Any] | Mapping[int, Any], count: int
     ) -> tuple[list[tuple[Array, Inputs]], dict[str, Array]]:
-        """Groups of rows, each with its checked inputs; and the results that the dates give."""
+        """Return groups of rows with their checked inputs, and the results that dates give."""
         product = self.product
         columns = {
-            name: self._column(as_headed(product.input_by_name[name], self.header[i]), cells[i])
-            for name, i in self.columns.items()
+            name: self._column(self.layout.declared(name), self.layout.cells_of(name, cells))
+            for name in self.columns
         }
         of_dates = (
             self._expand_dates(columns, count)
@@ -313,7 +305,16 @@ class Table:
         return [(rows, self._inputs(columns, rows)) for rows in parts], of_dates
 
     def compute(self, cells: Sequence[Any], count: int) -> dict[str, Array]:
-        """Results for a batch of `count` rows, given by column. All rows are checked first."""
+        """Return the added columns for a batch of `count` rows, whose cells come by column."""
+        if not self.sweeps.axes:
+            return self._results(cells, count)
+        tables = (
+            replace(self, constants={**self.constants, **each}) for each in self.sweeps.combinations
+        )
+        return self.sweeps.interleaved([table._results(cells, count) for table in tables], count)
+
+    def _results(self, cells: Sequence[Any], count: int) -> dict[str, Array]:
+        """Check all the rows, and then compute them with the constants as they are."""
         product = self.product
         work, of_dates = self._work(cells, count)
         effort_s = sum(
@@ -343,18 +344,10 @@ class Table:
         return named | texts | of_dates
 
 
-def open_table(product: Product, path: Path, encoding: str | None = None) -> DelimitedFile:
-    known = KnownNames(product.input_by_name)
-    file = DelimitedFile.open(path, known, numeric=(), limit_mb=LIMIT_MB, encoding=encoding)
-    if encoding is None:
-        file.warn_of_guessed_encoding()
-    return file
-
-
-def _frame_of(table: Any, product: Product) -> tuple[pd.DataFrame, Path]:
-    """And the folder from which its paths start."""
+def _frame_of(table: Any, product: Product, encoding: str | None) -> tuple[pd.DataFrame, Path]:
+    """Return the table's rows, and the folder that its relative paths start from."""
     if isinstance(table, str | os.PathLike):
-        file = open_table(product, as_path(table))
+        file = open_table(product, as_path(table), LIMIT_MB, encoding=encoding)
         file.numeric = numeric_columns(
             product, file.header, input_columns(product, file.header, (), None)
         )
@@ -379,33 +372,38 @@ def points(
     variables: str | Iterable[str] | None = None,
     backend: str = "auto",
     keep: str | Iterable[str] = (),
+    encoding: str | None = None,
     **inputs: Any,
 ) -> pd.DataFrame:
     """The table, with a column for each result. It is a DataFrame, a dict, a Dataset or a file.
 
     Inputs are columns, or keywords that hold for every row. Other columns are passed through,
-    with a warning unless `keep` names them.
+    with a warning unless `keep` names them. A keyword that is a list gives a row for each value.
+    `encoding` is that of the files which are not Unicode, such as "cp1251".
     `attrs["defaults"]` of the result has the inputs that took their defaults.
     """
-    frame, folder = _frame_of(table, product_named(product))
-    plan = Table.plan(
-        product_named(product),
-        [str(name) for name in frame],
-        inputs,
-        variables=variables,
-        backend=backend,
-        first_cells=lambda i: frame.iloc[:SAMPLE_ROWS, i].to_numpy(object, na_value="").tolist(),
-        folder=folder,
-        keep=keep,
-    )
-    cells = [
-        frame.iloc[:, i].to_numpy() if i in plan.columns.values() else None
-        for i in range(frame.shape[1])
-    ]
-    try:
-        results = plan.compute(cells, len(frame))
-    except RowError as error:
-        raise InputError(f"Row {frame.index[error.row]}: {error}") from None
+    with reading_in(encoding):
+        frame, folder = _frame_of(table, product_named(product), encoding)
+        plan = Table.plan(
+            product_named(product),
+            [str(name) for name in frame],
+            inputs,
+            variables=variables,
+            backend=backend,
+            first_cells=lambda i: (
+                frame.iloc[:SAMPLE_ROWS, i].to_numpy(object, na_value="").tolist()
+            ),
+            folder=folder,
+            keep=keep,
+        )
+        used = plan.layout.used
+        cells = [frame.iloc[:, i].to_numpy() if i in used else None for i in range(frame.shape[1])]
+        try:
+            results = plan.compute(cells, len(frame))
+        except RowError as error:
+            raise InputError(f"Row {frame.index[error.row]}: {error}") from None
+    if plan.sweeps.axes:
+        frame = frame.iloc[np.arange(len(frame)).repeat(len(plan.sweeps))]
     kept = frame.set_axis(plan.kept_names(list(frame.columns)), axis=1)
     joined = pd.concat([kept, pd.DataFrame(results, index=frame.index)], axis=1)
     joined.attrs["defaults"] = plan.defaults

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from gridprop.declare.inputs import Input, Shape
-from gridprop.declare.kinds import parse_named
+from gridprop.declare.kinds import parse_named, plain_value
 from gridprop.declare.product import Product
 from gridprop.engine.jobs.axes import (
+    EVERY,
     MOST_VALUES,
     Axis,
     axis_of,
@@ -19,14 +20,16 @@ from gridprop.engine.jobs.axes import (
     is_list,
     listed_range,
 )
-from gridprop.engine.jobs.cases import Cases, case_axis
+from gridprop.engine.jobs.cases import Cases, case_axis, warn_of_overridden
 from gridprop.engine.jobs.dates import date_axis, on_the_scale_of_r12
 from gridprop.errors import InputError
+from gridprop.readers.text import to_key
 
 CASES = "cases"
 
 
-def _is_readable(declared: Input, value: Any, folder: Path) -> bool:
+def is_one_value(declared: Input, value: Any, folder: Path) -> bool:
+    """Return whether the input can read this as a single value."""
     try:
         with warnings.catch_warnings(action="ignore"):
             parse_named(declared.name, declared.kind, value, folder)
@@ -36,15 +39,15 @@ def _is_readable(declared: Input, value: Any, folder: Path) -> bool:
 
 
 def _is_list_of_values(declared: Input, value: Any, folder: Path) -> bool:
-    """A site or a curve is itself a list. What can be read as one value is one."""
+    """Return whether this is a sweep. A list that is one value, such as a site, is not."""
     if not (is_list(value) and declared.kind.takes_list):
         return is_list(value)
     if any(isinstance(each, Mapping) for each in value):
-        return False  # the rows of a table
+        return False  # These are the rows of a table.
     if any(isinstance(each, str | os.PathLike) for each in value) and declared.kind.joins_files:
         return False
-    return not _is_readable(declared, value, folder) and any(
-        _is_readable(declared, each, folder) for each in value[:MOST_VALUES]
+    return not is_one_value(declared, value, folder) and any(
+        is_one_value(declared, each, folder) for each in value[:MOST_VALUES]
     )
 
 
@@ -62,8 +65,18 @@ def _axis_of(product: Product[Any], name: str, value: Any, folder: Path) -> Axis
     )
 
 
+def sweep_of(product: Product[Any], name: str, value: Any, folder: Path) -> Axis | None:
+    """Return the values of an input that is given as a list, a range or `all`, or else None."""
+    declared = product.input_by_name[name]
+    value = listed_range(declared, list(value) if isinstance(value, range) else plain_value(value))
+    is_all = name in EVERY and isinstance(value, str) and to_key(value) == "all"
+    if not (is_all or _is_list_of_values(declared, value, folder)):
+        return None
+    return axis_of(declared, value) if declared.axis else axis_of_any(declared, value, folder)
+
+
 def _in_order(product: Product[Any], axes: list[Axis]) -> list[Axis]:
-    """Those of any input come first, as they were given. The product's own follow."""
+    """Return the axes in a cube's order: other sweeps as given, and then the product's own."""
     order = ["r12", "month", *product.inner_axes]
 
     def rank(axis: Axis) -> int:
@@ -76,7 +89,7 @@ def _in_order(product: Product[Any], axes: list[Axis]) -> list[Axis]:
 def constants_and_axes(
     product: Product[Any], written: Mapping[str, Any], cases: Cases, folder: Path
 ) -> tuple[dict[str, Any], list[Axis]]:
-    """The axes are in the order of a cube's dimensions."""
+    """Return the parsed inputs that have one value, and the axes in the order of a cube."""
     by_cases = {name: None for row in cases.values() for name in row}
     inputs = {name: value for name, value in written.items() if name != CASES}
     # An input that is swept has its dimension even if it is left at its default.
@@ -103,6 +116,7 @@ def constants_and_axes(
             constants[name] = product.parse(name, value, folder)
     if cases:
         axes[CASES] = case_axis(product, cases, fallbacks)
+        warn_of_overridden(product, cases, {n: v for n, v in fallbacks.items() if n in written})
     if "sunspots_v2" in axes and "sunspot_factor" not in {*axes, *by_cases}:
         axes["sunspots_v2"] = on_the_scale_of_r12(axes["sunspots_v2"], constants)
     as_given = [axes[name] for name in dict.fromkeys([*written, *axes]) if name in axes]

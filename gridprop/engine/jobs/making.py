@@ -138,7 +138,11 @@ def make_job(
     }
     written = {name: plain_value(value) for name, value in named.items()}
     with recording() as files:
-        cases = read_cases(product, named[CASES], folder) if CASES in named else {}
+        cases = (
+            read_cases(product, named[CASES], folder, written, has_grid=grid is not None)
+            if CASES in named
+            else {}
+        )
         names = {*written, *(name for row in cases.values() for name in row)} - {CASES}
         moving = _moving_end(product, names, grid)
         constants, axes = constants_and_axes(product, written, cases, folder)

@@ -126,7 +126,7 @@ def test_cases_in_each_form(tmp_path):
         np.testing.assert_array_equal(cube.r12, [each.r12 for each in expected])
         (tmp_path / "again.toml").write_text(cube.job, encoding="utf-8")
         xr.testing.assert_equal(xr.load_dataset(tmp_path / "again.toml", engine="gridprop"), cube)
-    with pytest.warns(gridprop.GridpropWarning, match="'owner' in cases .* is not used"):
+    with pytest.warns(gridprop.GridpropWarning, match="not used: 'owner'"):
         gridprop.cube("hf", GRID, cases=pd.DataFrame(rows).assign(owner="me"), **common)
 
 

@@ -1,0 +1,285 @@
+"""The one way in for a table of inputs: the rows of `points`, `cases` and `transmitters`.
+
+`open_table` opens a file, and a `Layout` says which input each column gives. `points` then parses
+whole columns, for speed. The others are small, and `SmallTable` parses them row by row.
+"""
+
+import re
+import warnings
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from gridprop.declare import stamps
+from gridprop.declare.columns import (
+    KnownNames,
+    as_headed,
+    input_columns,
+    is_converted,
+    is_set,
+    numeric_columns,
+    respelt,
+)
+from gridprop.declare.form import Form, Given
+from gridprop.declare.inputs import REQUIRED, Input
+from gridprop.declare.kinds import parse_named
+from gridprop.declare.rows import is_blank
+from gridprop.declare.stamps import DATE
+from gridprop.declare.unit_rows import pass_row_of_units
+from gridprop.errors import GridpropWarning, InputError
+from gridprop.readers.delimited import DelimitedFile
+from gridprop.readers.plain_rows import PlainColumn
+from gridprop.readers.text import to_key
+
+SAMPLE_ROWS = 100
+SMALL_LIMIT_MB = 16
+HOW_TO_MARK = "Begin a name with _ to mark it as a note."
+# It is given the position of a column, and returns that column's cells in the first rows.
+FirstCells = Callable[[int], Sequence[Any]]
+
+
+def open_table(
+    form: Form[Any],
+    path: Path,
+    limit_mb: int,
+    *,
+    encoding: str | None = None,
+    labels: Collection[str] = (),
+) -> DelimitedFile:
+    """Open a CSV file or a workbook at its header. `labels` are known headings of no input."""
+    known = KnownNames([*labels, *form.input_by_name])
+    file = DelimitedFile.open(path, known, numeric=(), limit_mb=limit_mb, encoding=encoding)
+    file.warn_of_guessed_encoding()
+    pass_row_of_units(form, file)
+    return file
+
+
+def first_cells_of(file: DelimitedFile) -> FirstCells:
+    return lambda column: [row[column] for _, row in islice(file.rows(), SAMPLE_ROWS)]
+
+
+def _fault_of(declared: Input, cells: Sequence[Any], folder: Path) -> InputError | None:
+    """Return the first cell's fault if none of the cells is a value of this input."""
+    faults = []
+    for cell in filter(str.strip, map(stamps.text_of, cells)):
+        try:
+            parse_named(declared.name, declared.kind, cell, folder)
+            return None
+        except InputError as error:
+            faults.append(error)
+    return faults[0] if faults else None
+
+
+def _are_stamps(date: Input, cells: Sequence[Any]) -> bool:
+    """Return whether the cells hold dates. Bare digits may be a count of seconds, and do not."""
+    texts = [text for text in map(stamps.text_of, cells) if re.search(r"\d\D+\d", text)]
+    return bool(texts) and not _fault_of(date, stamps.DayOrder().settle(texts), Path())
+
+
+def _are_times_of(date: Input, dates: Sequence[Any], times: Sequence[Any]) -> bool:
+    """Return whether these are times of day, beside dates that have days and no times."""
+    if not any(map(stamps.is_clock_time, times)):
+        return False
+    dates = stamps.DayOrder().settle(dates)
+    if _fault_of(date, dates, Path()):
+        return True  # The dates will be refused, which says more than that an hour is lacking.
+    return not _fault_of(date, stamps.joined(dates, times), Path())
+
+
+@dataclass(frozen=True)
+class Rules:
+    """All that differs among the tables, as it did in the released versions."""
+
+    # The value for all rows and a column may both be given, and the column then wins. Otherwise
+    # that is refused, and a column that older tables had for their own ends passes through.
+    columns_override: bool = False
+    # An empty cell gives nothing, so that the input takes its default. Otherwise it is refused.
+    empty_cell_takes_default: bool = False
+    fate_of_others: str = "not used"  # what a warning says of a column that gives no input
+
+
+@dataclass
+class Layout:
+    """Which input each column of a table gives, and in which unit."""
+
+    form: Form[Any]
+    header: Sequence[str]
+    rules: Rules
+    columns: dict[str, int]  # the position in the header of each input
+    time_column: int | None = None  # the position of the times of day that go with the dates
+    _day_order: stamps.DayOrder = field(default_factory=stamps.DayOrder)
+
+    @classmethod
+    def of(
+        cls,
+        form: Form[Any],
+        header: Sequence[str],
+        first_cells: FirstCells,
+        folder: Path,
+        rules: Rules,
+        *,
+        constants: Collection[str] = (),
+        variables: Collection[str] | None = None,
+        passing: Collection[str] = (),
+    ) -> "Layout":
+        """Lay out a table beside `constants`, the inputs that are given for all rows.
+
+        `passing` are the inputs and headings that a column must have by name to be used.
+        """
+        columns = input_columns(
+            form, header, constants, variables, columns_override=rules.columns_override
+        )
+        layout = cls(form, header, rules, columns)
+        for name in list(columns):
+            if not layout._is_meant_as_input(name, first_cells, folder, passing):
+                del columns[name]
+        if DATE in form.input_by_name and DATE not in passing:
+            layout._find_times(first_cells, constants, variables, passing)
+        return layout
+
+    def _is_meant_as_input(
+        self, name: str, first_cells: FirstCells, folder: Path, passing: Collection[str]
+    ) -> bool:
+        """Older tables passed such columns through, as a received `power_dbm`, and still run."""
+        declared, heading = self.form.input_by_name[name], self.header[self.columns[name]]
+        is_optional = declared.default is not REQUIRED or self.rules.columns_override
+        if is_converted(name, heading) and is_optional:
+            if heading in passing or name in passing:
+                return False
+        elif not declared.passes_if_unreadable or self.rules.columns_override:
+            return True
+        if fault := _fault_of(self.declared(name), first_cells(self.columns[name]), folder):
+            shown = heading if is_converted(name, heading) else name
+            message = f"The column {shown} is {self.rules.fate_of_others}, because {fault}"
+            warnings.warn(message, GridpropWarning, stacklevel=2)
+        return not fault
+
+    def _find_times(
+        self,
+        first_cells: FirstCells,
+        constants: Collection[str],
+        variables: Collection[str] | None,
+        passing: Collection[str],
+    ) -> None:
+        """Take a column such as `time` as the time of day of the dates, or as the dates."""
+        date = self.form.input_by_name[DATE]
+        given = {*self.columns, *constants}
+        lacks_hour = "hour" in self.form.input_by_name and "hour" not in given
+        lacks_date = (
+            DATE not in given
+            and not all(is_set(self.form, name, given) for name in self._required_of_a_time)
+            and date.counts_as_column(given | {DATE}, variables)
+        )
+        for i, heading in enumerate(self.header):
+            if heading in passing or not stamps.TIME_HEADING.fullmatch(respelt(heading)):
+                continue
+            cells = first_cells(i)
+            if DATE in self.columns and lacks_hour:
+                if _are_times_of(date, first_cells(self.columns[DATE]), cells):
+                    self.time_column = i
+                    return
+            elif lacks_date and _are_stamps(date, cells):
+                self.columns[DATE] = i
+                return
+
+    @property
+    def _required_of_a_time(self) -> list[str]:
+        """Return the inputs that a table must have to need nothing from a time stamp."""
+        return [name for name in ("month", "hour", "r12") if name in self.form.input_by_name]
+
+    def declared(self, name: str) -> Input:
+        """Return an input as its column gives it, in the unit of the heading."""
+        return as_headed(self.form.input_by_name[name], self.header[self.columns[name]])
+
+    @property
+    def used(self) -> set[int]:
+        """Return the positions of the columns that are read."""
+        return {i for i in (*self.columns.values(), self.time_column) if i is not None}
+
+    @property
+    def unused(self) -> list[str]:
+        used = self.used
+        return [heading for i, heading in enumerate(self.header) if i not in used]
+
+    @property
+    def numeric(self) -> dict[str, float]:
+        return numeric_columns(self.form, self.header, self.columns)
+
+    def cells_of(self, name: str, cells: Sequence[Any] | Mapping[int, Any]) -> Any:
+        """Return an input's cells, out of those of every column. Dates come as time stamps."""
+        own = cells[self.columns[name]]
+        if name != DATE:
+            return own
+        dates = self._day_order.settle(list(own) if isinstance(own, PlainColumn) else own)
+        return dates if self.time_column is None else stamps.joined(dates, cells[self.time_column])
+
+
+@dataclass
+class SmallTable:
+    """A table that is the value of an input. It is a file, or rows typed into a job or Python."""
+
+    header: Sequence[str]
+    first_cells: FirstCells
+    folder: Path  # where the paths in its cells start
+    # It is told the numeric columns, and yields each row's cells after the words for its place.
+    rows: Callable[[dict[str, float]], Iterator[tuple[str, Sequence[Any]]]]
+
+    @classmethod
+    def of_file(cls, form: Form[Any], path: Path, labels: Collection[str] = ()) -> "SmallTable":
+        file = open_table(form, path, SMALL_LIMIT_MB, labels=labels)
+
+        def rows(numeric: dict[str, float]) -> Iterator[tuple[str, Sequence[Any]]]:
+            file.numeric = numeric
+            return ((file.where(line), cells) for line, cells in file.rows())
+
+        return cls(file.header, first_cells_of(file), path.parent, rows)
+
+    @classmethod
+    def of_records(
+        cls, records: Sequence[Mapping[str, Any]], noun: str, folder: Path
+    ) -> "SmallTable":
+        """Make a table of one mapping for each row. `noun` is what messages call a row."""
+        keys = list(dict.fromkeys(key for record in records for key in record))
+        rows = [
+            (f"{noun} {number}", [record.get(key) for key in keys])
+            for number, record in enumerate(records, 1)
+        ]
+        return cls(
+            [str(key) for key in keys],
+            lambda column: [cells[column] for _, cells in rows[:SAMPLE_ROWS]],
+            folder,
+            lambda numeric: iter(rows),
+        )
+
+    def column_headed(self, key: str) -> int | None:
+        found = [i for i, heading in enumerate(self.header) if to_key(heading) == key]
+        if len(found) > 1:
+            raise InputError(f"The table has {key} twice.")
+        return found[0] if found else None
+
+    def read(self, layout: Layout, most_rows: int) -> Iterator[tuple[str, Sequence[Any], Given]]:
+        """Yield each row's place, its cells and its parsed inputs.
+
+        At most one row past `most_rows` is read, which lets the caller refuse the table at once.
+        """
+        rows = list(islice(self.rows(layout.numeric), most_rows + 1))
+        by_column = [[cells[i] for _, cells in rows] for i in range(len(self.header))]
+        columns = {name: layout.cells_of(name, by_column) for name in layout.columns}
+        declared = {name: layout.declared(name) for name in columns}
+        parsed: dict[tuple[str, str], Any] = {}  # A cell may name a file, which is read once.
+        for number, (where, cells) in enumerate(rows):
+            given = {}
+            for name, column in columns.items():
+                if is_blank(cell := column[number]) and layout.rules.empty_cell_takes_default:
+                    continue
+                key = name, cell if isinstance(cell, str) else f"{id(cell)} {cell!r:.99}"
+                if key not in parsed:
+                    try:
+                        value = parse_named(name, declared[name].kind, cell, self.folder)
+                    except InputError as error:
+                        raise InputError(f"{where}: {error}") from None
+                    parsed[key] = declared[name].for_all_lanes(value)
+                given[name] = parsed[key]
+            yield where, cells, given
