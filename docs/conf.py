@@ -5,7 +5,7 @@ from gridprop import __version__
 project = "gridprop"
 copyright = "2026 The gridprop authors"
 release = __version__
-extensions = ["myst_parser", "sphinx.ext.autodoc"]
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 html_theme = "furo"
 html_show_sourcelink = False
 myst_heading_anchors = 3

@@ -13,7 +13,16 @@ ELEVATIONS = 91
 
 
 class Pattern(ABC):
-    """An antenna's gain by frequency and direction."""
+    """An antenna's gain by frequency and direction. A subclass defines `gain_dbi`.
+
+    Example:
+        >>> from gridprop.antennas import
+        >>> class Overhead(Pattern):
+        ...     def gain_dbi(self, *, frequency_mhz, azimuth_deg, elevation_deg):
+        ...         return elevation_deg / 10
+        >>> Overhead().peak_gain_dbi
+        9.0
+    """
 
     @abstractmethod
     def gain_dbi(
@@ -37,6 +46,15 @@ class Pattern(ABC):
 
 @dataclass(frozen=True)
 class Isotropic(Pattern):
+    """A pattern with a gain of 0 dBi in every direction.
+
+    Example:
+        >>> from gridprop.antennas import Isotropic
+        >>> gain = Isotropic().gain_dbi(frequency_mhz=10, azimuth_deg=0, elevation_deg=20)
+        >>> print(f"{gain:.1f}")
+        0.0
+    """
+
     def gain_dbi(
         self, *, frequency_mhz: Values, azimuth_deg: Values, elevation_deg: Values
     ) -> Array:
@@ -45,9 +63,19 @@ class Isotropic(Pattern):
 
 @dataclass(frozen=True, eq=False)
 class TabulatedPattern(Pattern):
-    """Gains as [1 to 30 MHz][azimuth 0 to 359°][elevation 0 to 90°].
+    """A pattern that is interpolated in a table of gains.
 
-    The first two axes have a length of 1 where the gain does not depend on them.
+    Args:
+        gains_dbi: Gains in dBi, by frequency (1 to 30 MHz), azimuth (0 to 359°) and elevation (0 to
+            90°). The first two axes have a length of 1 where the gain does not depend on them.
+        title: What messages and pictures call the antenna.
+
+    Example:
+        >>> from gridprop.antennas import TabulatedPattern
+        >>> table = TabulatedPattern([[[elevation / 10 for elevation in range(91)]]])
+        >>> gain = table.gain_dbi(frequency_mhz=10, azimuth_deg=0, elevation_deg=25)
+        >>> print(f"{gain:.1f}")
+        2.5
     """
 
     gains_dbi: Array
@@ -85,7 +113,21 @@ class TabulatedPattern(Pattern):
 
 @dataclass(frozen=True)
 class Antenna:
-    """A `bearing_deg` of NaN turns the beam toward the other end of each path."""
+    """A pattern that is aimed at a bearing.
+
+    Args:
+        pattern: The `Pattern` of the antenna.
+        bearing_deg: Direction of the beam, in degrees clockwise from true north. NaN turns the beam
+            toward the other end of each path.
+        gain_offset_db: Gain that is added in every direction, in dB.
+
+    Example:
+        >>> from gridprop.antennas import Antenna, Isotropic
+        >>> antenna = Antenna(Isotropic(), gain_offset_db=3.0)
+        >>> gain = antenna.gain_dbi(frequency_mhz=10, azimuth_deg=0, elevation_deg=20)
+        >>> print(f"{gain:.1f}")
+        3.0
+    """
 
     pattern: Pattern = Isotropic()
     bearing_deg: Values = np.nan

@@ -91,7 +91,24 @@ PLANNING_FLOOR = Floor(25.0, 0.0)  # recalled from BS.705
 
 @dataclass(frozen=True)
 class Bs705(Tuned):
-    """With no `design_mhz`, an array of dipoles is cut for each frequency."""
+    """The pattern of an antenna of ITU-R BS.705. `designated` makes one from its name.
+
+    Args:
+        shape: The kind and the dimensions of the antenna.
+        title: What messages and pictures call the antenna.
+        ground: The `Ground` under the antenna, such as one of `GROUNDS`.
+        design_mhz: Design frequency, in MHz. Without it, an array of dipoles is cut for each
+            frequency.
+        floor: The rule for the least gain in any direction, which fills the nulls.
+
+    Example:
+        The table has a gain for each degree of azimuth and of elevation.
+
+        >>> from gridprop.antennas import Bs705, designated
+        >>> curtain = Bs705(designated("HRS 4/4/0.5").shape, design_mhz=10.0)
+        >>> curtain.table_dbi(10.0).shape
+        (360, 91)
+    """
 
     shape: Shape
     title: str = ""

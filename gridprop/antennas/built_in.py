@@ -53,9 +53,23 @@ def array_factor(count: int, cos_off_axis: Values) -> Array:
 
 @dataclass(frozen=True)
 class Dipole(Pattern):
-    """A horizontal half-wave dipole, cut for each frequency. Its beam is broadside.
+    """The pattern of a horizontal half-wave dipole, which is cut for each frequency.
 
-    It keeps its free-space resistance, which overstates the loss below about 0.2 wavelengths.
+    Its beam is broadside. It keeps its free-space resistance, which overstates the loss below about
+    0.2 wavelengths.
+
+    Args:
+        height_m: Height above the ground, in metres.
+        ground: The `Ground` under the antenna, such as one of `GROUNDS`.
+
+    Example:
+        Half a wave above perfect ground, the reflection adds 6 dB to 2.15 dBi at 30°.
+
+        >>> from gridprop.antennas import GROUNDS, Dipole
+        >>> dipole = Dipole(15.0, GROUNDS["perfect"])
+        >>> gain = dipole.gain_dbi(frequency_mhz=10, azimuth_deg=0, elevation_deg=30)
+        >>> print(f"{gain:.1f}")
+        8.2
     """
 
     height_m: Values  # one for all paths, or one for each
@@ -94,7 +108,19 @@ def _peak_of(dipole: Dipole) -> float:
 
 @dataclass(frozen=True)
 class Yagi(Dipole):
-    """A horizontal dipole between a reflector and a director. The ground changes no current."""
+    """The pattern of a horizontal dipole between a reflector and a director.
+
+    The ground is taken to change none of the currents.
+
+    Args:
+        height_m: Height above the ground, in metres.
+        ground: The `Ground` under the antenna, such as one of `GROUNDS`.
+
+    Example:
+        >>> from gridprop.antennas import Dipole, Yagi
+        >>> bool(Yagi(15.0).peak_gain_dbi > Dipole(15.0).peak_gain_dbi)
+        True
+    """
 
     def _array_gain(self, azimuth_deg: Values, elevation_deg: Values) -> Values:
         forward = cos_deg(azimuth_deg) * cos_deg(elevation_deg)
@@ -105,7 +131,22 @@ class Yagi(Dipole):
 
 @dataclass(frozen=True)
 class Vertical(Pattern):
-    """A quarter-wave monopole on the ground, cut for each frequency, with lossless radials."""
+    """The pattern of a quarter-wave monopole on the ground, with lossless radials.
+
+    It is cut for each frequency.
+
+    Args:
+        ground: The `Ground` under the antenna, such as one of `GROUNDS`.
+
+    Example:
+        Over perfect ground it has 5.15 dBi at the horizon, and 0.2 dB less at 10°.
+
+        >>> from gridprop.antennas import GROUNDS, Vertical
+        >>> vertical = Vertical(GROUNDS["perfect"])
+        >>> gain = vertical.gain_dbi(frequency_mhz=10, azimuth_deg=0, elevation_deg=10)
+        >>> print(f"{gain:.1f}")
+        5.0
+    """
 
     ground: Ground = GROUNDS["average"]
 
@@ -123,9 +164,20 @@ class Vertical(Pattern):
 
 @dataclass(frozen=True)
 class Curtain(Pattern):
-    """HR m/n/h: n rows of m half-wave dipoles, the lowest row h wavelengths up, before a screen.
+    """The pattern of a curtain HR m/n/h: rows of half-wave dipoles before a screen.
 
     It is cut for each frequency and fed evenly. The screen is perfect, a quarter wave behind.
+
+    Args:
+        columns: Number of dipoles in each row, m.
+        rows: Number of rows, n.
+        height_wavelengths: Height of the lowest row, h, in wavelengths.
+        ground: The `Ground` under the antenna, such as one of `GROUNDS`.
+
+    Example:
+        >>> from gridprop.antennas import Curtain
+        >>> bool(Curtain(4, 4, 0.5).peak_gain_dbi > Curtain(2, 2, 0.5).peak_gain_dbi)
+        True
     """
 
     columns: int

@@ -68,7 +68,18 @@ def shape_of(letters: str, numbers: Sequence[float]) -> Shape:
 
 
 def designated(text: str) -> Bs705 | None:
-    """None if the text is no designation. Plain HR is none: that is `Curtain`."""
+    """Return the BS.705 antenna that a text names, or None if it names none.
+
+    A plain HR gives None, because that antenna is a `Curtain`.
+
+    Args:
+        text: A designation, such as "HRS 4/4/0.5".
+
+    Example:
+        >>> from gridprop.antennas import designated
+        >>> designated("HRS 4/4/0.5").title
+        'HRS 4/4/0.5'
+    """
     match = DESIGNATION.fullmatch(text.strip().upper()[:200])
     if not match or (match[1] == "HR" and not match[2]):
         return None

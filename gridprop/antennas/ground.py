@@ -8,6 +8,18 @@ from gridprop.core.arrays import Array, Values
 
 
 class Ground(NamedTuple):
+    """The electrical constants of the ground. `GROUNDS` has the usual ones by name.
+
+    Args:
+        permittivity: Relative permittivity, which has no unit.
+        conductivity_s_per_m: Conductivity, in siemens per metre.
+
+    Example:
+        >>> from gridprop.antennas import Ground
+        >>> Ground(15.0, 0.005)
+        Ground(permittivity=15.0, conductivity_s_per_m=0.005)
+    """
+
     permittivity: float
     conductivity_s_per_m: float
 

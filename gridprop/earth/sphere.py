@@ -21,7 +21,17 @@ def wrap_longitude_deg(lon_deg: Values) -> Array:
 
 @dataclass(frozen=True)
 class Place:
-    """One place or an array of them. Each sine and cosine is worked out once."""
+    """One place on the Earth, or an array of them. Each sine and cosine is worked out once.
+
+    Args:
+        lat_deg: Latitude, in degrees north.
+        lon_deg: Longitude, in degrees east.
+
+    Example:
+        >>> from gridprop.p533 import Place
+        >>> print(f"{Place(0.0, 0.0).cos_angle_to(Place(60.0, 0.0)):.1f}")
+        0.5
+    """
 
     lat_deg: Values
     lon_deg: Values

@@ -27,10 +27,21 @@ LEAST_M3000 = 1.0
 
 @dataclass(frozen=True, eq=False)
 class Atlas:
-    """One month. `nodes` is float32 [lat][lon][level][foF2, M(3000)F2][hour].
+    """One month's foF2 and M(3000)F2 on a grid of the world, for each hour.
 
-    Nodes run evenly from 90 S to 90 N and from 180 W to 180 E. Values are linear in R12 between,
-    and beyond, the two `r12_levels`.
+    Args:
+        nodes: Values in float32, by latitude, longitude, level of R12, quantity (foF2 in MHz, then
+            M(3000)F2) and hour. They run evenly from 90° S to 90° N and from 180° W to 180° E.
+        r12_levels: The two sunspot numbers of the nodes. Values are linear in R12 between them, and
+            beyond.
+
+    Example:
+        >>> from gridprop.p1239 import Atlas, Place
+        >>> import numpy as np
+        >>> atlas = Atlas(np.full((2, 2, 2, 2, 24), 3.0, np.float32))
+        >>> fof2, m3000 = atlas.look_up(Place(50.0, 0.0), 12, r12_fof2=50, r12_m3000=50)
+        >>> print(f"{fof2:.1f}")
+        3.0
     """
 
     nodes: Array
@@ -102,7 +113,16 @@ def _geography(powers_by_order: tuple[int, ...]) -> Array:
 
 @cached(LRUCache(12), condition=threading.Condition())
 def build_atlas(month: int) -> Atlas:
-    """The CCIR maps at every 1.5°, as the ITU tabulates them."""
+    """Return the `Atlas` of the CCIR maps at every 1.5°, as the ITU tabulates them.
+
+    Args:
+        month: Month of the year, from 1 to 12.
+
+    Example:
+        >>> from gridprop.p1239 import build_atlas
+        >>> build_atlas(1).nodes.shape
+        (121, 241, 2, 2, 24)
+    """
     return Atlas(_node_values(month, _geography).reshape(*ATLAS_SHAPE, 2, 2, 24))
 
 

@@ -18,7 +18,22 @@ def season(month: int, place: Place) -> Array:
 def fof2_decile_factors(
     *, lat: Values, season: Values, local_time_hours: Values, r12: Values
 ) -> tuple[Array, Array]:
-    """The lower and upper deciles as ratios to the median, from tables 2 and 3."""
+    """Return the lower and the upper decile of foF2 as ratios to its median.
+
+    They are interpolated in tables 2 and 3.
+
+    Args:
+        lat: Latitude, in degrees north.
+        season: 0 for winter, 1 for an equinox and 2 for summer.
+        local_time_hours: Local time, in hours.
+        r12: Sunspot number, smoothed over 12 months, on the scale of version 1.
+
+    Example:
+        >>> from gridprop.p1239 import fof2_decile_factors
+        >>> lower, upper = fof2_decile_factors(lat=50, season=0, local_time_hours=12, r12=75)
+        >>> bool(lower < 1 < upper)
+        True
+    """
     activity = np.add(r12 >= 50.0, r12 > 100.0, dtype=np.intp)
     row, poleward = cell_and_weight(np.abs(lat) / 5.0, 19)
     hour, later = cell_and_weight(local_time_hours, 25)

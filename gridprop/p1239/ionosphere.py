@@ -31,9 +31,22 @@ def characteristics(
     r12: Values,
     maps: Mapping[str, NumericalMap] | None = None,
 ) -> dict[str, Array]:
-    """The named variables of the `ionosphere` product.
+    """Return variables of the `ionosphere` product by name. Arguments broadcast.
 
-    `maps` replace or add to the built-in ones.
+    Args:
+        names: Names of the variables, which `gridprop.info("ionosphere")` lists with their units.
+        lat: Latitude, in degrees north.
+        lon: Longitude, in degrees east.
+        month: Month of the year, from 1 to 12.
+        hour: Time of day, in hours UT.
+        r12: Sunspot number, smoothed over 12 months, on the scale of version 1.
+        maps: `NumericalMap` objects by name, which replace the built-in ones or add to them.
+
+    Example:
+        >>> from gridprop.p1239 import characteristics
+        >>> found = characteristics(["fof2"], lat=50, lon=0, month=1, hour=[0, 12], r12=100)
+        >>> found["fof2"].shape
+        (2,)
     """
     names = [names] if isinstance(names, str) else list(names)
     place = Place(*np.broadcast_arrays(lat, lon))

@@ -42,7 +42,21 @@ def foe_from_sun_mhz(
 
 
 def foe_mhz(*, lat: Values, lon: Values, month: Values, hour: Values, r12: Values) -> Array:
-    """Median critical frequency of the E layer. Arguments broadcast."""
+    """Return the median critical frequency of the E layer in MHz. Arguments broadcast.
+
+    Args:
+        lat: Latitude, in degrees north.
+        lon: Longitude, in degrees east.
+        month: Month of the year, from 1 to 12.
+        hour: Time of day, in hours UT.
+        r12: Sunspot number, smoothed over 12 months, on the scale of version 1.
+
+    Example:
+        >>> from gridprop.p1239 import foe_mhz
+        >>> night, noon = foe_mhz(lat=50, lon=0, month=6, hour=[0, 12], r12=100)
+        >>> bool(night < noon)
+        True
+    """
     place = Place(np.asarray(lat), np.asarray(lon))
     sun = Sun.mid_month(month)
     return foe_from_sun_mhz(
@@ -55,7 +69,22 @@ def foe_mhz(*, lat: Values, lon: Values, month: Values, hour: Values, r12: Value
 
 
 def fof1_mhz(*, lat: Values, lon: Values, month: Values, hour: Values, r12: Values) -> Array:
-    """Median critical frequency of the F1 layer, eq. (19); NaN where eq. (20) finds no layer."""
+    """Return the median critical frequency of the F1 layer in MHz, eq. (19).
+
+    It is NaN where eq. (20) finds no layer, as at night.
+
+    Args:
+        lat: Latitude, in degrees north.
+        lon: Longitude, in degrees east.
+        month: Month of the year, from 1 to 12.
+        hour: Time of day, in hours UT.
+        r12: Sunspot number, smoothed over 12 months, on the scale of version 1.
+
+    Example:
+        >>> from gridprop.p1239 import fof1_mhz
+        >>> print(fof1_mhz(lat=50, lon=0, month=6, hour=0, r12=100))
+        nan
+    """
     place = Place(np.asarray(lat), np.asarray(lon))
     cos_zenith = Sun.mid_month(month).cos_zenith(place, hour)
     dipole = np.abs(geomagnetic_latitude_deg(place, F1_POLE))
@@ -71,5 +100,16 @@ def fof1_mhz(*, lat: Values, lon: Values, month: Values, hour: Values, r12: Valu
 
 
 def muf4000_mhz(*, fof2_mhz: Values, m3000: Values) -> Array:
-    """MUF(4000)F2, P.533 §5.3."""
+    """Return the MUF of an F2 hop of 4,000 km in MHz, P.533 §5.3.
+
+    Args:
+        fof2_mhz: Critical frequency of the F2 layer, in MHz.
+        m3000: M(3000)F2, the ratio of the MUF of a hop of 3,000 km to foF2.
+
+    Example:
+        >>> from gridprop.p1239 import muf4000_mhz
+        >>> muf = muf4000_mhz(fof2_mhz=10.0, m3000=3.0)
+        >>> print(f"{muf:.1f}")
+        33.0
+    """
     return 1.1 * fof2_mhz * m3000

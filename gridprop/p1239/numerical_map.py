@@ -20,10 +20,21 @@ MOST_GEOGRAPHIC_FUNCTIONS = 128  # the kernels have room for no more
 
 @dataclass(frozen=True, eq=False)
 class NumericalMap:
-    """One month's coefficients of one characteristic.
+    """One month's coefficients of one characteristic of the ionosphere.
 
-    `index` is k0 … k8 of P.1239 table 1, then the number of harmonics in time.
-    `coefficients` is [R12 = 0, R12 = 100][geographic function k][1, sin T, cos T, sin 2T, …].
+    Args:
+        index: k0 to k8 of P.1239 table 1, and then the number of harmonics in time.
+        coefficients: Values in the characteristic's unit, by R12 (0 and 100), geographic function
+            and function of time (1, sin T, cos T, sin 2T and so on).
+
+    Example:
+        This map is 4 everywhere at an R12 of 0, and 8 at 100.
+
+        >>> from gridprop.p1239 import NumericalMap, series
+        >>> flat = NumericalMap((0,) * 10, [[[4.0]], [[8.0]]])
+        >>> value = series(flat, lat=50, lon=0, hour=12, r12=50)
+        >>> print(f"{value:.1f}")
+        6.0
     """
 
     index: tuple[int, ...]
@@ -67,7 +78,19 @@ class NumericalMap:
 
 @cache
 def built_in_map(name: str, month: int) -> NumericalMap:
-    """One of fof2, fof2_ursi, m3000, foes, foes_upper and foes_lower."""
+    """Return one of the `NumericalMap` objects that come with gridprop.
+
+    Args:
+        name: "fof2", "fof2_ursi", "m3000", "foes", "foes_upper" or "foes_lower".
+        month: Month of the year, from 1 to 12.
+
+    Example:
+        The maps of foF2 have 76 geographic functions and 13 functions of time.
+
+        >>> from gridprop.p1239 import built_in_map
+        >>> built_in_map("fof2", 1).coefficients.shape
+        (2, 76, 13)
+    """
     index = data.coefficients(name.removesuffix("_ursi") + "_index")
     return NumericalMap(tuple(index[month - 1]), data.coefficients(name)[month - 1])
 
@@ -113,7 +136,20 @@ def sum_series(
 def series(
     numerical_map: NumericalMap, *, lat: Values, lon: Values, hour: Values, r12: Values
 ) -> Array:
-    """The value of any numerical map, built in or your own. Arguments broadcast."""
+    """Return the value of any numerical map, in that map's unit. Arguments broadcast.
+
+    Args:
+        numerical_map: A `NumericalMap`, built in or your own.
+        lat: Latitude, in degrees north.
+        lon: Longitude, in degrees east.
+        hour: Time of day, in hours UT.
+        r12: Sunspot number, smoothed over 12 months, on the scale of version 1.
+
+    Example:
+        >>> from gridprop.p1239 import built_in_map, series
+        >>> series(built_in_map("fof2", 1), lat=[0, 50], lon=0, hour=12, r12=100).shape
+        (2,)
+    """
     place = Place(*np.broadcast_arrays(lat, lon))
     level = np.minimum(r12, R12_SATURATION) / 100.0
     return sum_series(numerical_map, place, sin_modified_dip(place), hour=hour, level=level)

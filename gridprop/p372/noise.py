@@ -35,7 +35,23 @@ def _log_normal_sum(medians: list[Array], deciles: list[Array]) -> tuple[Array, 
 
 
 def total_noise(atmospheric: Noise, man_made: Noise, galactic: Noise) -> Noise:
-    """P.372's statistical total. Each side gives a median, and the lower one is reported."""
+    """Return the statistical total of three kinds of noise, as P.372 forms it.
+
+    The upper and the lower deciles each give a median, and the lower of the two is reported.
+
+    Args:
+        atmospheric: The `Noise` from lightning.
+        man_made: The `Noise` from machines.
+        galactic: The `Noise` from the galaxy.
+
+    Example:
+        Noise of 60 dB hides two others of 0 dB.
+
+        >>> from gridprop.p372 import Noise, total_noise
+        >>> loud, quiet = Noise(1e6, 2.0, 2.0), Noise(1.0, 2.0, 2.0)
+        >>> print(f"{total_noise(loud, quiet, quiet).median_db:.1f}")
+        60.0
+    """
     sources = (atmospheric, man_made, galactic)
     medians = [source.median for source in sources]
     from_upper, upper = _log_normal_sum(medians, [source.upper for source in sources])
@@ -45,6 +61,24 @@ def total_noise(atmospheric: Noise, man_made: Noise, galactic: Noise) -> Noise:
 
 @dataclass(frozen=True)
 class NoiseAtReceiver:
+    """The three kinds of noise at a receiver. `at` makes them for a place and a time.
+
+    Args:
+        atmospheric: The `Noise` from lightning.
+        man_made: The `Noise` from machines.
+        galactic: The `Noise` from the galaxy.
+
+    Example:
+        Galactic noise is 52 − 23 log f.
+
+        >>> from gridprop.p372 import ENVIRONMENTS, NoiseAtReceiver
+        >>> noise = NoiseAtReceiver.at(
+        ...     lat=50, lon=0, month=1, hour=12, frequency_mhz=10, environment=ENVIRONMENTS["rural"]
+        ... )
+        >>> print(f"{noise.galactic.median_db:.1f}")
+        29.0
+    """
+
     atmospheric: Noise
     man_made: Noise
     galactic: Noise
@@ -105,7 +139,28 @@ def noise_levels(
     frequency_mhz: Values,
     environment: Environment,
 ) -> dict[str, Array]:
-    """The named variables of the `noise` product. Arguments broadcast."""
+    """Return variables of the `noise` product by name, in dB. Arguments broadcast.
+
+    Args:
+        names: Names of the variables, which `gridprop.info("noise")` lists.
+        lat: Latitude, in degrees north.
+        lon: Longitude, in degrees east.
+        month: Month of the year, from 1 to 12.
+        hour: Time of day, in hours UT.
+        frequency_mhz: Frequency, in MHz.
+        environment: The `Environment` of man-made noise, such as one of `ENVIRONMENTS`.
+
+    Example:
+        In a city the median is 76.8 − 27.7 log f.
+
+        >>> from gridprop.p372 import ENVIRONMENTS, noise_levels
+        >>> levels = noise_levels(
+        ...     ["noise_man_made"], lat=50, lon=0, month=1, hour=12, frequency_mhz=10,
+        ...     environment=ENVIRONMENTS["city"]
+        ... )
+        >>> print(f"{levels['noise_man_made']:.1f}")
+        49.1
+    """
     noise = NoiseAtReceiver.at(
         lat=lat,
         lon=lon,

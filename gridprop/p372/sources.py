@@ -14,7 +14,20 @@ BLOCKS = 6
 
 @dataclass(frozen=True)
 class Noise:
-    """A median and its decile deviations, held as power ratios because they are summed as such."""
+    """A median and its decile deviations, held as power ratios because they are summed so.
+
+    `median_db`, `upper_db` and `lower_db` give them in dB.
+
+    Args:
+        median: Median power, as a ratio to kT0b.
+        upper: Ratio of the upper decile to the median.
+        lower: Ratio of the median to the lower decile.
+
+    Example:
+        >>> from gridprop.p372 import Noise
+        >>> print(f"{Noise(100.0, 2.0, 2.0).median_db:.1f}")
+        20.0
+    """
 
     median: Array
     upper: Array
@@ -34,7 +47,19 @@ class Noise:
 
 
 class Environment(NamedTuple):
-    """Man-made noise is `at_1_mhz_db` − `slope_db` log f."""
+    """The man-made noise of a kind of place. `ENVIRONMENTS` has those of P.372.
+
+    Args:
+        at_1_mhz_db: Median at 1 MHz, in dB above kT0b.
+        slope_db: Fall of the median for each tenfold rise in frequency, in dB.
+        upper_db: Deviation of the upper decile from the median, in dB.
+        lower_db: Deviation of the lower decile from the median, in dB.
+
+    Example:
+        >>> from gridprop.p372 import Environment, man_made_noise
+        >>> print(f"{man_made_noise(10.0, Environment(70.0, 25.0, 9.0, 5.0)).median_db:.1f}")
+        45.0
+    """
 
     at_1_mhz_db: Values
     slope_db: Values
@@ -59,13 +84,37 @@ ENVIRONMENTS = {
 
 
 def man_made_noise(frequency_mhz: Values, environment: Environment) -> Noise:
-    """The median and the deciles of one of `ENVIRONMENTS`."""
+    """Return the man-made `Noise` of an environment.
+
+    Args:
+        frequency_mhz: Frequency, in MHz.
+        environment: The `Environment` of man-made noise, such as one of `ENVIRONMENTS`.
+
+    Example:
+        In the country the median is 67.2 − 27.7 log f.
+
+        >>> from gridprop.p372 import ENVIRONMENTS, man_made_noise
+        >>> noise = man_made_noise(10.0, ENVIRONMENTS["rural"])
+        >>> print(f"{noise.median_db:.1f}")
+        39.5
+    """
     median_db = environment.at_1_mhz_db - environment.slope_db * np.log10(frequency_mhz)
     return Noise(from_db(median_db), from_db(environment.upper_db), from_db(environment.lower_db))
 
 
 def galactic_noise(frequency_mhz: Values) -> Noise:
-    """The median and the deciles, with no screening by the ionosphere."""
+    """Return the `Noise` from the galaxy, with no screening by the ionosphere.
+
+    Args:
+        frequency_mhz: Frequency, in MHz.
+
+    Example:
+        The median is 52 − 23 log f.
+
+        >>> from gridprop.p372 import galactic_noise
+        >>> print(f"{galactic_noise(10.0).median_db:.1f}")
+        29.0
+    """
     return Noise(from_db(52.0 - 23.0 * np.log10(frequency_mhz)), from_db(2.0), from_db(2.0))
 
 
@@ -98,7 +147,25 @@ def _block_noise(at_1_mhz_db: Array, curve: Array, month: int, frequency_mhz: Va
 def atmospheric_noise(
     *, lat: Values, lon: Values, month: int, hours_past_first_block: Values, frequency_mhz: Values
 ) -> Noise:
-    """Noise from lightning, interpolated as power between the two nearest blocks of local time."""
+    """Return the `Noise` from lightning.
+
+    It is interpolated as power between the two nearest of the four-hour blocks of local time.
+
+    Args:
+        lat: Latitude, in degrees north.
+        lon: Longitude, in degrees east.
+        month: Month of the year, from 1 to 12.
+        hours_past_first_block: Hours since the time at which the first block's values hold.
+        frequency_mhz: Frequency, in MHz.
+
+    Example:
+        >>> from gridprop.p372 import atmospheric_noise
+        >>> noise = atmospheric_noise(
+        ...     lat=[0, 50], lon=20, month=7, hours_past_first_block=0, frequency_mhz=5
+        ... )
+        >>> noise.median_db.shape
+        (2,)
+    """
     lat, lon = np.broadcast_arrays(lat, lon)
     maps = atmospheric_at_1_mhz_db(lat=lat, lon=lon, month=month)
     hemisphere = np.where(lat < 0.0, BLOCKS, 0)

@@ -63,7 +63,21 @@ def saturation_pressure_hpa(
     over_ice: bool = False,
     as_printed_in_edition_10: bool = False,
 ) -> Array:
-    """Eq. (9). Edition 10 prints two constants ten times too small, used only on request."""
+    """Return the saturation pressure of water vapour in hPa, eq. (9).
+
+    Args:
+        temperature_k: Temperature of the air, in kelvin.
+        pressure_hpa: Total pressure of the air, in hPa.
+        over_ice: Whether saturation is over ice, and not over water.
+        as_printed_in_edition_10: Whether to use two constants as edition 10 prints them, which is
+            ten times too small.
+
+    Example:
+        >>> from gridprop.p453 import saturation_pressure_hpa
+        >>> pressure = saturation_pressure_hpa(temperature_k=273.15, pressure_hpa=1000.0)
+        >>> print(f"{pressure:.2f}")
+        6.14
+    """
     _check(temperature_k=temperature_k, pressure_hpa=pressure_hpa)
     return _saturation_hpa(temperature_k, pressure_hpa, over_ice, as_printed_in_edition_10)
 
@@ -98,8 +112,22 @@ def _vapour_hpa(
 def vapour_pressure_hpa(
     *, temperature_k: Values, pressure_hpa: Values, over_ice: bool = False, **humidity: Values
 ) -> Array:
-    """From one of relative_humidity_percent, dew_point_k, vapour_density_g_per_m3 and
-    specific_humidity.
+    """Return the pressure of water vapour in hPa, from any measure of humidity.
+
+    Args:
+        temperature_k: Temperature of the air, in kelvin.
+        pressure_hpa: Total pressure of the air, in hPa.
+        over_ice: Whether saturation is over ice, and not over water.
+        **humidity: One of `vapour_pressure_hpa`, `relative_humidity_percent`, `dew_point_k`,
+            `vapour_density_g_per_m3` and `specific_humidity` (in kg/kg).
+
+    Example:
+        >>> from gridprop.p453 import vapour_pressure_hpa
+        >>> pressure = vapour_pressure_hpa(
+        ...     temperature_k=273.15, pressure_hpa=1000.0, relative_humidity_percent=50
+        ... )
+        >>> print(f"{pressure:.2f}")
+        3.07
     """
     return _vapour_hpa(temperature_k, pressure_hpa, over_ice, humidity)
 
@@ -112,7 +140,24 @@ def dry_term(
     over_ice: bool = False,
     **humidity: Values,
 ) -> Array:
-    """Eq. (3): of the dry air's pressure in edition 14, but of the total in edition 10."""
+    """Return the dry term of refractivity in N-units, eq. (3).
+
+    Edition 14 takes the pressure of the dry air, and edition 10 takes the total.
+
+    Args:
+        temperature_k: Temperature of the air, in kelvin.
+        pressure_hpa: Total pressure of the air, in hPa.
+        edition: Edition of P.453, which is 10 or 14.
+        over_ice: Whether saturation is over ice, and not over water.
+        **humidity: One of `vapour_pressure_hpa`, `relative_humidity_percent`, `dew_point_k`,
+            `vapour_density_g_per_m3` and `specific_humidity` (in kg/kg).
+
+    Example:
+        >>> from gridprop.p453 import dry_term
+        >>> n = dry_term(temperature_k=288.15, pressure_hpa=1013.25, vapour_pressure_hpa=10)
+        >>> print(f"{n:.1f}")
+        270.2
+    """
     vapour = _vapour_hpa(temperature_k, pressure_hpa, over_ice, humidity)
     return 77.6 * (pressure_hpa - (0.0 if _is_edition_10(edition) else vapour)) / temperature_k
 
@@ -125,7 +170,22 @@ def wet_term(
     over_ice: bool = False,
     **humidity: Values,
 ) -> Array:
-    """Eq. (4)."""
+    """Return the wet term of refractivity in N-units, eq. (4).
+
+    Args:
+        temperature_k: Temperature of the air, in kelvin.
+        pressure_hpa: Total pressure of the air, in hPa.
+        edition: Edition of P.453, which is 10 or 14.
+        over_ice: Whether saturation is over ice, and not over water.
+        **humidity: One of `vapour_pressure_hpa`, `relative_humidity_percent`, `dew_point_k`,
+            `vapour_density_g_per_m3` and `specific_humidity` (in kg/kg).
+
+    Example:
+        >>> from gridprop.p453 import wet_term
+        >>> n = wet_term(temperature_k=288.15, pressure_hpa=1013.25, vapour_pressure_hpa=10)
+        >>> print(f"{n:.1f}")
+        47.7
+    """
     vapour = _vapour_hpa(temperature_k, pressure_hpa, over_ice, humidity)
     linear, quadratic = (0.0, 3.732e5) if _is_edition_10(edition) else (72.0, 3.75e5)
     return (linear + quadratic / temperature_k) * vapour / temperature_k
@@ -139,9 +199,21 @@ def refractivity(
     over_ice: bool = False,
     **humidity: Values,
 ) -> Array:
-    """N, eq. (2).
+    """Return the radio refractivity N in N-units, eq. (2).
 
-    Give `vapour_pressure_hpa`, or any measure that the function of that name takes.
+    Args:
+        temperature_k: Temperature of the air, in kelvin.
+        pressure_hpa: Total pressure of the air, in hPa.
+        edition: Edition of P.453, which is 10 or 14.
+        over_ice: Whether saturation is over ice, and not over water.
+        **humidity: One of `vapour_pressure_hpa`, `relative_humidity_percent`, `dew_point_k`,
+            `vapour_density_g_per_m3` and `specific_humidity` (in kg/kg).
+
+    Example:
+        >>> from gridprop.p453 import refractivity
+        >>> n = refractivity(temperature_k=288.15, pressure_hpa=1013.25, vapour_pressure_hpa=10)
+        >>> print(f"{n:.1f}")
+        317.8
     """
     vapour = _vapour_hpa(temperature_k, pressure_hpa, over_ice, humidity)
     if _is_edition_10(edition):
@@ -154,24 +226,71 @@ def refractivity(
 def refractivity_at_height(
     *, height_km: Values, sea_level_n: Values = 315.0, scale_height_km: Values = 7.35
 ) -> Array:
-    """The exponential profile of §2. Use a scale of 9.5 km with values read from its charts."""
+    """Return the refractivity in N-units on the exponential profile of §2.
+
+    Args:
+        height_km: Height above sea level, in km.
+        sea_level_n: Refractivity at sea level, in N-units. With values that are read from the
+            Recommendation's charts, use a scale height of 9.5 km.
+        scale_height_km: Height over which refractivity falls by a factor of e, in km.
+
+    Example:
+        >>> from gridprop.p453 import refractivity_at_height
+        >>> n = refractivity_at_height(height_km=1.0)
+        >>> print(f"{n:.1f}")
+        274.9
+    """
     return sea_level_n * np.exp(-height_km / scale_height_km)
 
 
 def modified_refractivity(*, refractivity_n: Values, height_km: Values) -> Array:
-    """M, §5. Rays are trapped where it falls with height."""
+    """Return M in M-units, §5. Rays are trapped where it falls with height.
+
+    Args:
+        refractivity_n: Refractivity, in N-units.
+        height_km: Height above sea level, in km.
+
+    Example:
+        >>> from gridprop.p453 import modified_refractivity
+        >>> m = modified_refractivity(refractivity_n=300.0, height_km=1.0)
+        >>> print(f"{m:.1f}")
+        457.0
+    """
     return refractivity_n + 157.0 * height_km
 
 
 def refractive_index(*, refractivity_n: Values) -> Array:
-    """n, eq. (1)."""
+    """Return the refractive index n, eq. (1).
+
+    Args:
+        refractivity_n: Refractivity, in N-units.
+
+    Example:
+        >>> from gridprop.p453 import refractive_index
+        >>> index = refractive_index(refractivity_n=315.0)
+        >>> print(f"{index:.6f}")
+        1.000315
+    """
     return 1.0 + 1e-6 * refractivity_n
 
 
 def delta_n(
     *, surface_n: Values, n_at_1_km: Values = None, scale_height_km: Values = 7.35
 ) -> Array:
-    """ΔN, the fall over the first kilometre. Without N up there, the profile is the exponential."""
+    """Return ΔN, the fall of refractivity over the first kilometre, in N-units.
+
+    Args:
+        surface_n: Refractivity at the ground, in N-units.
+        n_at_1_km: Refractivity 1 km above the ground, in N-units. Without it, the profile is
+            exponential.
+        scale_height_km: Height over which refractivity falls by a factor of e, in km.
+
+    Example:
+        >>> from gridprop.p453 import delta_n
+        >>> fall = delta_n(surface_n=315.0, n_at_1_km=275.0)
+        >>> print(f"{fall:.1f}")
+        40.0
+    """
     return surface_n - (
         surface_n * np.exp(-1.0 / scale_height_km) if n_at_1_km is None else n_at_1_km
     )

@@ -15,7 +15,18 @@ THIN_AIR_N = 250.0
 
 
 def gradient_median(*, gradient: Values, probability: Values) -> Array:
-    """Eq. (11), from the probability (a fraction) that the gradient is at or below one value."""
+    """Return the median gradient in N-units per km, from one known probability, eq. (11).
+
+    Args:
+        gradient: Gradient of refractivity, in N-units per km.
+        probability: Probability that the gradient is at or below the value, from 0 to 1.
+
+    Example:
+        >>> from gridprop.p453 import gradient_median
+        >>> median = gradient_median(gradient=-100.0, probability=0.5)
+        >>> print(f"{median:.1f}")
+        -100.0
+    """
     valid = (gradient >= STEEPEST) & (gradient <= -40.0) & (probability > 0.0) & (probability < 1.0)
     gradient, probability = np.where(valid, gradient, np.nan), np.where(valid, probability, np.nan)
     return (gradient + 30.0) / (1.0 / probability - 1.0) ** (1.0 / np.log10(-gradient)) - 30.0
@@ -41,16 +52,40 @@ def _warn_of_thin_air(surface_n: Values) -> None:
 
 
 def gradient_probability(*, gradient: Values, median: Values, surface_n: Values) -> Array:
-    """The probability that the gradient is at or below this one."""
+    """Return the probability, from 0 to 1, that the gradient is at or below a value.
+
+    Args:
+        gradient: Gradient of refractivity, in N-units per km.
+        median: Median gradient of refractivity, in N-units per km.
+        surface_n: Refractivity at the ground, in N-units.
+
+    Example:
+        >>> from gridprop.p453 import gradient_probability
+        >>> chance = gradient_probability(gradient=-50.0, median=-50.0, surface_n=320.0)
+        >>> print(f"{chance:.2f}")
+        0.50
+    """
     _warn_of_thin_air(surface_n)
     valid = (gradient > STEEPEST) & (gradient < SHALLOWEST)
     return np.where(valid, _probability(gradient, median, surface_n), np.nan)
 
 
 def gradient_quantile(*, probability: Values, median: Values, surface_n: Values) -> Array:
-    """The inverse, by bisection.
+    """Return the gradient in N-units per km that has a given `gradient_probability`.
 
-    The tails do not close, so some probabilities are never reached.
+    The tails of the distribution do not close, so some probabilities are never reached, and give
+    NaN.
+
+    Args:
+        probability: Probability that the gradient is at or below the value, from 0 to 1.
+        median: Median gradient of refractivity, in N-units per km.
+        surface_n: Refractivity at the ground, in N-units.
+
+    Example:
+        >>> from gridprop.p453 import gradient_quantile
+        >>> gradient = gradient_quantile(probability=0.5, median=-50.0, surface_n=320.0)
+        >>> print(f"{gradient:.1f}")
+        -50.0
     """
     _warn_of_thin_air(surface_n)
     low, high = np.asarray(STEEPEST), np.asarray(SHALLOWEST)

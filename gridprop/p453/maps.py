@@ -13,7 +13,20 @@ BLOCK_POINTS = 16384  # stays in the cache
 
 @dataclass(frozen=True, eq=False)
 class WorldMap:
-    """Nodes from pole to pole and once round, the last column repeating the first."""
+    """A quantity on an even grid of the world, which `at` interpolates.
+
+    Args:
+        nodes: Values in rows from pole to pole. The columns go once round, and the last repeats the
+            first.
+        first_lat_deg: Latitude of the first row, in degrees, which is 90 or −90.
+        first_lon_deg: Longitude of the first column, in degrees east.
+
+    Example:
+        >>> from gridprop.p453 import WorldMap
+        >>> world = WorldMap([[0.0, 0.0], [10.0, 10.0]], 90.0, 0.0)
+        >>> print(f"{world.at(lat=0.0, lon=0.0):.1f}")
+        5.0
+    """
 
     nodes: Array
     first_lat_deg: float

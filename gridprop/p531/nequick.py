@@ -66,7 +66,18 @@ def modified_dip_deg(place: Place) -> Array:
 
 @dataclass(frozen=True)
 class Epoch:
-    """A month, an hour UT and a 10.7 cm flux, which counts as 193 above that."""
+    """A time and a level of solar activity, which together fix NeQuick's ionosphere.
+
+    Args:
+        month: Month of the year, from 1 to 12.
+        hour: Time of day, in hours UT.
+        f107: Solar flux at 10.7 cm, in solar flux units. A flux above 193 counts as 193.
+
+    Example:
+        >>> from gridprop.p531 import Epoch
+        >>> print(f"{Epoch(month=3, hour=12, f107=250).flux:.0f}")
+        193
+    """
 
     month: int
     hour: Values
@@ -117,7 +128,21 @@ def f2_peak_km(*, fof2_mhz: Values, foe_mhz: Values, m3000: Values) -> Array:
 
 @dataclass(frozen=True)
 class Profile:
-    """The layers above a place. Amplitudes are in units of 1e11 per m³."""
+    """The layers above a place, which `at` makes. Amplitudes are in units of 1e11 per m³.
+
+    Args:
+        foe_mhz: Critical frequency of the E layer, in MHz.
+        fof1_mhz: Critical frequency of the F1 layer, in MHz.
+        fof2_mhz: Critical frequency of the F2 layer, in MHz.
+        m3000: M(3000)F2, the ratio of the MUF of a hop of 3,000 km to foF2.
+        r12: Sunspot number, smoothed over 12 months, on the scale of version 1.
+
+    Example:
+        >>> from gridprop.p531 import Epoch, Place, Profile
+        >>> profile = Profile.at(Place(45.0, 10.0), Epoch(3, 12, 120))
+        >>> bool(profile.foe_mhz < profile.fof2_mhz)
+        True
+    """
 
     foe_mhz: Array
     fof1_mhz: Array
@@ -232,5 +257,22 @@ class Profile:
 def electron_density_per_m3(
     *, lat: Values, lon: Values, height_km: Values, month: int, hour: Values, f107: Values
 ) -> Array:
-    """Arguments broadcast."""
+    """Return NeQuick 2's number of electrons per m³. Arguments broadcast.
+
+    Args:
+        lat: Latitude, in degrees north.
+        lon: Longitude, in degrees east.
+        height_km: Height above sea level, in km.
+        month: Month of the year, from 1 to 12.
+        hour: Time of day, in hours UT.
+        f107: Solar flux at 10.7 cm, in solar flux units.
+
+    Example:
+        >>> from gridprop.p531 import electron_density_per_m3
+        >>> low, high = electron_density_per_m3(
+        ...     lat=45, lon=10, height_km=[100, 300], month=3, hour=12, f107=120
+        ... )
+        >>> bool(low < high)
+        True
+    """
     return Profile.at(Place(lat, lon), Epoch(month, hour, f107)).density_per_m3(height_km)

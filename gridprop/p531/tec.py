@@ -115,6 +115,21 @@ class StraightPath(ABC):
 
 @dataclass(frozen=True)
 class VerticalPath(StraightPath):
+    """The line straight up from a place, through the ionosphere.
+
+    Args:
+        epoch: The `Epoch`, which gives the time and the solar activity.
+        start: The `Place` where the path starts.
+        start_km: Height of the start, in km.
+        top_km: Height at which the path ends, in km.
+
+    Example:
+        >>> from gridprop.p531 import Epoch, Place, VerticalPath
+        >>> path = VerticalPath(Epoch(3, 12, 120), Place(45, 10), 0, 20200)
+        >>> print(f"{path.elevation_deg:.0f}")
+        90
+    """
+
     top_km: Values
 
     @cached_property
@@ -171,7 +186,23 @@ class VerticalPath(StraightPath):
 
 @dataclass(frozen=True)
 class SlantPath(StraightPath):
-    """Distance s along the line counts from its perigee, the point nearest the Earth's centre."""
+    """The straight line between two points, through the ionosphere.
+
+    Distance along the line counts from its perigee, the point nearest the Earth's centre.
+
+    Args:
+        epoch: The `Epoch`, which gives the time and the solar activity.
+        start: The `Place` where the path starts.
+        start_km: Height of the start, in km.
+        end: The `Place` under the end of the path.
+        end_km: Height of the end, in km.
+
+    Example:
+        >>> from gridprop.p531 import Epoch, Place, SlantPath
+        >>> overhead = SlantPath(Epoch(3, 12, 120), Place(0, 0), 0, Place(0, 0), 35786)
+        >>> print(f"{overhead.elevation_deg:.0f}")
+        90
+    """
 
     end: Place
     end_km: Values
@@ -303,7 +334,23 @@ def vertical_tec_tecu(
     height_km: Values = 0.0,
     top_km: Values = 20200.0,
 ) -> Array:
-    """Arguments broadcast."""
+    """Return the total electron content above a place, in TECU. Arguments broadcast.
+
+    Args:
+        lat: Latitude, in degrees north.
+        lon: Longitude, in degrees east.
+        month: Month of the year, from 1 to 12.
+        hour: Time of day, in hours UT.
+        f107: Solar flux at 10.7 cm, in solar flux units.
+        height_km: Height at which the path starts, in km.
+        top_km: Height at which the path ends, in km.
+
+    Example:
+        >>> from gridprop.p531 import vertical_tec_tecu
+        >>> night, noon = vertical_tec_tecu(lat=45, lon=0, month=3, hour=[0, 12], f107=120)
+        >>> bool(night < noon)
+        True
+    """
     return VerticalPath(Epoch(month, hour, f107), Place(lat, lon), height_km, top_km).content()[0]
 
 
@@ -319,6 +366,31 @@ def slant_tec_tecu(
     f107: Values,
     height_km: Values = 0.0,
 ) -> Array:
-    """Between any two points; NaN where the Earth is in the way. Arguments broadcast."""
+    """Return the total electron content between two points, in TECU.
+
+    It is NaN where the Earth is in the way. Arguments broadcast.
+
+    Args:
+        lat: Latitude, in degrees north.
+        lon: Longitude, in degrees east.
+        sat_lat: Latitude under the satellite, in degrees north.
+        sat_lon: Longitude under the satellite, in degrees east.
+        sat_height_km: Height of the satellite, in km.
+        month: Month of the year, from 1 to 12.
+        hour: Time of day, in hours UT.
+        f107: Solar flux at 10.7 cm, in solar flux units.
+        height_km: Height of the station, in km.
+
+    Example:
+        The second satellite is behind the Earth.
+
+        >>> from gridprop.p531 import slant_tec_tecu
+        >>> tec = slant_tec_tecu(
+        ...     lat=45, lon=10, sat_lat=0, sat_lon=[10, -170], sat_height_km=35786, month=3,
+        ...     hour=12, f107=120
+        ... )
+        >>> (tec > 0).tolist()
+        [True, False]
+    """
     ends = Place(lat, lon), height_km, Place(sat_lat, sat_lon), sat_height_km
     return SlantPath(Epoch(month, hour, f107), *ends).content()[0]

@@ -17,7 +17,18 @@ from gridprop.p1239 import Atlas
 
 
 class DigitalSystem(NamedTuple):
-    """P.533 §10.2.1."""
+    """The echoes that a digital modem tolerates, P.533 §10.2.1.
+
+    Args:
+        amplitude_ratio_db: How far below the strongest mode another must be to do no harm, in dB.
+        time_window_ms: Spread of delay that is tolerated, in milliseconds.
+        frequency_window_hz: Spread of frequency that is tolerated, in Hz.
+
+    Example:
+        >>> from gridprop.p533 import DigitalSystem
+        >>> DigitalSystem(10.0, 2.0, 5.0).time_window_ms
+        2.0
+    """
 
     amplitude_ratio_db: Values
     time_window_ms: Values
@@ -26,9 +37,38 @@ class DigitalSystem(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Circuit:
-    """Numbers, or arrays that broadcast to (hours, frequencies, paths).
+    """All that `predict` needs to know of some HF paths.
 
-    Only `hour` and `frequency_mhz` may use the first two axes. Hours are whole.
+    Numbers may be arrays that broadcast to (hours, frequencies, paths). Only `hour` and
+    `frequency_mhz` may use the first two axes.
+
+    Args:
+        tx: The `Place` of the transmitter.
+        rx: The `Place` of the receiver.
+        month: Month of the year, from 1 to 12.
+        hour: Time of day, in whole hours UT.
+        r12: Sunspot number, smoothed over 12 months, on the scale of version 1.
+        frequency_mhz: Frequency, in MHz.
+        long_path: Whether the signal goes the long way round the Earth.
+        power_kw: Power of the transmitter, in kW.
+        bandwidth_hz: Bandwidth of the receiver, in Hz.
+        required_snr_db: Signal-to-noise ratio that the service needs in that bandwidth, in dB.
+        percent_days: Share of the month's days for which the signal-to-noise ratio is also given,
+            in percent.
+        environment: The man-made noise at the receiver, as a `gridprop.p372.Environment`.
+        tx_antenna: The transmitter's `gridprop.antennas.Antenna`.
+        rx_antenna: The receiver's `gridprop.antennas.Antenna`.
+        digital: The `DigitalSystem`, if the modulation is digital.
+        method: One of `METHODS`.
+        atlas: A `gridprop.p1239.Atlas` to use in place of the built-in one.
+
+    Example:
+        >>> from gridprop.p533 import Circuit, Place, predict
+        >>> circuit = Circuit(
+        ...     tx=Place(52, 0), rx=Place([40, 30], 10), month=1, hour=12, r12=100, frequency_mhz=14
+        ... )
+        >>> predict(circuit, ["snr"])["snr"].shape
+        (1, 1, 2)
     """
 
     tx: Place

@@ -27,7 +27,20 @@ def composite_spread_ms(distance_km: Values) -> Array:
 def scatter_probability(
     *, dip_deg: Values, local_time_hours: Values, r12: Values, month: Values
 ) -> Array:
-    """The share of days with equatorial scatter at one point, Appendix 1 §3."""
+    """Return the fraction of days with equatorial scatter at one point, Appendix 1 §3.
+
+    Args:
+        dip_deg: Dip of the magnetic field, in degrees.
+        local_time_hours: Local time, in hours.
+        r12: Sunspot number, smoothed over 12 months, on the scale of version 1.
+        month: Month of the year, from 1 to 12.
+
+    Example:
+        >>> from gridprop.p533 import scatter_probability
+        >>> days = scatter_probability(dip_deg=20, local_time_hours=22, r12=150, month=3)
+        >>> print(f"{days:.1f}")
+        0.5
+    """
 
     def ramp(x: Values) -> Array:
         # Each cubic of the text is this one, stretched.

@@ -18,7 +18,24 @@ BLOCK_EDGE_HOURS = 1e-4
 def above_muf_loss_db(
     *, frequency_mhz: Values, muf_mhz: Values, distance_km: Values, e_layer: bool, fitted: bool
 ) -> Array:
-    """Lm, eq. (23) to (25), or the terms that ITURHFProp's authors fitted in their place."""
+    """Return Lm, the loss in dB of a mode above its MUF, eq. (23) to (25).
+
+    Args:
+        frequency_mhz: Frequency, in MHz.
+        muf_mhz: Median basic MUF of the mode, in MHz.
+        distance_km: Length of the path along the ground, in km.
+        e_layer: Whether the mode is reflected by the E layer, and not by the F2 layer.
+        fitted: Whether to use the terms that ITURHFProp's authors fitted, in place of those
+            equations.
+
+    Example:
+        >>> from gridprop.p533 import above_muf_loss_db
+        >>> loss = above_muf_loss_db(
+        ...     frequency_mhz=12.5, muf_mhz=10, distance_km=2000, e_layer=False, fitted=False
+        ... )
+        >>> print(f"{loss:.1f}")
+        18.0
+    """
     excess = np.maximum(frequency_mhz / muf_mhz - 1.0, 0.0)
     if not fitted:
         if e_layer:

@@ -10,6 +10,23 @@ from gridprop.p1239.solar import R12_SATURATION
 
 @dataclass(frozen=True)
 class Method:
+    """An edition or a variant of P.533. `METHODS` has them by name.
+
+    Args:
+        name: The name that the input `method` gives it.
+        other_loss_db: Lz, the loss of a mode that is not otherwise included, in dB.
+        composite_loss_db: Ly, the same loss for long paths, in dB.
+        fitted_losses: Whether the losses above the MUF are those that ITURHFProp's authors fitted.
+        edition_9: Whether the rules of edition 9 hold.
+        program_slips: Whether ITURHFProp's departures from the text are repeated.
+        calibration_db: The two terms of our calibration of the loss, in dB, if there is one.
+
+    Example:
+        >>> from gridprop.p533 import METHODS
+        >>> all(isinstance(method, Method) for method in METHODS.values())
+        True
+    """
+
     name: str
     other_loss_db: float  # Lz
     composite_loss_db: float  # Ly

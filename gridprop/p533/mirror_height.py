@@ -14,7 +14,25 @@ LEAST_HEIGHT_KM = 50.0  # ours: far outside their range, the fits put the mirror
 def mirror_height_km(
     layer: F2Layer, *, frequency_mhz: Values, r12: Values, drop_linear_skip_term: bool = False
 ) -> Callable[[Values], Array]:
-    """The height as a function of the hop in km; all modes share the rest of the work."""
+    """Return a function that gives the height of reflection from a hop's length, both in km.
+
+    The work that does not depend on the hop is done once, and all modes share it.
+
+    Args:
+        layer: The `F2Layer` at the control point.
+        frequency_mhz: Frequency, in MHz.
+        r12: Sunspot number, smoothed over 12 months, on the scale of version 1.
+        drop_linear_skip_term: Whether to leave the linear term out of the polynomial for the skip
+            distance.
+
+    Example:
+        With so strong an E layer, eq. (16) holds.
+
+        >>> from gridprop.p533 import F2Layer, mirror_height_km
+        >>> height_of = mirror_height_km(F2Layer(6, 3, 3, 1.2), frequency_mhz=5, r12=25)
+        >>> print(f"{height_of(0.0):.0f}")
+        327
+    """
     ratio = layer.fof2_mhz / layer.foe_mhz
     y = np.maximum(ratio, 1.8)
     h = 1490.0 / (layer.m3000 + 0.18 / (y - 1.4) + 0.096 * (r12 - 25.0) / 150.0) - 316.0

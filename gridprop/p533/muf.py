@@ -24,7 +24,22 @@ def _cd(z: Values) -> Array:
 
 @dataclass(frozen=True)
 class F2Layer:
-    """The ionosphere at one control point, with the gyrofrequency at 300 km."""
+    """The ionosphere at one control point.
+
+    Args:
+        fof2_mhz: Critical frequency of the F2 layer, in MHz.
+        m3000: M(3000)F2, the ratio of the MUF of a hop of 3,000 km to foF2.
+        foe_mhz: Critical frequency of the E layer, in MHz.
+        gyrofrequency_mhz: Gyrofrequency of electrons at a height of 300 km, in MHz.
+
+    Example:
+        By eq. (2), the height is 1490 / M(3000)F2 − 176.
+
+        >>> from gridprop.p533 import F2Layer
+        >>> layer = F2Layer(fof2_mhz=8.0, m3000=3.0, foe_mhz=3.0, gyrofrequency_mhz=1.2)
+        >>> print(f"{layer.height_km:.1f}")
+        320.7
+    """
 
     fof2_mhz: Values
     m3000: Values
@@ -71,7 +86,20 @@ def operational_factor(*, season: Values, night: Values, high_power: Values) -> 
 def support_fraction(
     *, frequency_mhz: Values, muf_mhz: Values, lower_decile: Values, upper_decile: Values
 ) -> Array:
-    """The share of days on which a mode is supported, eq. (9) and (10)."""
+    """Return the fraction of days on which a mode is supported, eq. (9) and (10).
+
+    Args:
+        frequency_mhz: Frequency, in MHz.
+        muf_mhz: Median basic MUF of the mode, in MHz.
+        lower_decile: Ratio of the MUF's lower decile to its median.
+        upper_decile: Ratio of the MUF's upper decile to its median.
+
+    Example:
+        >>> from gridprop.p533 import support_fraction
+        >>> days = support_fraction(frequency_mhz=8, muf_mhz=10, lower_decile=0.8, upper_decile=1.2)
+        >>> print(f"{days:.1f}")
+        0.9
+    """
     excess = frequency_mhz / muf_mhz - 1.0
     below = excess < 0.0
     tail = 0.8 / (1.0 + np.abs(excess) / np.where(below, 1.0 - lower_decile, upper_decile - 1.0))

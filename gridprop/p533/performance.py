@@ -23,7 +23,19 @@ def daily_deciles_db(*, muf_ratio: Values, high_latitude: Values) -> tuple[Array
 def reliability_percent(
     *, margin_db: Values, upper_decile_db: Values, lower_decile_db: Values
 ) -> Array:
-    """The share of days on which a median this far above its requirement meets it; 0 for NaN."""
+    """Return the percentage of days on which a requirement is met, or 0 for a NaN margin.
+
+    Args:
+        margin_db: How far the median is above the requirement, in dB.
+        upper_decile_db: Deviation of the upper decile from the median, in dB.
+        lower_decile_db: Deviation of the lower decile from the median, in dB.
+
+    Example:
+        >>> from gridprop.p533 import reliability_percent
+        >>> days = reliability_percent(margin_db=10, upper_decile_db=6, lower_decile_db=10)
+        >>> print(f"{days:.0f}")
+        90
+    """
     met = margin_db >= 0.0
     tail = 80.0 / (1.0 + np.abs(margin_db) / np.where(met, lower_decile_db, upper_decile_db))
     return np.fmin(np.fmax(np.where(met, 130.0 - tail, tail - 30.0), 0.0), 100.0)

@@ -28,7 +28,19 @@ def reach_km(height_km: Values) -> Array:
 
 @dataclass(frozen=True)
 class Ray:
-    """One hop. Eq. (13) is held as a rise over a run, which stays finite for a vertical ray."""
+    """The geometry of one hop, which is reflected as by a mirror.
+
+    Eq. (13) is held as a rise over a run, which stays finite for a vertical ray.
+
+    Args:
+        hop_km: Length of the hop along the ground, in km.
+        height_km: Height of the mirror, in km.
+
+    Example:
+        >>> from gridprop.p533 import Ray
+        >>> print(f"{Ray(hop_km=2000.0, height_km=300.0).elevation_deg:.1f}")
+        11.8
+    """
 
     hop_km: Values
     height_km: Values

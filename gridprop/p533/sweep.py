@@ -55,9 +55,24 @@ def predictions(circuit: Circuit, paths: int | None = None) -> Iterator[tuple[Ar
 
 
 def predict(circuit: Circuit, variables: Iterable[str]) -> dict[str, Array]:
-    """Variables of the `hf` product, as (hours, frequencies, paths).
+    """Return variables of the `hf` product by name, as arrays of (hours, frequencies, paths).
 
     The `mode_` variables have an axis of modes before that of paths.
+
+    Args:
+        circuit: The `Circuit` to predict.
+        variables: Names of the variables, which `gridprop.info("hf")` lists with their units.
+
+    Example:
+        Ten degrees of the equator are 1,112 km.
+
+        >>> from gridprop.p533 import Circuit, Place, predict
+        >>> circuit = Circuit(
+        ...     tx=Place(0, 0), rx=Place(0, 10), month=1, hour=12, r12=100, frequency_mhz=14
+        ... )
+        >>> distance = predict(circuit, ["distance"])["distance"].item()
+        >>> print(f"{distance:.0f}")
+        1112
     """
     circuit = circuit.checked()
     variables = [variables] if isinstance(variables, str) else list(variables)

@@ -17,7 +17,17 @@ def _interpolated_db(offset_khz: float, relative_db: tuple[float, ...]) -> float
 
 
 class Protection(NamedTuple):
-    """Of one kind of emission against another."""
+    """The ratio by which one kind of emission must exceed another, by their separation.
+
+    Args:
+        co_channel_db: Ratio on the same frequency, in dB.
+        relative_db: What is added to it at separations of 0, 5, 10, 15 and 20 kHz, in dB.
+
+    Example:
+        >>> from gridprop.p842 import Protection
+        >>> print(f"{Protection(co_channel_db=17.0).ratio_db(5.0):.1f}")
+        14.0
+    """
 
     co_channel_db: float = 17.0
     relative_db: tuple[float, ...] = (0.0, -3.0, -35.0, -49.0, -54.0)  # at each of OFFSETS_KHZ

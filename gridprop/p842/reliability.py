@@ -15,6 +15,21 @@ PERCENT = Range("%", 0, 100)
 
 
 class Compatibility(NamedTuple):
+    """How a circuit fares under interference, as `compatibility` reports it.
+
+    Args:
+        margin_db: Median margin of the signal over its interferers and their protection ratios, in
+            dB.
+        icr_percent: Share of the days on which interference alone leaves the circuit usable, in
+            percent.
+        overall_percent: The lower of `icr_percent` and the reliability against noise, in percent.
+
+    Example:
+        >>> from gridprop.p842 import Compatibility
+        >>> Compatibility(10.0, 90.0, 80.0).overall_percent
+        80.0
+    """
+
     margin_db: Array
     icr_percent: Array
     overall_percent: Array
@@ -31,9 +46,29 @@ def compatibility(
     interferer_upper_db: Values,
     interferer_lower_db: Values,
 ) -> Compatibility:
-    """A circuit with its interferers, which lie along the first axis of the last four arguments.
+    """Return the `Compatibility` of a circuit with its interferers.
 
-    Deciles are deviations from day to day.
+    The interferers lie along the first axis of the last four arguments. Deciles are deviations from
+    day to day.
+
+    Args:
+        signal_db: Median level of the wanted signal, in dB above any reference.
+        upper_decile_db: Deviation of the upper decile from the median, in dB.
+        lower_decile_db: Deviation of the lower decile from the median, in dB.
+        bcr_percent: Reliability of the circuit against noise alone, in percent.
+        interferer_db: Median level of each interferer, in dB above the same reference.
+        protection_db: Protection ratio against each interferer, in dB.
+        interferer_upper_db: Deviation of each interferer's upper decile, in dB.
+        interferer_lower_db: Deviation of each interferer's lower decile, in dB.
+
+    Example:
+        >>> from gridprop.p842 import compatibility
+        >>> result = compatibility(
+        ...     signal_db=50, upper_decile_db=6, lower_decile_db=8, bcr_percent=95,
+        ...     interferer_db=[23], protection_db=17, interferer_upper_db=6, interferer_lower_db=8
+        ... )
+        >>> print(f"{result.margin_db:.1f}")
+        10.0
     """
     own = {
         "signal_db": LEVEL.checked("signal_db", signal_db),
@@ -66,12 +101,31 @@ def missed_share(circuit_percent: Values) -> Array:
 
 
 def reception_reliability_percent(circuit_percent: Values) -> Array:
-    """Of hearing at least one of the circuits along the first axis, taken as independent."""
+    """Return the chance, in percent, of hearing at least one of some independent circuits.
+
+    Args:
+        circuit_percent: Reliability of each circuit, in percent, along the first axis.
+
+    Example:
+        >>> from gridprop.p842 import reception_reliability_percent
+        >>> print(f"{reception_reliability_percent([50, 50]):.0f}")
+        75
+    """
     circuits = np.atleast_1d(PERCENT.checked("circuit_percent", circuit_percent))
     return 100.0 * (1.0 - missed_share(circuits).prod(axis=0))
 
 
 def area_reliability_percent(circuit_percent: Values, at_least_percent: float) -> Array:
-    """The share of the test points, along the last axis, that reach a reliability."""
+    """Return the percentage of the test points that reach a reliability.
+
+    Args:
+        circuit_percent: Reliability at each test point, in percent, along the last axis.
+        at_least_percent: Reliability that a point must reach, in percent.
+
+    Example:
+        >>> from gridprop.p842 import area_reliability_percent
+        >>> print(f"{area_reliability_percent([95, 80, 40, 10], 80):.0f}")
+        50
+    """
     circuits = np.atleast_1d(PERCENT.checked("circuit_percent", circuit_percent))
     return 100.0 * np.mean(circuits >= PERCENT.checked("at_least_percent", at_least_percent), -1)
