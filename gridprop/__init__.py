@@ -1,10 +1,13 @@
 """Global maps and climatologies from the ITU-R propagation methods.
 
-`cube` runs a product over a `Grid`, `write` stores it, and `plot` and `chart` draw it. `points`
-runs a product over a table. `export`, `area` and `view` take a cube further. `antenna`
-gives a pattern, and `schedule` a broadcast season's coverage.
+Start with `help(gridprop.cube)`. `info` lists the products, with their inputs and variables.
 
-The formulas are under p533, p1239, p372, p531, p842, p1147 and p453.
+`cube` runs a product over a `Grid`, `write` stores it, and `plot` and `chart` draw it. `points`
+runs a product over a table. `export` converts a cube for a GIS, `area` finds the share of a region
+that is served, and `view` shows a map in a browser. `antenna` gives an antenna's pattern, and
+`schedule` gives the coverage of a broadcast season.
+
+The formulas are in the packages p533, p1239, p372, p531, p842, p1147, p453 and antennas.
 """
 
 import importlib
@@ -25,6 +28,7 @@ if TYPE_CHECKING:
     from gridprop.tasks.antenna import antenna
     from gridprop.tasks.gis.coverage import area
     from gridprop.tasks.gis.files import export
+    from gridprop.tasks.info import info
     from gridprop.tasks.plots.charts import chart
     from gridprop.tasks.plots.maps import plot
     from gridprop.tasks.schedules.season import schedule
@@ -37,6 +41,7 @@ _HOMES = {
     "area": "tasks.gis.coverage",
     "chart": "tasks.plots.charts",
     "export": "tasks.gis.files",
+    "info": "tasks.info",
     "view": "tasks.viewer.server",
     "cube": "engine.drivers.cube",
     "plot": "tasks.plots.maps",
@@ -57,6 +62,7 @@ __all__ = [
     "chart",
     "cube",
     "export",
+    "info",
     "plot",
     "points",
     "schedule",

@@ -11,15 +11,40 @@ MOST_LISTED = 12
 
 
 class InputError(ValueError):
-    """A mistake that the user can mend. Its message says how."""
+    """A mistake that the user can mend. Its message says how.
+
+    Example:
+        >>> import gridprop
+        >>> try:
+        ...     gridprop.Grid(lat=[60, 50])
+        ... except gridprop.InputError as error:
+        ...     print(error)
+        The grid's lat = [60.0, 50.0] must go from south to north.
+    """
 
 
 class MissingExtraError(InputError):
-    """An optional package that this feature needs is not installed."""
+    """An optional package that this feature needs is not installed.
+
+    Example:
+        It is a kind of `InputError`, so one handler catches both.
+
+        >>> import gridprop
+        >>> issubclass(gridprop.MissingExtraError, gridprop.InputError)
+        True
+    """
 
 
 class GridpropWarning(UserWarning):
-    """The input is usable, but the result may not be what was meant."""
+    """The input is usable, but the result may not be what was meant.
+
+    Example:
+        This makes every such warning an error.
+
+        >>> import warnings, gridprop
+        >>> with warnings.catch_warnings(action="error", category=gridprop.GridpropWarning):
+        ...     cube = gridprop.cube("noise", month=1, hour=12, frequency_mhz=10)
+    """
 
 
 class UnusedColumnsWarning(GridpropWarning):

@@ -16,7 +16,7 @@ class Pattern(ABC):
     """An antenna's gain by frequency and direction. A subclass defines `gain_dbi`.
 
     Example:
-        >>> from gridprop.antennas import
+        >>> from gridprop.antennas import Pattern
         >>> class Overhead(Pattern):
         ...     def gain_dbi(self, *, frequency_mhz, azimuth_deg, elevation_deg):
         ...         return elevation_deg / 10

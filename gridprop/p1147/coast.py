@@ -38,9 +38,19 @@ def _grown(blocks: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class SeaMask:
-    """One bit a pixel, set for sea, as `numpy.packbits` gives.
+    """A map of the world that tells sea from land.
 
-    Rows run from 90 N, columns from 180 W.
+    Args:
+        bits: One bit for each pixel, set for sea, as `numpy.packbits` gives. Rows run from 90° N,
+            and columns from 180° W.
+
+    Example:
+        This world is all land, in pixels of a quarter of a degree.
+
+        >>> from gridprop.p1147 import SeaMask
+        >>> import numpy as np
+        >>> SeaMask(np.packbits(np.zeros((720, 1440), bool), axis=1)).bits.shape
+        (720, 180)
     """
 
     bits: Array

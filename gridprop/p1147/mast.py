@@ -27,7 +27,24 @@ def power_scale(height_wavelengths: Values) -> Array:
 def vertical_gain_db(
     *, distance_km: Values, height_wavelengths: Values = 0.0, reflection_km: Values = 100.0
 ) -> Array:
-    """A sinusoidal current over perfect ground, against a short monopole of the same power."""
+    """Return a mast's gain in dB at the take-off angle of a path.
+
+    The reference is a short monopole of the same power, along the ground. The mast has a
+    sinusoidal current, and stands on perfect ground.
+
+    Args:
+        distance_km: Length of the path along the ground, in km.
+        height_wavelengths: Height of the mast, in wavelengths. 0 is a short monopole.
+        reflection_km: Height at which the wave is reflected, in km.
+
+    Example:
+        A path of 200 km leaves at 44.3°, where the square of the cosine is 0.51.
+
+        >>> from gridprop.p1147 import vertical_gain_db
+        >>> gain = vertical_gain_db(distance_km=200)
+        >>> print(f"{gain:.1f}")
+        -2.9
+    """
     angle = distance_km / (2.0 * RADIUS_KM)
     rise = np.maximum(np.cos(angle) - RADIUS_KM / (RADIUS_KM + reflection_km), 0.0)
     sin2 = rise**2 / (rise**2 + np.sin(angle) ** 2)

@@ -22,7 +22,20 @@ NOON_LOSS_DB, NOON_DECILE_DB = 43.0, 13.0
 
 @dataclass(frozen=True)
 class Terminal:
-    """One end. What is not given comes from the IGRF and from the sea mask."""
+    """One end of a path. What is not given comes from the IGRF and from the sea mask.
+
+    Args:
+        place: The `Place` of the terminal.
+        dip_deg: Dip of the magnetic field, in degrees.
+        declination_deg: Declination of the magnetic field, in degrees east.
+        sea_km: Distance along the path to the sea, in km.
+        land_km: Distance along the path to the next land after that, in km.
+
+    Example:
+        >>> from gridprop.p1147 import Place, Terminal
+        >>> print(f"{Terminal(Place(52.0, 0.0), dip_deg=66.0).dip_deg:.0f}")
+        66
+    """
 
     place: Place
     dip_deg: Values = None
@@ -36,9 +49,39 @@ class Terminal:
 
 @dataclass(frozen=True, kw_only=True)
 class SkyWave:
-    """Arguments broadcast, with paths along the last axis. A curve is [km][dB], in two rows.
+    """The sky wave of some paths. `field_db` is its field strength in dB(µV/m).
 
-    Without `day` and `hour`, it is the reference time: six hours after sunset.
+    Arguments broadcast, with paths along the last axis. Without `day` and `hour`, the time is the
+    reference time, which is six hours after sunset.
+
+    Args:
+        tx: The `Terminal` of the transmitter.
+        rx: The `Terminal` of the receiver.
+        frequency_khz: Frequency, in kHz.
+        r12: Sunspot number, smoothed over 12 months, on the scale of version 1.
+        power_kw: Radiated power, in kW.
+        cymomotive_v: Cymomotive force at the take-off angle, in volts, in place of power and mast.
+        horizontal_gain_db: Gain of the antenna toward the receiver, in dB.
+        mast_wavelengths: Height of the mast, in wavelengths. 0 is a short monopole.
+        reflection_km: Height at which the wave is reflected, in km.
+        day: Day of the year, from 1 to 366.
+        hour: Time of day, in hours UT.
+        year: Epoch of the magnetic field.
+        solar_factor: The factor b of eq. (13), in place of ours.
+        sea_mask: The `SeaMask` from which sea gain is found.
+        land_fraction: Share of land on the path beyond the first stretch of sea, from 0 to 1.
+        sea_gain_curve: A row of distances in km and a row of gains in dB, in place of our G0.
+        vertical_gain_curve: A row of distances in km and a row of gains in dB, in place of our GV.
+        pattern: A row of degrees clockwise from `bearing_deg`, and a row of further gains in dB.
+        bearing_deg: Direction of the pattern's 0°, in degrees clockwise from true north.
+
+    Example:
+        Ten degrees of a meridian are 1,112 km.
+
+        >>> from gridprop.p1147 import Place, SkyWave, Terminal
+        >>> wave = SkyWave(tx=Terminal(Place(50, 0)), rx=Terminal(Place(40, 0)), frequency_khz=1000)
+        >>> print(f"{wave.distance_km:.0f}")
+        1112
     """
 
     tx: Terminal

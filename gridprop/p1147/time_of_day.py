@@ -30,28 +30,80 @@ def _event(place: Place, day: Values, *, rising: bool) -> tuple[Array, Array]:
 
 
 def sunrise_hour(*, lat: Values, lon: Values, day: Values) -> Array:
-    """In local mean time; NaN in polar day and night."""
+    """Return the hour of sunrise in local mean time, or NaN in polar day and night.
+
+    Args:
+        lat: Latitude, in degrees north.
+        lon: Longitude, in degrees east.
+        day: Day of the year, from 1 to 366.
+
+    Example:
+        >>> from gridprop.p1147 import sunrise_hour
+        >>> hour = sunrise_hour(lat=0, lon=0, day=80)
+        >>> print(f"{hour:.0f}")
+        6
+    """
     hour, x = _event(Place(lat, lon), day, rising=True)
     return np.where(np.abs(x) <= 1.0, hour, np.nan)
 
 
 def sunset_hour(*, lat: Values, lon: Values, day: Values) -> Array:
-    """In local mean time; NaN in polar day and night."""
+    """Return the hour of sunset in local mean time, or NaN in polar day and night.
+
+    Args:
+        lat: Latitude, in degrees north.
+        lon: Longitude, in degrees east.
+        day: Day of the year, from 1 to 366.
+
+    Example:
+        >>> from gridprop.p1147 import sunset_hour
+        >>> hour = sunset_hour(lat=0, lon=0, day=80)
+        >>> print(f"{hour:.0f}")
+        18
+    """
     hour, x = _event(Place(lat, lon), day, rising=False)
     return np.where(np.abs(x) <= 1.0, hour, np.nan)
 
 
 def sun_elevation_deg(*, lat: Values, lon: Values, day: Values, hour: Values) -> Array:
-    """At an hour UT, without refraction."""
+    """Return the elevation of the sun in degrees, without refraction.
+
+    Args:
+        lat: Latitude, in degrees north.
+        lon: Longitude, in degrees east.
+        day: Day of the year, from 1 to 366.
+        hour: Time of day, in hours UT.
+
+    Example:
+        At noon of the June solstice it is 90° − 50° + 23.4°.
+
+        >>> from gridprop.p1147 import sun_elevation_deg
+        >>> elevation = sun_elevation_deg(lat=50, lon=0, day=172, hour=12)
+        >>> print(f"{elevation:.1f}")
+        63.4
+    """
     sin, cos, transit = _sun(day + hour / 24.0)
     height = sin * sin_deg(lat) + cos * cos_deg(lat) * cos_deg(15.0 * (hour - transit) + lon)
     return np.degrees(np.arcsin(np.clip(height, -1.0, 1.0)))
 
 
 def hourly_loss_db(*, lat: Values, lon: Values, day: Values, hour: Values) -> tuple[Array, Array]:
-    """Lt at a control point, and whether it has no sunrise or no sunset.
+    """Return Lt in dB at a control point, and whether that has no sunrise or no sunset.
 
-    There the text defines no loss. We take none in polar night and the day's in polar day.
+    For such a point the text defines no loss. We take none in polar night, and the loss of daytime
+    in polar day.
+
+    Args:
+        lat: Latitude, in degrees north.
+        lon: Longitude, in degrees east.
+        day: Day of the year, from 1 to 366.
+        hour: Time of day, in hours UT.
+
+    Example:
+        >>> from gridprop.p1147 import hourly_loss_db
+        >>> loss, is_polar = hourly_loss_db(lat=0, lon=0, day=80, hour=0)
+        >>> float(loss), bool(is_polar)
+        (0.0, False)
     """
     place = Place(lat, lon)
     days_ahead, local_time = np.divmod(hour + lon / 15.0, 24.0)

@@ -23,7 +23,8 @@ class WorldMap:
 
     Example:
         >>> from gridprop.p453 import WorldMap
-        >>> world = WorldMap([[0.0, 0.0], [10.0, 10.0]], 90.0, 0.0)
+        >>> import numpy as np
+        >>> world = WorldMap(np.array([[0.0, 0.0], [10.0, 10.0]]), 90.0, 0.0)
         >>> print(f"{world.at(lat=0.0, lon=0.0):.1f}")
         5.0
     """

@@ -22,7 +22,7 @@ class Method:
         calibration_db: The two terms of our calibration of the loss, in dB, if there is one.
 
     Example:
-        >>> from gridprop.p533 import METHODS
+        >>> from gridprop.p533 import METHODS, Method
         >>> all(isinstance(method, Method) for method in METHODS.values())
         True
     """

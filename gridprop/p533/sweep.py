@@ -70,7 +70,7 @@ def predict(circuit: Circuit, variables: Iterable[str]) -> dict[str, Array]:
         >>> circuit = Circuit(
         ...     tx=Place(0, 0), rx=Place(0, 10), month=1, hour=12, r12=100, frequency_mhz=14
         ... )
-        >>> distance = predict(circuit, ["distance"])["distance"].item()
+        >>> distance = predict(circuit, ["distance_km"])["distance_km"].item()
         >>> print(f"{distance:.0f}")
         1112
     """

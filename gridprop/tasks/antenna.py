@@ -20,10 +20,27 @@ def antenna(
     height: float | str | None = None,
     floor: float | str | None = None,
 ) -> pd.DataFrame:
-    """The gain at every degree, with azimuth clockwise from the unslewed beam.
+    """Return a table of an antenna's gain in dBi, at every degree of azimuth and elevation.
 
-    `spec` is anything that `tx_antenna` takes. Frequencies are in MHz. `attrs["title"]` of the
-    result says what was understood.
+    Azimuth is clockwise from the unslewed beam. `attrs["title"]` of the table says what was
+    understood.
+
+    Args:
+        spec: Anything that the input `tx_antenna` takes, such as "dipole", "HRS 4/4/0.5" or a file.
+        frequency: Frequency, in MHz.
+        design_frequency: Frequency for which the antenna is built, in MHz.
+        slew: Angle by which the beam is steered, in degrees.
+        ground: The ground under the antenna, as the input `tx_ground` takes it.
+        height: Height above the ground, in metres.
+        floor: How far the least gain is below that of the beam, in dB, or "planning".
+
+    Example:
+        Half a wave above perfect ground, the reflection adds 6 dB to a dipole's 2.15 dBi.
+
+        >>> import gridprop
+        >>> table = gridprop.antenna("dipole", 10, height=15, ground="perfect")
+        >>> print(f"{table['gain_dbi'].max():.1f}")
+        8.2
     """
     arguments = {
         "tx_antenna": ("antenna", spec),

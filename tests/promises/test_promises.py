@@ -25,7 +25,7 @@ from promises.random_jobs import CONFIGS, EVERY_INPUT, copy_files_that_jobs_name
 
 import gridprop
 from gridprop.engine.drivers import sizing
-from gridprop.tasks.cubes.text import class_names
+from gridprop.engine.drivers.labels import class_names
 
 JOBS_IN_A_BATCH = 10
 SUFFIXES = [".nc", ".zarr", ".csv"]

@@ -95,14 +95,43 @@ def cube(
     encoding: str | None = None,
     **inputs: Any,
 ) -> xr.Dataset:
-    """A product over a grid, as a lazy cube of float32. Every input is checked at once.
+    """Return a product over a grid, as a lazy `xarray.Dataset` of float32.
 
-    A list makes a dimension of any input, and `cases` is a table whose rows each set several. A
-    statistic is a variable and steps, such as `["snr", "max over frequency", ">= 10"]`; one that is
-    taken "over area" is taken over each of `regions`. `attributes` are added to the cube's own.
+    Every input is checked at once, but cells are computed only when they are read. `write` stores
+    the cube, and `plot` draws it.
 
-    `encoding` is that of the files which are not Unicode, such as "cp1251".
-    `precision` is how `write` will store it. `gridprop info PRODUCT` lists inputs and variables.
+    Args:
+        product: "hf" (short-wave circuits), "network" (many transmitters), "ionosphere", "noise",
+            "satellite", "lfmf" (long and medium waves) or "refractivity".
+        grid: The `Grid` of places. Without it, that is the world at every degree, unless the inputs
+            fix all the places.
+        variables: Names of the variables to make, or "all". Without it, the product's usual ones
+            are made.
+        statistics: Further variables by name. Each is a list of a variable and its steps, such as
+            `{"hours_open": ["snr", "max over frequency", ">= 10", "sum over hour"]}`.
+        regions: Countries, CIRAF zones or files of polygons. A step "over area" is taken over each.
+        attributes: Attributes to add to the cube's own.
+        backend: Where to compute: "auto", "cuda", "cpu" or "numpy".
+        precision: How `write` will store the cube: "packed" or "float32".
+        tile_points: Number of grid points in a tile, which is the unit of work. Without it, a size
+            is chosen.
+        encoding: Code page of text files that are not Unicode or Western European, as "cp1251".
+        **inputs: The product's inputs, which `gridprop.info(product)` lists with their units and
+            defaults. A list makes a dimension of any input. `cases` is a table whose rows each set
+            several. "hf" needs a transmitter `tx`, a `frequency_mhz`, and either a `date` such as
+            "2024-03" or a `month` and a sunspot number `r12`. `hour` is in UT.
+
+    Example:
+        This is the signal-to-noise ratio of 100 W from London, across Europe.
+
+        >>> import gridprop
+        >>> europe = gridprop.Grid(step=5, lat=[35, 70], lon=[-10, 40])
+        >>> cube = gridprop.cube(
+        ...     "hf", europe, tx="51.5N 0.1W", power_w=100, frequency_mhz=[7.1, 14.1], month=3,
+        ...     r12=100, hour=[0, 12], variables=["snr"]
+        ... )
+        >>> cube["snr"].sel(month=3, hour=12, frequency=14.1).values.shape
+        (8, 11)
     """
     with reading_in(encoding):
         job = make_job(

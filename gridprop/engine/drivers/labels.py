@@ -23,7 +23,7 @@ from gridprop.products.solar import inputs as solar
 from gridprop.version import FORMAT_VERSION, __version__
 
 if TYPE_CHECKING:
-    from xarray import Dataset
+    from xarray import DataArray, Dataset
 
 TIME_ENCODING = {"units": "days since 1970-01-01", "calendar": "standard"}
 SOLAR_INPUTS = (*solar.INDICES, "sunspot_file")
@@ -46,6 +46,14 @@ def variable_attributes(result: Result) -> dict[str, Any]:
         if words != list(variable.labels):
             attributes["flag_names"] = json.dumps(variable.labels)
     return attributes
+
+
+def class_names(values: "DataArray") -> list[str]:
+    """Return what each whole value of a variable of labels means, or nothing for amounts."""
+    try:
+        return [str(name) for name in json.loads(values.attrs["flag_names"])]
+    except (KeyError, TypeError, ValueError):
+        return str(values.attrs.get("flag_meanings", "")).split()
 
 
 def provenance(

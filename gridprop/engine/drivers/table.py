@@ -375,12 +375,32 @@ def points(
     encoding: str | None = None,
     **inputs: Any,
 ) -> pd.DataFrame:
-    """The table, with a column for each result. It is a DataFrame, a dict, a Dataset or a file.
+    """Return a table with a further column for each result, computed row by row.
 
-    Inputs are columns, or keywords that hold for every row. Other columns are passed through,
-    with a warning unless `keep` names them. A keyword that is a list gives a row for each value.
-    `encoding` is that of the files which are not Unicode, such as "cp1251".
     `attrs["defaults"]` of the result has the inputs that took their defaults.
+
+    Args:
+        product: Name of the product, such as "hf". `gridprop.info()` lists them.
+        table: A DataFrame, a dict of columns, a Dataset or a file. A column that is named as an
+            input gives that input for each row. Other columns are passed through, with a warning.
+        variables: Names of the variables to add, or "all". Without it, the product's usual ones are
+            added.
+        backend: Where to compute: "auto", "cuda", "cpu" or "numpy".
+        keep: Names of columns to pass through with no warning.
+        encoding: Code page of text files that are not Unicode or Western European, as "cp1251".
+        **inputs: Inputs that hold for every row. `gridprop.info(product)` lists them with their
+            units.
+
+    Example:
+        Galactic noise is 52 − 23 log f.
+
+        >>> import gridprop
+        >>> table = gridprop.points(
+        ...     "noise", {"frequency_mhz": [1, 10]}, lat=50, lon=0, month=1, hour=12,
+        ...     variables="noise_galactic"
+        ... )
+        >>> [round(level) for level in table["noise_galactic"]]
+        [52, 29]
     """
     with reading_in(encoding):
         frame, folder = _frame_of(table, product_named(product), encoding)

@@ -41,9 +41,18 @@ def _pair(name: str, kind: Kind, value: Any, ends: str) -> tuple[float, float]:
 
 @dataclass(frozen=True)
 class Grid:
-    """The whole world, unless `lat` is [south, north] or `lon` is [west, east].
+    """An even grid of latitudes and longitudes, which is the whole world unless it is narrowed.
 
-    West beyond east crosses the date line, and the longitudes then go on past 180.
+    Args:
+        step: Grid spacing, in degrees.
+        lat: The southern and the northern edge, in degrees north.
+        lon: The western and the eastern edge, in degrees east. If the western is the greater, the
+            grid crosses the date line, and its longitudes go on past 180.
+
+    Example:
+        >>> import gridprop
+        >>> gridprop.Grid(step=10, lat=[0, 20], lon=[170, -170]).longitudes.tolist()
+        [170.0, 180.0, 190.0]
     """
 
     step: float = 1.0

@@ -21,7 +21,11 @@ from gridprop.products import common
 MOST_STATISTICS, MOST_STEPS = 100, 20
 NAME = re.compile(r"[A-Za-z]\w{0,99}", re.ASCII)
 REGION = "region"
-GROUP_ATTRIBUTES = {"month": common.MONTH.attributes, "year": {"long_name": "year", "units": "1"}}
+GROUPED_FROM = "grouped_from"  # tells the years of dates from the epoch of the magnetic field
+GROUP_ATTRIBUTES = {
+    "month": common.MONTH.attributes,
+    "year": {"long_name": "year", "units": "1", GROUPED_FROM: "date"},
+}
 KEEPS_A_FRACTION = ("mean", "min", "max", "median", "percentile")
 SUITS_NAMES = ("count", "min", "max")  # the last two give the first and the last of the names
 Dimensions = dict[str, Coordinate]  # in order

@@ -12,7 +12,8 @@ from gridprop.declare.variables import Gap
 from gridprop.engine.drivers.labels import forecast_of_groups
 from gridprop.engine.jobs.dates import FORECAST_ATTRIBUTES
 from gridprop.engine.jobs.job_file import JobFile
-from gridprop.engine.jobs.statistics import source_of, typed_statistics
+from gridprop.engine.jobs.statistics import GROUPED_FROM, source_of, typed_statistics
+from gridprop.engine.jobs.steps import Reduce, Step, parse_step
 from gridprop.errors import InputError
 from gridprop.products import PRODUCTS
 
@@ -48,6 +49,49 @@ def job_of(cube: xr.Dataset) -> JobFile | None:
         return JobFile.of_text(str(cube.attrs["job"]), Path("the cube's job"))
     except (KeyError, InputError):
         return None
+
+
+def _as_typed(name: str, cube: xr.Dataset) -> list[str]:
+    """Return a statistic's variable and steps as the cube's job has them, or else the name."""
+    job = job_of(cube)
+    statistics = job.settings.get("statistics") if job else None
+    typed = statistics.get(name) if isinstance(statistics, dict) else None
+    return [str(each) for each in typed] if isinstance(typed, list) and typed else [name]
+
+
+def base_name_of(name: str, cube: xr.Dataset) -> str:
+    """Return the name of the variable that a statistic is taken of, or else the name itself."""
+    return _as_typed(name, cube)[0]
+
+
+def statistic_steps(values: xr.DataArray, cube: xr.Dataset) -> list[Step]:
+    """Return the steps that made a variable, which are none unless it is a statistic.
+
+    They are in its attribute `steps`. Older cubes have them only in their job.
+    """
+    if "steps" in values.attrs:
+        texts = str(values.attrs["steps"]).split(", then ")
+    else:
+        texts = _as_typed(str(values.name), cube)[1:] if is_statistic(values) else []
+    try:
+        return [parse_step(text) for text in texts]
+    except InputError:
+        return []
+
+
+def is_calendar_year(year: xr.DataArray) -> bool:
+    """Return whether a coordinate holds the years of dates, and not the magnetic field's epoch."""
+    return year.attrs.get(GROUPED_FROM) == "date"
+
+
+def with_calendar_year_marked(cube: xr.Dataset) -> xr.Dataset:
+    """Return the cube with the attribute that `is_calendar_year` reads, which older cubes lack."""
+    if "year" not in cube.coords or is_calendar_year(cube["year"]):
+        return cube
+    steps = (step for each in cube.values() for step in statistic_steps(each, cube))
+    if any(isinstance(step, Reduce) and step.by == "year" for step in steps):
+        return cube.assign_coords(year=cube["year"].assign_attrs({GROUPED_FROM: "date"}))
+    return cube
 
 
 def gap_of(cube: xr.Dataset, name: str) -> Gap | None:

@@ -17,14 +17,20 @@ from gridprop.core.bands import band_named
 from gridprop.declare.kinds import Frequency, Number, parse_named
 from gridprop.earth import crs
 from gridprop.earth.sphere import wrap_longitude_deg
+from gridprop.engine.drivers.labels import class_names
 from gridprop.errors import GridpropWarning, InputError, did_you_mean
 from gridprop.products.common import HOUR, MONTH
 from gridprop.readers.files import as_path, files_behind
 from gridprop.readers.netcdf import open_netcdf
 from gridprop.readers.text import in_iso_order
 from gridprop.tasks.cubes.climatological_time import years_in
-from gridprop.tasks.cubes.origin import job_of, product_of, with_forecast_marked
-from gridprop.tasks.cubes.text import class_names, labels_of, site_text
+from gridprop.tasks.cubes.origin import (
+    job_of,
+    product_of,
+    with_calendar_year_marked,
+    with_forecast_marked,
+)
+from gridprop.tasks.cubes.text import labels_of, site_text
 from gridprop.tasks.cubes.time_axis import without_time_axis
 
 Source = xr.Dataset | str | os.PathLike[str]
@@ -42,7 +48,7 @@ def open_cube(source: Source) -> xr.Dataset:
     if isinstance(source, xr.DataArray):
         source = source.to_dataset(name=source.name or "values")
     cube = source if isinstance(source, xr.Dataset) else open_netcdf(as_path(source))
-    cube = without_time_axis(cube)
+    cube = with_calendar_year_marked(without_time_axis(cube))
     for name in [name for name in cube.dims if "labels" in cube[name].attrs]:  # of an export
         attributes = {k: v for k, v in cube[name].attrs.items() if k in ("long_name", "input")}
         with suppress(TypeError, ValueError):

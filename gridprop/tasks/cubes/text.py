@@ -7,8 +7,9 @@ import xarray as xr
 
 from gridprop.data.flux import UNDATED
 from gridprop.earth.sphere import wrap_longitude_deg
+from gridprop.engine.drivers.labels import class_names
 from gridprop.readers.text import MONTH_NAMES
-from gridprop.tasks.cubes.origin import is_statistic, product_of
+from gridprop.tasks.cubes.origin import is_calendar_year, is_statistic, product_of
 
 TYPED_LENGTH = 9  # characters
 
@@ -53,7 +54,7 @@ def describe(values: xr.DataArray) -> str:
     """Its single-valued coordinates, as "March, 12:00 UT, 14.1 MHz, R12 = 100"."""
     single = {str(name): c for name, c in values.coords.items() if not c.ndim}
     parts = [_named(name, each) for name, each in single.items() if "input" in each.attrs]
-    if "year" in single and single["year"].attrs.get("long_name") == "year":
+    if "year" in single and is_calendar_year(single["year"]):
         parts.append(labels_of(single["year"])[0])
     if "month" in single:
         year = f" {single['date'].item()[:4]}" if "date" in single else ""
@@ -81,14 +82,6 @@ def title_of(values: xr.DataArray, cube: xr.Dataset) -> str:
     if variable and "wanted" in variable.needs and "wanted_caption" in cube.attrs:
         name += f", for {cube.attrs['wanted_caption']}"
     return f"{name[:1].upper()}{name[1:]}"
-
-
-def class_names(values: xr.DataArray) -> list[str]:
-    """What each whole value of a variable of labels means."""
-    try:
-        return [str(name) for name in json.loads(values.attrs["flag_names"])]
-    except (KeyError, TypeError, ValueError):
-        return str(values.attrs.get("flag_meanings", "")).split()
 
 
 def captioned(values: xr.DataArray, cube: xr.Dataset) -> xr.DataArray:

@@ -11,6 +11,7 @@ from gridprop.engine.jobs.dates import TIME_ATTRIBUTES
 from gridprop.engine.jobs.statistics import GROUP_ATTRIBUTES
 from gridprop.products import common
 from gridprop.tasks.cubes.climatological_time import BOUNDS, years_in
+from gridprop.tasks.cubes.origin import is_calendar_year
 
 NOMINAL_YEAR = 2001  # for a month of no particular year
 MADE_FROM = "made_from"  # the attribute of time that names what it stands for
@@ -25,7 +26,7 @@ def _calendar_of(cube: xr.Dataset) -> list[str]:
     """The coordinate that gives the day, if there is one. A case's own month is not one."""
     for name in ("date", "month", "year"):
         is_own = name in cube.coords and cube[name].dims in ((), (name,))
-        if is_own and (name != "year" or cube[name].attrs.get("long_name") == "year"):
+        if is_own and (name != "year" or is_calendar_year(cube[name])):
             return [name]
     return []
 

@@ -12,7 +12,7 @@ from gridprop.core.arrays import Array
 from gridprop.declare.kinds import ANY_NUMBER, parse_named
 from gridprop.engine.jobs.regions import EvenGrid, Region, RegionName, regions_on
 from gridprop.engine.writers.origin import marks_in
-from gridprop.errors import GridpropWarning
+from gridprop.errors import GridpropWarning, InputError
 from gridprop.tasks.cubes import selection
 from gridprop.tasks.cubes.origin import gap_of
 
@@ -70,13 +70,39 @@ def area(
     variable: str,
     *,
     at_least: float,
-    region: RegionName | list[RegionName],
+    region: RegionName | list[RegionName] | None = None,
+    regions: RegionName | list[RegionName] | None = None,
     **choices: Any,
 ) -> pd.DataFrame:
-    """A row for each map and region, with `share_percent` by area. NaN does not reach.
+    """Return the share of each region's area where a variable reaches a threshold.
 
-    A region is a country, `ciraf:27,28SW` or a file of polygons. `choices` are those of `plot`.
+    The table has a row for each map and region, with the column `share_percent`. NaN counts as not
+    reached.
+
+    Args:
+        cube: A cube, or the path of a stored one.
+        variable: Name of a variable of the cube.
+        at_least: The threshold, in the variable's unit.
+        region: A country, CIRAF zones such as "ciraf:27,28SW", a file of polygons, or a list of
+            these.
+        regions: The same as `region`, under the name that `cube` has for it.
+        **choices: Values to keep along the cube's dimensions, such as `hour=12` or `frequency=[7,
+            14]`.
+
+    Example:
+        Galactic noise at 10 MHz is 29 dB everywhere.
+
+        >>> import gridprop
+        >>> cube = gridprop.cube(
+        ...     "noise", month=1, hour=12, frequency_mhz=10, variables="noise_galactic"
+        ... )
+        >>> shares = gridprop.area(cube, "noise_galactic", at_least=20, regions="France")
+        >>> shares["share_percent"].tolist()
+        [100.0]
     """
+    wanted = regions if region is None else region
+    if wanted is None or (region is not None and regions is not None):
+        raise InputError("Give either region or regions. The two mean the same.")
     least = selection.least_reaching(parse_named("at_least", ANY_NUMBER, at_least))
     dataset, values = selection.variable_of(cube, variable)
     selection.check_is_amount(values)
@@ -84,16 +110,16 @@ def area(
     dimensions = [str(name) for name in values.dims if name not in ("lat", "lon")]
     values = selection.in_rising_order(selection.narrowed(values, dataset, choices))
     grid = EvenGrid(values["lat"].values, values["lon"].values, selection.steps_of(values, dataset))
-    regions = regions_on(grid, region)
-    reached, nan = _shares(values, regions, least)
-    _warn_of_gap(dataset, variable, regions, nan)
+    found = regions_on(grid, wanted)
+    reached, nan = _shares(values, found, least)
+    _warn_of_gap(dataset, variable, found, nan)
     marks = ["forecast"] if selection.has_forecast(values) else []
     others = values.isel(lat=0, lon=0)  # only for its labels, so nothing is computed
     table = []
     for index, of_map in zip(np.ndindex(others.shape), reached.round(6).tolist(), strict=True):
         one = others[index]
         labels = [one[name].values[()] for name in dimensions]
-        for each, share in zip(regions, of_map, strict=True):
+        for each, share in zip(found, of_map, strict=True):
             table.append((*labels, each.name, share, *(one[name].item() for name in marks)))
     header = [*dimensions, "region", "share_percent", *marks]
     shares = pd.DataFrame(table, columns=header).infer_objects()

@@ -13,6 +13,7 @@ import xarray as xr
 
 from gridprop.core.arrays import Array
 from gridprop.declare.kinds import ANY_NUMBER, parse_named
+from gridprop.engine.drivers.labels import class_names
 from gridprop.engine.jobs.axes import label_of
 from gridprop.engine.writers import formats
 from gridprop.engine.writers.csv import write_columns
@@ -23,7 +24,6 @@ from gridprop.engine.writers.staging import check_output, whole_or_nothing
 from gridprop.errors import GridpropWarning, InputError, require_extra
 from gridprop.readers.files import as_path
 from gridprop.tasks.cubes import selection
-from gridprop.tasks.cubes.text import class_names
 from gridprop.tasks.gis.cdo import for_cdo
 
 MOST_LEVELS = 100
@@ -97,10 +97,24 @@ def export(
     overwrite: bool = False,
     **choices: Any,
 ) -> Path:
-    """Write GeoTIFF, GeoJSON, KML, CSV or NetCDF for CDO, and return the path.
+    """Write variables as GeoTIFF, GeoJSON, KML, CSV or NetCDF for CDO, and return the path.
 
-    NetCDF and CSV take several variables. `choices` are those of `plot`, and every map that they
-    leave is written.
+    Every map that the choices leave is written.
+
+    Args:
+        cube: A cube, or the path of a stored one.
+        variable: Name of a variable. NetCDF and CSV take a list of several.
+        path: The file to write, whose suffix names the format.
+        levels: For GeoJSON and KML, the values whose areas are outlined, in the variable's unit.
+        overwrite: Whether a file that exists may be replaced.
+        **choices: Values to keep along the cube's dimensions, such as `hour=12` or `frequency=[7,
+            14]`.
+
+    Example:
+        >>> import gridprop
+        >>> cube = gridprop.cube("noise", gridprop.Grid(30), month=1, hour=12, frequency_mhz=10)
+        >>> gridprop.export(cube, "noise_total", "noise.csv").read_text().splitlines()[0]
+        'month,hour,frequency,lat,lon,noise_total'
     """
     path = as_path(path)
     files = selection.files_of(cube)

@@ -12,10 +12,11 @@ from rasterio.errors import RasterioIOError
 
 from gridprop.core.arrays import Array
 from gridprop.earth.sphere import wrap_longitude_deg
+from gridprop.engine.drivers.labels import class_names
 from gridprop.engine.writers.origin import marks_in
 from gridprop.errors import GridpropWarning, InputError
 from gridprop.tasks.cubes import selection
-from gridprop.tasks.cubes.text import class_names, describe
+from gridprop.tasks.cubes.text import describe
 
 MOST_BANDS = 65535
 MOST_VALUES_IN_MEMORY = 2**26

@@ -15,6 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from gridprop.core.arrays import Array
 from gridprop.declare.kinds import ANY_NUMBER, parse_named
 from gridprop.engine.drivers.cube import lazy_cube
+from gridprop.engine.drivers.labels import class_names
 from gridprop.engine.jobs.making import make_job
 from gridprop.errors import GridpropWarning, InputError
 from gridprop.products.common import SITE
@@ -31,7 +32,7 @@ from gridprop.tasks.cubes.selection import (
     variable_of,
     warn_of_unused,
 )
-from gridprop.tasks.cubes.text import captioned, class_names, describe, site_text, title_of
+from gridprop.tasks.cubes.text import captioned, describe, site_text, title_of
 from gridprop.tasks.plots import marks
 from gridprop.tasks.plots.colours import Scale
 from gridprop.tasks.plots.files import STILL_FORMATS, picture_path, save_still
@@ -161,7 +162,7 @@ def _draw_series(
     axes.set(xlabel=TIME_AXES.get(along, along), ylim=limits)
     for text in axes.get_xticklabels():
         text.set_parse_math(False)
-    axes.set_ylabel(Scale.suiting(values, limits).label, parse_math=False)
+    axes.set_ylabel(Scale.suiting(values, circuit, limits).label, parse_math=False)
     axes.grid(alpha=0.3)
     if axes.get_legend_handles_labels()[0]:
         legend = figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=8)
@@ -206,10 +207,29 @@ def chart(
     overwrite: bool = False,
     **choices: Any,
 ) -> Figure:
-    """Draw the grid point nearest `at`, a site or (lat, lon), and save it if `path` is given.
+    """Draw a variable at one place, and return the Matplotlib figure.
 
-    A variable by hour and frequency is drawn by both. Any other is a series, and so is one whose
-    hour or frequency is chosen. A statistic that has no places needs no `at`.
+    A variable by hour and frequency is drawn by both. Any other is drawn as a series, and so is one
+    whose hour or frequency is chosen.
+
+    Args:
+        cube: A cube, or the path of a stored one.
+        variable: Name of a variable of the cube.
+        path: A picture to save it in.
+        at: A site, or a latitude and a longitude in degrees. The nearest grid point is drawn. A
+            statistic that has no places needs none.
+        limits: The lowest and the highest value of the scale, in the variable's unit.
+        threshold: A value at which to draw a line, in the variable's unit.
+        title: A title in place of the usual one.
+        overwrite: Whether a file that exists may be replaced.
+        **choices: Values to keep along the cube's dimensions, such as `hour=12` or `frequency=[7,
+            14]`.
+
+    Example:
+        >>> import gridprop
+        >>> cube = gridprop.cube("noise", gridprop.Grid(30), month=1, frequency_mhz=[5, 10])
+        >>> type(gridprop.chart(cube, "noise_total", at=(60, 0))).__name__
+        'Figure'
     """
     file = picture_path(path, overwrite=overwrite, formats=STILL_FORMATS, inputs=files_of(cube))
     threshold = None if threshold is None else parse_named("threshold", ANY_NUMBER, threshold)
@@ -235,7 +255,7 @@ def chart(
         else:
             folder = Path() if isinstance(cube, xr.Dataset) else as_path(cube).parent
             circuit = _with_curves(circuit, folder)
-        _draw_day(figure, values, circuit, Scale.suiting(values, limits), threshold)
+        _draw_day(figure, values, circuit, Scale.suiting(values, dataset, limits), threshold)
     else:
         kept = _series_axes(left, choices)
         values = select(left, circuit, choices, kept).load()

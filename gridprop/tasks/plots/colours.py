@@ -14,8 +14,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from gridprop.core.bands import frequency_text
+from gridprop.engine.drivers.labels import class_names
+from gridprop.engine.jobs.steps import Reduce
 from gridprop.errors import InputError
-from gridprop.tasks.cubes.text import class_names
+from gridprop.tasks.cubes.origin import statistic_steps
 
 MISSING_COLOUR = "#d9d9d9"
 OTHERS_COLOUR = "#707070"
@@ -61,6 +63,14 @@ def _limits(name: str, unit: str, finite: np.ndarray) -> tuple[float, float]:
     return (low, high) if high > low else (low - 1.0, high + 1.0)
 
 
+def _is_best_channel(values: xr.DataArray, cube: xr.Dataset) -> bool:
+    """Return whether the last step of a statistic picks the frequency with the greatest value."""
+    match statistic_steps(values, cube):
+        case [*_, Reduce(word="argmax", over=("frequency",))]:
+            return True
+    return False
+
+
 @dataclass(frozen=True)
 class Scale:
     colours: Colormap
@@ -71,14 +81,15 @@ class Scale:
     class_values: Sequence[float] = ()
 
     @classmethod
-    def suiting(cls, values: xr.DataArray, limits: Sequence[float] | None) -> "Scale":
+    def suiting(
+        cls, values: xr.DataArray, cube: xr.Dataset, limits: Sequence[float] | None
+    ) -> "Scale":
         name = str(values.name)
         unit = str(values.attrs.get("units", ""))
-        is_channel = str(values.attrs.get("long_name")).endswith("argmax over frequency")
         if (
             name in ("best_frequency", *FLAGS)
             or class_names(values)
-            or (is_channel and unit == "MHz")
+            or (unit == "MHz" and _is_best_channel(values, cube))
         ):
             return cls._of_classes(values)
         finite = values.values[np.isfinite(values.values)]

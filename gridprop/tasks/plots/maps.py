@@ -236,11 +236,27 @@ def plot(
     overwrite: bool = False,
     **choices: Any,
 ) -> Figure:
-    """Draw a variable of a cube or of a cube's file, and save it if `path` is given.
+    """Draw a map of a variable, and return the Matplotlib figure.
 
-    `choices` pick along any dimension. Several values, or "all", along one or two make a panel. In
-    a .gif the hours are the frames, and the figure is the first. `threshold` draws a line at that
-    value.
+    Args:
+        cube: A cube, or the path of a stored one.
+        variable: Name of a variable of the cube.
+        path: A picture to save it in. In a .gif the hours are the frames, and the figure is the
+            first.
+        hour: The hour UT to draw, or several, or "all".
+        projection: "plate-carree" or "azimuthal".
+        limits: The lowest and the highest value of the scale, in the variable's unit.
+        threshold: A value at which to draw a line, in the variable's unit.
+        title: A title in place of the usual one.
+        overwrite: Whether a file that exists may be replaced.
+        **choices: Values to draw along the cube's dimensions, such as `frequency=14.1`. Several
+            values, or "all", along one or two dimensions make a panel of maps.
+
+    Example:
+        >>> import gridprop
+        >>> cube = gridprop.cube("noise", gridprop.Grid(30), month=1, hour=12, frequency_mhz=10)
+        >>> type(gridprop.plot(cube, "noise_total")).__name__
+        'Figure'
     """
     file = picture_path(
         path, overwrite=overwrite, formats=(*STILL_FORMATS, ".gif"), inputs=files_of(cube)
@@ -276,7 +292,7 @@ def plot(
         title_of(values, dataset) if title is None else str(title),
         None if threshold is None else parse_named("threshold", ANY_NUMBER, threshold),
         _projection(values, fixed_end and fixed_end[0], azimuthal=azimuthal),
-        Scale.suiting(values, limits),
+        Scale.suiting(values, dataset, limits),
         _marked_sites(dataset, values),
     )
     if file and animated:

@@ -86,11 +86,36 @@ def schedule(
     backend: str = "auto",
     **inputs: Any,
 ) -> pd.DataFrame:
-    """For each transmission and hour of a day, the share of its test points that are served.
+    """Return the share of test points served, for each transmission and hour of a day.
 
-    `broadcaster`, `site` and `id` narrow the report, but not the interferers. With `band`, the one
-    transmission that they leave gets that band's channels, ranked. Other keywords are inputs of
-    `network`; `system` is "am" unless given. `attrs["settings"]` of the result has the main ones.
+    `broadcaster`, `site` and `id` narrow the report, but not the interferers. `attrs["settings"]`
+    of the table has the main inputs.
+
+    Args:
+        season: An HFCC season: its zip, its folder or its schedule.
+        date: The day, such as "2026-07-15".
+        broadcaster: Codes of the broadcasters to report on.
+        site: Codes of the sites to report on.
+        id: Ids of the transmissions to report on.
+        band: A broadcast band, such as "31m". The one transmission that is left gets that band's
+            channels, ranked.
+        backend: Where to compute: "auto", "cuda", "cpu" or "numpy".
+        **inputs: Inputs of the product `network`. `system` is "am" unless it is given.
+
+    Example:
+        This season has one transmission, to CIRAF zone 28, for two hours a day.
+
+        >>> import gridprop
+        >>> from pathlib import Path
+        >>> season = Path("season")
+        >>> season.mkdir()
+        >>> _ = (season / "site.txt").write_text(f"NOR {'North':30} XXX 52N00 005E00")
+        >>> _ = (season / "antenna.txt").write_text("218 AHR(S)4/4/0.5")
+        >>> row = f" 9600 1700 1900 {'28':30} NOR  250 130       0 218 1234567 290326 241026 D"
+        >>> row += "  9000 Eng        XXX AAA XXX     1"
+        >>> _ = (season / "A26all00.txt").write_text(row)
+        >>> len(gridprop.schedule(season, "2026-07-15", r12=100))
+        2
     """
     given = {NETWORK.input_named(name).name: v for name, v in inputs.items() if v is not None}
     if fixed := [name for name in SET_BY_THE_SCHEDULE if name in given]:

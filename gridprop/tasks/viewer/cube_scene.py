@@ -10,10 +10,17 @@ import numpy as np
 import xarray as xr
 
 from gridprop.declare.variables import Variable
+from gridprop.engine.drivers.labels import class_names
 from gridprop.errors import InputError
 from gridprop.tasks.cubes import selection
-from gridprop.tasks.cubes.origin import goes_the_long_way, is_statistic, job_of, product_of
-from gridprop.tasks.cubes.text import captioned, class_names, describe, title_of
+from gridprop.tasks.cubes.origin import (
+    base_name_of,
+    goes_the_long_way,
+    is_statistic,
+    product_of,
+    statistic_steps,
+)
+from gridprop.tasks.cubes.text import captioned, describe, title_of
 from gridprop.tasks.viewer import scene
 from gridprop.tasks.viewer.packets import Dimension, Layer, Packet
 from gridprop.tasks.viewer.places import marks_of
@@ -25,13 +32,14 @@ SAMPLED_STEPS = 3  # along each dimension
 
 
 class CubeScene(scene.Scene):
-    def __init__(self, path: Path) -> None:
-        cube = self.cube = selection.open_cube(path)
+    def __init__(self, source: Path | xr.Dataset | xr.DataArray) -> None:
+        cube = self.cube = selection.open_cube(source)
+        path = source if isinstance(source, Path) else None
         names = [str(n) for n, v in cube.items() if selection.is_map(v) and v.dtype.kind in "fiub"]
         if not names or not all(cube[name].size for name in names):
-            raise InputError(f"{path} has no variable on a grid of lat and lon.")
-        self.title = str(cube.attrs.get("title", path.name))
-        self.files = (path,)
+            raise InputError(f"{path or 'The cube'} has no variable on a grid of lat and lon.")
+        self.title = str(cube.attrs.get("title", path.name if path else "A cube"))
+        self.files = tuple(selection.files_of(source))
         self.layers = {
             name: scene.Selector(title_of(cube[name], cube), len(names) <= MOST_BUTTONS, True)
             for name in names
@@ -47,10 +55,7 @@ class CubeScene(scene.Scene):
 
     def _scale_of(self, name: str) -> Legend:
         values = self.cube[name]
-        job = job_of(self.cube)
-        statistics = job.settings.get("statistics") if job else None
-        typed = statistics.get(name) if isinstance(statistics, dict) else None
-        source, *steps = map(str, typed if isinstance(typed, list) and typed else [name])
+        steps = statistic_steps(values, self.cube)
         every = {
             dimension: slice(
                 None,
@@ -59,7 +64,7 @@ class CubeScene(scene.Scene):
             )
             for dimension, size in values.sizes.items()
         }
-        known = scale_of(source, str(values.attrs.get("units")), steps)
+        known = scale_of(base_name_of(name, self.cube), str(values.attrs.get("units")), steps)
         return known or fitted(values.isel(every).values.astype(float))
 
     def _variable(self, values: xr.DataArray) -> Variable:

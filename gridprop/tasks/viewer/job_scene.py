@@ -264,8 +264,7 @@ class JobScene(scene.Scene):
         }
 
     def _layer(self, result: Result, values: Array) -> Layer:
-        steps = [step.text for step in result.steps]
-        scale = scale_of(result.base.name, result.variable.unit, steps)
+        scale = scale_of(result.base.name, result.variable.unit, result.steps)
         return Layer(result.variable, result.dimensions[:-2], values, scale)
 
     def packet(self, request: Request, is_stale: Callable[[], bool] = bool) -> Packet:

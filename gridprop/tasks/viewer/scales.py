@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridprop.core.arrays import Array
+from gridprop.engine.jobs.steps import Reduce, Step
 
 
 class Legend(NamedTuple):
@@ -21,6 +22,7 @@ def _decades(low: int, high: int) -> Legend:
     return Legend(10.0**low, 10.0**high, logarithmic=True)
 
 
+WIDENING = ("sum", "count", "std")  # folds whose result may lie outside the range of their cells
 HOURS = Legend(0, 24, "signal")
 MUF = Legend(0, 40, "frequency", contours=(7, 10, 14, 18, 21, 25, 28, 35))
 # By unit, and then by the first pattern that is found in the name.
@@ -83,11 +85,11 @@ SCALES: dict[str, dict[str, Legend]] = {
 }
 
 
-def scale_of(name: str, unit: str, steps: Sequence[str] = ()) -> Legend | None:
+def scale_of(name: str, unit: str, steps: Sequence[Step] = ()) -> Legend | None:
     """For a statistic, `name` is its variable's. None if its steps leave the range open."""
-    widening = [step for step in steps if re.match(r"sum|count|std", step)]
+    widening = [step for step in steps if isinstance(step, Reduce) and step.word in WIDENING]
     if widening and unit != "percent":
-        is_hours = unit == "1" and len(widening) == 1 and widening[0].endswith("over hour")
+        is_hours = unit == "1" and len(widening) == 1 and widening[0].over == ("hour",)
         return HOURS if is_hours else None
     by_name = SCALES.get(unit, {})
     return next((scale for pattern, scale in by_name.items() if re.search(pattern, name)), None)

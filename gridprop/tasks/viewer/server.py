@@ -8,6 +8,7 @@ import webbrowser
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING, TypeGuard
 
 from tornado import httpserver, netutil
 
@@ -23,19 +24,34 @@ from gridprop.tasks.viewer.request import Request
 from gridprop.tasks.viewer.routes import Routes
 from gridprop.tasks.viewer.scene import Scene
 
+if TYPE_CHECKING:
+    from xarray import DataArray, Dataset
+
 ADDRESS = "127.0.0.1"
 LARGEST_REQUEST_BYTES = 2**16
 PORT = Number("", 0, 65535, whole=True)
 Name = str | os.PathLike[str]
 
 
-def scene_of(source: Name | None) -> Scene:
+def _is_in_memory(source: object) -> "TypeGuard[Dataset | DataArray]":
+    """Return whether this is a cube of xarray's, without the slow import of that library."""
+    xarray = sys.modules.get("xarray")
+    return xarray is not None and isinstance(source, xarray.Dataset | xarray.DataArray)
+
+
+def _cube_scene(cube: "Path | Dataset | DataArray") -> Scene:
+    from gridprop.tasks.viewer.cube_scene import CubeScene  # xarray is slow to import
+
+    return CubeScene(cube)
+
+
+def scene_of(source: "Name | Dataset | DataArray | None") -> Scene:
     if source is None:
         return JobScene()
+    if _is_in_memory(source):
+        return _cube_scene(source)
     if (path := as_path(source)).suffix.lower() != ".toml":
-        from gridprop.tasks.viewer.cube_scene import CubeScene  # xarray is slow to import
-
-        return CubeScene(path)
+        return _cube_scene(path)
     if "reanalysis" in (file := JobFile.read(path)).settings:
         raise InputError(f"{path} is a reanalysis job. Run it, and view its cube.")
     return JobScene(file.job(), path.parent, names_variables="variables" in file.settings)
@@ -74,22 +90,34 @@ def _save(scene: Scene, path: Path, inputs: list[Path], *, overwrite: bool) -> N
 
 
 def view(
-    source: Name | None = None,
+    source: "Name | Dataset | DataArray | None" = None,
     *,
     port: int | None = None,
     browser: bool = True,
     path: Name | None = None,
     overwrite: bool = False,
 ) -> None:
-    """Serve a live map of a job file, a stored cube or else an amateur station, until Ctrl-C.
+    """Serve a live map in a browser until Ctrl-C, or save it as one HTML file.
 
-    With `path`, write it instead as one HTML file, which plays with no server.
+    Args:
+        source: A job file, a stored cube or an `xarray.Dataset`. Without it, the map is of an
+            amateur station.
+        port: Port to serve on. Without it, a free one is taken.
+        browser: Whether to open the page in a browser.
+        path: An HTML file to write instead, which plays with no server.
+        overwrite: Whether a file that exists may be replaced.
+
+    Example:
+        >>> import gridprop
+        >>> cube = gridprop.cube("noise", gridprop.Grid(30), month=1, hour=12, frequency_mhz=10)
+        >>> gridprop.view(cube, path="noise.html")
     """
     scene = scene_of(source)
     if path is not None:
         if port is not None:
             raise InputError("A saved page has no port. Give one of the two.")
-        _save(scene, as_path(path), [as_path(source)] if source else [], overwrite=overwrite)
+        named = [as_path(source)] if isinstance(source, str | os.PathLike) else []
+        _save(scene, as_path(path), named, overwrite=overwrite)
         return
     port = int(parse_named("port", PORT, port or 0))
     with suppress(RuntimeError):
