@@ -227,7 +227,8 @@ def chart(
 
     Example:
         >>> import gridprop
-        >>> cube = gridprop.cube("noise", gridprop.Grid(30), month=1, frequency_mhz=[5, 10])
+        >>> inputs = {"month": 1, "hour": [0, 6, 12, 18], "frequency_mhz": [5, 10]}
+        >>> cube = gridprop.cube("noise", gridprop.Grid(30), **inputs)
         >>> type(gridprop.chart(cube, "noise_total", at=(60, 0))).__name__
         'Figure'
     """
