@@ -47,6 +47,10 @@ class GridpropWarning(UserWarning):
     """
 
 
+class NoEffectWarning(GridpropWarning):
+    """An input or a part of one is valid, but changes none of the results that are asked for."""
+
+
 class UnusedColumnsWarning(GridpropWarning):
     """A table has columns that are not inputs, and are not marked as passing through."""
 

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Sequence
 
-from gridprop.errors import GridpropWarning, InputError
+from gridprop.errors import InputError, warn
 from gridprop.readers.text import to_key
 
 
@@ -29,5 +29,5 @@ def those_that_pass(names: Sequence[str], check: Callable[[Sequence[str]], objec
     if not 0 < len(refused) < len(names):
         return list(names)
     message = f'"all" leaves out {", ".join(refused)}. {next(iter(refused.values()))}'
-    warnings.warn(message, GridpropWarning, stacklevel=2)
+    warn(message)
     return [name for name in names if name not in refused]

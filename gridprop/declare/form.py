@@ -1,6 +1,5 @@
 """A set of inputs: finding one by its name, and making what was given whole."""
 
-import warnings
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,12 +11,16 @@ import numpy as np
 from gridprop.declare.inputs import REQUIRED, Input, Inputs, Shape
 from gridprop.declare.kinds import parse_named
 from gridprop.declare.units import without_other_units
-from gridprop.errors import GridpropWarning, InputError, did_you_mean
+from gridprop.errors import InputError, did_you_mean, warn
 from gridprop.readers.text import to_key
 
 Typed = TypeVar("Typed", bound=Inputs)
 # The inputs that are given, by name. Each is parsed, and has its input's shape.
 Given = Mapping[str, Any]
+
+
+def idle_notice(name: str, reason: str) -> str:
+    return f"{name} does nothing {reason}."
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -105,10 +108,16 @@ class Form(Generic[Typed]):
     def idle_notices(
         self, inputs: Typed, variables: Collection[str], typed: Collection[str]
     ) -> list[str]:
-        """On those of the `typed` inputs that have no effect, unless they repeat a default."""
+        """Return a sentence on each of the `typed` inputs that has no effect beside the others."""
+        return self.notices(inputs, inputs.idle(variables), typed)
+
+    def notices(
+        self, inputs: Typed, reasons: Mapping[str, str], typed: Collection[str]
+    ) -> list[str]:
+        """Return a sentence on each `typed` input in `reasons`, unless it repeats its default."""
         return [
-            f"{name} does nothing {reason}."
-            for name, reason in inputs.idle(variables).items()
+            idle_notice(name, reason)
+            for name, reason in reasons.items()
             if name in typed
             and name in inputs.given
             and not np.all(inputs.by_name[name] == self._defaults[name])
@@ -118,7 +127,7 @@ class Form(Generic[Typed]):
         self, inputs: Typed, variables: Collection[str], typed: Collection[str]
     ) -> None:
         for notice in self.idle_notices(inputs, variables, typed):
-            warnings.warn(notice, GridpropWarning, stacklevel=2)
+            warn(notice)
 
     def complete(self, given: Given) -> Typed:
         """With those that they stand for, and with the defaults."""

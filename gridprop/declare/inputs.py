@@ -5,19 +5,19 @@ A *lane* is one of the places or rows that an evaluation computes side by side.
 
 import enum
 import functools
-import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Annotated, Any, Self, TypeAlias, get_args, get_type_hints
+from typing import Annotated, Any, NamedTuple, Self, TypeAlias, TypeVar, get_args, get_type_hints
 
 import numpy as np
 from cachetools import cached
 
 from gridprop.core.arrays import Array, of_lanes
 from gridprop.declare.kinds import Kind
-from gridprop.errors import GridpropWarning
+from gridprop.errors import NoEffectWarning, warn
 
 REQUIRED = "required"
+Nested = TypeVar("Nested", bound="Inputs")
 
 
 class Shape(enum.Enum):
@@ -50,6 +50,13 @@ def only_with(*partners: str) -> ColumnTest:
     return lambda given, variables: any(name in given for name in partners)
 
 
+class Ceiling(NamedTuple):
+    """The value above which a method takes an input as that value, and the warning of it."""
+
+    value: float
+    warning: str
+
+
 @dataclass(frozen=True)
 class Input:
     description: str
@@ -63,6 +70,7 @@ class Input:
     implies: Callable[[Any, Mapping[str, Any]], Iterable[Any]] = lambda value, given: value
     only_a_default: bool = False  # they may be given too, and then win
     caution: tuple[Callable[[Any], Any], str] | None = None  # a test of values, and its warning
+    ceiling: Ceiling | None = None
     # Tables had columns of this name before it was an input, and those must still pass through.
     counts_as_column: ColumnTest = always
     passes_if_unreadable: bool = False  # such a column, if none of its first cells is a value
@@ -80,7 +88,9 @@ class Input:
 
     def warn_if_needed(self, values: Any) -> None:
         if self.caution and np.any(self.caution[0](values)):
-            warnings.warn(self.caution[1], GridpropWarning, stacklevel=2)
+            warn(self.caution[1])
+        if self.ceiling and np.any(values > self.ceiling.value):
+            warn(self.ceiling.warning, NoEffectWarning)
 
 
 @dataclass(frozen=True)
@@ -126,6 +136,14 @@ class Inputs:
                 group, members = declared
                 found += map(group.adopt, members.declared())
         return found
+
+    @classmethod
+    def nested(cls, kind: type[Nested]) -> type[Nested] | None:
+        """Return the class of the group of this kind that these inputs hold, at any depth."""
+        if issubclass(cls, kind):
+            return cls
+        groups = (each[1] for each in _inputs_of(cls).values() if not isinstance(each, Input))
+        return next(filter(None, (group.nested(kind) for group in groups)), None)
 
     @classmethod
     def of(cls, values: Mapping[str, Any], given: Collection[str], prefix: str = "") -> Self:

@@ -14,12 +14,13 @@ from gridprop.core import stopping
 from gridprop.core.arrays import Array
 from gridprop.declare.all_variables import means_all
 from gridprop.declare.form import Form, Typed
-from gridprop.declare.inputs import Shape
-from gridprop.declare.variables import Variable
-from gridprop.errors import InputError, did_you_mean
+from gridprop.declare.inputs import REQUIRED, Shape
+from gridprop.declare.variables import Reach, Variable
+from gridprop.errors import InputError, NoEffectWarning, did_you_mean, warn
 from gridprop.readers.text import to_key
 
 LANE_EFFORT_S, VALUE_EFFORT_S = 2e-8, 1e-9
+MOST_VARIABLES_NAMED = 4
 
 
 class UnknownVariableError(InputError):
@@ -46,6 +47,11 @@ class Product(Form[Typed]):
     table_defaults: tuple[str, ...]
     # Raises for inputs that do not go together, or that cannot give these variables.
     check: Callable[[Typed, Collection[str]], None] = lambda inputs, names: None
+    # It warns of what shows only across rows, each of which is an evaluation of `cases`.
+    check_cases: Callable[[Sequence[Typed], Collection[str]], None] | None = None
+    # These say which variables an optional input can change. One that is not listed reaches the
+    # variables that have its axis, or all of them if it has no axis.
+    reaches: Sequence[Reach] = ()
     # What, if anything, in these inputs has no kernel.
     numpy_only: Callable[[Typed], str | None] = lambda inputs: None
     # Roughly, in seconds of the compiled kernels on one core, what a lane costs beyond its results.
@@ -55,6 +61,7 @@ class Product(Form[Typed]):
     # The most bytes that `evaluate` holds for a lane beyond its results, on the host or on a card.
     working_bytes: Callable[[Typed, Collection[str]], int] = lambda inputs, names: 0
     attributes: Callable[[Typed], Mapping[str, Any]] = lambda inputs: {}  # more, for its cubes
+    marked_sites: tuple[str, ...] = ()  # each NAME for which `attributes` has NAME_lat and NAME_lon
     credits: Callable[[Typed], Iterable[str]] = lambda inputs: ()  # sentences on its data
     fixed_axes: Mapping[str, FixedAxis] = field(default_factory=dict)
     folds_on_the_card: bool = False  # its `evaluate` does, so a GPU wants large tiles of it
@@ -77,6 +84,60 @@ class Product(Form[Typed]):
     @property
     def result_names(self) -> Collection[str]:
         return self.variable_by_name
+
+    @cached_property
+    def _reach_by_input(self) -> dict[str, Reach]:
+        found = {}
+        for each in self.inputs:
+            if each.axis and each.default is not REQUIRED and not each.stands_for:
+                along = (v.name for v in self.variables if each.axis in self.axes_of(v))
+                found[each.name] = Reach(each.name, " ".join(along))
+        found |= {name: reach for reach in self.reaches for name in reach.inputs.split()}
+        for each in self.inputs:
+            if each.stands_for and found.keys() >= {*each.stands_for}:
+                together = " ".join(found[name].variables for name in each.stands_for)
+                found.setdefault(each.name, Reach(each.name, together))
+        return found
+
+    def reached_by(self, name: str) -> list[str]:
+        """Return the public variables that the input of this name can change."""
+        if name not in self._reach_by_input:
+            return [variable.name for variable in self.public_variables]
+        reached = set(self._reach_by_input[name].variables.split())
+        return [
+            v.name
+            for v in self.public_variables
+            if v.name in reached or (v.derivation and reached & {*v.derivation.ingredients})
+        ]
+
+    @cached_property
+    def _reached_by_input(self) -> dict[str, list[str]]:
+        return {name: self.reached_by(name) for name in self._reach_by_input}
+
+    def out_of_reach(self, variables: Collection[str]) -> dict[str, str]:
+        """Return the inputs that can change none of these variables, as `Inputs.idle` does."""
+        reasons = {}
+        for name, reached in self._reached_by_input.items():
+            if variables and set(variables).isdisjoint(reached):
+                listed = ", ".join(reached[:MOST_VARIABLES_NAMED])
+                more = " and others" if reached[MOST_VARIABLES_NAMED:] else ""
+                advice = self._reach_by_input[name].advice
+                reason = f"to these variables. It changes {listed}{more}. {advice}"
+                reasons[name] = reason.rstrip(". ")
+        return reasons
+
+    def idle(self, inputs: Typed, variables: Collection[str]) -> dict[str, str]:
+        """Return every input that has no effect here, each with the reason."""
+        return self.out_of_reach(variables) | inputs.idle(variables)
+
+    def warn_of_idle(
+        self, inputs: Typed, variables: Collection[str], typed: Collection[str]
+    ) -> None:
+        super().warn_of_idle(inputs, variables, typed)
+        reasons = self.out_of_reach(variables)
+        not_yet_named = set(typed) - inputs.idle(variables).keys()
+        for notice in self.notices(inputs, reasons, not_yet_named):
+            warn(notice, NoEffectWarning)
 
     def defaults(self, names: Sequence[str], given: Collection[str]) -> list[str]:
         """Those of the default variables that need no frequency, unless one is given."""

@@ -15,6 +15,17 @@ class Derivation(NamedTuple):
     function: Callable[..., Array]
 
 
+class Reach(NamedTuple):
+    """Some optional inputs, and the only variables that they can change. Spaces part the names.
+
+    A variable that is derived from one of these is reached too, and need not be listed.
+    """
+
+    inputs: str
+    variables: str
+    advice: str = ""  # a sentence for whoever gives such an input to other variables
+
+
 class Gap(NamedTuple):
     """Where a variable is NaN because its method does not apply, and not because there is nothing.
 

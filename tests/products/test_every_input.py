@@ -1,5 +1,6 @@
-"""Changing any input of any product changes a result, or gets a warning or a refusal."""
+"""Each input of each product changes a result, and only those that it is declared to reach."""
 
+import shutil
 import warnings
 
 import numpy as np
@@ -8,6 +9,8 @@ from cases import ROOT, TRANSMITTERS, variables_of
 
 import gridprop
 from gridprop.products import PRODUCTS
+from gridprop.products.refractivity.maps import RefractivityMaps
+from gridprop.products.solar.dates import DateRules
 
 WHEN = {"month": 6, "hour": 22, "r12": 100}
 WAVE = {"frequency_mhz": 9.6}
@@ -23,31 +26,58 @@ PLAINEST = {
     "refractivity": PLACE,
 }
 WINDOWS = {"amplitude_ratio_db": 15, "time_window_ms": 3, "frequency_window_hz": 3}
-BEAMS = {"tx_antenna": "AHR(S)4/4/0.5", "rx_antenna": "dipole", "rx_bearing": 120}
-# Each brings more of a product's inputs into play.
-SETTINGS = [
-    *((product, {}) for product in PLAINEST),
-    ("hf", BEAMS | WINDOWS | {"tx_bearing": 40, "modulation": "digital"}),
-    ("hf", {"tx_antenna": "vertical", "rx_antenna": "HR 2/2/0.5"}),
-    ("network", {"wanted": "Zwei é", "hour": 19}),
-    ("satellite", {"s4": 0.1, "s4_frequency_mhz": 1500, "azimuth": 9, "elevation": 40}),
-    ("lfmf", {"frequency_khz": 200}),
-    ("lfmf", WHEN | {"tx_pattern": [[0, 0], [180, -9]], "tx_sea_km": 1, "tx_land_km": 9}),
-]
+DATED = {"month": None, "r12": None, "date": "2022-08", "hour": 22}
+VERSION_2 = {"r12": None, "sunspots_v2": 100}
+CURTAINS = {f"{end}_antenna": "AHR(S)4/4/0.5" for end in ("tx", "rx")}
+CURTAINS |= {"tx_bearing": 40, "rx_bearing": 120}
+DIPOLES = {"tx_antenna": "dipole", "rx_antenna": "dipole"}
+DIGITAL = WINDOWS | {"modulation": "digital"}
+DRM = [{"name": "five", "tx": "JN11", "frequency_mhz": 9.6, "emission": "drm", "power_kw": 9}]
+SEASON = {"transmitters": ROOT / "configs/season", "on_air_date": "2026-04-06", "hour": 18}
+COAST = {"tx_sea_km": 1, "tx_land_km": 9, "rx_sea_km": 1, "rx_land_km": 9}
+# Each brings more of a product's inputs into play. None takes an input away.
+SETTINGS = {
+    "hf": [{}, CURTAINS | DIGITAL, DIPOLES | VERSION_2, DATED],
+    "network": [
+        {},
+        {"wanted": "Zwei é", "hour": 19} | DIPOLES | VERSION_2,
+        {"wanted": "Radio One", "hour": 19, "circuit_reliability": "ocr"} | CURTAINS | DIGITAL,
+        {"wanted": "=three", "hour": 19, "transmitters": TRANSMITTERS + DRM} | DATED,
+        SEASON | {"system": "am"},
+    ],
+    "ionosphere": [{}, VERSION_2, DATED],
+    "noise": [{}],
+    "satellite": [
+        VERSION_2,
+        DATED | {"s4": 0.1, "s4_frequency_mhz": 1500, "azimuth": 9, "elevation": 40},
+        {"sat_lat": 9, "sat_lon": -25, "sat_height_km": 2000},
+    ],
+    "lfmf": [
+        {},
+        {"frequency_khz": 200},
+        WHEN | COAST | VERSION_2 | {"hour": 17, "tx_pattern": [[0, 0], [180, -9]]},
+        DATED,
+    ],
+    "refractivity": [{}, {"percent": 10}],
+}
+CANNOT_CHANGE_A_RESULT = {
+    ("noise", "sunspot_file"): "noise does not depend on the sun; released jobs may still give it",
+    ("network", "skip_bad_rows"): "it turns a refusal into a result, so no two results compare",
+}
 SUNSPOTS = ROOT / "tests/products/solar/inputs/SW-made-up.csv"
 # By an input's name, or by what follows its tx_ or rx_. Of a tuple, any one may tell.
 CHANGES = {
     "lat": 20, "lon": 9, "tx": "IN70", "rx": "KP20", "site": "KP20", "long_path": True,
     "month": 11, "hour": 3, "r12": 30, "sunspots_v2": 30, "f107": 80, "sunspot_factor": 0.9,
-    "date": "2022-08", "sunspot_file": SUNSPOTS, "year": 1960, "day_of_year": 30,
+    "date": "2023-02", "sunspot_file": SUNSPOTS, "year": 1960, "day_of_year": 30,
     "frequency_mhz": 14.2, "frequency_khz": (250, 1400), "power_kw": 7, "power_w": 50,
     "antenna": "AHR2/2/0.5", "bearing": 77, "gain_db": 4, "height_m": 21, "ground": "sea",
     "design_mhz": 12, "slew": 20, "floor_db": 3, "bandwidth_hz": 500, "required_snr_db": 44,
     "system": "am", "noise": "city", "method": "p533-9", "modulation": ("digital", "analog"),
     "amplitude_ratio_db": 0.1, "time_window_ms": 0.1, "percent_days": 60,
     "frequency_window_hz": (0.01, 900),
-    "atlas": "absent.nc", "maps": "absent", "coefficients": "ursi", "edition": 10,
-    "transmitters": TRANSMITTERS[1:], "wanted": "four", "on_air_date": "2026-07-15",
+    "coefficients": "ursi", "edition": 10,
+    "transmitters": TRANSMITTERS[1:], "wanted": "four", "on_air_date": "2026-07-12",
     "skip_bad_rows": True, "circuit_reliability": ("ocr", "supported_reliability"),
     "threshold_percent": (1, 100), "day_to_day": False, "protection_db": 3,
     "protection_drm_am_db": 30, "protection_drm_drm_db": 30,
@@ -60,38 +90,124 @@ CHANGES = {
     "reflection_km": 220, "dip": 5, "declination": 40, "sea_km": 0, "land_km": 2,
     "mixed_path": True, "s4_threshold": 0.1, "fade_db": 1,
 }  # fmt: skip
+OPTIONAL = ("ground", "percent", "fade_db")  # variables that "all" leaves out work without these
 # Near and far, and on coasts, so that no result is at its limit in every row.
 ROWS = {"rx_lat": [40, -5.9, 55, -30, 60, 0], "rx_lon": [20, 12.4, 25, 20, -90, -60]}
 
 
-def outcome(product, inputs):
-    """None if the user is told something."""
+@pytest.fixture(scope="module")
+def own_files(tmp_path_factory):
+    """Return an atlas that differs from the built-in one, and a folder of altered maps."""
+    folder = tmp_path_factory.mktemp("own")
+    ursi = {"month": 6, "hour": "all", "r12": [0, 160], "coefficients": "ursi"}
+    atlas = gridprop.cube("ionosphere", gridprop.Grid(15), variables="fof2,m3000", **ursi)
+    gridprop.write(atlas, folder / "atlas.nc")
+    (folder / "maps").mkdir()
+    for name, path in RefractivityMaps().files.items():
+        shutil.copy(path, folder / "maps" / name)
+    np.savez(folder / "maps/v13_nwet_annual_50.npz", np.full((241, 481), 7.0))
+    return {"atlas": folder / "atlas.nc", "maps": folder / "maps"}
+
+
+def outcome(product, inputs, names):
+    """Return the results, or None if the inputs are refused; and whether there was a warning."""
     rows = {name: values for name, values in ROWS.items() if inputs.get(name) == values[0]}
     constants = {name: value for name, value in inputs.items() if name not in rows}
-    needs = {v.name: v.needs for v in PRODUCTS[product].variables}
-    names = [name for name in variables_of(product) if {*needs[name]} <= inputs.keys()]
     with warnings.catch_warnings(record=True, action="always") as caught:
         try:
             table = gridprop.points(product, rows | {"_row": [0] * 6}, variables=names, **constants)
         except gridprop.InputError:
-            return None
-    return None if caught else table.drop(columns=[*rows])
+            return None, True
+    return table, bool(caught)
 
 
-@pytest.mark.parametrize(("product", "more"), SETTINGS)
-def test_no_input_is_ignored_in_silence(product, more):
-    inputs = PLAINEST[product] | more
-    before = outcome(product, inputs)
-    assert before is not None
-    ignored = []
-    for name in PRODUCTS[product].input_by_name:
-        change = CHANGES[name if name in CHANGES else name[3:]]
+def differing(before, after, names):
+    """Return the variables that differ by more than float32 rounds. Each mode has a column."""
+
+    def differs(column):
+        if before[column].dtype.kind != "f":
+            return not before[column].equals(after[column])
+        return not np.allclose(before[column], after[column], 1e-5, 1e-4, equal_nan=True)
+
+    of_modes = {name: [c for c in before if c.rpartition("_")[0] == name] for name in names}
+    return {
+        name for name in names if any(map(differs, [name] if name in before else of_modes[name]))
+    }
+
+
+def trials(product, inputs, own_files):
+    """Yield each input's name, the variables that changing it changed, and whether it was named."""
+    declared = PRODUCTS[product]
+    needs = {v.name: v.needs for v in declared.variables}
+    names = [name for name in variables_of(product) if {*needs[name]} <= {*inputs, *OPTIONAL}]
+    before, _ = outcome(product, inputs, names)
+    assert before is not None, inputs
+    for name in declared.input_by_name:
+        change = own_files.get(name) or CHANGES[name if name in CHANGES else name[3:]]
         change = 2 if (product, name) == ("refractivity", "height_km") else change
-        values = change if isinstance(change, tuple) else [change]
-        changed = (PRODUCTS[product].overridden(inputs, {name: value}) for value in values)
-        if all(before.equals(outcome(product, each)) for each in changed):
-            ignored.append(name)
-    assert not ignored, " ".join(ignored)
+        changed, was_told = set(), False
+        for value in change if isinstance(change, tuple) else [change]:
+            # A day of the year takes the place of the month, but is refused beside it.
+            kept = {n: v for n, v in inputs.items() if (name, n) != ("day_of_year", "month")}
+            others = DateRules(declared).changed(kept, {name: value}, in_a_form=True)
+            after, is_told = outcome(product, others, names)
+            changed |= set() if after is None else differing(before, after, names)
+            was_told |= is_told
+        yield name, changed, was_told
+
+
+@pytest.mark.parametrize("product", PLAINEST)
+def test_each_input_changes_a_result(product, own_files):
+    declared = PRODUCTS[product]
+    shown = set()
+    silently_ignored = set()
+    beyond_reach = {}
+    for more in SETTINGS[product]:
+        inputs = {n: value for n, value in (PLAINEST[product] | more).items() if value is not None}
+        for name, changed, was_told in trials(product, inputs, own_files):
+            if changed:
+                shown.add(name)
+            elif not was_told and not more:
+                silently_ignored.add(name)
+            if surprises := changed - {*declared.reached_by(name)}:
+                beyond_reach[name] = surprises
+    excused = {name for whose, name in CANNOT_CHANGE_A_RESULT if whose == product}
+    assert declared.input_by_name.keys() - shown == excused
+    assert not silently_ignored
+    assert not beyond_reach
+
+
+@pytest.mark.parametrize("product", PRODUCTS)
+def test_reaches_name_only_what_the_product_has(product):
+    declared = PRODUCTS[product]
+    assert product in PLAINEST
+    for reach in declared.reaches:
+        assert {*reach.inputs.split()} <= declared.input_by_name.keys()
+        assert {*reach.variables.split()} <= declared.variable_by_name.keys()
+
+
+@pytest.mark.parametrize(
+    ("product", "variable", "name", "value"),
+    [
+        ("hf", "field_strength", "noise", "city"),
+        ("hf", "field_strength", "required_snr_db", 30),
+        ("hf", "field_strength", "system", "am"),
+        ("hf", "basic_muf", "power_w", 5),
+        ("network", "best_field_strength", "noise", "city"),
+        ("ionosphere", "foe", "coefficients", "ursi"),
+        ("noise", "noise_galactic", "noise", "city"),
+        ("satellite", "tec", "frequency_mhz", 900),
+        ("lfmf", "ground_wave", "sea_gain", True),
+        ("lfmf", "field_strength", "mixed_path", True),
+        ("refractivity", "n0", "percent", 5),
+    ],
+)
+def test_an_input_that_reaches_no_chosen_variable_is_named(product, variable, name, value):
+    inputs = PLAINEST[product] | {name: value, "variables": variable}
+    with pytest.warns(gridprop.GridpropWarning, match=f"{name} does nothing to these variables"):
+        gridprop.cube(product, **inputs)
+    with pytest.warns(gridprop.GridpropWarning, match=f"{name} does nothing to these variables"):
+        gridprop.points(product, {"_row": [0]}, **inputs)
 
 
 def test_a_job_warns_of_an_idle_input_but_not_of_a_default():

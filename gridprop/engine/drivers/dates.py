@@ -1,6 +1,5 @@
-"""The inputs that a table's dates stand for."""
+"""A table's column of dates, as columns of the inputs that the dates give."""
 
-import warnings
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -9,86 +8,107 @@ import numpy as np
 from gridprop.core.arrays import Array
 from gridprop.declare.inputs import Inputs
 from gridprop.declare.product import Product
+from gridprop.declare.stamps import DATE, DayOrder
+from gridprop.declare.tables import FirstCells, Layout
 from gridprop.engine.drivers.cells import Column, RowError
 from gridprop.engine.drivers.table_origin import TableOrigin
-from gridprop.errors import GridpropWarning, InputError
-from gridprop.products.solar import inputs as solar
+from gridprop.errors import InputError, NoEffectWarning, warn
+from gridprop.products.solar.dates import SERIES_SETTINGS, DateRules
+from gridprop.products.solar.stamps import Stamp
 
 SOURCE = "solar_source"
 
 
 def inputs_from_dates(product: Product, given: Collection[str]) -> list[str]:
-    """Whatever else is given wins."""
-    rivals = {
-        "month": ("month", "day_of_year"),
-        "hour": ("hour",),
-        "r12": solar.INDICES,
-        "year": ("year",),
-        solar.ON_AIR: (solar.ON_AIR,),
-    }
-    return [
-        name
-        for name, others in rivals.items()
-        if "date" in given and name in product.input_by_name and not any(n in given for n in others)
-    ]
+    return DateRules(product).gives(given)
+
+
+def pass_plain_days(layout: Layout, constants: Collection[str], first_cells: FirstCells) -> None:
+    """Take the column of dates out of the layout, if the product only passes it through."""
+    if DATE in layout.columns and layout.time_column is None:
+        dates = DayOrder().settle(first_cells(layout.columns[DATE]))
+        for name in DateRules(layout.form).columns_to_pass([*layout.columns, *constants], dates):
+            layout.columns.pop(name, None)
 
 
 def warn_of_idle_dates(
-    inputs: Inputs, variables: Collection[str], constants: Collection[str], dated: Collection[str]
-) -> None:
-    """`dated` is what `inputs_from_dates` found."""
-    notices = []
-    if "date" in constants and inputs.idle(variables).keys() >= {*dated}:
-        notices.append("date does nothing, since all that it would give is given.")
-    if "sunspot_file" in constants and "r12" not in dated:
-        notices.append("sunspot_file does nothing without a date, or beside a solar index.")
-    for notice in notices:
-        warnings.warn(notice, GridpropWarning, stacklevel=2)
-
-
-def columns_from_dates(
     product: Product,
-    names: Collection[str],
-    dates: Column,
-    settings: Mapping[str, Any],
+    inputs: Inputs,
+    variables: Collection[str],
+    columns: Collection[str],
+    constants: Collection[str],
+) -> None:
+    idle = inputs.idle(variables)
+    for notice in DateRules(product).unused_in_table([*columns, *constants], constants, idle):
+        warn(notice)
+
+
+def _settings(
+    product: Product, columns: Mapping[str, Column], constants: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Return the constants, with the columns that decide the solar activity of a date."""
+    settings = dict(constants)
+    for name in SERIES_SETTINGS:
+        if name not in columns:
+            continue
+        values, codes = columns[name]
+        if not product.input_by_name[name].shared:
+            settings[name] = values[codes]
+        elif (differs := codes != codes[0]).any():
+            raise RowError(f"{name} must be the same in every row.", int(differs.argmax()), name)
+        elif codes[0] >= 0:
+            settings[name] = values[codes[0]]
+    return settings
+
+
+def _as_column(rules: DateRules, name: str, values: Array) -> Column:
+    """Return a column that is empty where the values are NaN."""
+    if rules.product.input_by_name[name].shared:
+        distinct, codes = np.unique(values, return_inverse=True)
+        known = [rules.as_shared(name, each) for each in distinct[~np.isnan(distinct)]]
+        return Column(known, np.where(np.isnan(values), -1, codes))
+    return Column(values, np.where(np.isnan(values), -1, np.arange(len(values))))
+
+
+def _given_hours(columns: Mapping[str, Column], constants: Mapping[str, Any]) -> Array | None:
+    if "hour" not in columns:
+        return constants.get("hour")
+    values, codes = columns["hour"]
+    return np.append(values, np.nan)[codes]
+
+
+def expand_dates(
+    product: Product,
+    columns: dict[str, Column],
+    constants: Mapping[str, Any],
+    count: int,
     origin: TableOrigin,
-) -> tuple[dict[str, Column], dict[str, Array]]:
-    """A column for each of `names`, and the results that say which solar activity was taken."""
+) -> dict[str, Array]:
+    """Replace the dates in `columns` with the inputs that they give.
+
+    Return the results that say which solar activity each of the `count` rows took.
+    """
+    given = [*columns, *constants]
+    if DATE not in given:
+        return {}
+    rules = DateRules(product)
+    dates = columns.pop(DATE, None) or Column(constants[DATE].T, np.zeros(count, int))
     if (dates.codes < 0).any():
-        raise RowError("date is empty.", int(dates.codes.argmin()), "date")
-    counts, hours, days = np.reshape(dates.values, (-1, 3))[dates.codes].T
-    months = counts.astype(int).astype("datetime64[M]")
-    rows = np.arange(len(counts))
-    month, year = solar.month_and_year(months)
-    columns = {
-        "month": Column(list(range(1, 13)), month - 1),
-        "year": Column(year, rows),
-    }
-    hour = product.input_by_name["hour"]
-    if "hour" in names and hour.default is not None and np.isnan(hours).any():
+        raise RowError("date is empty.", int(dates.codes.argmin()), DATE)
+    stamps = Stamp(*np.reshape(dates.values, (-1, len(Stamp._fields)))[dates.codes].T)
+    if rules.needs_time_of_day(given) and (untimed := np.isnan(stamps.hour)).any():
         raise RowError(
-            "date has no time of day. Give one, or an hour.", int(np.isnan(hours).argmax()), "date"
+            "date has no time of day. Give one, or an hour.", int(untimed.argmax()), DATE
         )
-    if solar.ON_AIR in product.input_by_name:  # a schedule's hour runs from its start
-        if "transmitters" in settings and not settings["transmitters"].season:
-            days = np.full(len(days), np.nan)  # or each day would be a batch of its own
-        distinct, codes = np.unique(days, return_inverse=True)
-        columns[solar.ON_AIR] = Column(distinct.tolist(), np.where(np.isnan(days), -1, codes))
-        hours = np.floor(hours)
-    hours = np.floor(hours + 0.5) % 24.0 if getattr(hour.kind, "whole", False) else hours
-    columns["hour"] = Column(hours, np.where(np.isnan(hours), -1, rows))
-    results: dict[str, Array] = {}
-    if "r12" in names:
-        try:
-            activity = solar.activity_in(months, settings)
-        except InputError as error:
-            raise RowError(str(error), getattr(error, "position", 0), "date") from None
-        origin.note_activity(activity, [name for name in settings if settings[name] is not None])
-        columns["r12"] = Column(activity.indices["r12"], rows)
-        of_sunspots = "sunspots_v2" in activity.indices
-        sources = np.full(len(rows), "sunspot_file" if of_sunspots else "observed", dtype=object)
-        if forecast := activity.forecast:
-            which = "in sunspot_file" if of_sunspots else f"of {forecast.issued}"
-            sources[activity.is_forecast] = f"forecast {which}"
-        results = {"r12": activity.indices["r12"].astype(np.float32), SOURCE: sources}
-    return {name: columns[name] for name in names}, results
+    for notice in rules.unused_time(stamps, _given_hours(columns, constants)):
+        warn(notice, NoEffectWarning)
+    settings = _settings(product, columns, constants)
+    try:
+        values, activity = rules.resolve(stamps, rules.gives(given), settings)
+    except InputError as error:
+        raise RowError(str(error), getattr(error, "position", 0), DATE) from None
+    columns |= {name: _as_column(rules, name, each) for name, each in values.items()}
+    if activity is None:
+        return {}
+    origin.note_activity(activity)
+    return {"r12": values["r12"].astype(np.float32), SOURCE: activity.origins}

@@ -9,24 +9,25 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gridprop.core.arrays import Array
-from gridprop.declare.form import Given
 from gridprop.declare.inputs import Inputs
+from gridprop.declare.stamps import DATE
 from gridprop.earth import crs
 from gridprop.engine.jobs.attributes import with_own
 from gridprop.engine.jobs.axes import Coordinate
 from gridprop.engine.jobs.cell_methods import LAST_YEARS, middles_of_groups, statistic_attributes
-from gridprop.engine.jobs.dates import FORECAST_ATTRIBUTES, TIME_ATTRIBUTES, activity_of
+from gridprop.engine.jobs.dates import FORECAST_ATTRIBUTES, TIME_ATTRIBUTES
 from gridprop.engine.jobs.job import PLACE, Job, Result, place_names
 from gridprop.engine.jobs.statistics import groups_of
 from gridprop.engine.jobs.steps import Reduce
 from gridprop.products.solar import inputs as solar
+from gridprop.products.solar.activity import Activity, Forecast
+from gridprop.products.solar.dates import ACTIVITY_INPUTS, SERIES_SETTINGS, DateRules
 from gridprop.version import FORMAT_VERSION, __version__
 
 if TYPE_CHECKING:
     from xarray import DataArray, Dataset
 
 TIME_ENCODING = {"units": "days since 1970-01-01", "calendar": "standard"}
-SOLAR_INPUTS = (*solar.INDICES, "sunspot_file")
 Labelled = tuple[tuple[str, ...], Any, Mapping[str, Any]]  # a coordinate, as xarray takes it
 Coordinates = dict[str, Labelled]
 
@@ -77,7 +78,7 @@ def _solar_labels(job: Job, steps: list[int]) -> dict[str, Coordinate]:
     """Both sunspot scales are recorded, whichever was given."""
     given = job.given_at(steps)
     found = {}
-    if activity := activity_of(job.product, given):
+    if activity := DateRules(job.product).activity(given):
         indices = dict(activity.indices)
         if activity.forecast:
             attributes = FORECAST_ATTRIBUTES | {"date_of_issue": activity.forecast.issued}
@@ -93,9 +94,9 @@ def _solar_labels(job: Job, steps: list[int]) -> dict[str, Coordinate]:
 
 def solar_coordinates(job: Job) -> Coordinates:
     """Along the axes that change the solar activity."""
-    causes = {*SOLAR_INPUTS, "sunspot_factor"}
+    causes = {*ACTIVITY_INPUTS, *SERIES_SETTINGS}
     if any(_activities(job)):
-        causes.add("date")
+        causes.add(DATE)
     axes = [axis for axis in job.outer if axis.input_names & causes]
     dimensions = tuple(axis.dimension for axis in axes)
     steps = (range(len(axis) if axis.dimension in dimensions else 1) for axis in job.outer)
@@ -180,29 +181,29 @@ def coordinates_of(job: Job) -> Coordinates:
     }
 
 
-def _activities(job: Job) -> Iterator[tuple[Given, solar.Activity]]:
+def _activities(job: Job) -> Iterator[Activity]:
     """The solar activity of each step that takes it from a date."""
-    if "date" not in {*job.constants, *(name for axis in job.outer for name in axis.input_names)}:
+    if DATE not in {*job.constants, *(name for axis in job.outer for name in axis.input_names)}:
         return
     in_every_step = (set.intersection(*map(set, axis.sets)) for axis in job.outer)
     if set(job.constants).union(*in_every_step).intersection(solar.INDICES):
         return  # the user's own index wins everywhere
-    causes = {"date", *SOLAR_INPUTS}
+    causes = {DATE, *ACTIVITY_INPUTS}
     along = (range(len(axis) if axis.input_names & causes else 1) for axis in job.outer)
     for steps in itertools.product(*along):
         given = job.given_at(list(steps))
-        if activity := activity_of(job.product, given):
-            yield given, activity
+        if activity := DateRules(job.product).activity(given):
+            yield activity
 
 
-def first_forecast(job: Job) -> solar.Forecast | None:
+def first_forecast(job: Job) -> Forecast | None:
     """The earliest forecast on which any of the job's dates rests."""
-    used = (each.forecast for _, each in _activities(job) if each.is_forecast.any())
+    used = (each.forecast for each in _activities(job) if each.is_forecast.any())
     return min(filter(None, used), default=None)
 
 
 def _solar_source(job: Job) -> list[str]:
-    series = [solar.series_source(given) for given, _ in _activities(job)]
+    series = [activity.credit for activity in _activities(job)]
     if forecast := first_forecast(job):
         series.append(f"From {forecast.month} on it is a forecast, issued on {forecast.issued}.")
     return list(dict.fromkeys(series))

@@ -27,8 +27,9 @@ from gridprop.declare.variables import Variable
 from gridprop.engine.drivers.cells import Column, RowError, plain_numbers
 from gridprop.engine.drivers.dates import (
     SOURCE,
-    columns_from_dates,
+    expand_dates,
     inputs_from_dates,
+    pass_plain_days,
     warn_of_idle_dates,
 )
 from gridprop.engine.drivers.table_origin import TableOrigin
@@ -100,6 +101,7 @@ class Table:
             variables=[variable.name for variable in asked] if asked else None,
             passing=passing,
         )
+        pass_plain_days(layout, parsed, first_cells)
         given = [*layout.columns, *parsed]
         dated = inputs_from_dates(product, given)
         unused = [name for name in layout.unused if name not in passing]
@@ -140,26 +142,6 @@ class Table:
     @property
     def _dated(self) -> list[str]:
         return inputs_from_dates(self.product, [*self.columns, *self.constants])
-
-    def _expand_dates(self, columns: dict[str, Column], count: int) -> dict[str, Array]:
-        """Replace the dates in `columns`, and return the results that they add."""
-        if "date" not in {*columns, *self.constants}:
-            return {}
-        dates = columns.pop("date", None) or Column(self.constants["date"].T, np.zeros(count, int))
-        settings = dict(self.constants)
-        if files := columns.get("sunspot_file"):
-            if np.ptp(files.codes):
-                raise RowError(
-                    "sunspot_file must be the same in every row.",
-                    int((files.codes != files.codes[0]).argmax()),
-                    "sunspot_file",
-                )
-            settings["sunspot_file"] = files.values[0] if files.values else None
-        if factors := columns.get("sunspot_factor"):
-            settings["sunspot_factor"] = factors.values[factors.codes]
-        added, results = columns_from_dates(self.product, self._dated, dates, settings, self.origin)
-        columns |= added
-        return results
 
     @property
     def result_names(self) -> list[str]:
@@ -264,7 +246,7 @@ class Table:
             names = [variable.name for variable in self.variables]
             self.product.check(inputs, names)
             self.product.warn_of_idle(inputs, names, {*self.columns, *self.constants})
-            warn_of_idle_dates(inputs, names, self.constants, self._dated)
+            warn_of_idle_dates(self.product, inputs, names, self.columns, self.constants)
         except MissingExtraError:
             raise  # No row is to blame.
         except InputError as error:
@@ -284,7 +266,7 @@ class Table:
             for name in self.columns
         }
         of_dates = (
-            self._expand_dates(columns, count)
+            expand_dates(product, columns, self.constants, count, self.origin)
             if count
             else dict.fromkeys(self.result_names[len(self._variable_names) :], np.empty(0))
         )

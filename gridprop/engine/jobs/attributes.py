@@ -6,14 +6,22 @@ from typing import Any
 
 from gridprop.declare.kinds import plain_value
 from gridprop.errors import InputError
+from gridprop.products import PRODUCTS
 
 NAME = re.compile(r"[A-Za-z]\w{0,99}", re.ASCII)
 # Readers of a cube rely on these.
 OURS = {"conventions", "product", "method", "backend", "gridprop_version", "format_version", "job"}
 OURS |= {"coordinates", "forecast"}
-OURS |= {f"{end}_{part}" for end in ("tx", "rx", "sat", "transmitters") for part in ("lat", "lon")}
 ADDED_TO = ("history", "source")
 LONGEST_TEXT = 50_000
+
+
+def _marks_a_place(name: str) -> bool:
+    """Return whether a cube of any product may have this attribute, for a map to mark a site."""
+    return name.endswith(("_lat", "_lon")) and any(
+        name in product.input_by_name or name.rpartition("_")[0] in product.marked_sites
+        for product in PRODUCTS.values()
+    )
 
 
 def _is_number(value: Any) -> bool:
@@ -40,7 +48,7 @@ def own_attributes(given: Any) -> dict[str, Any]:
     for name in map(str, given):
         if not NAME.fullmatch(name):
             raise InputError(f"The attribute {name!r:.60} needs a name of letters, digits and _.")
-        if name.lower() in OURS:
+        if name.lower() in OURS or _marks_a_place(name.lower()):
             raise InputError(f"The attribute {name} is gridprop's own. Give yours another name.")
     return {str(name): _storable(name, plain_value(value)) for name, value in given.items()}
 

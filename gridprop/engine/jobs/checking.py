@@ -4,12 +4,16 @@ import itertools
 import math
 from collections.abc import Iterable, Sequence
 
+from gridprop.declare.form import Given
+from gridprop.declare.inputs import Inputs
+from gridprop.declare.stamps import DATE
 from gridprop.engine.jobs.axes import Axis, label_of
 from gridprop.engine.jobs.job import Job
 from gridprop.engine.jobs.plan import bytes_per_point, gathered_bytes
 from gridprop.engine.jobs.statistics import REGION
 from gridprop.engine.jobs.steps import Reduce
-from gridprop.errors import InputError
+from gridprop.errors import InputError, NoEffectWarning, warn
+from gridprop.products.solar.dates import DateRules
 
 MOST_CELLS = 10**12
 MOST_COMBINATIONS = 100_000  # of the steps of inputs that have no axis of their own
@@ -89,6 +93,23 @@ def _where(job: Job, steps: Sequence[int]) -> str:
     return f"At {', '.join(labels)}: " if labels else ""
 
 
+def _warn_of_unused_date(job: Job, given: Given, inputs: Inputs) -> None:
+    if DATE not in given:
+        return
+    idle = job.product.idle(inputs, [variable.name for variable in job.variables])
+    is_row = all(axis.dimension != DATE for axis in job.outer)
+    for notice in DateRules(job.product).unused_parts(given, idle, is_row=is_row):
+        warn(notice, NoEffectWarning)
+
+
+def check_cases(job: Job) -> None:
+    """Let the product look at the rows of `cases` together, as it does at those of a table."""
+    product = job.product
+    if product.check_cases and (cases := [axis for axis in job.outer if axis.dimension == "case"]):
+        rows = [product.complete(job.settled_at(each)) for each in job.steps_along(cases)]
+        product.check_cases(rows, [variable.name for variable in job.variables])
+
+
 def check_steps(job: Job) -> None:
     """Each as a job of its own would be."""
     product = job.product
@@ -99,6 +120,7 @@ def check_steps(job: Job) -> None:
             inputs = product.complete(job.settled_at(steps))
             product.check(inputs, names)
             product.warn_of_idle(inputs, names, typed)
+            _warn_of_unused_date(job, job.given_at(steps), inputs)
         except InputError as error:
             error.args = (f"{_where(job, steps)}{error}",)
             raise

@@ -10,6 +10,7 @@ from typing import Any
 from gridprop.declare.inputs import Input, Shape
 from gridprop.declare.kinds import parse_named, plain_value
 from gridprop.declare.product import Product
+from gridprop.declare.stamps import DATE
 from gridprop.engine.jobs.axes import (
     EVERY,
     MOST_VALUES,
@@ -23,6 +24,7 @@ from gridprop.engine.jobs.axes import (
 from gridprop.engine.jobs.cases import Cases, case_axis, warn_of_overridden
 from gridprop.engine.jobs.dates import date_axis, on_the_scale_of_r12
 from gridprop.errors import InputError
+from gridprop.products.solar.dates import DateRules
 from gridprop.readers.text import to_key
 
 CASES = "cases"
@@ -97,6 +99,8 @@ def constants_and_axes(
         has_one = each.shape is Shape.PER_ENTRY and not each.axis_only_for_list
         if has_one and isinstance(each.default, int | float) and each.name not in by_cases:
             inputs.setdefault(each.name, each.default)
+    if DATE in inputs and DATE not in by_cases:
+        inputs |= DateRules(product).hour_of_job(inputs[DATE], [*inputs, *by_cases])
     untouched = product.overridden(inputs, by_cases).keys() - by_cases.keys()
 
     constants: dict[str, Any] = {}
@@ -108,7 +112,7 @@ def constants_and_axes(
             if _is_list_of_values(declared, listed_range(declared, value), folder):
                 raise InputError(f"{name} is set by cases, so it cannot be a list too.")
             fallbacks[name] = product.parse(name, value, folder)
-        elif name == "date":
+        elif name == DATE:
             axes[name] = date_axis(product, value, [*inputs, *by_cases])
         elif axis := _axis_of(product, name, value, folder):
             axes[name] = axis

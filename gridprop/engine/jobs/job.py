@@ -17,12 +17,12 @@ from gridprop.declare.inputs import Inputs
 from gridprop.declare.product import Product
 from gridprop.declare.variables import Variable
 from gridprop.engine.jobs.axes import Axis, Coordinate, is_list
-from gridprop.engine.jobs.dates import with_date_settled
 from gridprop.engine.jobs.grid import PLACE_ATTRIBUTES, Grid, GridPart
 from gridprop.engine.jobs.regions import Region
 from gridprop.engine.jobs.statistics import Dimensions, Statistic, as_variable, dimensions_after
 from gridprop.engine.jobs.steps import AREA, Reduce, Step
 from gridprop.products import product_named
+from gridprop.products.solar.dates import DateRules
 from gridprop.version import FORMAT_VERSION
 
 PLACE = ("lat", "lon")
@@ -140,7 +140,7 @@ class Job:
         if self.moving is not None:
             given[f"{self.moving}lat"] = self.grid.latitudes[:1] if lat is None else lat
             given[f"{self.moving}lon"] = self.grid.longitudes[:1] if lon is None else lon
-        return with_date_settled(self.product, given)
+        return DateRules(self.product).settled(given)
 
     def steps_along(self, axes: Iterable[Axis]) -> Iterator[list[int]]:
         """The first step of the job, and then each along one of these axes alone."""

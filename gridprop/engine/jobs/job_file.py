@@ -15,6 +15,7 @@ from gridprop.engine.jobs.job import Job
 from gridprop.engine.jobs.making import make_job
 from gridprop.errors import InputError, did_you_mean
 from gridprop.products import PRODUCTS, product_named
+from gridprop.products.solar.dates import DateRules
 from gridprop.readers.text import (
     THOUSANDS_OR_DECIMAL,
     TYPOGRAPHY,
@@ -135,9 +136,9 @@ def _hint(key: str, known: Collection[str]) -> str:
 def _changed(
     product: Product[Any], inputs: dict[str, Any], changes: Mapping[str, Any]
 ) -> dict[str, Any]:
+    """Return the file's inputs with the changes, in the file's order, which dimensions follow."""
     of_inputs = {name: value for name, value in changes.items() if name != CASES}
-    rival = {"date": "month", "month": "date"}
-    kept = product.overridden(inputs, of_inputs).keys() - {rival.get(name) for name in changes}
+    kept = DateRules(product).changed(inputs, of_inputs)
     return {name: value for name, value in inputs.items() if name in kept} | dict(changes)
 
 

@@ -1,6 +1,5 @@
 """A job from what the user gave, checked whole before any work is done."""
 
-import warnings
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +14,7 @@ from gridprop.declare.product import Product
 from gridprop.engine.jobs.attributes import own_attributes
 from gridprop.engine.jobs.axes import Axis
 from gridprop.engine.jobs.cases import read_cases
-from gridprop.engine.jobs.checking import check_names, check_size, check_steps
+from gridprop.engine.jobs.checking import check_cases, check_names, check_size, check_steps
 from gridprop.engine.jobs.dimensions import CASES, constants_and_axes
 from gridprop.engine.jobs.gaps import warn_of_gaps
 from gridprop.engine.jobs.grid import Grid, GridPart
@@ -23,7 +22,7 @@ from gridprop.engine.jobs.job import PLACE, Job, place_names
 from gridprop.engine.jobs.regions import EvenGrid, regions_on
 from gridprop.engine.jobs.statistics import parse_statistic, source_of, typed_statistics
 from gridprop.engine.jobs.steps import AREA, Reduce
-from gridprop.errors import GridpropWarning, InputError
+from gridprop.errors import InputError, warn
 from gridprop.products import pointing_to_other_products, product_named
 from gridprop.readers.files import recording
 from gridprop.readers.text import to_key
@@ -96,7 +95,7 @@ def _warn_of_idle_regions(job: Job) -> None:
     steps = (step for statistic in job.statistics.values() for step in statistic.steps)
     if not any(isinstance(step, Reduce) and AREA in step.over for step in steps):
         message = 'regions is not used, since no statistic has a step "over area".'
-        warnings.warn(message, GridpropWarning, stacklevel=2)
+        warn(message)
 
 
 def _chosen(
@@ -177,6 +176,7 @@ def make_job(
         _warn_of_idle_regions(job)
     check_names(job)
     check_steps(job)
+    check_cases(job)
     check_size(job)
     warn_of_gaps(job)
     return job

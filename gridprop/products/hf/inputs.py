@@ -99,14 +99,8 @@ class TransmitterInputs(common.AtTransmitter):
 class ReceptionInputs(common.AtReceiver):
     """All that the transmitters of a network share: the receiver, the time and the method."""
 
-    month: Annotated[int, common.MONTH]
+    when: Annotated[solar.SolarInputs, Group()]
     hour: Annotated[PerEntry, HOUR]
-    r12: Annotated[PerLane, solar.R12]
-    sunspots_v2: Annotated[PerLane | None, solar.SUNSPOTS_V2]
-    sunspot_factor: Annotated[PerLane, solar.SUNSPOT_FACTOR]
-    f107: Annotated[PerLane | None, solar.F107]
-    date: Annotated[PerLane | None, solar.date_input()]
-    sunspot_file: Annotated[solar.Series | None, solar.series_input()]
     bandwidth_hz: Annotated[PerLane, BANDWIDTH]
     required_snr_db: Annotated[PerLane, REQUIRED_SNR]
     system: Annotated[PerLane | None, SYSTEM]
@@ -136,16 +130,16 @@ class ReceptionInputs(common.AtReceiver):
 
     def with_atlas_loaded(self) -> Self:
         return (
-            replace(self, atlas=LoadedAtlas(self.atlas.month(self.month))) if self.atlas else self
+            replace(self, atlas=LoadedAtlas(self.atlas.month(self.when.month)))
+            if self.atlas
+            else self
         )
 
     def own_idle(self, variables: Collection[str]) -> dict[str, str]:
         windows = "amplitude_ratio_db time_window_ms frequency_window_hz"
         has_both = {"bandwidth_hz", "required_snr_db"} <= {*self.given}
-        return (
-            solar.idle(self.sunspots_v2, self.sunspot_file)
-            | idle_if(not self.is_digital, windows, 'without modulation = "digital"')
-            | idle_if(has_both, "system", "beside both bandwidth_hz and required_snr_db")
+        return idle_if(not self.is_digital, windows, 'without modulation = "digital"') | idle_if(
+            has_both, "system", "beside both bandwidth_hz and required_snr_db"
         )
 
     def check(self, frequency_mhz: Values) -> None:
@@ -162,10 +156,6 @@ class HfInputs(Inputs):
     reception: Annotated[ReceptionInputs, Group()]
     percent_days: Annotated[PerLane, PERCENT_DAYS]
 
-    def own_idle(self, variables: Collection[str]) -> dict[str, str]:
-        is_used = any("exceeded" in name for name in variables)
-        return idle_if(not is_used, "percent_days", "to these variables")
-
     @property
     def antennas(self) -> tuple[AntennaInputs, AntennaInputs]:
         return self.transmitter.antenna, self.reception.antenna
@@ -176,9 +166,9 @@ class HfInputs(Inputs):
         return Circuit(
             tx=transmitter.tx_place,
             rx=reception.rx_place,
-            month=reception.month,
+            month=reception.when.month,
             hour=common.on_axis(reception.hour, 0, 2),
-            r12=reception.r12,
+            r12=reception.when.r12,
             frequency_mhz=common.on_axis(transmitter.frequency_mhz, 1, 2),
             long_path=transmitter.long_path,
             power_kw=transmitter.power_kw,
@@ -190,5 +180,5 @@ class HfInputs(Inputs):
             rx_antenna=reception.antenna.built,
             digital=reception.digital,
             method=reception.method,
-            atlas=reception.atlas.month(reception.month) if reception.atlas else None,
+            atlas=reception.atlas.month(reception.when.month) if reception.atlas else None,
         )

@@ -18,7 +18,7 @@ from gridprop.p533.outputs import OUTPUTS
 from gridprop.p533.sweep import predictions
 from gridprop.products.hf.call import MOST_TUNED_CHANNELS, hf_call
 from gridprop.products.hf.inputs import HfInputs
-from gridprop.products.hf.variables import VARIABLES
+from gridprop.products.hf.variables import REACHES, VARIABLES
 
 BY_FREQUENCY = {variable.name for variable in VARIABLES if "frequency" in variable.axes}
 
@@ -116,6 +116,7 @@ PRODUCT = Product(
         ),
     ),
     check=check,
+    reaches=REACHES,
     effort=effort,
     fixed_effort=lambda inputs, names: 1e-3,
     numpy_only=lambda inputs: inputs.reception.numpy_only,

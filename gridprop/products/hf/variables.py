@@ -6,7 +6,7 @@ import numpy as np
 
 from gridprop.backends.folds import ArgMax, Marks
 from gridprop.core.arrays import Array
-from gridprop.declare.variables import Derivation, Variable
+from gridprop.declare.variables import Derivation, Reach, Variable
 from gridprop.p533 import MODE_NAMES
 from gridprop.products import common
 from gridprop.products.common import (
@@ -15,6 +15,7 @@ from gridprop.products.common import (
     MHZ_RESOLUTION,
     PERCENT_RESOLUTION,
 )
+from gridprop.products.hf.antenna_inputs import AntennaInputs
 from gridprop.products.hf.inputs import HfInputs
 
 HOURLY = ("r12", "month", "hour")
@@ -156,4 +157,44 @@ VARIABLES = [
     *(_one_mode("e", MODE_FIELD, mode) for mode in MODE_NAMES),
     *(_one_mode("muf", MODE_MUF, mode) for mode in MODE_NAMES),
     *(_one_mode("fs", MODE_SCREENING, mode) for mode in MODE_NAMES if "F2" in mode),
+]
+
+# The method goes from the field to the service, so an input that reaches one reaches what follows.
+_OF_SERVICE = "bcr ocr supported_reliability luf"
+_OF_SNR = f"{_OF_SERVICE} snr snr90 snr_exceeded"
+_OF_RECEIVED_POWER = f"{_OF_SNR} received_power received_power_exceeded mode_received_power"
+# An antenna's pattern also decides which mode is the dominant one, and how the others compare.
+_OF_MODES = (
+    "dominant_mode elevation takeoff_angle transmission_loss spreading_loss absorption_loss "
+    "above_muf_loss ground_loss auroral_loss other_loss multimode_reliability sir"
+)
+# The operational MUF depends on the radiated power, by P.1240.
+_OF_FIELD = (
+    f"{_OF_RECEIVED_POWER} field_strength field_strength_exceeded mode_field_strength e_short "
+    "e_long operational_muf operational_muf90 operational_muf10"
+)
+
+
+def antenna_inputs(prefix: str) -> str:
+    """Return the names of the inputs that shape one end's pattern, as a `Reach` takes them."""
+    names = (each.name for each in AntennaInputs.declared())
+    return " ".join(prefix + name for name in names if name != "gain_db")
+
+
+DIGITAL_INPUTS = "modulation amplitude_ratio_db time_window_ms frequency_window_hz"
+_NOT_OF_THE_MAPS = {"distance_km", "azimuth", "mid_lat", "mid_lon", "mid_zenith", "mid_fh300"}
+_NOT_OF_THE_MAPS |= {"mid_foe", *(v.name for v in VARIABLES if v.name.startswith("noise_"))}
+REACHES = [
+    Reach("required_snr_db", _OF_SERVICE),
+    Reach("bandwidth_hz", _OF_SNR),
+    Reach("noise", f"{_OF_SNR} snr_upper_decile snr_lower_decile noise_man_made noise_total"),
+    Reach(DIGITAL_INPUTS, f"{_OF_SNR} multimode_reliability sir"),
+    Reach("rx_gain_db", _OF_RECEIVED_POWER),
+    Reach(antenna_inputs("rx_"), f"{_OF_RECEIVED_POWER} {_OF_MODES}"),
+    Reach("power_kw tx_gain_db", _OF_FIELD),
+    Reach(antenna_inputs("tx_"), f"{_OF_FIELD} {_OF_MODES}"),
+    Reach("percent_days", "field_strength_exceeded received_power_exceeded snr_exceeded"),
+    Reach("atlas", " ".join(v.name for v in VARIABLES if v.name not in _NOT_OF_THE_MAPS)),
+    Reach("long_path", " ".join(v.name for v in VARIABLES if not v.name.startswith("noise_"))),
+    Reach("method", " ".join(v.name for v in VARIABLES if v.axes)),
 ]

@@ -13,13 +13,13 @@ from gridprop.backends.launch import (
     place_inputs,
 )
 from gridprop.core.arrays import Array
-from gridprop.declare.inputs import Input, PerEntry, PerLane
+from gridprop.declare.inputs import Group, Input, PerEntry
 from gridprop.declare.kinds import (
     Custom,
     to_path,
 )
 from gridprop.declare.product import Product
-from gridprop.declare.variables import Derivation, Variable
+from gridprop.declare.variables import Derivation, Reach, Variable
 from gridprop.errors import InputError
 from gridprop.p531.nequick import DENSITY_PER_MHZ2, f2_peak_km
 from gridprop.p1239 import NumericalMap
@@ -51,28 +51,19 @@ COEFFICIENTS = Custom(
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class IonosphereInputs(common.AtOnePlace):
-    month: Annotated[int, common.MONTH]
+    when: Annotated[solar.SolarInputs, Group()]
     hour: Annotated[PerEntry, common.HOUR]
-    r12: Annotated[PerLane, solar.R12]
-    sunspots_v2: Annotated[PerLane | None, solar.SUNSPOTS_V2]
-    sunspot_factor: Annotated[PerLane, solar.SUNSPOT_FACTOR]
-    f107: Annotated[PerLane | None, solar.F107]
-    date: Annotated[PerLane | None, solar.date_input()]
-    sunspot_file: Annotated[solar.Series | None, solar.series_input()]
     coefficients: Annotated[
         str | CoefficientFolder, Input("source of the maps", COEFFICIENTS, "ccir")
     ]
 
-    def own_idle(self, variables: Collection[str]) -> dict[str, str]:
-        return solar.idle(self.sunspots_v2, self.sunspot_file)
-
 
 def _maps(inputs: IonosphereInputs) -> dict[str, NumericalMap]:
     if isinstance(inputs.coefficients, CoefficientFolder):
-        return inputs.coefficients.maps(inputs.month)
-    maps = {name: built_in_map(name, inputs.month) for name in BUILT_IN}
+        return inputs.coefficients.maps(inputs.when.month)
+    maps = {name: built_in_map(name, inputs.when.month) for name in BUILT_IN}
     if inputs.coefficients == "ursi":
-        maps["fof2"] = built_in_map("fof2_ursi", inputs.month)
+        maps["fof2"] = built_in_map("fof2_ursi", inputs.when.month)
     return maps
 
 
@@ -94,7 +85,7 @@ def _credits(inputs: IonosphereInputs) -> list[str]:
 
 
 def _call(inputs: IonosphereInputs) -> Call:
-    given = {"month": inputs.month, "hour": inputs.hour, "r12": inputs.r12}
+    given = {"month": inputs.when.month, "hour": inputs.hour, "r12": inputs.when.r12}
     tables = {name: map_table(numerical_map) for name, numerical_map in _maps(inputs).items()}
     tables["fof2_deciles"] = decile_table()
     return Call(KERNEL, place_inputs(inputs.place) | given, tables)
@@ -110,9 +101,9 @@ def evaluate(backend: Backend, inputs: IonosphereInputs, outputs: Outputs) -> No
             outputs.arrays,
             lat=some.lat,
             lon=some.lon,
-            month=some.month,
+            month=some.when.month,
             hour=some.hour,
-            r12=some.r12,
+            r12=some.when.r12,
             maps=maps,
         )
         for name, values in found.items():
@@ -182,5 +173,11 @@ PRODUCT = Product(
         if variable.name not in HEIGHTS and not variable.derivation
     ),
     check=check,
+    reaches=[
+        Reach(
+            "coefficients",
+            " ".join([*BUILT_IN, *HEIGHTS, "fof2_lower", "fof2_upper", "muf4000"]),
+        )
+    ],
     effort=lambda inputs, names: 8e-8 + 1.5e-8 * len(inputs.hour),
 )

@@ -38,6 +38,7 @@ from gridprop.products.grounds import GROUND_KIND
 from gridprop.products.lfmf.curve import read_curve
 from gridprop.products.lfmf.sea_mask import read_sea_mask
 from gridprop.products.solar import inputs as solar
+from gridprop.products.solar.activity import Series
 
 Points = tuple[tuple[float, ...], ...]  # where along, and then the gains there
 LIGHT_M_KHZ = 299792.458
@@ -81,7 +82,8 @@ def _curve(value: Any, folder: Path) -> Points:
 
 
 def _is_dated(given: Collection[str], variables: Collection[str] | None) -> bool:
-    return "hour" in given and not {"month", "day_of_year"} & {*given}
+    """Return whether a table lacks an hour or a day, which a column of dates could give."""
+    return "hour" not in given or not {"month", "day_of_year"} & {*given}
 
 
 FAR = Number("km", 0, 100_000)
@@ -163,13 +165,19 @@ class TerminalInputs(Inputs):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
+class LfmfDate(solar.SunspotInputs):
+    """The method gives an annual median, so it needs neither a month nor the solar activity."""
+
+    month: Annotated[int | None, MONTH]  # type: ignore[assignment]
+    date: Annotated[PerLane | None, solar.date_input(_is_dated)]
+    sunspot_file: Annotated[Series | None, solar.series_input(_is_dated)]
+    r12: Annotated[PerLane, replace(solar.R12, default=0)]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class LfmfInputs(common.AtReceiver, common.AtTransmitter):
     frequency_khz: Annotated[PerEntry, FREQUENCY]
-    r12: Annotated[PerLane, replace(solar.R12, default=0)]
-    sunspots_v2: Annotated[PerLane | None, solar.SUNSPOTS_V2]
-    sunspot_factor: Annotated[PerLane, solar.SUNSPOT_FACTOR]
-    date: Annotated[PerLane | None, solar.date_input(_is_dated)]
-    sunspot_file: Annotated[solar.Series | None, solar.series_input(_is_dated)]
+    when: Annotated[LfmfDate, Group()]
     power_kw: Annotated[PerLane | None, POWER]
     power_w: Annotated[PerLane | None, POWER_W]
     cymomotive_v: Annotated[PerLane | None, CYMOMOTIVE_FORCE]
@@ -178,7 +186,6 @@ class LfmfInputs(common.AtReceiver, common.AtTransmitter):
     tx_gain_db: Annotated[PerLane, Input("horizontal gain toward the receiver", common.GAIN, 0)]
     tx_pattern: Annotated[Points | None, PATTERN]
     tx_bearing: Annotated[PerLane, BEARING]
-    month: Annotated[int | None, MONTH]
     day_of_year: Annotated[PerLane | None, DAY]
     hour: Annotated[PerEntry | None, HOUR]
     year: Annotated[PerLane, common.YEAR]
@@ -201,14 +208,12 @@ class LfmfInputs(common.AtReceiver, common.AtTransmitter):
         only_at_mf = "r12 sunspots_v2 sunspot_file solar_factor year"
         only_at_mf += " tx_dip tx_declination rx_dip rx_declination"
         return (
-            solar.idle(self.sunspots_v2, self.sunspot_file)
-            | idle_if({*WITH_GROUND}.isdisjoint(variables), "ground mixed_path", "to the sky wave")
-            | idle_if(self.tx_pattern is None, "tx_bearing", "without tx_pattern")
+            idle_if(self.tx_pattern is None, "tx_bearing", "without tx_pattern")
             | idle_if(self.hour is None, "month day_of_year", "without hour")
             | idle_if(not has_sea, "sea_gain_curve", "without sea_gain, tx_sea_km or rx_sea_km")
             | idle_if(not has_land, "land_fraction", "without sea_gain, tx_land_km or rx_land_km")
             | idle_if(has_field, "year", "beside the dip and declination of both ends")
-            | idle_if(not self.r12.any(), "solar_factor", "while r12 is 0")
+            | idle_if(not self.when.r12.any(), "solar_factor", "while r12 is 0")
             | idle_if((self.frequency_khz < MF_FROM_KHZ).all(), only_at_mf, "at LF")
         )
 
@@ -226,14 +231,14 @@ class LfmfInputs(common.AtReceiver, common.AtTransmitter):
             tx=self.tx_terminal.at(self.tx_place),
             rx=self.rx_terminal.at(self.rx_place),
             frequency_khz=common.on_axis(self.frequency_khz, 1, 2),
-            r12=self.r12,
+            r12=self.when.r12,
             power_kw=1.0 if self.power_kw is None else self.power_kw,
             cymomotive_v=self.cymomotive_v,
             horizontal_gain_db=self.tx_gain_db,
             pattern=self.tx_pattern,
             bearing_deg=self.tx_bearing,
             mast_wavelengths=self.mast_wavelengths,
-            day=MID_MONTH_DAY[self.month - 1] if self.month else self.day_of_year,
+            day=MID_MONTH_DAY[self.when.month - 1] if self.when.month else self.day_of_year,
             hour=None if self.hour is None else common.on_axis(self.hour, 0, 2),
             year=self.year,
             sea_mask=read_sea_mask() if self.sea_gain else None,

@@ -12,7 +12,7 @@ from gridprop.backends.launch import (
 from gridprop.core import ranges
 from gridprop.core.arrays import Array, from_db, to_db
 from gridprop.declare.product import Product
-from gridprop.declare.variables import Derivation, Gap, Variable
+from gridprop.declare.variables import Derivation, Gap, Reach, Variable
 from gridprop.errors import InputError
 from gridprop.p1147 import SkyWave
 from gridprop.p1147.ground_wave import FARTHEST_KM, smooth_earth_model
@@ -133,6 +133,32 @@ GROUND_VARIABLES = [
 ]
 
 
+_SKY_FIELDS = " ".join(v.name for v in TERMS if v.name.startswith("field_strength"))
+_NIGHT_FIELDS = "field_strength field_strength_10 field_strength_1"
+_ALL_FIELDS = f"{_SKY_FIELDS} ground_wave cymomotive_force"
+REACHES = [
+    Reach("ground mixed_path", "ground_wave", "The sky wave's gain near a coast is sea_gain."),
+    Reach(
+        "sea_gain sea_gain_curve land_fraction tx_sea_km tx_land_km rx_sea_km rx_land_km",
+        f"{_SKY_FIELDS} sea_gain_db",
+        "For a ground wave that crosses the sea, give mixed_path.",
+    ),
+    Reach("r12 sunspot_file sunspot_factor solar_factor", f"{_SKY_FIELDS} solar_activity_loss"),
+    Reach("month day_of_year hour", f"{_NIGHT_FIELDS} hourly_loss polar"),
+    Reach("year tx_dip tx_declination rx_dip rx_declination", f"{_SKY_FIELDS} polarization_loss"),
+    Reach("power_kw tx_gain_db tx_pattern tx_bearing", _ALL_FIELDS),
+    Reach(
+        "cymomotive_v mast_height_m mast_height_wavelengths vertical_gain_curve",
+        f"{_ALL_FIELDS} vertical_gain",
+    ),
+    Reach(
+        "reflection_km",
+        f"{_SKY_FIELDS} cymomotive_force vertical_gain spreading_loss absorption_loss "
+        "solar_activity_loss",
+    ),
+]
+
+
 def check(inputs: LfmfInputs, names: Collection[str]) -> None:
     given = {name for name, value in inputs.by_name.items() if value is not None}
     masts = ("mast_height_m", "mast_height_wavelengths", "vertical_gain_curve", "cymomotive_v")
@@ -212,6 +238,7 @@ PRODUCT = Product(
     ),
     table_defaults=TABLE_DEFAULTS,
     check=check,
+    reaches=REACHES,
     effort=effort,
     fixed_effort=lambda inputs, names: 1e-3 + 1e-2 * inputs.mixed_path,
     places=("rx_", "tx_"),

@@ -1,7 +1,7 @@
 """The inputs of `network`."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -28,6 +28,7 @@ from gridprop.products.network.planned import PLANNED, PlannedInputs
 from gridprop.products.network.transmitter_table import NAME
 from gridprop.products.network.transmitters import Transmitter, Transmitters, parse_transmitters
 from gridprop.products.solar import inputs as solar
+from gridprop.products.solar.stamps import to_stamp
 
 Offsets = tuple[float, ...]  # dB at each of OFFSETS_KHZ
 RATIO = Number("dB", -100, 100)
@@ -49,7 +50,7 @@ def _relative(value: Any, folder: Path) -> tuple[float, ...]:
 
 
 def _day(value: Any, folder: Path) -> float:
-    if np.isnan(day := solar.to_stamp(value).day):
+    if np.isnan(day := to_stamp(value).day):
         raise RefusedError('is not a day such as "2026-07-15".')
     return day
 
@@ -83,8 +84,23 @@ RELIABILITY = Input(
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class NetworkReception(ReceptionInputs):
+class NetworkDate(solar.SolarInputs):
     date: Annotated[PerLane | None, solar.date_input(always)]  # it says who is on the air, too
+
+    @staticmethod
+    def whole_hours(hours: Array) -> Array:
+        """A schedule's hour runs from its start, so a time of day is rounded down."""
+        return np.floor(hours)
+
+    @staticmethod
+    def takes_the_day(given: Mapping[str, Any]) -> bool:
+        """Only a season has transmitters that differ from day to day."""
+        return "transmitters" not in given or bool(given["transmitters"].season)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class NetworkReception(ReceptionInputs):
+    when: Annotated[NetworkDate, Group()]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -116,7 +132,6 @@ class NetworkInputs(Inputs):
     def own_idle(self, variables: Collection[str]) -> dict[str, str]:
         season = self.transmitters.season
         idle = idle_if(not season, "on_air_date skip_bad_rows", "without a season")
-        idle |= idle_if("servers" not in variables, "threshold_percent", "without servers")
         everyone = [*self.transmitters.all, *filter(None, [self.protected])]
         if self.tx_floor_db and not season:
             takes_it = any("tx_floor_db" not in each.inputs.idle(()) for each in everyone)

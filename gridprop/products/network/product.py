@@ -22,7 +22,7 @@ from gridprop.products.network.inputs import SIGNAL, NetworkInputs
 from gridprop.products.network.others import INTERFERENCE, SERVICE, Others, fold_others, served_by
 from gridprop.products.network.planned import PLANNED, PlannedInputs
 from gridprop.products.network.transmitters import Transmitter
-from gridprop.products.network.variables import OF_ALL, OF_WANTED
+from gridprop.products.network.variables import OF_ALL, OF_WANTED, REACHES
 
 LAUNCH_S, TRANSMITTER_S = 3e-3, 2e-4
 ACCUMULATOR_BYTES = 24  # three float64
@@ -58,7 +58,8 @@ def check(inputs: NetworkInputs, names: Collection[str]) -> None:
             wanted.inputs.antenna.warn(wanted.inputs.frequency_mhz)
     elif needy := _asked(OF_WANTED, names):
         raise InputError(f"{needy[0]} needs wanted, the name of a transmitter, or a planned one.")
-    if transmitters.season and not {"system", "required_snr_db"} & {*inputs.given}:
+    needs_snr = "required_snr_db" not in PRODUCT.out_of_reach(names)
+    if transmitters.season and needs_snr and not {"system", "required_snr_db"} & {*inputs.given}:
         doubts.append('required_snr_db is left at 10. Broadcasting needs system = "am".')
     for message in doubts:
         warnings.warn(message, GridpropWarning, stacklevel=2)
@@ -224,6 +225,8 @@ PRODUCT = Product(
     cube_defaults=tuple(variable.name for variable in OF_ALL),
     table_defaults=tuple(variable.name for variable in OF_ALL),
     check=check,
+    reaches=REACHES,
+    marked_sites=("transmitters",),
     effort=effort,
     numpy_only=lambda inputs: inputs.reception.numpy_only,
     attributes=lambda inputs: _sites(inputs) | _captions(inputs),

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from gridprop.declare.variables import Variable
+from gridprop.declare.variables import Reach, Variable
 from gridprop.products.common import DB_RESOLUTION, PERCENT_RESOLUTION
-from gridprop.products.hf.variables import FIELD, HOURLY
-from gridprop.products.network.inputs import NetworkInputs
+from gridprop.products.hf.variables import DIGITAL_INPUTS, FIELD, HOURLY, antenna_inputs
+from gridprop.products.network.inputs import RATIO_INPUTS, NetworkInputs
 
 
 def _names(inputs: NetworkInputs) -> tuple[str, ...]:
@@ -43,4 +43,14 @@ OF_WANTED = [
         _percent("overall_reliability", "reliability with noise and interference"),
         _transmitter("worst_interferer", "strongest interferer, with its protection ratio"),
     )
+]
+_OF_SERVICE = "best_server best_reliability servers reception_reliability overall_reliability"
+_OF_INTERFERENCE = "interference_margin icr overall_reliability worst_interferer"
+REACHES = [
+    Reach("threshold_percent", "servers"),
+    Reach("circuit_reliability", _OF_SERVICE),
+    Reach(f"required_snr_db bandwidth_hz noise {DIGITAL_INPUTS}", f"{_OF_SERVICE} bcr"),
+    Reach(f"rx_gain_db {antenna_inputs('rx_')}", f"{_OF_SERVICE} bcr {_OF_INTERFERENCE}"),
+    Reach(" ".join(["protection_db", *RATIO_INPUTS.values()]), _OF_INTERFERENCE),
+    Reach("day_to_day", "icr overall_reliability"),
 ]

@@ -19,7 +19,7 @@ from gridprop.declare.kinds import (
     to_path,
 )
 from gridprop.declare.product import Product
-from gridprop.declare.variables import Gap, Variable
+from gridprop.declare.variables import Gap, Reach, Variable
 from gridprop.p453 import gradient_median, gradient_quantile, months
 from gridprop.p453.gradient import THIN_AIR_N
 from gridprop.products import common
@@ -70,19 +70,9 @@ class RefractivityInputs(common.AtOnePlace):
     maps: Annotated[RefractivityMaps | None, Input("your own maps, in place of itur's", MAPS, None)]
 
     def own_idle(self, variables: Collection[str]) -> dict[str, str]:
-        asked = set(variables)
-        takes_height = {"surface_refractivity"} if self.surface_n is not None else {*AT_A_HEIGHT}
-        return (
-            idle_if(
-                not asked & {*MAPPED_BY_PERCENT, "gradient_100m"}, "percent", "to these variables"
-            )
-            | idle_if((self.percent == 50.0).all(), "surface_n", "to the median")
-            | idle_if(asked <= {*BY_MONTH}, "edition maps", "to these variables")
-            | idle_if(not asked & {*BY_MONTH}, "month", "to these variables")
-            | idle_if(not asked & takes_height, "height_km", "to these variables")
-            | idle_if(
-                "gradient_100m" not in asked, "surface_n", "without the variable gradient_100m"
-            )
+        height_is_replaced = self.surface_n is not None and "surface_refractivity" not in variables
+        return idle_if((self.percent == 50.0).all(), "surface_n", "to the median") | idle_if(
+            height_is_replaced, "height_km", "beside surface_n"
         )
 
 
@@ -214,5 +204,10 @@ PRODUCT = Product(
     cube_defaults=MAPPED_BY_PERCENT,
     table_defaults=MAPPED_BY_PERCENT,
     check=check,
+    reaches=[
+        Reach("edition maps", " ".join(v.name for v in VARIABLES if v.name not in BY_MONTH)),
+        Reach("height_km", " ".join(AT_A_HEIGHT)),
+        Reach("surface_n", "gradient_100m"),
+    ],
     numpy_only=lambda inputs: "The product refractivity",
 )

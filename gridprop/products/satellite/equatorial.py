@@ -79,7 +79,7 @@ def _density_on(backend: Backend, month: int, lon_deg: Array, hour: Array, flux:
 
 def _belt_density(backend: Backend, inputs: SatelliteInputs, lon_deg: Array) -> Array:
     """As (hours, heights, lanes), from longitudes as (heights, lanes)."""
-    month, hour, flux = inputs.month, inputs.hour, inputs.flux
+    month, hour, flux = inputs.when.month, inputs.hour, inputs.flux
     if max(hour.shape[-1], len(flux)) > 1:  # the rows of a table share nothing
         return np.stack([_density_on(backend, month, row, hour, flux) for row in lon_deg], axis=1)
     position = (lon_deg + 180.0) % 360.0 * MERIDIANS_PER_DEG
@@ -114,7 +114,7 @@ def _in_one_year(backend: Backend, inputs: SatelliteInputs, outputs: Outputs) ->
             name: inputs.by_name[name]
             for name in ("hour", "frequency_mhz", "percent", "s4_threshold")
         }
-        tables = {"field": igrf_table(year), "bubbles": _bubble_table(inputs.month)}
+        tables = {"field": igrf_table(year), "bubbles": _bubble_table(inputs.when.month)}
         if "equatorial_fade_occurrence" in outputs.arrays:
             tables["fades"] = _fade_table(inputs.fade_db)
         backend.launch(Call(KERNEL, given, tables), outputs)
@@ -122,7 +122,7 @@ def _in_one_year(backend: Backend, inputs: SatelliteInputs, outputs: Outputs) ->
     model = equatorial.EquatorialScintillation(
         place=Place(lat, lon),
         secant=secant,
-        month=inputs.month,
+        month=inputs.when.month,
         hour=common.on_axis(inputs.hour, 0, 3),
         f107=inputs.flux,
         year=year,

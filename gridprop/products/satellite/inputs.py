@@ -9,7 +9,7 @@ import numpy as np
 from gridprop import p531
 from gridprop.core import ranges
 from gridprop.core.arrays import Array
-from gridprop.declare.inputs import Input, PerEntry, PerLane, for_variables, idle_if
+from gridprop.declare.inputs import Group, Input, PerEntry, PerLane, for_variables
 from gridprop.declare.kinds import (
     Number,
 )
@@ -25,7 +25,7 @@ CAPPED = f"NeQuick 2 takes a flux above {GREATEST_FLUX:g} (an r12 above 150) as 
 
 
 def _is_aimed(given: Collection[str], variables: Collection[str] | None) -> bool:
-    """An elevation alone may be the station's height."""
+    """Return whether a table aims its paths. An elevation alone may be the station's height."""
     return {"azimuth", "elevation"} <= set(given) and "sat_lat" not in given
 
 
@@ -118,33 +118,21 @@ FADE = Input(
     3,
     counts_as_column=for_variables("equatorial_fade_occurrence"),
 )
-ONLY_FOR = {
-    "absorption_30mhz_db": ("absorption",),
-    "s4 s4_frequency_mhz": ("scintillation_index", "fade_depth"),
-    "percent": ("fade_depth", "auroral_absorption", "equatorial_s4"),
-    "s4_threshold": ("equatorial_s4_occurrence",),
-    "fade_db": ("equatorial_fade_occurrence",),
-    "year": (
-        "faraday_rotation",
-        "xpd",
-        "equatorial_s4",
-        "equatorial_s4_occurrence",
-        "equatorial_fade_occurrence",
-    ),
-}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SatelliteDate(solar.SolarInputs):
+    """NeQuick is driven by the flux, so here a flux is not turned into a sunspot number."""
+
+    r12: Annotated[PerLane | None, R12]  # type: ignore[assignment]
+    f107: Annotated[PerLane | None, FLUX]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SatelliteInputs(common.AtOnePlace):
     height_km: Annotated[PerEntry, START_HEIGHT]
-    month: Annotated[int, common.MONTH]
+    when: Annotated[SatelliteDate, Group()]
     hour: Annotated[PerEntry, common.HOUR]
-    f107: Annotated[PerLane | None, FLUX]
-    r12: Annotated[PerLane | None, R12]
-    sunspots_v2: Annotated[PerLane | None, solar.SUNSPOTS_V2]
-    sunspot_factor: Annotated[PerLane, solar.SUNSPOT_FACTOR]
-    date: Annotated[PerLane | None, solar.date_input()]
-    sunspot_file: Annotated[solar.Series | None, solar.series_input()]
     top_km: Annotated[PerLane | None, TOP]
     azimuth: Annotated[PerLane | None, AZIMUTH]
     elevation: Annotated[PerLane | None, ELEVATION]
@@ -164,16 +152,9 @@ class SatelliteInputs(common.AtOnePlace):
     fade_db: Annotated[float, FADE]
     year: Annotated[PerLane, common.YEAR]
 
-    def own_idle(self, variables: Collection[str]) -> dict[str, str]:
-        idle = solar.idle(self.sunspots_v2, self.sunspot_file)
-        for names, served in ONLY_FOR.items():
-            is_used = any(name in variables for name in served)
-            idle |= idle_if(not is_used, names, f"without the variable {' or '.join(served)}")
-        return idle
-
     @property
     def end_km(self) -> Array:
-        """The height of the path's far end."""
+        """Return the height of the path's far end."""
         for height_km in (self.sat_height_km, self.top_km):
             if height_km is not None:
                 return height_km
@@ -181,11 +162,11 @@ class SatelliteInputs(common.AtOnePlace):
 
     @property
     def flux(self) -> Array:
-        return flux_from_r12(self.r12) if self.f107 is None else self.f107
+        return flux_from_r12(self.when.r12) if self.when.f107 is None else self.when.f107
 
     @property
     def path(self) -> p531.SlantPath | p531.VerticalPath:
-        epoch = p531.Epoch(self.month, common.on_axis(self.hour, 0, 3), self.flux)
+        epoch = p531.Epoch(self.when.month, common.on_axis(self.hour, 0, 3), self.flux)
         start_km = common.on_axis(self.height_km, 2, 3)
         if self.sat_lat is not None:
             end = Place(self.sat_lat, self.sat_lon)

@@ -13,7 +13,7 @@ from gridprop.backends.launch import (
 from gridprop.core import ranges
 from gridprop.core.arrays import Array, lerp
 from gridprop.declare.product import Product
-from gridprop.declare.variables import Variable
+from gridprop.declare.variables import Reach, Variable
 from gridprop.earth.field import igrf_interval, models_igrf
 from gridprop.errors import InputError, require_extra
 from gridprop.p531 import effects
@@ -24,6 +24,7 @@ from gridprop.products.satellite import equatorial
 from gridprop.products.satellite.call import satellite_call
 from gridprop.products.satellite.effects import EFFECTS, FURTHER_EFFECTS, PATH
 from gridprop.products.satellite.inputs import CAPPED, SatelliteInputs
+from gridprop.products.satellite.motion import warn_of_motion
 
 AURORAL_SHARE = ranges.Range("%", effects.AURORAL_PERCENT[0], effects.AURORAL_PERCENT[-1])
 
@@ -60,10 +61,23 @@ VARIABLES = [
 ]
 DEFAULT_EFFECTS = tuple(variable.name for variable in EFFECTS)
 RATE_STEP_HOURS = 0.05
+REACHES = [
+    # One of these two is required, whatever the variables are.
+    Reach("r12 f107", " ".join(variable.name for variable in VARIABLES)),
+    Reach("absorption_30mhz_db", "absorption"),
+    Reach("s4 s4_frequency_mhz", "scintillation_index fade_depth"),
+    Reach("s4_threshold", "equatorial_s4_occurrence"),
+    Reach("fade_db", "equatorial_fade_occurrence"),
+    Reach("year", " ".join(["field_content", *equatorial.NAMES])),
+    Reach(
+        "top_km azimuth elevation sat_lat sat_lon sat_height_km",
+        " ".join(variable.name for variable in VARIABLES if variable.name != "electron_density"),
+    ),
+]
 
 
 def check(inputs: SatelliteInputs, names: Collection[str]) -> None:
-    if (inputs.f107 is None) == (inputs.r12 is None):
+    if (inputs.when.f107 is None) == (inputs.when.r12 is None):
         raise InputError("satellite needs a date, or exactly one of f107, r12 and sunspots_v2.")
     given = [each is not None for each in (inputs.sat_lat, inputs.sat_lon, inputs.sat_height_km)]
     if any(given) and (not all(given) or inputs.top_km is not None):
@@ -91,6 +105,7 @@ def check(inputs: SatelliteInputs, names: Collection[str]) -> None:
         require_extra("scipy", extra="scintillation", purpose=name)
     if "auroral_absorption" in names:
         AURORAL_SHARE.checked("For auroral_absorption, percent", inputs.percent)
+    warn_of_motion([inputs], names)
 
 
 def _credits(inputs: SatelliteInputs) -> list[str]:
@@ -203,5 +218,7 @@ PRODUCT = Product(
         *DEFAULT_EFFECTS,
     ),
     check=check,
+    check_cases=warn_of_motion,
+    reaches=REACHES,
     effort=effort,
 )

@@ -1,1 +1,1 @@
-"""Solar activity, as the inputs of several products."""
+"""Dates and solar activity, which are inputs of several products."""

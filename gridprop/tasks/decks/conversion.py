@@ -9,7 +9,7 @@ from gridprop.core.arrays import from_db
 from gridprop.earth.sphere import wrap_longitude_deg
 from gridprop.engine.jobs.grid import Grid
 from gridprop.engine.jobs.making import make_job
-from gridprop.errors import GridpropWarning
+from gridprop.errors import GridpropWarning, NoEffectWarning
 from gridprop.tasks.decks.columns import columns_for
 from gridprop.tasks.decks.deck import Deck
 
@@ -68,6 +68,8 @@ def job_text(deck: Deck, folder: Path) -> str:
     if deck.digital:
         inputs |= {"modulation": "digital", **deck.digital._asdict()}
     names = [c.value if isinstance(c.value, str) else c.variable for c in columns_for(deck.options)]
-    return make_job(
-        "hf", grid, inputs, variables=[name for name in names if name] or None, folder=folder
-    ).text
+    variables = [name for name in names if name] or None
+    with warnings.catch_warnings(
+        action="ignore", category=NoEffectWarning
+    ):  # a deck sets every input
+        return make_job("hf", grid, inputs, variables=variables, folder=folder).text

@@ -211,6 +211,7 @@ def _noise(settings: Settings) -> str | float:
 
 def _sunspots(settings: Settings, method: Method) -> float:
     r12 = settings.one("Path.SSN", Number("", 0, 311), 99, warn=True)
+    HF.input_by_name["r12"].warn_if_needed(r12)
     if method.program_slips and r12 % 1:
         settings.warn("Path.SSN", f"as in ITURHFProp, Path.SSN = {r12:g} is cut to {int(r12)}.")
         return float(int(r12))

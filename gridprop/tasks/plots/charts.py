@@ -17,7 +17,7 @@ from gridprop.declare.kinds import ANY_NUMBER, parse_named
 from gridprop.engine.drivers.cube import lazy_cube
 from gridprop.engine.drivers.labels import class_names
 from gridprop.engine.jobs.making import make_job
-from gridprop.errors import GridpropWarning, InputError
+from gridprop.errors import GridpropWarning, InputError, NoEffectWarning
 from gridprop.products.common import SITE
 from gridprop.readers.files import as_path
 from gridprop.tasks.cubes.origin import is_statistic, job_of, product_of, with_forecast_marked
@@ -62,7 +62,10 @@ def _with_curves(circuit: xr.Dataset, folder: Path) -> xr.Dataset:
         moving = "tx" if "rx_lat" in circuit.attrs and "tx_lat" not in circuit.attrs else "rx"
         if moving not in inputs:
             inputs |= {f"{moving}_{name}": float(circuit[name]) for name in ("lat", "lon")}
-        curves = lazy_cube(make_job(product.name, None, inputs, variables=missing, folder=folder))
+        # The inputs were given for the cube, and not for these few curves.
+        with warnings.catch_warnings(action="ignore", category=NoEffectWarning):
+            of_curves = make_job(product.name, None, inputs, variables=missing, folder=folder)
+        curves = lazy_cube(of_curves)
     except InputError as error:
         warnings.warn(
             f"{', '.join(missing)} cannot be drawn: {error}", GridpropWarning, stacklevel=2

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from gridprop.core.bands import AMATEUR, BROADCAST
+from gridprop.declare.form import idle_notice
 from gridprop.declare.inputs import REQUIRED, Input, Inputs
 from gridprop.declare.kinds import Custom, Frequency, refusing_paths
 from gridprop.declare.product import Product
-from gridprop.engine.jobs.dates import with_date_settled
 from gridprop.engine.jobs.dimensions import constants_and_axes
 from gridprop.engine.jobs.job import place_names, site_name
 from gridprop.errors import InputError
-from gridprop.products.solar.inputs import INDICES
+from gridprop.products.solar.dates import DateRules
 from gridprop.tasks.viewer.places import place_of
 from gridprop.tasks.viewer.request import FieldError
 
@@ -95,18 +95,6 @@ class InputPanel:
             raise FieldError(name, str(error)) from None
         return value
 
-    def _without_date(self, given: dict[str, Any]) -> dict[str, Any]:
-        """It leaves its sunspots behind, unless there are others."""
-        _, axes = constants_and_axes(self.product, {"date": given["date"]}, {}, Path())
-        dated = next(axis for axis in axes if axis.dimension == "date").sets[0]
-        settled = with_date_settled(self.product, dated)
-        kept = {
-            name: value for name, value in given.items() if name not in ("date", "sunspot_file")
-        }
-        if "r12" in settled and not kept.keys() & INDICES:
-            kept["r12"] = round(settled["r12"].item(), 1)
-        return kept
-
     def inputs(self, changes: Mapping[str, str]) -> dict[str, Any]:
         """The newer of two rivals wins. A field that is emptied takes its default."""
         given = dict(self.given)
@@ -115,15 +103,7 @@ class InputPanel:
                 given.pop(name, None)
                 continue
             value = self._checked(name, text.strip())
-            if name == "date":
-                given = {n: each for n, each in given.items() if n not in ("month", *INDICES)}
-            elif name == "month" and "date" in given:
-                given = self._without_date(given)
-            elif name in INDICES:
-                given = {
-                    n: each for n, each in given.items() if n not in (*INDICES, "sunspot_file")
-                }
-            given = self.product.overridden(given, {name: value})
+            given = DateRules(self.product).changed(given, {name: value}, in_a_form=True)
         return given
 
     def _shown(self, name: str, given: Mapping[str, Any]) -> str:
@@ -151,13 +131,13 @@ class InputPanel:
     def state(
         self, given: Mapping[str, Any], inputs: Inputs, names: list[str], swept: Collection[str]
     ) -> dict[str, Any]:
-        idle = inputs.idle(names)
+        idle = self.product.idle(inputs, names)
         return {
             name: {
                 "text": self._shown(name, given),
                 "default": self._in_effect(name, inputs),
                 "isList": name in swept,
-                "idle": f"{name} does nothing {idle[name]}." if name in idle else "",
+                "idle": idle_notice(name, idle[name]) if name in idle else "",
             }
             for name in self.fields
         }

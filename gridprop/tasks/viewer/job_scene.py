@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from gridprop.core.arrays import Array
+from gridprop.declare.form import idle_notice
 from gridprop.declare.kinds import RefusedError, to_path
 from gridprop.engine.drivers.computing import compute_tile
 from gridprop.engine.drivers.labels import cube_attributes
@@ -253,7 +254,10 @@ class JobScene(scene.Scene):
             if (value := inputs.by_name.get(name)) is not None
         }
         swept = [axis.dimension for axis in part.outer]
-        form = self.form.state(given, inputs, [each.name for each in part.variables], swept)
+        served = [each.name for each in part.variables]
+        if self.is_plain:  # the same inputs serve the card of a place
+            served += COMPUTED_TOGETHER
+        form = self.form.state(given, inputs, served, swept)
         bearing = float(values.get("tx_bearing", math.nan))
         return marks_of(attributes) | {
             "form": form,
@@ -288,6 +292,9 @@ class JobScene(scene.Scene):
         # These two kinds are shown at their own fields and bands.
         elsewhere = {each["idle"] for each in setting["form"].values()}
         elsewhere.update(text for each in dimensions.values() for text in each.notes.values())
+        # An input that this layer does not need may serve the other layers, and the card.
+        beyond_layer = part.product.out_of_reach([each.name for each in part.variables])
+        elsewhere.update(idle_notice(*each) for each in beyond_layer.items())
         notes = [text for each in caught if (text := str(each.message)) not in elsewhere]
         if "forecast" in attributes:
             notes.append(f"Solar activity is a forecast {attributes['forecast']}.")
