@@ -1,6 +1,5 @@
 """Each input of each product changes a result, and only those that it is declared to reach."""
 
-import shutil
 import warnings
 
 import numpy as np
@@ -104,7 +103,8 @@ def own_files(tmp_path_factory):
     gridprop.write(atlas, folder / "atlas.nc")
     (folder / "maps").mkdir()
     for name, path in RefractivityMaps().files.items():
-        shutil.copy(path, folder / "maps" / name)
+        if name != "v13_nwet_annual_50.npz":
+            (folder / "maps" / name).symlink_to(path)
     np.savez(folder / "maps/v13_nwet_annual_50.npz", np.full((241, 481), 7.0))
     return {"atlas": folder / "atlas.nc", "maps": folder / "maps"}
 
@@ -135,14 +135,14 @@ def differing(before, after, names):
     }
 
 
-def trials(product, inputs, own_files):
+def trials(product, inputs, own_files, untried):
     """Yield each input's name, the variables that changing it changed, and whether it was named."""
     declared = PRODUCTS[product]
     needs = {v.name: v.needs for v in declared.variables}
     names = [name for name in variables_of(product) if {*needs[name]} <= {*inputs, *OPTIONAL}]
     before, _ = outcome(product, inputs, names)
     assert before is not None, inputs
-    for name in declared.input_by_name:
+    for name in untried:
         change = own_files.get(name) or CHANGES[name if name in CHANGES else name[3:]]
         change = 2 if (product, name) == ("refractivity", "height_km") else change
         changed, was_told = set(), False
@@ -164,7 +164,8 @@ def test_each_input_changes_a_result(product, own_files):
     beyond_reach = {}
     for more in SETTINGS[product]:
         inputs = {n: value for n, value in (PLAINEST[product] | more).items() if value is not None}
-        for name, changed, was_told in trials(product, inputs, own_files):
+        not_yet_shown = [name for name in declared.input_by_name if name not in shown]
+        for name, changed, was_told in trials(product, inputs, own_files, not_yet_shown):
             if changed:
                 shown.add(name)
             elif not was_told and not more:
