@@ -79,7 +79,10 @@ def antenna(
 
 
 def peak_of(table: pd.DataFrame) -> pd.Series:
-    """Of equal peaks, that nearest to the unslewed beam."""
+    """Return the row of the highest gain.
+
+    Of equal peaks, it is the nearest to the unslewed beam.
+    """
     tied = table[table["gain_dbi"] == table["gain_dbi"].max()]
     return tied.iloc[int(np.abs((tied["azimuth_deg"] + 180) % 360 - 180).argmin())]
 

@@ -54,14 +54,14 @@ CHECKS = {
 
 
 def share_that_agrees(got: xr.Dataset, expected: xr.Dataset) -> float:
-    """Of the cells of the worst variable, within one packing step."""
+    """Return the share of cells that agree within the resolution, in the worst variable."""
     declared = product_named(expected.attrs["product"]).variable_by_name
     shares = []
     for name, values in expected.data_vars.items():
-        step = declared[str(name)].resolution if name in declared else None
+        resolution = declared[str(name)].resolution if name in declared else None
         ours = got[name].values
         theirs = values.values
-        tolerance = step or SHARE_OF_PEAK * np.nanmax(np.abs(theirs), initial=0)
+        tolerance = resolution or SHARE_OF_PEAK * np.nanmax(np.abs(theirs), initial=0)
         both_absent = np.isnan(ours) & np.isnan(theirs)
         shares.append(np.mean((np.abs(ours - theirs) <= tolerance) | both_absent))
     return float(min(shares))

@@ -43,7 +43,7 @@ def host_lines() -> list[str]:
 
 
 def _card_name(runtime: Any, number: int) -> str | None:
-    """Every real card has multiprocessors and a name."""
+    """Return a card's name and memory, or None if it lacks what every real card reports."""
     if not runtime.deviceGetAttribute(cards.MULTIPROCESSORS, number):
         return None
     try:

@@ -24,7 +24,7 @@ class BackendReport:
 
 
 def _this_cpu(results: list[BackendReport]) -> BackendReport:
-    """The best that the host can do: backends come fastest first."""
+    """Return the report of the fastest backend that runs on the host. They come fastest first."""
     return next(result for result in results if result.backend != "cuda")
 
 

@@ -20,7 +20,7 @@ WORLD: dict[str, Any] = ENGLAND | {"r12": 100, "hour": HOURS, "frequency_mhz": F
 WORLD |= {"power_kw": 1.0, "bandwidth_hz": 3000, "required_snr_db": 10, "noise": "rural"}
 HOURS_OPEN = ["bcr", "max over frequency", ">= 50", "sum over hour"]
 SAMPLE = Grid(12, lat=(-78, 78))  # its nodes are on every grid below
-STEPS_DEG = (3, 2, 1, 0.5, 0.25)
+SPACINGS_DEG = (3, 2, 1, 0.5, 0.25)
 NUMPY_PLACES = 2048  # for each worker
 LAUNCHES_FOR_A_SLOT = 4
 
@@ -44,18 +44,18 @@ class TimedJob(NamedTuple):
         return cube("hf", size.grid, backend=backend, month=size.months, **WORLD, **self.options)
 
     def size_for(self, backend: Backend) -> Size:
-        """The coarsest world map that fills every core, or every slot of every card."""
+        """Return the coarsest world map that fills every core, or every slot of every card."""
         places = max(backend.lanes_that_fill, NUMPY_PLACES) * default_workers()
         if isinstance(backend, CudaBackend):
             slots = cards.SLOTS_PER_CARD * len(backend.cards)
             places = backend.lanes_that_fill * slots * LAUNCHES_FOR_A_SLOT
-        step = next((step for step in STEPS_DEG if 180 * 360 / step**2 >= places), 0)
+        spacing = next((spacing for spacing in SPACINGS_DEG if 180 * 360 / spacing**2 >= places), 0)
         months = self.months[:1] if backend.name == "numpy" else self.months
-        return Size(Grid(max(step, self.finest_step_deg)), months)
+        return Size(Grid(max(spacing, self.finest_step_deg)), months)
 
 
 JOBS = {
-    # At most 0.6 GB on disk.
+    # This job takes at most 0.6 GB on disk.
     "stored": TimedJob(
         {"variables": ["field_strength", "snr", "bcr", "basic_muf"]}, [3, 6, 9, 12], 0.5
     ),
@@ -74,7 +74,7 @@ class Timing(NamedTuple):
 
 
 def _run(job: TimedJob, size: Size, backend: str) -> tuple[float, xr.Dataset]:
-    """The wall time to a finished file, and a sample of that file."""
+    """Return the wall time to a finished file, and a sample of that file."""
     with tempfile.TemporaryDirectory(prefix="gridprop-") as folder:
         start = time.perf_counter()
         path = write(job.lazy(size, backend), Path(folder, "benchmark.nc"))
@@ -86,7 +86,10 @@ def _run(job: TimedJob, size: Size, backend: str) -> tuple[float, xr.Dataset]:
 
 
 def timed(job: TimedJob, backend: Backend, *, is_model: bool) -> tuple[Timing | None, float]:
-    """With the share of its sample that agrees with NumPy. A model runs the sample alone."""
+    """Return a job's timing, and the share of its sample that agrees with NumPy.
+
+    On a model of a GPU only the sample is run, and there is no timing.
+    """
     small = Size(SAMPLE, job.months[:1])
     expected = job.lazy(small, "numpy").compute()
     first_s, sample = _run(job, small, backend.name)

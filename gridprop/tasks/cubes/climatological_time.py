@@ -12,7 +12,7 @@ TIME_METHODS = re.compile(r"(?:time: \w+ (?:within|over) \w+ )*time: (\w+)(?: ov
 
 
 def years_in(coordinate: xr.DataArray) -> dict[str, np.ndarray]:
-    """The attributes that give a climatology's years, if this month or time is of one."""
+    """Return the attributes that give a climatology's years, if the coordinate has them."""
     return {n: coordinate.attrs[n] for n in (FIRST_YEARS, LAST_YEARS) if n in coordinate.attrs}
 
 
@@ -33,7 +33,10 @@ def _with_methods(values: xr.DataArray, *, by_hour: bool) -> xr.DataArray:
 
 
 def with_climatology_bounds(cube: xr.Dataset, *, by_hour: bool) -> xr.Dataset:
-    """Each time spans its month, from the first year to the last, and at its own hour if any."""
+    """Return the cube with CF's bounds of a climatology.
+
+    Each time spans its month from the first year to the last, at its own hour if it has one.
+    """
     time = cube["time"]
     months = time.dt.month.values
     hours = time.values - time.values.astype("datetime64[D]")

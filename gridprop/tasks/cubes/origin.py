@@ -44,7 +44,7 @@ def with_forecast_marked(values: xr.DataArray, cube: xr.Dataset) -> xr.DataArray
 
 
 def job_of(cube: xr.Dataset) -> JobFile | None:
-    """Parsed, with its keys checked. The files that it names are not read."""
+    """Return the job that a cube records, or None. The files that the job names are not read."""
     try:
         return JobFile.of_text(str(cube.attrs["job"]), Path("the cube's job"))
     except (KeyError, InputError):
@@ -95,7 +95,7 @@ def with_calendar_year_marked(cube: xr.Dataset) -> xr.Dataset:
 
 
 def gap_of(cube: xr.Dataset, name: str) -> Gap | None:
-    """That of the product's variable which this one is, or is a statistic of."""
+    """Return the declared gap of a variable, or of the variable that a statistic is taken of."""
     job, product = job_of(cube), product_of(cube)
     if not product:
         return None

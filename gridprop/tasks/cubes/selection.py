@@ -34,7 +34,7 @@ from gridprop.tasks.cubes.text import labels_of, site_text
 from gridprop.tasks.cubes.time_axis import without_time_axis
 
 Source = xr.Dataset | str | os.PathLike[str]
-NEAR_FREQUENCY = 0.03  # as a share of it
+NEAR_FREQUENCY = 0.03  # a frequency is near a typed one within this share
 KINDS = {"hour": HOUR.kind, "month": MONTH.kind}
 VALUES_AT_ONCE = 16_000_000
 REGION_NAMES = {"latitude": "lat", "longitude": "lon"}  # a reanalysis keeps its own
@@ -58,7 +58,7 @@ def open_cube(source: Source) -> xr.Dataset:
 
 
 def with_units_of_places(cube: xr.Dataset) -> xr.Dataset:
-    """With latitude and longitude labelled as CF asks, and with no mention of absent bounds."""
+    """Return the cube with its places labelled as CF asks, and no mention of absent bounds."""
     cube = cube.copy()
     for name, coordinate in cube.coords.variables.items():
         attributes = PLACE_ATTRIBUTES.get(REGION_NAMES.get(str(name), str(name)), {})
@@ -76,7 +76,7 @@ def with_units_of_places(cube: xr.Dataset) -> xr.Dataset:
 
 
 def files_of(source: Source) -> list[Path]:
-    """Those that no output may replace."""
+    """Return the files that a cube is read from, which no output may replace."""
     if not isinstance(source, xr.Dataset | xr.DataArray):
         return [as_path(source)]
     opened_from = source.encoding.get("source")
@@ -103,7 +103,7 @@ def variable_of(
 
 
 def _number(coordinate: xr.DataArray, text: str) -> float | None:
-    """Read as a job reads it."""
+    """Return the number that a choice states, read as a job would read it, or None."""
     if kind := KINDS.get(str(coordinate.name)):
         return float(parse_named(str(coordinate.name), kind, text))
     unit = str(coordinate.attrs.get("units", ""))
@@ -112,7 +112,7 @@ def _number(coordinate: xr.DataArray, text: str) -> float | None:
 
 
 def _near_frequency(coordinate: xr.DataArray, text: str) -> int | None:
-    """The only frequency that is in the band of this name, or close to this number."""
+    """Return the position of the only frequency in a named band or near a number, or None."""
     values = np.atleast_1d(coordinate.values)
     if band := band_named(text):
         near = (values >= band.low_mhz) & (values <= band.high_mhz)
@@ -122,7 +122,7 @@ def _near_frequency(coordinate: xr.DataArray, text: str) -> int | None:
 
 
 def position(coordinate: xr.DataArray, wanted: Any) -> int:
-    """The one place where the coordinate has this value."""
+    """Return the one position at which the coordinate has the wanted value."""
     name = str(coordinate.name)
     text = str(wanted).strip()
     labels = labels_of(coordinate)
@@ -153,7 +153,10 @@ def position(coordinate: xr.DataArray, wanted: Any) -> int:
 
 
 def by_dimension(choices: Mapping[str, Any], cube: xr.Dataset) -> dict[str, Any]:
-    """Those that were made. An input's name serves for its dimension's."""
+    """Return the choices that were made, by dimension.
+
+    An input's name serves for its dimension's.
+    """
     product = product_of(cube)
     aliases = {each.name: each.axis for each in product.inputs if each.axis} if product else {}
     return {
@@ -164,13 +167,16 @@ def by_dimension(choices: Mapping[str, Any], cube: xr.Dataset) -> dict[str, Any]
 
 
 def narrowed(values: xr.DataArray, cube: xr.Dataset, choices: Mapping[str, Any]) -> xr.DataArray:
-    """A choice is a value, which drops its dimension, or a list, `A,B` or `all`, which keep it."""
+    """Return the values that the choices leave.
+
+    A single value drops its dimension. A list, `A,B` or `all` keeps it.
+    """
     for name, wanted in by_dimension(choices, cube).items():
         if name not in cube.coords:
             others = [str(each) for each in cube.dims if each not in ("lat", "lon")]
             hint = f" {did_you_mean(name, others)}" if others else ""
             raise InputError(f"The cube has no {name} to choose.{hint}")
-        # A variable without it is the same for all of them.
+        # A variable that lacks the dimension is the same at each of its values.
         if name not in values.coords:
             continue
         coordinate = values[name]
@@ -218,7 +224,10 @@ def _listed(coordinate: xr.DataArray, wanted: Any) -> list[Any]:
 
 
 def maps_of(values: xr.DataArray) -> Iterator[xr.DataArray]:
-    """One at a time, so that a cube need not fit in memory. Latitudes and longitudes rise."""
+    """Yield one map at a time, so that a cube need not fit in memory.
+
+    Latitudes and longitudes rise.
+    """
     others = [name for name in values.dims if name not in ("lat", "lon")]
     values = in_rising_order(values).transpose(*others, "lat", "lon")
     sizes = values.shape[:-2]
@@ -242,8 +251,8 @@ def in_rising_order(values: xr.DataArray) -> xr.DataArray:
     return values.isel({name: np.argsort(values[name].values) for name in unsorted})
 
 
-def steps_of(values: xr.DataArray, cube: xr.Dataset) -> tuple[float, float]:
-    """Of latitude and of longitude, in degrees."""
+def spacings_of(values: xr.DataArray, cube: xr.Dataset) -> tuple[float, float]:
+    """Return the grid spacing in latitude and in longitude, in degrees."""
     gaps = [np.diff(np.sort(values[name].values)) for name in ("lat", "lon")]
     if any(len(each) and np.ptp(each) > 0.01 * each.mean() for each in gaps):
         raise InputError("The cube's grid is not even.")
@@ -261,8 +270,8 @@ def nearest_place(cube: xr.Dataset | xr.DataArray, lat: float, lon: float) -> di
         "lat": np.abs(cube["lat"].values - lat),
         "lon": np.abs(wrap_longitude_deg(cube["lon"].values - lon)),
     }
-    step = max(np.abs(np.diff(cube[name].values)).max(initial=0.01) for name in apart)
-    if max(distance.min() for distance in apart.values()) > step:
+    spacing = max(np.abs(np.diff(cube[name].values)).max(initial=0.01) for name in apart)
+    if max(distance.min() for distance in apart.values()) > spacing:
         raise InputError(f"{site_text(lat, lon)} is outside the cube's grid.")
     return {name: int(distance.argmin()) for name, distance in apart.items()}
 
@@ -270,7 +279,10 @@ def nearest_place(cube: xr.Dataset | xr.DataArray, lat: float, lon: float) -> di
 def select(
     values: xr.DataArray, cube: xr.Dataset, choices: Mapping[str, Any], keep: Collection[str]
 ) -> xr.DataArray:
-    """Without any dimension but those in `keep`. Where none is chosen, the first value is taken."""
+    """Return the values with only the dimensions in `keep`.
+
+    Along any other dimension that has no choice, the first value is taken.
+    """
     values = narrowed(values, cube, choices)
     for dimension in [d for d in values.dims if d not in keep]:
         if values.sizes[dimension] > 1 and choices.get(str(dimension)) is not None:
@@ -298,12 +310,15 @@ def check_is_amount(values: xr.DataArray) -> None:
 
 
 def least_reaching(threshold: float) -> float:
-    """A packed 14.1 may be read as 14.099999."""
+    """Return the least value that counts as reaching a threshold.
+
+    A packed 14.1 may be read back as 14.099999, and must still reach 14.1.
+    """
     return threshold - 3e-7 * abs(threshold)
 
 
 def labels_of_map(one: xr.DataArray) -> dict[str, Any]:
-    """Its single-valued coordinates."""
+    """Return the coordinates of a map that have a single value, by name."""
     single = {str(name): c.values[()] for name, c in one.coords.items() if not c.ndim}
     if "month" in single and years_in(one["month"]):  # a climatology is of no one year
         single.pop("time", None)

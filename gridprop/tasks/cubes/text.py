@@ -51,7 +51,7 @@ def _forecast_text(values: xr.DataArray) -> str:
 
 
 def describe(values: xr.DataArray) -> str:
-    """Its single-valued coordinates, as "March, 12:00 UT, 14.1 MHz, R12 = 100"."""
+    """Return the single-valued coordinates in words, as "March, 12:00 UT, 14.1 MHz, R12 = 100"."""
     single = {str(name): c for name, c in values.coords.items() if not c.ndim}
     parts = [_named(name, each) for name, each in single.items() if "input" in each.attrs]
     if "year" in single and is_calendar_year(single["year"]):
@@ -85,7 +85,7 @@ def title_of(values: xr.DataArray, cube: xr.Dataset) -> str:
 
 
 def captioned(values: xr.DataArray, cube: xr.Dataset) -> xr.DataArray:
-    """With each class under the words that the cube has for it, as a season's ids have."""
+    """Return the values with each class named by the cube's caption for it, if there is one."""
     try:
         captions = dict(json.loads(cube.attrs["class_captions"]))
     except (KeyError, TypeError, ValueError):

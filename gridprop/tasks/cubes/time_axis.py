@@ -23,7 +23,10 @@ ATTRIBUTES = {
 
 
 def _calendar_of(cube: xr.Dataset) -> list[str]:
-    """The coordinate that gives the day, if there is one. A case's own month is not one."""
+    """Return the name of the coordinate that gives the day, in a list that may be empty.
+
+    A month that belongs to a case does not count.
+    """
     for name in ("date", "month", "year"):
         is_own = name in cube.coords and cube[name].dims in ((), (name,))
         if is_own and (name != "year" or is_calendar_year(cube[name])):
@@ -32,7 +35,7 @@ def _calendar_of(cube: xr.Dataset) -> list[str]:
 
 
 def _days(name: str, labels: Array) -> Array:
-    """The 15th of a month, and the middle of a year."""
+    """Return a day for each label: the 15th of a month, or the middle of a year."""
     if name == "year":
         return (labels - 1970).astype("datetime64[Y]") + np.timedelta64(182, "D")
     january = np.datetime64(f"{NOMINAL_YEAR}-01")
@@ -82,7 +85,7 @@ def _labels(name: str, times: Array) -> Array:
 
 
 def without_time_axis(cube: xr.Dataset) -> xr.Dataset:
-    """One of our exports, with the dimensions of the cube that it came from."""
+    """Return one of our exports with the dimensions of the cube that it came from."""
     names = cube["time"].attrs.get(MADE_FROM, "").split() if "time" in cube.dims else []
     if not names or not ATTRIBUTES.keys() >= set(names) or cube["time"].dtype.kind != "M":
         return cube

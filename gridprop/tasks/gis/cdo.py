@@ -17,7 +17,10 @@ TIME_ENCODING = {"units": f"hours since {EPOCH}", "dtype": "float64"}
 
 
 def _as_level(cube: xr.Dataset, name: str) -> xr.Dataset:
-    """CDO's levels are numbers, so text is counted, and named in attributes."""
+    """Return the cube with a dimension made into CDO's levels.
+
+    Levels are numbers, so labels of text are numbered, and kept in attributes.
+    """
     level = cube[name].values
     attributes = {"long_name": name} | cube[name].attrs | {"axis": "Z", "positive": "up"}
     if level.dtype.kind in "UOb":
@@ -28,7 +31,7 @@ def _as_level(cube: xr.Dataset, name: str) -> xr.Dataset:
 
 
 def _calendars(cube: xr.Dataset) -> dict[str, str]:
-    """The calendar of each dimension of time. A model's may be one with no leap days, say."""
+    """Return the calendar of each dimension of time. That of a climate model may lack leap days."""
     return {
         str(name): getattr(index, "calendar", "standard")
         for name, index in cube.indexes.items()

@@ -21,7 +21,7 @@ Box = tuple[slice, slice]
 
 
 def _boxes(rows: Array, columns: Array) -> Iterator[Box]:
-    """Boxes that hold each of these cells once. A large one that is mostly empty is halved."""
+    """Yield boxes that hold each of these cells once. A large, mostly empty box is halved."""
     south, west = rows.min(), columns.min()
     height, width = rows.max() + 1 - south, columns.max() + 1 - west
     if height * width <= max(SMALL_BOX_CELLS, 4 * len(rows)):
@@ -33,7 +33,7 @@ def _boxes(rows: Array, columns: Array) -> Iterator[Box]:
 
 
 def _part_in(box: Box, region: Region, width: int) -> tuple[tuple[Array, Array], Array]:
-    """The rows and columns of its cells within the box, and the percent of it that each is."""
+    """Return the rows and columns of a region's cells in a box, and each one's percent of it."""
     lat, lon = box
     band = slice(*np.searchsorted(region.cells, [lat.start * width, lat.stop * width]))
     rows, columns = np.divmod(region.cells[band], width)
@@ -43,7 +43,7 @@ def _part_in(box: Box, region: Region, width: int) -> tuple[tuple[Array, Array],
 
 
 def _shares(values: xr.DataArray, regions: Sequence[Region], least: float) -> Array:
-    """The percent that reaches `least`, and the percent that is NaN, each as [map][region]."""
+    """Return the percent that reaches `least` and the percent that is NaN, by map and region."""
     width = values.sizes["lon"]
     cells = np.unique(np.concatenate([region.cells for region in regions]))
     shares = np.zeros((2, values.size // (values.sizes["lat"] * width), len(regions)))
@@ -109,7 +109,9 @@ def area(
     selection.warn_of_unused([values], dataset, choices)
     dimensions = [str(name) for name in values.dims if name not in ("lat", "lon")]
     values = selection.in_rising_order(selection.narrowed(values, dataset, choices))
-    grid = EvenGrid(values["lat"].values, values["lon"].values, selection.steps_of(values, dataset))
+    grid = EvenGrid(
+        values["lat"].values, values["lon"].values, selection.spacings_of(values, dataset)
+    )
     found = regions_on(grid, wanted)
     reached, nan = _shares(values, found, least)
     _warn_of_gap(dataset, variable, found, nan)

@@ -38,7 +38,10 @@ def _cells(values: xr.DataArray, rows: slice) -> Array:
 
 
 def _write_csv(chosen: xr.Dataset, dimensions: Sequence[str], path: Path) -> None:
-    """`dimensions` are those that the variables had before any was chosen."""
+    """Write a row for each cell.
+
+    `dimensions` are those that the variables had before any choice.
+    """
     places = [name for name in ("lat", "lon") if name in chosen.dims]
     others = [name for name in dimensions if name not in places]
     if selection.has_forecast(chosen):
@@ -64,7 +67,7 @@ def _write_csv(chosen: xr.Dataset, dimensions: Sequence[str], path: Path) -> Non
 
 
 def _together(variables: Sequence[xr.DataArray]) -> xr.Dataset:
-    """One dataset, which is marked as a forecast wherever any of these variables is."""
+    """Return the variables as one dataset, marked as a forecast wherever any of them is."""
     chosen = xr.Dataset({v.name: v.drop_vars("forecast", errors="ignore") for v in variables})
     if not (
         marks := [each["forecast"].variable for each in variables if "forecast" in each.coords]

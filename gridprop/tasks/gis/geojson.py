@@ -23,7 +23,7 @@ class Feature(NamedTuple):
 
 
 def _reaching(one: xr.DataArray, level: float) -> Any:
-    """Linear between the grid's points, and with a hole wherever there is NaN."""
+    """Return the area that reaches a level. It is linear between grid points, and NaN is a hole."""
     lon = one["lon"].values
     values = one.values.astype(float)
     if np.ptp(lon) < 360.0 <= np.ptp(lon) + 1.001 * (lon[1] - lon[0]):  # close the ring
@@ -42,7 +42,7 @@ def _reaching(one: xr.DataArray, level: float) -> Any:
 
 
 def features(values: xr.DataArray, levels: Sequence[float]) -> Iterator[Feature]:
-    """One for each map and level that is reached anywhere."""
+    """Yield a feature for each map and each level that is reached anywhere on it."""
     selection.check_is_amount(values)
     if min(values.sizes["lat"], values.sizes["lon"]) < 2:
         raise InputError("Polygons need at least two latitudes and two longitudes.")
@@ -58,7 +58,7 @@ def features(values: xr.DataArray, levels: Sequence[float]) -> Iterator[Feature]
 def write_geojson(
     values: xr.DataArray, levels: Sequence[float], marks: Mapping[str, str], path: Path
 ) -> int:
-    """Returns how many features."""
+    """Write the areas that reach each level, and return the number of features."""
     count = 0
     with path.open("w", encoding="utf-8") as file:
         file.write(f'{{"type": "FeatureCollection", "origin": {json.dumps(marks)}, "features": [')

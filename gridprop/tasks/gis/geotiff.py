@@ -23,32 +23,35 @@ MOST_VALUES_IN_MEMORY = 2**26
 
 
 class Columns(NamedTuple):
-    """Those of the raster, from west to east."""
+    """The columns of a raster, from west to east."""
 
     lon: Array
     of_the_map: Array  # the map's column that each shows, or -1 for none
 
 
-def _columns(values: xr.DataArray, step: float) -> Columns:
-    """A GIS does not wrap, so what lies past 180° is moved, and a cell astride it is repeated."""
+def _columns(values: xr.DataArray, spacing_deg: float) -> Columns:
+    """Return the raster's columns, within 180° W to 180° E.
+
+    A GIS does not wrap, so what lies past 180° is moved, and a cell astride it is repeated.
+    """
     lon = np.sort(values["lon"].values).astype(float)
     own = Columns(lon, np.arange(len(lon)))
-    if np.abs(lon).max() <= 180.0 + 1e-6 and not np.isclose(len(lon) * step, 360.0):
+    if np.abs(lon).max() <= 180.0 + 1e-6 and not np.isclose(len(lon) * spacing_deg, 360.0):
         return own
     moved = wrap_longitude_deg(lon[0]) + lon - lon[0]
-    if np.abs(moved).max() + step / 2.0 <= 180.0:
+    if np.abs(moved).max() + spacing_deg / 2.0 <= 180.0:
         return own._replace(lon=moved)
-    in_a_turn = round(360.0 / step)
-    if abs(in_a_turn * step - 360.0) > 0.1 * step:
-        why = "its step does not divide 360°"
+    in_a_turn = round(360.0 / spacing_deg)
+    if abs(in_a_turn * spacing_deg - 360.0) > 0.1 * spacing_deg:
+        why = "its grid spacing does not divide 360°"
     elif in_a_turn * values.sizes["lat"] > MOST_VALUES_IN_MEMORY and in_a_turn > len(lon):
         why = "it is too fine for a raster that goes round the world"
     else:
-        reach = 180.0 + 0.499 * step
-        west, east = ((edge - lon[0]) / step for edge in (-reach, reach))
+        reach = 180.0 + 0.499 * spacing_deg
+        west, east = ((edge - lon[0]) / spacing_deg for edge in (-reach, reach))
         counts = np.arange(math.ceil(west), math.floor(east) + 1)
         shown = counts % in_a_turn
-        return Columns(lon[0] + counts * step, np.where(shown < len(lon), shown, -1))
+        return Columns(lon[0] + counts * spacing_deg, np.where(shown < len(lon), shown, -1))
     message = (
         f"The GeoTIFF runs from {lon[0]:g}° to {lon[-1]:g}°, because {why}. A GIS may show nothing "
         "past 180°. Export each side of the date line by itself."
@@ -58,7 +61,7 @@ def _columns(values: xr.DataArray, step: float) -> Columns:
 
 
 def _profile(values: xr.DataArray, cube: xr.Dataset, columns: Columns) -> dict[str, Any]:
-    north, east = selection.steps_of(values, cube)
+    north, east = selection.spacings_of(values, cube)
     rows = values.sizes["lat"]
     if (count := values.size // (rows * values.sizes["lon"])) > MOST_BANDS:
         raise InputError(
@@ -102,17 +105,17 @@ def _check_whole(path: Path) -> None:
 
 
 def _check_room_to_grow(path: Path) -> None:
-    """GDAL does not tell why a write failed. If it was for want of room, this one fails too."""
+    """Raise the system's own error if a file cannot grow, since GDAL does not say why it failed."""
     with path.open("ab") as file:
         file.write(bytes(2**20))
 
 
 def write_geotiff(values: xr.DataArray, cube: xr.Dataset, path: Path) -> None:
-    """GDAL does its last writing as the file closes, and rasterio ignores a failure then.
+    """Write the maps as the bands of a GeoTIFF, and check that the file is whole.
 
-    So we write the bytes ourselves or, if they are too many to hold, read the file back.
+    GDAL does its last writing as the file closes, and rasterio ignores a failure then.
     """
-    columns = _columns(values, selection.steps_of(values, cube)[1])
+    columns = _columns(values, selection.spacings_of(values, cube)[1])
     profile = _profile(values, cube, columns)
     if values.size <= MOST_VALUES_IN_MEMORY:
         with rasterio.MemoryFile() as image:

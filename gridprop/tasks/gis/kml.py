@@ -49,7 +49,7 @@ def _placemark(feature: Feature) -> Element:
 def write_kml(
     values: xr.DataArray, levels: Sequence[float], marks: Mapping[str, str], path: Path
 ) -> int:
-    """Returns how many placemarks."""
+    """Write the areas that reach each level, and return the number of placemarks."""
     count = 0
     with path.open("w", encoding="utf-8") as file:
         file.write(HEAD + tostring(_extended_data(marks), encoding="unicode") + "\n")

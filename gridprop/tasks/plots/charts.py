@@ -51,7 +51,7 @@ def _nearest(cube: xr.Dataset, at: str | Sequence[float] | None) -> dict[str, in
 
 
 def _with_curves(circuit: xr.Dataset, folder: Path) -> xr.Dataset:
-    """A curve that the cube lacks is computed from the job that it records."""
+    """Return the circuit with the curves that it lacks, computed from the job that it records."""
     job, product = job_of(circuit), product_of(circuit)
     known = product.variable_by_name if product else {}
     missing = [n for n in (*CURVES, "support_probability") if n in known and n not in circuit]
@@ -89,7 +89,7 @@ def _draw_day(
     hours, frequencies = (cell_edges(values[name].values) for name in ("hour", "frequency"))
     axes.pcolormesh(hours, frequencies, values.values, cmap=scale.colours, norm=scale.norm)
     if (closed := marks.unsupported(circuit, values)) is not None:
-        # Each edge twice, so that the hatching ends where its cells do.
+        # Each edge is given twice, so that the hatching ends where its cells do.
         twice = (np.repeat(edges, 2)[1:-1] for edges in (hours, frequencies))
         marks.hatch(axes, closed.values.repeat(2, axis=0).repeat(2, axis=1), *twice)
     if threshold is not None:
@@ -174,7 +174,10 @@ def _draw_series(
 
 
 def _series_axes(values: xr.DataArray, choices: Mapping[str, Any]) -> list[str]:
-    """The longest span of time that is left, or else the longest dimension; and one for lines."""
+    """Return the dimension to draw along, and then any that gives a line for each value.
+
+    The first is the longest span of time that is left, or else the longest dimension.
+    """
     left = [str(name) for name, size in values.sizes.items() if size > 1]
     if not left:
         raise InputError(f"A chart needs a dimension to draw along, and {values.name} has none.")
@@ -186,7 +189,7 @@ def _series_axes(values: xr.DataArray, choices: Mapping[str, Any]) -> list[str]:
 
 
 def _ends(values: xr.DataArray, cube: xr.Dataset) -> list[str]:
-    """As a clause of the title, if the values are of one place."""
+    """Return the ends of the path as a clause for the title, if the values are of one place."""
     if not all(name in values.coords and not values[name].ndim for name in ("lat", "lon")):
         return []
     ends = [site_text(float(values["lat"]), float(values["lon"]))]

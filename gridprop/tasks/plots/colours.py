@@ -22,7 +22,7 @@ from gridprop.tasks.cubes.origin import statistic_steps
 MISSING_COLOUR = "#d9d9d9"
 OTHERS_COLOUR = "#707070"
 SIGNAL_RANGE_DB = 70.0  # a signal can fall by thousands of dB, of which only the top matters
-# Told apart by most eyes, and neither grey like a blank nor dark like a coast.
+# Most eyes tell these apart, and none is grey like a blank or dark like a coast.
 CLASS_COLOURS = (
     *("#4477aa", "#66ccee", "#228833", "#ccbb44", "#ee6677", "#aa3377", "#ee7733", "#009988"),
     *("#9970ab", "#a6dba0", "#ffaabb", "#8c510a", "#eedd88", "#332288", "#99ddff", "#bbcc33"),
@@ -111,7 +111,7 @@ class Scale:
 
     @classmethod
     def _of_classes(cls, values: xr.DataArray) -> "Scale":
-        """A colour for each value that occurs."""
+        """Return a scale with a colour for each value that occurs."""
         names = ["no", "yes"] if values.name in FLAGS else class_names(values)
         found = np.unique(values.values[np.isfinite(values.values)])
         found = found if len(found) else np.zeros(1)
@@ -146,7 +146,7 @@ class Scale:
 
     @property
     def keys(self) -> dict[str, Any]:
-        """The colour of each label, of which several classes may share one. That comes last."""
+        """Return the colour of each label. A label that several classes share comes last."""
         order = sorted(range(len(self.classes)), key=lambda i: self.classes.count(self.classes[i]))
         return {self.classes[i]: self.colours(i) for i in order}
 

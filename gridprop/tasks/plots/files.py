@@ -41,7 +41,7 @@ def picture_path(
 
 
 def _save(image: io.BytesIO, path: Path, *, overwrite: bool) -> None:
-    """We write the bytes, because Pillow does not notice a write that a full disk cuts short."""
+    """Write a picture's bytes ourselves, since Pillow misses a write that a full disk cuts short."""
     with whole_or_nothing(path, overwrite=overwrite) as made:
         made.write_bytes(image.getbuffer())
 
@@ -62,7 +62,7 @@ def _one_warning_of_missing_letters() -> Iterator[None]:
 
 
 def _description(attributes: Mapping[Any, Any]) -> str:
-    """A cube's marks of origin as lines of text, short enough for a JPEG's comment."""
+    """Return a cube's marks of origin as lines of text, short enough for a JPEG's comment."""
     marks = marks_in(attributes).items()
     return "\n".join(f"{name}: {' '.join(text.split())[-LONGEST_MARK:]}" for name, text in marks)
 
@@ -70,7 +70,7 @@ def _description(attributes: Mapping[Any, Any]) -> str:
 def save_still(
     figure: Figure, path: Path, *, overwrite: bool, attributes: Mapping[Any, Any] | None = None
 ) -> None:
-    """`attributes` are those of the cube that is drawn."""
+    """Save a figure, with the marks of origin that the `attributes` of its cube hold."""
     image = io.BytesIO()
     kind = path.suffix[1:].lower()
     description = _description(attributes or {})

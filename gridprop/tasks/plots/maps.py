@@ -43,7 +43,10 @@ FIXED_ENDS = {"tx": ("*", "transmitter"), "rx": ("v", "receiver"), "sat": ("D", 
 def fixed_end_of(
     cube: xr.Dataset, values: xr.DataArray | None = None
 ) -> tuple[Place, str, str] | None:
-    """The job's own, or that of the step of a sweep which these values are of."""
+    """Return the place, the marker and the name of the end that all paths share, or None.
+
+    If that end is swept, it is the one that these values belong to.
+    """
     coordinates = {} if values is None else values.coords
     known = cube.attrs | {name: each for name, each in coordinates.items() if not each.ndim}
     for end, (marker, name) in FIXED_ENDS.items():
@@ -83,7 +86,7 @@ def _has_a_moment(values: xr.DataArray) -> bool:
 
 @dataclass(frozen=True)
 class Painter:
-    """All that the maps of one picture share."""
+    """A painter holds all that the maps of one picture share."""
 
     values: xr.DataArray  # by hour or frequency or both, perhaps, and by lat and lon
     closed: xr.DataArray | None  # the same cells
@@ -95,7 +98,7 @@ class Painter:
 
     @cached_property
     def _pixels(self) -> tuple[Place, Array, Array, Array]:
-        """Each pixel's place, its nearest row and column, and whether the grid covers it."""
+        """Return each pixel's place, its nearest row and column, and whether the grid covers it."""
         place, inside = self.projection.raster()
         lat, lon = self.values["lat"].values, self.values["lon"].values
         half = (lon[1] - lon[0]) / 2.0
@@ -112,13 +115,13 @@ class Painter:
 
     @cached_property
     def _outlines(self) -> list[tuple[list[Array], float]]:
-        """Each with its relative width. On a map of the world, borders would only clutter."""
+        """Return the outlines, each with its relative width. Borders would clutter a world map."""
         regional = np.ptp(self.values["lon"].values) < REGIONAL_DEG
         names = {"coastlines": 1.0, "borders": 0.6} if regional else {"coastlines": 1.0}
         return [(self._segments(name), width) for name, width in names.items()]
 
     def _smooth(self, one: xr.DataArray) -> Array:
-        """The map at every second pixel, bilinear, so that a line through it has no stairs."""
+        """Return the map interpolated at every second pixel, so that a contour has no stairs."""
         place, _, _, inside = self._pixels
         lat, lon = one["lat"].values, one["lon"].values
         row = (place.lat_deg[::2, ::2] - lat[0]) / (lat[1] - lat[0])
@@ -183,7 +186,7 @@ class Painter:
         self.projection.frame(axes)
 
     def figure(self, values: xr.DataArray) -> Figure:
-        """One map, or a panel."""
+        """Return a figure of one map, or of a panel of maps."""
         maps = list(maps_of(values))
         left, right, bottom, top = self.projection.extent
         shape = float(np.clip((top - bottom) / (right - left), 0.2, 1.5))

@@ -30,18 +30,21 @@ NIGHT_LINE: dict[str, Any] = {
 
 
 def wrapped(title: str, figure: Figure) -> str:
-    """That of a statistic can be longer than the picture is wide."""
+    """Return a title in lines that fit the picture. That of a statistic can be long."""
     letters = int(LETTERS_PER_INCH * figure.get_figwidth())
     return "\n".join(textwrap.fill(line, letters) for line in title.strip().split("\n"))
 
 
 def like(other: xr.DataArray, values: xr.DataArray | xr.Dataset) -> xr.DataArray:
-    """Another variable of the cube, at the same cells."""
+    """Return another variable of the cube, at the same cells as `values`."""
     return other.sel({name: values[name].values for name in other.dims})
 
 
 def unsupported(cube: xr.Dataset, values: xr.DataArray) -> xr.DataArray | None:
-    """For a reliability: where the band is open on under 10 % of days, if the cube can tell."""
+    """Return where the band is open on under 10 % of days.
+
+    The answer is None if the values are not a reliability, or if the cube cannot tell.
+    """
     if values.name not in RELIABILITIES or "frequency" not in values.coords or is_statistic(values):
         return None
     given = set(cube.data_vars)
@@ -85,7 +88,7 @@ def add_key(
     closed: xr.DataArray | None,
     threshold: float | None,
 ) -> None:
-    """Under the picture: `entries`, and those of the marks that it has."""
+    """Add a key under the picture, with `entries` and an entry for each mark that is drawn."""
     if threshold is not None:
         entries.append(Line2D([], [], label=f"{values.name} = {threshold:g}", **THRESHOLD_LINE))
     if closed is not None and closed.any():

@@ -10,7 +10,7 @@ SHOWN_DB = 40.0
 
 
 def draw_pattern(table: pd.DataFrame) -> Figure:
-    """`table` is what `gridprop.antenna` returns."""
+    """Draw an antenna's pattern from the table that `gridprop.antenna` returns."""
     gains = np.roll(table["gain_dbi"].to_numpy().reshape(360, 91), 180, axis=0)
     azimuths = np.arange(-180, 180)
     elevations = np.arange(91)

@@ -15,7 +15,7 @@ Extent = tuple[float, float, float, float]
 
 
 def _raster(extent: Extent) -> tuple[Array, Array]:
-    """The centres of square pixels."""
+    """Return the centres of square pixels."""
     left, right, bottom, top = extent
     pixel = max(right - left, top - bottom) / RASTER_PIXELS
     x, y = (
@@ -39,11 +39,11 @@ class PlateCarree:
 
     @property
     def longest_segment(self) -> float:
-        """A line longer than this has wrapped round the map."""
+        """Return the length beyond which a line is taken to have wrapped round the map."""
         return 180.0
 
     def raster(self) -> tuple[Place, Array]:
-        """The place at each pixel, and whether there is one."""
+        """Return the place at each pixel, and whether the pixel is on the Earth."""
         x, y = np.broadcast_arrays(*_raster(self.extent))
         return Place(y, x), np.ones(x.shape, dtype=bool)
 
@@ -63,7 +63,7 @@ class PlateCarree:
 
 @dataclass(frozen=True)
 class Azimuthal:
-    """Equidistant: bearings and distances from the centre are true."""
+    """The equidistant projection, in which bearings and distances from the centre are true."""
 
     centre: Place
     radius_km: float
@@ -94,10 +94,10 @@ class Azimuthal:
         )
         for artist in (*axes.images, *axes.collections):
             artist.set_clip_path(rim)
-        step = next(
+        between_rings_km = next(
             km for km in (5000, 2000, 1000, 500, 200, 100, 10, 1, 0.01) if 2 * km < self.radius_km
         )
-        for ring in np.arange(step, 0.98 * self.radius_km, step):
+        for ring in np.arange(between_rings_km, 0.98 * self.radius_km, between_rings_km):
             axes.add_patch(
                 Circle((0, 0), ring, fill=False, linewidth=0.5, linestyle=":", edgecolor="white")
             )

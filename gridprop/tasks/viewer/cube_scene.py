@@ -28,7 +28,7 @@ from gridprop.tasks.viewer.request import Request, StaleError
 from gridprop.tasks.viewer.scales import Legend, fitted, scale_of
 
 MOST_BUTTONS = 6
-SAMPLED_STEPS = 3  # along each dimension
+SAMPLED_POSITIONS = 3  # along each dimension
 
 
 class CubeScene(scene.Scene):
@@ -45,7 +45,9 @@ class CubeScene(scene.Scene):
             for name in names
         }
         self.is_one_place = cube.sizes["lat"] * cube.sizes["lon"] == 1
-        self.steps = (1.0, 1.0) if self.is_one_place else selection.steps_of(cube[names[0]], cube)
+        self.spacings_deg = (
+            (1.0, 1.0) if self.is_one_place else selection.spacings_of(cube[names[0]], cube)
+        )
         self._scale = cache(self._scale_of)
 
     @property
@@ -60,7 +62,7 @@ class CubeScene(scene.Scene):
             dimension: slice(
                 None,
                 None,
-                math.ceil(size / (100 if dimension in ("lat", "lon") else SAMPLED_STEPS)),
+                math.ceil(size / (100 if dimension in ("lat", "lon") else SAMPLED_POSITIONS)),
             )
             for dimension, size in values.sizes.items()
         }
@@ -70,12 +72,14 @@ class CubeScene(scene.Scene):
     def _variable(self, values: xr.DataArray) -> Variable:
         product = product_of(self.cube)
         own = product.variable_by_name.get(str(values.name)) if product else None
-        step = own.resolution if own and not is_statistic(values) else None
+        resolution = own.resolution if own and not is_statistic(values) else None
         labels = tuple(class_names(captioned(values, self.cube)))
-        return Variable(str(values.name), str(values.attrs.get("units", "")), "", (), step, labels)
+        return Variable(
+            str(values.name), str(values.attrs.get("units", "")), "", (), resolution, labels
+        )
 
     def _within(self, values: xr.DataArray, request: Request) -> tuple[xr.DataArray, int]:
-        """And the stride that thins it."""
+        """Return the part of the values that is asked for, and the stride by which it is thinned."""
         if request.point:
             place = selection.nearest_place(self.cube, *request.point)
             return values.isel({name: [index] for name, index in place.items()}), 1
@@ -135,7 +139,7 @@ class CubeScene(scene.Scene):
         return Packet(
             values["lat"].values,
             values["lon"].values,
-            (self.steps[0] * stride, self.steps[1] * stride),
+            (self.spacings_deg[0] * stride, self.spacings_deg[1] * stride),
             dimensions,
             cut,
             {request.layer: layer},

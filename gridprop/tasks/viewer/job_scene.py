@@ -42,16 +42,16 @@ PLAIN_LAYERS = {
     "takeoff_angle": "Take-off angle",
 }
 HOURS_OPEN = {"hours_open": ["supported_reliability", ">= 50", "sum over hour"]}
-# They cost little more together than the first does alone.
+# These variables cost little more together than the first does alone.
 COMPUTED_TOGETHER = ["supported_reliability", "best_frequency", "snr", "basic_muf", "hours_open"]
 NAMES = ("name", "wanted")  # these hold names, even if a file is called the same
-STEPS_DEG = (0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2, 4, 8)
+SPACINGS_DEG = (0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2, 4, 8)
 FEWEST_POINTS = 4200  # the world at 4°
 USUAL_SECONDS, LONGEST_SECONDS = 0.6, 20.0  # of effort, for one packet
 
 
 def _with_sites(job: Job, folder: Path, moving: str) -> dict[str, Any]:
-    """Each fixed end as one value, and each file by a path that holds in any folder."""
+    """Return the inputs with each fixed end as one value, and each file by its absolute path."""
     given = {n: value for n, value in job.as_written.items() if n not in place_names(moving)}
     for end in job.product.places:
         pair = [given.get(end + part) for part in PLACE]
@@ -94,17 +94,17 @@ def _is_map(result: Result) -> bool:
     return result.crossing is None and result.dimensions[-2:] == PLACE
 
 
-def _nodes(box: tuple[float, ...], step: float) -> Grid:
-    """On whole steps, so that a finer map has the coarser one's places."""
-    south, north, west, east = (round(edge / step) * step for edge in box)
-    return Grid(step, (max(south, -90.0), min(north, 90.0)), (west, east))
+def _nodes(box: tuple[float, ...], spacing: float) -> Grid:
+    """Return a grid on whole multiples of its spacing, so that a finer one has the same places."""
+    south, north, west, east = (round(edge / spacing) * spacing for edge in box)
+    return Grid(spacing, (max(south, -90.0), min(north, 90.0)), (west, east))
 
 
 class JobScene(scene.Scene):
     def __init__(
         self, job: Job | None = None, folder: Path = Path(), *, names_variables: bool = False
     ) -> None:
-        """With no job, it is a station of 100 W, now."""
+        """Make the scene of a job. Without one, it shows a station of 100 W at the present time."""
         self.is_now = job is None
         if job is None:
             inputs = STATION | {
@@ -191,7 +191,7 @@ class JobScene(scene.Scene):
             raise FieldError(named[0] if named else "", str(error)) from None
 
     def _grid(self, request: Request, part: Job) -> Grid:
-        """The finest that is soon done. `part` is the same work for one place."""
+        """Return the finest grid that is soon computed. `part` is the same work for one place."""
         if request.point:
             lat, lon = request.point
             return Grid(1, (lat, lat), (lon, lon))
@@ -202,7 +202,7 @@ class JobScene(scene.Scene):
             most = min(scene.SAVED_VALUES / values, LONGEST_SECONDS / 2.0 / seconds)
         most = FEWEST_POINTS if request.quick else np.clip(most, FEWEST_POINTS, scene.MOST_POINTS)
         if request.box:
-            grids = [_nodes(request.box, step) for step in STEPS_DEG]
+            grids = [_nodes(request.box, spacing) for spacing in SPACINGS_DEG]
         else:
             own = self.grid
             grids = [Grid(min(own.step * 2**n, 180), own.lat, own.lon) for n in range(16)]
@@ -227,7 +227,10 @@ class JobScene(scene.Scene):
         return found
 
     def _cut(self, job: Job, dimensions: dict[str, Dimension], request: Request) -> dict[str, int]:
-        """The sweeps are held, since one evaluation gives them all."""
+        """Return the position at which each dimension is cut, if the packet does not hold it whole.
+
+        The inner axes are held whole, since one evaluation covers them.
+        """
         shown = {name for result in job.results.values() for name in result.dimensions}
         sizes = {a.dimension: len(a) for a in job.axes if a.dimension in shown}
         held = [axis.dimension for axis in job.inner]
@@ -283,9 +286,9 @@ class JobScene(scene.Scene):
                 raise InputError(f"{request.layer} is an input here, and no map.")
             dimensions = self._dimensions(sample)
             cut = self._cut(sample, dimensions, request)
-            steps = {name: np.array([index]) for name, index in cut.items()}
-            grid = self._grid(request, sample.part(sample.names, steps))
-            part = sample.on(grid).part(sample.names, steps)
+            positions = {name: np.array([index]) for name, index in cut.items()}
+            grid = self._grid(request, sample.part(sample.names, positions))
+            part = sample.on(grid).part(sample.names, positions)
             arrays = _computed(part, is_stale)
             attributes = cube_attributes(part, "")
         setting = self._setting(part, given, attributes)

@@ -30,7 +30,7 @@ class Dimension(NamedTuple):
         return cls(labels, str(attributes.get("units", "")))
 
     def position(self, name: str, at: Mapping[str, str]) -> int:
-        """Of the label that is asked for, or else of the nearest."""
+        """Return the position of the label that is asked for, or else of the nearest."""
         wanted = at.get(name, FIRST_LABELS.get(name, ""))
         if wanted in self.labels:
             return self.labels.index(wanted)
@@ -51,27 +51,32 @@ class Dimension(NamedTuple):
 
 
 class Layer(NamedTuple):
-    variable: Variable  # with the labels of its classes, and the step that it can be packed in
-    dimensions: tuple[str, ...]  # all that it has, but lat and lon
-    values: Array  # along those of them that are held, and then by lat and lon
+    variable: Variable  # with the labels of its classes, and its resolution
+    dimensions: tuple[str, ...]  # all of the variable's, except lat and lon
+    values: Array  # by the dimensions that are held whole, and then by lat and lon
     scale: Legend | None
 
 
 def _squeezed(values: Array) -> bytes:
-    """Like bytes are put together, and each is taken from the one before, as in PNG."""
+    """Return the values compressed. As in PNG, like bytes are grouped and differenced first."""
     planes = values.reshape(-1).view(np.uint8).reshape(-1, values.itemsize).T.ravel()
     return zlib.compress(np.diff(planes, prepend=np.uint8(0)).tobytes(), 9)
 
 
 def _coarsened(layer: Layer) -> tuple[Array, float | None]:
-    """To what can be read off the page, which deflates far better."""
+    """Return a layer's values and resolution, cut to what a page shows, which deflates far better."""
     values = layer.values
-    step = layer.variable.resolution
-    if step and layer.variable.unit in WHOLE_UNITS:
-        step = 1.0
-    if step and layer.scale and layer.scale.ramp == "signal" and layer.variable.unit != "percent":
+    resolution = layer.variable.resolution
+    if resolution and layer.variable.unit in WHOLE_UNITS:
+        resolution = 1.0
+    if (
+        resolution
+        and layer.scale
+        and layer.scale.ramp == "signal"
+        and layer.variable.unit != "percent"
+    ):
         values = np.where(values < layer.scale.low - 0.5, np.nan, values)
-    return values, step
+    return values, resolution
 
 
 @dataclass
@@ -84,7 +89,7 @@ class Packet:
     layers: dict[str, Layer]
     notes: Sequence[str] = ()
     setting: dict[str, Any] = field(default_factory=dict)  # the sites, the form and the like
-    is_thinned: bool = False  # its source has a finer grid
+    is_thinned: bool = False  # the job or the cube has a finer grid
 
     def _header(self, at: Mapping[str, str]) -> dict[str, Any]:
         grid = {"south": float(self.lat[0]), "west": float(self.lon[0]), "step": self.step_deg}
@@ -105,13 +110,15 @@ class Packet:
         }
 
     def parts(self, at: Mapping[str, str], *, small: bool = False) -> list[bytes]:
-        """The length of the header, the header, and each layer."""
+        """Return the packet as bytes: the length of the header, the header, and each layer."""
         described = {}
         contents = []
         for name, layer in self.layers.items():
-            values, step = _coarsened(layer) if small else (layer.values, layer.variable.resolution)
+            values, resolution = (
+                _coarsened(layer) if small else (layer.values, layer.variable.resolution)
+            )
             codes = np.ascontiguousarray(
-                pack(values, step) if step else values, "<i2" if step else "<f4"
+                pack(values, resolution) if resolution else values, "<i2" if resolution else "<f4"
             )
             contents.append(_squeezed(codes) if small else codes.tobytes())
             described[name] = {
@@ -119,7 +126,7 @@ class Packet:
                 "unit": layer.variable.unit,
                 "classes": layer.variable.labels,
                 "scale": (layer.scale or fitted(values))._asdict(),
-                "step": step,
+                "step": resolution,
                 "bytes": len(contents[-1]),
             }
         header = json.dumps(self._header(at) | {"layers": described, "deflated": small}).encode()

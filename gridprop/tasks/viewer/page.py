@@ -54,7 +54,7 @@ def _as_address(script: str) -> str:
 
 
 def _saved_head() -> str:
-    """Modules find each other by an import map, since they have no folder."""
+    """Return a saved page's head. Its modules have no folder, so an import map links them."""
     modules = {
         path.name: _as_address(re.sub(r'from "\./', 'from "', path.read_text("utf-8")))
         for path in sorted(STATIC.glob("*.js"))
@@ -70,7 +70,7 @@ def _saved_head() -> str:
 
 
 def saved_page(scene: Scene, request: Request) -> tuple[str, list[str]]:
-    """And a sentence on each thing that it lacks."""
+    """Return the text of a page that needs no server, and a sentence on each thing that it lacks."""
     names = [request.layer, *(name for name, each in scene.layers.items() if each.is_saved)]
     packets: dict[str, bytes] = {}
     lacks = []

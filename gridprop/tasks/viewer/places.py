@@ -13,13 +13,13 @@ from gridprop.products.common import SITE
 
 
 def land() -> list[list[int]]:
-    """Each ring of each country, as longitude and latitude in turn, in 0.01°."""
+    """Return each ring of each country, as longitude and latitude in turn, in units of 0.01°."""
     rings = np.split(data.coefficients("ring_points"), data.coefficients("ring_ends")[:-1])
     return [ring.ravel().tolist() for ring in rings]
 
 
 def suns() -> list[dict[str, float]]:
-    """In the middle of each month."""
+    """Return the sun's declination and the time of noon, for the middle of each month."""
     return [
         {"declination": float(sun.declination_deg), "noon": 12.0 - sun.equation_of_time_min / 60.0}
         for sun in map(Sun.mid_month, range(1, 13))
@@ -27,7 +27,7 @@ def suns() -> list[dict[str, float]]:
 
 
 def marks_of(attributes: Mapping[str, Any]) -> dict[str, Any]:
-    """From a cube's attributes: its fixed end, and other transmitters."""
+    """Return the fixed end and the other transmitters that a cube's attributes record."""
 
     def sites(prefix: str) -> list[list[float]]:
         try:
@@ -43,7 +43,7 @@ def marks_of(attributes: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def place_of(text: str) -> tuple[float, float]:
-    """A site, or the middle of a country's largest part."""
+    """Return the latitude and longitude of a site, or of the middle of a country's largest part."""
     try:
         return parse_named("The place", SITE, text)
     except InputError as error:

@@ -20,7 +20,7 @@ class FieldError(InputError):
 
 
 class StaleError(Exception):
-    """The page no longer waits for the answer."""
+    """This error says that the page no longer waits for the answer."""
 
 
 def _texts(pairs: Any) -> dict[str, str]:

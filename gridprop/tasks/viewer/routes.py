@@ -93,7 +93,7 @@ class _Question(_Handler):
         except StaleError:
             return
         except InputError as error:
-            # Not a status of 400, which the browser would log as a fault of the page.
+            # The status is not 400, because the browser would log that as a fault of the page.
             self.set_header("X-Refused", "1")
             parts = _json({"field": getattr(error, "field", ""), "message": str(error)})
         for part in parts:
@@ -121,7 +121,10 @@ class Routes(web.Application):
         super().__init__(routes, log_function=lambda handler: None)
 
     def find_handler(self, request: httputil.HTTPServerRequest, **options: Any) -> Any:
-        """The Host is checked too, since another site can point a name of its own at us."""
+        """Return a request's handler.
+
+        Its Host is checked, as another site can point a name at us.
+        """
         origins = (None, *(f"http://{host}" for host in self.hosts))
         embedded = request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site") and (
             request.headers.get("Sec-Fetch-Dest") != "document"

@@ -25,7 +25,7 @@ def _decades(low: int, high: int) -> Legend:
 WIDENING = ("sum", "count", "std")  # folds whose result may lie outside the range of their cells
 HOURS = Legend(0, 24, "signal")
 MUF = Legend(0, 40, "frequency", contours=(7, 10, 14, 18, 21, 25, 28, 35))
-# By unit, and then by the first pattern that is found in the name.
+# A legend is found by the variable's unit, and then by the first pattern that its name holds.
 SCALES: dict[str, dict[str, Legend]] = {
     "percent": {"": Legend(0, 100, "signal")},
     "dB(uV/m)": {"": Legend(-20, 80, "signal")},
@@ -86,7 +86,10 @@ SCALES: dict[str, dict[str, Legend]] = {
 
 
 def scale_of(name: str, unit: str, steps: Sequence[Step] = ()) -> Legend | None:
-    """For a statistic, `name` is its variable's. None if its steps leave the range open."""
+    """Return a variable's fixed legend, or None if its range is not known.
+
+    For a statistic, `name` is that of the variable which it is taken of.
+    """
     widening = [step for step in steps if isinstance(step, Reduce) and step.word in WIDENING]
     if widening and unit != "percent":
         is_hours = unit == "1" and len(widening) == 1 and widening[0].over == ("hour",)
@@ -96,7 +99,7 @@ def scale_of(name: str, unit: str, steps: Sequence[Step] = ()) -> Legend | None:
 
 
 def fitted(values: Array) -> Legend:
-    """The page keeps the first that it gets."""
+    """Return a legend that spans these values. The page keeps the first one that it gets."""
     finite = values[np.isfinite(values)]
     low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
     return Legend(low, high if high > low else low + 1.0)

@@ -17,7 +17,7 @@ MOST_MAPS_AT_A_POINT = 1500
 
 
 class Selector(NamedTuple):
-    """A layer, as the page's menu has it."""
+    """A layer's entry in the page's menu."""
 
     title: str
     has_button: bool = False
@@ -25,7 +25,7 @@ class Selector(NamedTuple):
 
 
 def held_dimensions(sizes: Mapping[str, int], most_maps: float) -> list[str]:
-    """As many as fit, the hour and the frequency first."""
+    """Return as many dimensions as fit whole in a packet, the hour and the frequency first."""
     held: list[str] = []
     first = [name for name in ("hour", "frequency") if name in sizes]
     for name in dict.fromkeys([*first, *reversed([*sizes])]):
@@ -42,7 +42,7 @@ class Scene(ABC):
 
     @property
     def description(self) -> dict[str, Any]:
-        """What the page starts from."""
+        """Return what the page needs in order to start."""
         layers = {name: each._asdict() for name, each in self.layers.items()}
         return {"title": self.title, "key": self.key, "layers": layers, "fields": [], "at": {}}
 
@@ -52,7 +52,9 @@ class Scene(ABC):
 
     @abstractmethod
     def packet(self, request: Request, is_stale: Callable[[], bool] = bool) -> Packet:
-        """It may hold more layers than the one that is asked for."""
+        """Return the answer to a request, which may hold more layers than the one that is asked
+        for.
+        """
 
     def job_text(self, request: Request) -> str:
         raise InputError("A stored cube has no job to change.")
