@@ -41,7 +41,7 @@ def picture_path(
 
 
 def _save(image: io.BytesIO, path: Path, *, overwrite: bool) -> None:
-    """Write a picture's bytes ourselves, since Pillow misses a write that a full disk cuts short."""
+    """Write a picture's bytes here, since Pillow misses a write that a full disk cuts short."""
     with whole_or_nothing(path, overwrite=overwrite) as made:
         made.write_bytes(image.getbuffer())
 

@@ -79,7 +79,7 @@ class CubeScene(scene.Scene):
         )
 
     def _within(self, values: xr.DataArray, request: Request) -> tuple[xr.DataArray, int]:
-        """Return the part of the values that is asked for, and the stride by which it is thinned."""
+        """Return the values that are asked for, and the stride by which they are thinned."""
         if request.point:
             place = selection.nearest_place(self.cube, *request.point)
             return values.isel({name: [index] for name, index in place.items()}), 1

@@ -64,7 +64,7 @@ def _squeezed(values: Array) -> bytes:
 
 
 def _coarsened(layer: Layer) -> tuple[Array, float | None]:
-    """Return a layer's values and resolution, cut to what a page shows, which deflates far better."""
+    """Return a layer's values and resolution, cut to what a page shows, which deflates better."""
     values = layer.values
     resolution = layer.variable.resolution
     if resolution and layer.variable.unit in WHOLE_UNITS:

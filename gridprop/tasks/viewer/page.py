@@ -70,7 +70,7 @@ def _saved_head() -> str:
 
 
 def saved_page(scene: Scene, request: Request) -> tuple[str, list[str]]:
-    """Return the text of a page that needs no server, and a sentence on each thing that it lacks."""
+    """Return the text of a page that needs no server, and a sentence on each thing it lacks."""
     names = [request.layer, *(name for name, each in scene.layers.items() if each.is_saved)]
     packets: dict[str, bytes] = {}
     lacks = []
