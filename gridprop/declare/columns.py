@@ -10,6 +10,7 @@ from typing import Any
 from gridprop.declare.form import Form
 from gridprop.declare.inputs import REQUIRED, Input
 from gridprop.declare.kinds import Number
+from gridprop.declare.stamps import DATE, TIME_HEADING
 from gridprop.declare.units import (
     UNIT_BY_HEADING,
     UNIT_WORDS,
@@ -61,6 +62,8 @@ class KnownNames(list[str]):
 
     def __contains__(self, name: object) -> bool:
         key = respelt(str(name))
+        if "time" in key and TIME_HEADING.fullmatch(key):
+            key = DATE
         return super().__contains__(key) or key in ("lat", "lon", *UNIT_BY_HEADING)
 
 

@@ -126,7 +126,7 @@ class Layout:
     ) -> "Layout":
         """Lay out a table beside `constants`, the inputs that are given for all rows.
 
-        `passing` are the inputs and headings that a column must have by name to be used.
+        `passing` are headings, or inputs, for which no other unit and no time stamp is taken.
         """
         columns = input_columns(
             form, header, constants, variables, columns_override=rules.columns_override

@@ -25,9 +25,9 @@ from gridprop.readers.text import (
 )
 
 DELIMITERS = ",;\t|"
-USUAL_MARKS = {",": ".", ";": ","}  # of decimals, with each delimiter
+USUAL_MARKS = {",": ".", ";": ","}  # the decimal mark that goes with each delimiter
 HEADER_WITHIN_LINES = 30
-BATCH_CELLS = 200_000  # more would leave the cache, and fewer make small launches
+BATCH_CELLS = 200_000  # More would not fit the cache, and fewer would make small launches.
 PLAIN_BATCH_BYTES = 4 * 2**20
 DECIMAL = re.compile(r"[-+]?\d*([.,])\d+([eE][-+]?\d+)?", re.ASCII)
 
@@ -40,14 +40,14 @@ class Batch:
 
 
 def _unguarded(column: Sequence[str]) -> list[str]:
-    """Without the apostrophe that our own output puts before what looks like a formula."""
+    """Return the cells without the apostrophe that our output puts before a seeming formula."""
     if "'" not in "".join(column):
         return list(column)
     return [cell[1:] if re.match(r"'[-+=@]", cell) else cell for cell in column]
 
 
 def _decimal_marks(batch: Batch) -> set[str]:
-    """Those of numbers, in any column, that cannot be thousands."""
+    """Return the marks that numbers in any column have where they cannot mark thousands."""
     cells = {cell.strip() for column in batch.columns for cell in column}
     certain = (DECIMAL.fullmatch(c) for c in cells if not THOUSANDS_OR_DECIMAL.fullmatch(c))
     return {match[1] for match in certain if match}
@@ -55,13 +55,14 @@ def _decimal_marks(batch: Batch) -> set[str]:
 
 @dataclass
 class DelimitedFile:
-    """`header` is as typed. In the `numeric` columns, decimal commas come out as points.
+    """An open table, whose `header` is as it was typed.
 
-    `numeric` gives each one's greatest possible size, which can rule out a mark of thousands.
+    In the `numeric` columns, decimal commas come out as points. `numeric` gives the greatest
+    possible value of each, which can rule out that a comma marks thousands.
     """
 
     path: Path
-    text: Path  # the same, or a copy if that is a pipe or a workbook
+    text: Path  # the file that is read, which is a copy if `path` is a pipe or a workbook
     encoding: str
     delimiter: str
     header_line: int
@@ -80,7 +81,7 @@ class DelimitedFile:
         limit_mb: int,
         encoding: str | None = None,
     ) -> "DelimitedFile":
-        """The header is the early line that names most of the `known` columns."""
+        """Open a file. Its header is the early line that names most of the `known` columns."""
         text = readable(path, limit_mb)
         copy = None
         if workbook.is_workbook(text, path):
@@ -165,7 +166,8 @@ class DelimitedFile:
         return too_large_otherwise and self.delimiter != ","
 
     def _with_decimal_points(self, batch: Batch) -> None:
-        # For each mark, the least share of a limit that thousands would be, and where.
+        # For each mark, this keeps the cell that is likeliest to hold thousands: its value as a
+        # share of its column's limit, its column and its text.
         doubtful: dict[str, tuple[float, int, str]] = {}
         plain: dict[int, dict[str, str]] = {}
         for i, name in enumerate(map(to_key, self.header)):
@@ -198,7 +200,7 @@ class DelimitedFile:
             batch.columns[i] = [spellings[cell] for cell in batch.columns[i]]
 
     def batches(self) -> Iterator[Batch]:
-        """Rows that are wholly empty are passed over."""
+        """Yield the rows in batches, passing over those that are wholly empty."""
         width = len(self.header)
         numeric = [i for i, name in enumerate(self.header) if to_key(name) in self.numeric]
         with self.text.open(encoding=self.encoding, newline="") as file:
@@ -227,7 +229,7 @@ class DelimitedFile:
             return next(self._raw_rows(body, self.header_line), (0, [""] * len(self.header)))
 
     def rows(self) -> Iterator[tuple[int, tuple[str, ...]]]:
-        """Each row, after the number of its line."""
+        """Yield each row's line number and cells."""
         for batch in self.batches():
             yield from zip(batch.lines, zip(*batch.columns, strict=True), strict=True)
 

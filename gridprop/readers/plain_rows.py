@@ -11,7 +11,7 @@ import numpy as np
 
 from gridprop.core.arrays import Array
 
-# Quotes, stray spaces, and what could be a formula or the guard of one.
+# A line needs a closer look if it has quotes, stray spaces, a formula or the guard of one.
 NOT_PLAIN = (*"\0\"'\t\r\x1a\u00a0=+@＝＋－＠", ", ", "\n ")
 MINUS_OF_NO_NUMBER = re.compile(r"-(?!\d+\.?\d*[,\n])(?<=[^\w.:/()-]-)", re.ASCII)
 # The hour 0015 is not 15, the longitude 5E01 is not 50, and True is not 1.
@@ -23,7 +23,7 @@ LONG_NUMBER = b"0" * 17
 
 
 class PlainRows:
-    """With commas between their cells. Each row can be written out again as it is."""
+    """Rows with commas between their cells, each of which can be written out again as it is."""
 
     def __init__(self, text: str, rows: list[str], numeric: Collection[int]) -> None:
         self.text = text
@@ -46,8 +46,8 @@ class PlainRows:
 
     @cached_property
     def numbers(self) -> dict[int, Array]:
-        """By column, if all the numeric ones hold nothing else."""
-        import pandas as pd  # the readers of small files do without it
+        """Return the numbers by column, or none if a numeric column holds anything else."""
+        import pandas as pd  # It is slow to import, and small files do without it.
 
         is_doubtful = ("e" in self.text or "E" in self.text) and EXPONENT_OR_TRUTH.search(self.text)
         if self._numeric and not (is_doubtful or RUN_TOGETHER.search(self.text)):
@@ -70,7 +70,7 @@ class PlainRows:
 
 
 class PlainColumn:
-    """Its texts are split out only if they are asked for."""
+    """A column of plain rows, whose texts are split out only if they are asked for."""
 
     def __init__(self, rows: PlainRows, index: int, width: int) -> None:
         self._rows = rows

@@ -11,13 +11,13 @@ MOST_ROWS = 1_048_576  # Excel's
 
 @dataclass
 class Sheet:
-    """Rows and columns count from 1, and reach as far as there are values."""
+    """The extent of a sheet. Rows and columns count from 1, and end with the last value."""
 
     title: str
     rows: int = 0
     columns: int = 0
     filled_columns: set[int] = field(default_factory=set)
-    # By the row and column where each starts: its last row and column.
+    # Each merged cell has its last row and column here, under its first row and column.
     merged: dict[int, dict[int, tuple[int, int]]] = field(default_factory=dict)
     bare_formulas: dict[tuple[int, int], str] = field(default_factory=dict)  # with no stored value
 
@@ -57,7 +57,7 @@ def _survey(title: str, xml: IO[bytes]) -> Sheet:
 
 
 def survey_sheets(archive: zipfile.ZipFile) -> list[Sheet]:
-    """The worksheets, in order."""
+    """Return the extent of each worksheet, in their order."""
     parts = {
         link.get("Id"): posixpath.normpath(posixpath.join("/xl", link.attrib["Target"]))[1:]
         for link in ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))

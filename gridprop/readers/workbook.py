@@ -78,7 +78,7 @@ def write_as_csv(file: Path, name: Path, output: IO[str]) -> None:
             csv.writer(output).writerows(_rows(workbook[first.title], first) if first.rows else ())
     except InputError:
         raise
-    except Exception as error:  # its XML, its zip and openpyxl itself share no class of error
+    except Exception as error:  # The XML parser, zipfile and openpyxl share no class of error.
         raise InputError(f"{name} is a damaged workbook: {error}.") from error
     output.flush()
     if first.bare_formulas:

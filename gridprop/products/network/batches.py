@@ -5,40 +5,69 @@ from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
+from cachetools import cached
 
 from gridprop.antennas import Dipole
 from gridprop.antennas.tuned import Tuned, channel_of, tables
 from gridprop.backends import Backend
 from gridprop.core.arrays import Array
+from gridprop.declare.form import Form
+from gridprop.declare.inputs import Input
 from gridprop.products.hf.call import MOST_TUNED_CHANNELS
 from gridprop.products.hf.inputs import HfInputs, TransmitterInputs
 from gridprop.products.hf.product import PRODUCT as HF
 from gridprop.products.hf.stack import MOST_BLOCKS, Stack
 from gridprop.products.network.inputs import NetworkInputs
-from gridprop.products.network.transmitters import ON_ITS_OWN, Transmitter
+from gridprop.products.network.transmitters import Transmitter
 
-CELLS_PER_FILLING_LANE = 4  # so that a batch of many hours has fewer lanes
+CELLS_PER_FILLING_LANE = 4  # This gives a batch of many hours fewer lanes.
+# These make the pattern, and do nothing else. `_kind_of_antenna` says which patterns go together.
+PATTERN_INPUTS = ("tx_antenna", "tx_ground", "tx_design_mhz", "tx_slew", "tx_floor_db")
 
 
 def inputs_of(transmitter: Transmitter, network: NetworkInputs) -> TransmitterInputs:
+    """Return a transmitter's inputs, with the network's floor if it has none of its own."""
     own = transmitter.inputs
     if network.tx_floor_db and not own.antenna.floor_db:
         return replace(own, antenna=replace(own.antenna, floor_db=network.tx_floor_db))
     return own
 
 
-def _kind_of_antenna(transmitter: Transmitter) -> Hashable:
-    """Those that are equal can share a launch."""
-    pattern = transmitter.inputs.antenna.built_pattern
+def _kind_of_antenna(own: TransmitterInputs) -> Hashable:
+    """Return what is equal for antennas that can share a launch."""
+    pattern = own.antenna.built_pattern
     if isinstance(pattern, Tuned):
-        return "tuned"
+        return "tuned"  # Their tables are stacked, so they may all differ.
     return (type(pattern), pattern.ground) if isinstance(pattern, Dipole) else pattern
+
+
+@cached({})
+def _form_of(inputs_type: type[TransmitterInputs]) -> Form[TransmitterInputs]:
+    return Form(name="a transmitter", inputs_type=inputs_type)
+
+
+def _values_of(own: TransmitterInputs) -> Iterator[tuple[Input, Any]]:
+    """Yield every input that a launch must be given, besides the pattern, with its value."""
+    values = own.by_name | {"tx_bearing": own.antenna.built.bearing_deg}  # NaN, if not given
+    for declared in _form_of(type(own)).inputs:
+        if not declared.stands_for and declared.name not in PATTERN_INPUTS:
+            yield declared, values[declared.name]
+
+
+def what_must_agree(own: TransmitterInputs) -> Hashable:
+    """Return what is equal for transmitters that can share a launch.
+
+    An input that has a value for each lane may differ, as long as all have it or all lack it.
+    Any other input must be the same.
+    """
+    others = (value if each.shared else value is None for each, value in _values_of(own))
+    return _kind_of_antenna(own), *others
 
 
 def batches(
     backend: Backend, network: NetworkInputs, on_air: Array, lanes: int
 ) -> Iterator[tuple[Array, Array]]:
-    """The numbers of each batch, and its hours. `on_air` is by [transmitter][hour]."""
+    """Yield the transmitters' numbers and the hours of each batch, from [transmitter][hour]."""
     everyone = network.transmitters.all
     # A launch has tables of a tuned receiving antenna for only so many channels.
     most = (
@@ -46,7 +75,7 @@ def batches(
     )
     alike: dict[Hashable, list[int]] = {}
     for number in np.flatnonzero(on_air.any(axis=1)).tolist():
-        key = on_air[number].tobytes(), _kind_of_antenna(everyone[number])
+        key = on_air[number].tobytes(), what_must_agree(everyone[number].inputs)
         alike.setdefault(key, []).append(number)
     for numbers in alike.values():
         hours = np.flatnonzero(on_air[numbers[0]])
@@ -57,30 +86,28 @@ def batches(
             yield np.array(numbers[start : start + size]), hours
 
 
-def _side_by_side(each: Sequence[TransmitterInputs], lanes: int) -> TransmitterInputs:
-    def spread(values: Sequence[Any]) -> Array:
-        return np.repeat(np.concatenate([np.ravel(value) for value in values]), lanes)
-
-    antennas = [one.antenna.built for one in each]
-    given = {
-        "tx_lat": spread([one.tx_lat for one in each]),
-        "tx_lon": spread([one.tx_lon for one in each]),
-        "long_path": spread([one.long_path for one in each]),
-        "frequency_mhz": spread([one.frequency_mhz for one in each]),
-        "power_kw": spread([one.power_kw for one in each]),
-        "tx_bearing": spread([antenna.bearing_deg for antenna in antennas]),
-        "tx_gain_db": spread([one.antenna.gain_db for one in each]),
-        "tx_height_m": spread([one.antenna.height_m for one in each]),
-    }
+def side_by_side(each: Sequence[TransmitterInputs], lanes: int) -> TransmitterInputs:
+    """Return the inputs of one launch, in which each transmitter takes `lanes` lanes in turn."""
+    form = _form_of(type(each[0]))
+    given = {}
+    for of_all in zip(*map(_values_of, each), strict=True):
+        declared, value = of_all[0]
+        if declared.shared or value is None:
+            given[declared.name] = value
+        else:
+            stacked = np.concatenate([np.atleast_1d(own) for _, own in of_all], axis=-1)
+            given[declared.name] = np.repeat(stacked, lanes, axis=-1)
+    given = {name: value for name, value in given.items() if value is not None}
     first = each[0].antenna
     if not isinstance(first.built_pattern, Tuned):
-        return ON_ITS_OWN.complete(given | {"tx_antenna": first.pattern, "tx_ground": first.ground})
+        return form.complete(given | {"tx_antenna": first.pattern, "tx_ground": first.ground})
+    antennas = [one.antenna.built for one in each]
     gains = [
         tables(cast(Tuned, antenna.pattern), (channel_of(one.frequency_mhz).item(),)).gains_dbi
         for one, antenna in zip(each, antennas, strict=True)
     ]
     stack = Stack(np.concatenate(gains), np.repeat(np.arange(len(each)), lanes))
-    return ON_ITS_OWN.complete(given | {"tx_antenna": stack})
+    return form.complete(given | {"tx_antenna": stack})
 
 
 def predict(
@@ -90,7 +117,7 @@ def predict(
     names: Collection[str],
     lanes: int,
 ) -> dict[str, Any]:
-    """Variables of `hf`, for the backend's `workspace`, as (hours, transmitters, lanes).
+    """Return variables of `hf` in the backend's workspace, as (hours, transmitters, lanes).
 
     A single transmitter may have several frequencies, which then take the middle axis.
     """
@@ -99,7 +126,7 @@ def predict(
     if len(each) > 1:
         reception = reception.take(np.tile(np.arange(lanes), len(each)))
     inputs = HfInputs(
-        transmitter=_side_by_side(each, lanes) if len(each) > 1 else each[0],
+        transmitter=side_by_side(each, lanes) if len(each) > 1 else each[0],
         reception=reception,
         percent_days=np.array([90.0]),
     )

@@ -23,7 +23,7 @@ from gridprop.readers.text import to_number
 MOST_ROWS = 10_000
 DAY_MINUTES = 1440
 EPOCH = datetime.date(1970, 1, 1)
-# The first and last column of each field, counted from 1.
+# Each field has a first and a last column, which count from 1.
 COLUMNS = {
     "frequency": (1, 5), "start": (7, 10), "stop": (12, 15), "target": (17, 46), "site": (48, 50),
     "power": (52, 55), "azimuth": (57, 63), "slew": (65, 67), "antenna": (69, 71),
@@ -34,7 +34,7 @@ COLUMNS = {
 EMISSIONS = {"D": "am", "T": "am", "N": "drm"}
 RESERVATION = "!IRDR!"  # a channel kept free for disaster relief
 SITE = re.compile(r"(\d{1,2}[NS]\d\d)\s+(\d{1,3}[EW]\d\d)")
-# Faults of antenna.txt: what is read in place of each, and what is said.
+# Each known fault of antenna.txt has the designation that is read in its place, and a remark.
 MENDED = {
     "LPV18/45/3/17/6/34/220": ("LPV18/45/3/17/3/17/220", "gives whole lengths, which are halved"),
     "RH67/88/17": ("RH88/67/17", "has its side and its angle swapped, which is undone"),
@@ -53,7 +53,10 @@ class Times(NamedTuple):
         return self.first_day <= day <= self.last_day and str((day + 4) % 7 + 1) in self.weekdays
 
     def minutes_on(self, day: int) -> Array:
-        """For each hour, a bit for each minute. Ours: a row belongs to the day that it starts."""
+        """Return a word for each hour, with a bit for each minute on the air.
+
+        We decided that a row which crosses midnight belongs to the day on which it starts.
+        """
         length = (self.stop_minute - self.start_minute) % DAY_MINUTES or DAY_MINUTES
         span = ((1 << length) - 1) << self.start_minute
         bits = span * self._starts_on(day) | (span >> DAY_MINUTES) * self._starts_on(day - 1)
@@ -65,7 +68,7 @@ class Row:
     line: int
     text: dict[str, str]  # each field of COLUMNS
     frequency_khz: float
-    has_channel: bool  # else only a band was given, and this is its middle
+    has_channel: bool  # If not, the row gives only a band, and the frequency is its middle.
     times: Times
     lat: float
     lon: float
@@ -75,7 +78,7 @@ class Row:
     antenna: Bs705
     design_mhz: float | None
     emission: str
-    remark: str  # on what was mended
+    remark: str  # a sentence on a fault of the antenna, if it has one
 
     @property
     def name(self) -> str:
@@ -91,7 +94,7 @@ class Season:
     sites: dict[str, str]  # the lines of site.txt, by their codes
 
     def site_named(self, name: str) -> tuple[float, float]:
-        """By its code, or by its name if no other site has that."""
+        """Return a site's place, found by its code, or by a name that no other site has."""
         names = {code: line[:30].strip() for code, line in self.sites.items()}
         alike = [code for code in names if names[code].casefold() == name.casefold()]
         codes = [name.upper()] if name.upper() in names else alike
@@ -136,12 +139,12 @@ def _times(text: dict[str, str]) -> Times:
         raise InputError(f"days = {text['days']!r} must be digits of 1 to 7.")
     if last < first:
         raise InputError("its last date is before its first.")
-    stop += stop == DAY_MINUTES - 1  # many end the day at 2359
+    stop += stop == DAY_MINUTES - 1  # Many rows end the day at 2359.
     return Times(start % DAY_MINUTES, stop, text["days"], first, last)
 
 
 def _frequency_khz(text: dict[str, str]) -> tuple[float, bool]:
-    """And whether it is a channel. A submission may give a band, in whole MHz."""
+    """Return the frequency, and whether it is a channel. A row may give a band, in whole MHz."""
     if re.fullmatch(r"[2-9]|[12]\d", text["frequency"]):
         band = min(BROADCAST, key=lambda b: abs(b.usual_mhz - 0.3 - int(text["frequency"])))
         if abs(band.usual_mhz - int(text["frequency"])) < 1.0:
@@ -163,7 +166,7 @@ def _site(code: str, sites: dict[str, str]) -> tuple[float, float]:
 def _antenna(code: str, entry: str | None) -> tuple[Bs705, str]:
     if entry is None:
         raise InputError(f"the antenna {code!r} is not in antenna.txt.")
-    listed = re.split(r"\s+(?=[^\d\s./(])", entry[:50].strip())[0]  # a remark may follow
+    listed = re.split(r"\s+(?=[^\d\s./(])", entry[:50].strip())[0]  # A remark may follow.
     designation, fault = MENDED.get(listed, (listed, ""))
     try:
         pattern = designated(re.sub(r"^HR(?=\s*\d)", "AHR", designation))
@@ -175,7 +178,7 @@ def _antenna(code: str, entry: str | None) -> tuple[Bs705, str]:
 
 
 def _fields(line: str) -> dict[str, str]:
-    if match := ROW_START.match(line):  # an editor may have trimmed the space before it
+    if match := ROW_START.match(line):  # An editor may have trimmed the space before it.
         line = f"{match[1]:>5} {line[match.end() :]}"
     if stray := [last + 1 for _, last in COLUMNS.values() if line[last : last + 1].strip()]:
         raise InputError(f"column {stray[0]} is not blank, so the fields are out of place.")
@@ -208,7 +211,7 @@ def _row(number: int, text: dict[str, str], sites: dict[str, str], antennas: dic
 
 
 def _content(lines: list[str]) -> dict[int, str]:
-    """By number, without comments and blank lines."""
+    """Return the lines by their numbers, without comments and blank lines."""
     return {n: line.expandtabs() for n, line in enumerate(lines, 1) if line.strip()[:1] not in ";"}
 
 
@@ -223,7 +226,7 @@ def _by_code(lines: list[str], name: str) -> dict[str, str]:
 
 
 def _without_title(lines: dict[int, str]) -> dict[int, str]:
-    """A title is what stands before the first line that has a row's share of digits."""
+    """Drop the title, which is all before the first line with as many digits as a row has."""
     first = next((n for n, line in lines.items() if len(re.findall(r"\d", line)) > 20), 0)
     return {n: line for n, line in lines.items() if n >= first or ROW_START.match(line)}
 

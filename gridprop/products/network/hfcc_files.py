@@ -37,7 +37,7 @@ def is_season(path: Path) -> bool:
 
 
 def _chosen(path: Path, names: Sequence[str]) -> list[str]:
-    """The schedule, and then each of TABLES."""
+    """Return the name of the schedule, and then that of each of TABLES."""
     texts = {
         name: base
         for name in names
@@ -86,7 +86,7 @@ def _unzipped(path: Path, file: Path) -> SeasonFiles:
 
 
 def season_files(path: Path) -> SeasonFiles:
-    """`path` is the zip, a folder, or the schedule with its tables beside it."""
+    """Read a season from its zip, its folder, or its schedule with the tables beside it."""
     if path.is_dir():
         path = path / _chosen(path, [each.name for each in path.iterdir()])[0]
     file = readable(path, LIMIT_MB)

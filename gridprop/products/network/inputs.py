@@ -85,7 +85,7 @@ RELIABILITY = Input(
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class NetworkDate(solar.SolarInputs):
-    date: Annotated[PerLane | None, solar.date_input(always)]  # it says who is on the air, too
+    date: Annotated[PerLane | None, solar.date_input(always)]  # It says who is on the air, too.
 
     @staticmethod
     def whole_hours(hours: Array) -> Array:
@@ -150,7 +150,7 @@ class NetworkInputs(Inputs):
 
     @property
     def minutes(self) -> Array:
-        """As [transmitter][hour of the day], a bit for each minute on the air."""
+        """Return a word for each [transmitter][hour], with a bit for each minute on the air."""
         return self.transmitters.minutes_on(self.on_air_date)
 
     def at_hours(self, hours: Array) -> "NetworkInputs":
@@ -158,7 +158,7 @@ class NetworkInputs(Inputs):
 
     @cached_property
     def protected(self) -> Transmitter | None:
-        """The wanted one, with the changes that are planned for it."""
+        """Return the wanted transmitter with the changes that are planned for it, if any."""
         planned = self.planned.placed_in(self.transmitters.season)
         if self.wanted is not None and (
             self.wanted != PLANNED or PLANNED in self.transmitters.names
@@ -168,7 +168,7 @@ class NetworkInputs(Inputs):
 
     @property
     def names(self) -> tuple[str, ...]:
-        """Of those that `best_server` numbers."""
+        """Return the names of the transmitters, in the order in which results number them."""
         is_new = self.protected and self.protected.name not in self.transmitters.names
         return self.transmitters.names + ((PLANNED,) if is_new else ())
 
@@ -184,12 +184,12 @@ class NetworkInputs(Inputs):
     def ratio_db(
         self, wanted: Transmitter, other: Transmitter, frequency_khz: float | None = None
     ) -> float:
-        """The protection ratio. It is −∞ for one that is no interferer, whenever it is on.
+        """Return the protection ratio, which is −∞ if `other` never interferes with `wanted`.
 
-        `frequency_khz` is the wanted one's, if it has several.
+        `frequency_khz` chooses among the wanted transmitter's frequencies, if it has several.
         """
         if (
-            not other.counts
+            not other.can_interfere
             or other.name == wanted.original
             or (wanted.row and not wanted.row.has_channel)
         ):

@@ -26,11 +26,11 @@ INTERFERENCE: dict[str, Fold] = {
     "lower_decile": PowerSum(),
     "worst": ArgMax(),
 }
-TRANSMITTERS = (1,)  # their axis
+TRANSMITTERS = (1,)  # the axis of the transmitters, in what `predict` returns
 
 
 class Others(NamedTuple):
-    """The state of each fold."""
+    """The state of each fold, after all the transmitters but the wanted one have been added."""
 
     service: dict[str, State]
     interference: list[dict[str, State]]  # for each frequency of the wanted one
@@ -39,7 +39,7 @@ class Others(NamedTuple):
 def served_by(
     workspace: Workspace, inputs: NetworkInputs, found: Mapping[str, Any], labels: Any
 ) -> dict[str, tuple[Any, Marks]]:
-    """What each fold of SERVICE takes from these transmitters."""
+    """Return what each fold of SERVICE takes from these transmitters."""
     reliability = found[inputs.circuit_reliability]
     return {
         # Many reach 100 %, and then the SNR decides.
@@ -54,7 +54,7 @@ def served_by(
 def _levels(
     workspace: Workspace, inputs: NetworkInputs, found: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """What each fold of INTERFERENCE takes, before the protection ratios."""
+    """Return what each fold of INTERFERENCE takes, before the protection ratios are added."""
     power, upper, lower = (found[name] for name in SIGNAL)
     spread = float(inputs.day_to_day)
     return {
@@ -66,7 +66,7 @@ def _levels(
 
 
 def _ratios_db(inputs: NetworkInputs, wanted: Transmitter) -> Array:
-    """By [frequency of the wanted one][transmitter], and NaN for one that is no interferer."""
+    """Return the protection ratios by [wanted frequency][transmitter], NaN for no interferer."""
     everyone = inputs.transmitters
     channels_khz = (1000.0 * wanted.inputs.frequency_mhz[:, 0]).round(6)
     ratios = np.full((len(channels_khz), len(everyone.all)), np.nan)
@@ -86,7 +86,7 @@ def fold_others(
     service: bool,
     interference: bool,
 ) -> Others:
-    """`names` are the variables of `hf` that are needed."""
+    """Compute the variables `names` of `hf` for the other transmitters, and fold them."""
     workspace = backend.workspace
     wanted = inputs.protected
     everyone = inputs.transmitters.all
@@ -100,9 +100,10 @@ def fold_others(
         ratios_db = _ratios_db(inputs, wanted)
         overlaps = (minutes & wanted.minutes_on(inputs.on_air_date)[hours_of_day]) > 0
     on_air = overlaps & np.isfinite(ratios_db).any(axis=0, keepdims=True).T
-    if service:  # every interferer is one of these
-        serve = [each.name == each.original != (wanted and wanted.name) for each in everyone]
-        on_air = (minutes > 0) & np.array(serve)[:, None]
+    if service:  # Every interferer is a server too, so none is lost here.
+        is_repeat = np.array([each.is_repeat for each in everyone])
+        is_wanted = np.array([wanted is not None and each.name == wanted.name for each in everyone])
+        on_air = (minutes > 0) & ~(is_repeat | is_wanted)[:, None]
 
     of_service = {n: workspace.accumulator(fold, shape) for n, fold in SERVICE.items() if service}
     of_channels = [

@@ -28,7 +28,10 @@ def _never(*names: Any) -> bool:
 
 
 def _of_hf(name: str, **changes: Any) -> Input:
-    """Tables of receivers had such columns before, and those still pass through."""
+    """Declare an input of `hf` for the planned transmitter.
+
+    It is never a column, since older tables of receivers have such columns, which pass through.
+    """
     declared = ON_ITS_OWN.input_by_name[name]
     description = f"planned: {declared.description}"
     return replace(
@@ -78,7 +81,7 @@ class PlannedInputs(Inputs):
         return any(value is not None for value in self.by_name.values())
 
     def placed_in(self, season: Season | None) -> Self:
-        """With the place of a site that is given by its code or name."""
+        """Return these inputs with the place of a site that `tx` gives by its code or name."""
         if not isinstance(self.tx, str):
             return self
         if not season:
@@ -97,7 +100,9 @@ class PlannedInputs(Inputs):
         if not (changes := self.changes):
             return listed
         given = dict(listed.given)
-        if "tx_antenna" in changes:  # these were of the antenna that it had
+        if (
+            "tx_antenna" in changes
+        ):  # The slew and the design frequency belonged to the old antenna.
             given = {
                 n: value for n, value in given.items() if n not in ("tx_slew", "tx_design_mhz")
             }

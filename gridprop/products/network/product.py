@@ -34,7 +34,7 @@ def _asked(variables: list[Variable], names: Collection[str]) -> list[str]:
 
 
 def _counted(inputs: NetworkInputs, names: Collection[str]) -> Array:
-    """For each transmitter, whether these variables rest on it."""
+    """Return, for each transmitter, whether these variables rest on it."""
     on_air: Any = inputs.minutes[:, np.unique(inputs.reception.hour).astype(int)].any(axis=1)
     if _asked(OF_ALL, names) or not inputs.protected:
         return on_air
@@ -73,7 +73,7 @@ def effort(inputs: NetworkInputs, names: Collection[str]) -> float:
 
 
 def own_effort(inputs: NetworkInputs, names: Collection[str]) -> float:
-    """The wanted one's, which is all that a change to it costs."""
+    """Return the seconds for a lane of the wanted transmitter, which a change to it costs."""
     if not inputs.protected:
         return 0.0
     return 2e-6 + 2.2e-7 * len(inputs.reception.hour) * len(inputs.protected.inputs.frequency_mhz)
@@ -99,7 +99,7 @@ def working_bytes(inputs: NetworkInputs, names: Collection[str]) -> int:
 def _own_signal(
     backend: Backend, inputs: NetworkInputs, wanted: Transmitter, names: list[str], lanes: int
 ) -> dict[str, Array]:
-    """As (hours, frequencies, lanes), and NaN while it is off the air."""
+    """Return the wanted signal as (hours, frequencies, lanes), NaN while it is off the air."""
     hours_of_day = inputs.reception.hour[:, 0].astype(int)
     shape = len(hours_of_day), len(wanted.inputs.frequency_mhz), lanes
     signal = {name: np.full(shape, np.nan, backend.table_dtype) for name in names}
@@ -113,7 +113,7 @@ def _service(inputs: NetworkInputs, others: Others, own: Mapping[str, Array]) ->
     states = {
         name: tuple(part[:, None] for part in state) for name, state in others.service.items()
     }
-    if (wanted := inputs.protected) and wanted.name == wanted.original:
+    if (wanted := inputs.protected) and not wanted.is_repeat:
         number = inputs.names.index(wanted.name)
         for name, (cells, marks) in served_by(Workspace(), inputs, own, number).items():
             states[name] = SERVICE[name].merge(states[name], SERVICE[name].of(cells, (), marks))
@@ -147,7 +147,7 @@ def _of_wanted(inputs: NetworkInputs, others: Others, own: Mapping[str, Array]) 
 
 
 def _evaluate_together(backend: Backend, inputs: NetworkInputs, outputs: Outputs) -> None:
-    """For lanes that have the same hours."""
+    """Evaluate lanes that all have the same hours."""
     service = bool(_asked(OF_ALL, outputs.arrays))
     interference = bool(_asked(OF_WANTED, outputs.arrays))
     of_service = ["field_strength", "snr", inputs.circuit_reliability]
@@ -170,7 +170,7 @@ def _evaluate(backend: Backend, inputs: NetworkInputs, outputs: Outputs) -> None
     if len(first_hour) == 1:
         _evaluate_together(backend, inputs, outputs)
         return
-    for hour in np.unique(first_hour):  # the rows of a table each have their own
+    for hour in np.unique(first_hour):  # Each row of a table has its own hour.
         lanes = np.flatnonzero(first_hour == hour)
         with outputs.part(outputs.arrays, lanes) as part:
             _evaluate_together(backend, inputs.take(lanes), part)
@@ -182,12 +182,12 @@ def evaluate(backend: Backend, inputs: NetworkInputs, outputs: Outputs) -> None:
 
 
 def _planning(given: Collection[str]) -> list[str]:
-    """A planned transmitter is the wanted one."""
+    """Return `wanted` if a transmitter is planned, since a planned one is the wanted one."""
     return ["wanted"] if any(each.name in given for each in PlannedInputs.declared()) else []
 
 
 def _sites(inputs: NetworkInputs) -> dict[str, Any]:
-    """For a map to mark. A season has too many, but for the wanted one."""
+    """Return the sites that a map marks. Of a season's many, only the wanted one is marked."""
     listed = () if inputs.transmitters.season else inputs.transmitters.all
     by_name = {each.name: each for each in (*listed, inputs.protected) if each}
     if not by_name:
@@ -199,7 +199,7 @@ def _sites(inputs: NetworkInputs) -> dict[str, Any]:
 
 
 def _captions(inputs: NetworkInputs) -> dict[str, Any]:
-    """For a picture to say who is meant, where a season gives only a number."""
+    """Return captions for a picture, since a season names its rows only by numbers."""
     listed = inputs.transmitters.all
     on_air = (listed[i] for i in np.flatnonzero(_counted(inputs, ["servers"])))
     captions = {each.name: each.caption for each in on_air if each.row}
@@ -218,7 +218,7 @@ PRODUCT = Product(
     evaluate=evaluate,
     inner_axes=("hour", "frequency"),
     common_axes=("frequency",),
-    # Its frequency decides who the interferers are.
+    # A change of the planned frequency is not cheap, since it decides who the interferers are.
     cheap_inputs=frozenset(each.name for each in PlannedInputs.declared()) - {"frequency_mhz"},
     cheap_effort=own_effort,
     credits=lambda inputs: inputs.reception.credits,

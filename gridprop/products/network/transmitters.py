@@ -38,9 +38,9 @@ TECHNICAL_FIELDS = [name for name, (_, last) in COLUMNS.items() if last <= 101]
 @dataclass(frozen=True, eq=False)
 class Transmitter:
     name: str
-    given: Given  # its inputs of hf, as latitude and not site, and so on
+    given: Given  # its inputs of hf, with a site as its latitude and longitude, and watts as kW
     emission: str
-    original: str  # its own name, unless it repeats another
+    original: str  # the name of the earlier row that it repeats, or else its own
     row: Row | None = None
 
     @cached_property
@@ -52,12 +52,17 @@ class Transmitter:
         return round(1000.0 * float(self.given["frequency_mhz"].flat[0]), 6)
 
     @property
-    def counts(self) -> bool:
-        """Whether others are to reckon with it."""
-        return self.name == self.original and (self.row is None or self.row.has_channel)
+    def is_repeat(self) -> bool:
+        """Return whether an earlier row of the season lists the same transmission."""
+        return self.name != self.original
+
+    @property
+    def can_interfere(self) -> bool:
+        """Return whether it is an interferer. A row that has only a band is clear of all others."""
+        return not self.is_repeat and (self.row is None or self.row.has_channel)
 
     def minutes_on(self, day: float | None) -> Array:
-        """For each hour, a bit for each minute on the air."""
+        """Return a word for each hour of the day, with a bit for each minute on the air."""
         return self.row.times.minutes_on(int(day or 0)) if self.row else ALL_DAY
 
     def moved_to(self, frequency_khz: float) -> "Transmitter":
@@ -67,7 +72,7 @@ class Transmitter:
 
     @property
     def caption(self) -> str:
-        """A season's row, in the words of a listener."""
+        """Return its name or, for a season's row, its broadcaster, site and frequency."""
         if not (row := self.row):
             return self.name
         return f"{row.text['broadcaster']} from {row.text['site']} on {row.frequency_khz:g} kHz"
@@ -109,7 +114,10 @@ class Transmitters:
         return {}
 
     def minutes_on(self, day: float | None) -> Array:
-        """As [transmitter][hour]. The last day's is kept, since every tile asks."""
+        """Return the minutes on the air by [transmitter][hour].
+
+        The answer for the latest day is kept, since every tile asks for it.
+        """
         if (minutes := self._minutes_by_day.get(day)) is None:
             minutes = np.array([transmitter.minutes_on(day) for transmitter in self.all])
             self._minutes_by_day.clear()
@@ -122,7 +130,7 @@ class Transmitters:
             _check_day(season, day)
 
     def warn_of(self, counted: Iterable[Transmitter]) -> None:
-        """Of the rows that an answer rests on."""
+        """Give the cautions of the transmitters that a result rests on."""
         season = self.season
         found = [(each, text) for each in counted for text in each.cautions]
         for each, text in found[:MOST_CAUTIONS]:
@@ -165,7 +173,7 @@ def _check_day(season: Season, day: float | None) -> None:
 
 
 def is_one_dipole(pattern: Any) -> bool:
-    """A schedule gives such an antenna the azimuth 0 to say that it has none."""
+    """Return whether this is a single dipole, for which an azimuth of 0 means no direction."""
     return (
         isinstance(pattern, Bs705)
         and isinstance(shape := pattern.shape, Rows)
@@ -175,7 +183,10 @@ def is_one_dipole(pattern: Any) -> bool:
 
 
 def _notified_pattern(row: Row) -> Pattern:
-    """A schedule gives the azimuth of the maximum, or 0 for an antenna that has none."""
+    """Return a row's pattern, turned so that the row's azimuth is that of its maximum.
+
+    A single dipole with the azimuth 0 has no stated direction, so its pattern is averaged.
+    """
     if is_one_dipole(row.antenna) and row.azimuth_deg == 0.0:
         return Averaged(row.antenna)
     is_slewed = row.slew_deg and isinstance(row.antenna.shape, Rows)
@@ -197,7 +208,7 @@ def _of_season(season: Season) -> Transmitters:
 
 
 def plain_inputs(given: Given) -> dict[str, Any]:
-    """Those of hf alone, and none that only stands for others."""
+    """Return the inputs that `hf` has, less those that only stand for others, as a site does."""
     known = ON_ITS_OWN.input_by_name
     return {n: value for n, value in given.items() if n in known and not known[n].stands_for}
 
@@ -233,14 +244,14 @@ def _joined(parts: list[Transmitters]) -> Transmitters:
 
 
 def parse_transmitters(value: Any, folder: Path) -> Transmitters:
-    """A list may hold files, tables and single rows, which are all on the air together."""
+    """Read a file, a table, or a list of files, tables and rows that are on the air together."""
     if isinstance(value, Mapping):
         return _listed(from_records(records_of(value), folder))
     if not isinstance(value, list):
         return _of_file(to_path(value, folder))
     files = [each for each in value if isinstance(each, str | os.PathLike)]
     others = [each for each in value if not isinstance(each, str | os.PathLike)]
-    if files:  # then a list among them is a table, as a DataFrame gives
+    if files:  # Beside files, an inner list is the rows of a DataFrame.
         others = [row for each in others for row in (each if isinstance(each, list) else [each])]
     parts = [_of_file(to_path(file, folder)) for file in files]
     if others or not files:
