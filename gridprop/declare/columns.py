@@ -131,13 +131,15 @@ def as_headed(declared: Input, heading: str) -> Input:
     """Return the input as it is read in the unit that its column's heading states."""
     if not (is_converted(declared.name, heading) and isinstance(declared.kind, Number)):
         return declared
-    own, typed = UNIT_BY_HEADING[declared.name], UNIT_BY_HEADING[respelt(heading)]
+    own = UNIT_BY_HEADING[declared.name]
+    typed = UNIT_BY_HEADING[respelt(heading)]
     return replace(declared, kind=Converted.of(declared.kind, own, typed))
 
 
 def _fits_unit(form: Form[Any], key: str, name: str) -> bool:
     """Return whether a column can take an input's name, with its numbers left as they are."""
-    stated, own = unit_named_in(key), form.input_by_name[name].kind.unit.lower()
+    stated = unit_named_in(key)
+    own = form.input_by_name[name].kind.unit.lower()
     return stated is None or stated == UNIT_WORDS.get(own.partition(" ")[0])
 
 

@@ -143,7 +143,8 @@ class Layout:
         self, name: str, first_cells: FirstCells, folder: Path, passing: Collection[str]
     ) -> bool:
         """Older tables passed such columns through, as a received `power_dbm`, and still run."""
-        declared, heading = self.form.input_by_name[name], self.header[self.columns[name]]
+        declared = self.form.input_by_name[name]
+        heading = self.header[self.columns[name]]
         is_optional = declared.default is not REQUIRED or self.rules.columns_override
         if is_converted(name, heading) and is_optional:
             if heading in passing or name in passing:

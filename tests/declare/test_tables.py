@@ -136,6 +136,11 @@ def test_a_list_for_all_rows_gives_a_row_for_each_value():
     np.testing.assert_allclose(found.snr, as_columns.snr, atol=1e-3)
 
 
+def test_two_months_for_all_rows_are_a_first_and_a_last():
+    found = gridprop.points("hf", {"hour": 3}, date=["2024-11", "2025-01"], **CIRCUIT)
+    assert list(found.date) == ["2024-11", "2024-12", "2025-01"]
+
+
 @settings(max_examples=50, derandomize=True, deadline=None)
 @given(st.dates(pd.Timestamp("1960").date(), pd.Timestamp("2050").date()), st.booleans())
 def test_a_slashed_date_is_read_rightly_or_not_at_all(day, day_first):

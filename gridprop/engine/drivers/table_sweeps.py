@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +13,7 @@ import numpy as np
 from gridprop.core.arrays import Array
 from gridprop.declare.form import Given
 from gridprop.declare.product import Product
+from gridprop.declare.stamps import DATE
 from gridprop.engine.jobs.axes import Axis
 from gridprop.engine.jobs.checking import MOST_COMBINATIONS
 from gridprop.engine.jobs.dimensions import sweep_of
@@ -48,6 +50,17 @@ class Sweeps:
         }
 
 
+def _with_months_between(dates: Any) -> Any:
+    """Return a first and a last month with all those between them, as a job has it."""
+    is_pair = isinstance(dates, list | tuple) and len(dates) == 2
+    if not (is_pair and all(re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", str(end)) for end in dates)):
+        return dates
+    first, last = np.array([str(end) for end in dates], "datetime64[M]")
+    if last < first:
+        raise InputError(f"date = {dates!r} must be a first month and then a last.")
+    return [str(month) for month in np.arange(first, last + np.timedelta64(1, "M"))]
+
+
 def constants_and_sweeps(
     product: Product[Any], inputs: Mapping[str, Any]
 ) -> tuple[dict[str, Any], Sweeps]:
@@ -58,7 +71,8 @@ def constants_and_sweeps(
         if value is None:
             continue
         name = product.input_named(typed).name
-        if axis := sweep_of(product, name, value, Path()):
+        listed = _with_months_between(value) if name == DATE else value
+        if axis := sweep_of(product, name, listed, Path()):
             axes[name] = axis
             constants |= axis.sets[0]
         else:
