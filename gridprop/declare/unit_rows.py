@@ -42,7 +42,9 @@ def pass_row_of_units(form: Form[Any], file: DelimitedFile) -> None:
         return
     stated = [cell.strip(" ()[]-") for cell in cells]
     header = [
-        f"{heading} ({unit})" if respelt(f"{heading} {unit}") in UNIT_BY_HEADING else heading
+        f"{heading} ({unit})"
+        if unit and respelt(f"{heading} {unit}") in UNIT_BY_HEADING
+        else heading
         for heading, unit in zip(file.header, stated, strict=True)
     ]
     units = [_unit_of_column(form, heading) for heading in header]

@@ -42,6 +42,7 @@ TABLES = [
     "name,tx_lat,tx_lon,frequency_hz,power_dbm\nA,52.3,-2.1,9500000,63.0103",
     "name;TX Lat;TX Lon;Freq (Hz);Power [dBW]\nA;52,3;-2,1;9 500 000;33,0103",
     "name,lat,lon,Frequency,Power\n,deg,°E,kHz,(W)\nA,52.3,-2.1,9 500,2 000 W",
+    "name,tx_lat,tx_lon,frequency_khz,power_w\n,-,-,-,w\nA,52.3,-2.1,9500,2000",
 ]
 
 
@@ -95,6 +96,8 @@ def test_a_time_is_read_beside_a_date_or_in_its_place(tmp_path, text):
     path = written(tmp_path, text)
     for table in (path, pd.read_csv(path)):
         np.testing.assert_allclose(gridprop.points("hf", table, **CIRCUIT).snr, expected.snr)
+    as_cases = gridprop.cube("hf", cases=path, **CIRCUIT).snr.values.ravel()
+    np.testing.assert_allclose(as_cases, expected.snr, atol=0.01)
 
 
 def test_columns_that_older_tables_passed_through_still_pass():
