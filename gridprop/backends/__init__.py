@@ -2,13 +2,12 @@
 
 import math
 import threading
-import warnings
 
 from cachetools import LRUCache, cached
 
 from gridprop.backends import cards
 from gridprop.backends.base import Backend, KernelBackend, UnavailableError, default_workers
-from gridprop.errors import GridpropWarning, InputError, did_you_mean
+from gridprop.errors import InputError, did_you_mean, warn
 
 BACKEND_NAMES = ("cuda", "cpu", "numpy")
 # Our guess at importing CuPy, starting a card and loading the kernels. It has not been measured.
@@ -81,9 +80,9 @@ def choose_backend(
         if not isinstance(gpu := probe("cuda"), str):
             return gpu
         if cards.has_driver():
-            warnings.warn(f"The GPU is not used: {gpu}", GridpropWarning, stacklevel=2)
+            warn(f"The GPU is not used: {gpu}")
     if not isinstance(cpu := probe("cpu"), str):
         return cpu
     message = f"Running on NumPy, which is many times slower, because {cpu}"
-    warnings.warn(message, GridpropWarning, stacklevel=2)
+    warn(message)
     return Backend()

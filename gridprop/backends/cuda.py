@@ -3,7 +3,6 @@
 import logging
 import math
 import queue
-import warnings
 from collections.abc import Callable
 from functools import cache, lru_cache, partial
 from typing import Any
@@ -18,7 +17,7 @@ from gridprop.backends.launch import LANE_MULTIPLE, Call, Choices, Outputs
 from gridprop.backends.slots import Card, Mirrored, Slot
 from gridprop.core import stopping
 from gridprop.core.arrays import Array
-from gridprop.errors import GridpropWarning
+from gridprop.errors import warn
 
 # In effort. The smallest cards should do this in a fraction of the 2 s after which Windows ends a
 # launch: it is some 6e10 instructions.
@@ -199,7 +198,7 @@ class CudaBackend(KernelBackend):
         if not usable:
             raise UnavailableError(" ".join(faults) or "the NVIDIA driver lists no card.")
         for fault in faults:
-            warnings.warn(f"One GPU is left out: {fault}", GridpropWarning, stacklevel=2)
+            warn(f"One GPU is left out: {fault}")
         return cls(cupy, usable)
 
     @property

@@ -2,7 +2,6 @@
 
 import difflib
 import re
-import warnings
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -18,7 +17,7 @@ from gridprop.declare.units import (
     headings_like,
     unit_named_in,
 )
-from gridprop.errors import InputError, UnusedColumnsWarning
+from gridprop.errors import InputError, UnusedColumnsWarning, warn
 from gridprop.readers.text import to_key
 
 # These other spellings, of a word in an input's name or of a whole name, have a certain meaning.
@@ -203,7 +202,7 @@ def warn_of_unused_columns(
         sentences.append(f"Columns that are {fate}: {', '.join(others)}{more}.")
     if defaults := defaults_taken(form, [*given, *dated]):
         sentences.append(defaults_text(defaults))
-    warnings.warn(" ".join([*sentences, remedy]), UnusedColumnsWarning, stacklevel=2)
+    warn(" ".join([*sentences, remedy]), UnusedColumnsWarning)
     return True
 
 

@@ -5,7 +5,6 @@ whole columns, for speed. The others are small, and `SmallTable` parses them row
 """
 
 import re
-import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
@@ -28,7 +27,7 @@ from gridprop.declare.kinds import parse_named
 from gridprop.declare.rows import is_blank
 from gridprop.declare.stamps import DATE
 from gridprop.declare.unit_rows import pass_row_of_units
-from gridprop.errors import GridpropWarning, InputError
+from gridprop.errors import InputError, warn
 from gridprop.readers.delimited import DelimitedFile
 from gridprop.readers.plain_rows import PlainColumn
 from gridprop.readers.text import to_key
@@ -154,7 +153,7 @@ class Layout:
         if fault := _fault_of(self.declared(name), first_cells(self.columns[name]), folder):
             shown = heading if is_converted(name, heading) else name
             message = f"The column {shown} is {self.rules.fate_of_others}, because {fault}"
-            warnings.warn(message, GridpropWarning, stacklevel=2)
+            warn(message)
         return not fault
 
     def _find_times(

@@ -3,12 +3,10 @@
 The ranges of validity are recalled, as our copy of the text has lost them. Outside them is NaN.
 """
 
-import warnings
-
 import numpy as np
 
 from gridprop.core.arrays import Array, Values
-from gridprop.errors import GridpropWarning
+from gridprop.errors import warn
 
 STEEPEST, SHALLOWEST = -300.0, 50.0
 THIN_AIR_N = 250.0
@@ -48,7 +46,7 @@ def _warn_of_thin_air(surface_n: Values) -> None:
         message = (
             f"The gradient's distribution is not physical for a surface N under {THIN_AIR_N:g}."
         )
-        warnings.warn(message, GridpropWarning, stacklevel=2)
+        warn(message)
 
 
 def gradient_probability(*, gradient: Values, median: Values, surface_n: Values) -> Array:

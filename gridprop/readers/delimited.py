@@ -4,13 +4,12 @@ import csv
 import itertools
 import math
 import re
-import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from gridprop.errors import GridpropWarning, InputError
+from gridprop.errors import InputError, warn
 from gridprop.readers import workbook
 from gridprop.readers.files import Scratch, readable
 from gridprop.readers.plain_rows import PlainColumn, PlainRows
@@ -119,7 +118,7 @@ class DelimitedFile:
                 f"{self.path} is not UTF-8, so it is read as Western European. "
                 "If names look wrong, give --encoding (encoding= in Python), or save it as UTF-8."
             )
-            warnings.warn(message, GridpropWarning, stacklevel=2)
+            warn(message)
 
     def where(self, line: int, column: int | None = None) -> str:
         named = "" if column is None else f", column {column + 1} ({self.header[column]})"

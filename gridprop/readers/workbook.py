@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
-from gridprop.errors import GridpropWarning, InputError, require_extra
+from gridprop.errors import InputError, require_extra, warn
 from gridprop.readers.archives import entries_of
 from gridprop.readers.files import MEGABYTE
 from gridprop.readers.sheets import Sheet, survey_sheets
@@ -87,7 +87,7 @@ def write_as_csv(file: Path, name: Path, output: IO[str]) -> None:
             f"{name}, row {row}, column {column}: a formula has no stored value. "
             "Open the workbook in a spreadsheet, and save it."
         )
-        warnings.warn(message, GridpropWarning, stacklevel=2)
+        warn(message)
     if unread := [sheet.title for sheet in others if sheet.rows]:
         message = f"{name}: only the first sheet is read, and not {', '.join(unread)}."
-        warnings.warn(message, GridpropWarning, stacklevel=2)
+        warn(message)

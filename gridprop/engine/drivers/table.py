@@ -1,7 +1,6 @@
 """A product over the rows of a table."""
 
 import os
-import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -34,7 +33,7 @@ from gridprop.engine.drivers.dates import (
 )
 from gridprop.engine.drivers.table_origin import TableOrigin
 from gridprop.engine.drivers.table_sweeps import Sweeps, constants_and_sweeps
-from gridprop.errors import GridpropWarning, InputError, MissingExtraError, did_you_mean
+from gridprop.errors import InputError, MissingExtraError, did_you_mean, warn
 from gridprop.products import pointing_to_other_products, product_named
 from gridprop.readers.files import as_path
 from gridprop.readers.plain_rows import PlainColumn
@@ -179,7 +178,7 @@ class Table:
                 f"Columns with the name of a result are kept with {KEPT_SUFFIX} added: "
                 f"{', '.join(renamed)}."
             )
-            warnings.warn(message, GridpropWarning, stacklevel=2)
+            warn(message)
         return kept
 
     def _parse(self, declared: Input, value: Any) -> Any:

@@ -1,6 +1,5 @@
 """`cases`: a table whose rows each set several inputs, as the dimension `case`."""
 
-import warnings
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
@@ -21,7 +20,7 @@ from gridprop.engine.jobs.axes import (
     attributes_of,
     label_of,
 )
-from gridprop.errors import GridpropWarning, InputError, did_you_mean
+from gridprop.errors import InputError, did_you_mean, warn
 from gridprop.readers.text import to_key
 
 NAME = "name"
@@ -95,7 +94,7 @@ def warn_of_overridden(product: Product[Any], cases: Cases, fallbacks: Given) ->
     for name in fallbacks:
         if name not in taken:
             message = f"{name} does nothing, since every row of cases gives its own."
-            warnings.warn(message, GridpropWarning, stacklevel=2)
+            warn(message)
 
 
 def case_axis(product: Product[Any], cases: Cases, fallbacks: Given) -> Axis:

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import warnings
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -12,7 +11,7 @@ from gridprop.declare.variables import Gap
 from gridprop.earth.sphere import Place
 from gridprop.engine.jobs.job import PLACE, Job, Result
 from gridprop.engine.jobs.steps import Compare
-from gridprop.errors import GridpropWarning
+from gridprop.errors import warn
 
 SPREAD_PLACES = 4001
 MOST_COMBINATIONS = 1000
@@ -86,4 +85,4 @@ def warn_of_gaps(job: Job) -> None:
                 f"{' and '.join(names)} may mislead: a fold skips NaN, and a comparison gives 0. "
                 f"{gap.advice}"
             )
-            warnings.warn(message.strip(), GridpropWarning, stacklevel=2)
+            warn(message.strip())

@@ -1,7 +1,6 @@
 """Countries and the user's own regions, as shapes in degrees."""
 
 import unicodedata
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,7 @@ import shapely
 from gridprop import data
 from gridprop.engine.jobs.polygons import polygons_in
 from gridprop.engine.jobs.projected import in_degrees
-from gridprop.errors import GridpropWarning, InputError, did_you_mean, require_extra
+from gridprop.errors import InputError, did_you_mean, require_extra, warn
 from gridprop.readers import gis_layers
 from gridprop.readers.text import parse_json, read_text
 
@@ -139,7 +138,7 @@ def _check_degrees(path: Path, shapes: list[Any]) -> None:
                 f"{path} has an edge of more than 180°, which GeoJSON takes the long way round. "
                 "To cross the date line, write 190 for −170."
             )
-            warnings.warn(message, GridpropWarning, stacklevel=2)
+            warn(message)
 
 
 def read_region(path: Path) -> Any:

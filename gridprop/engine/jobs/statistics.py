@@ -1,7 +1,6 @@
 """A statistic: a variable and steps, taken in order. What each step leaves, and what is refused."""
 
 import re
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,7 +14,7 @@ from gridprop.declare.variables import Variable
 from gridprop.engine.jobs.axes import Coordinate
 from gridprop.engine.jobs.cell_methods import years_of_each_month
 from gridprop.engine.jobs.steps import AREA, Compare, Reduce, Step, parse_step
-from gridprop.errors import GridpropWarning, InputError
+from gridprop.errors import InputError, warn
 from gridprop.products import common
 
 MOST_STATISTICS, MOST_STEPS = 100, 20
@@ -140,7 +139,7 @@ def _warn_of_arithmetic_on_names(
                 "The step works on their places in the list, counted from 0, so its result may "
                 "mean nothing."
             )
-            warnings.warn(message, GridpropWarning, stacklevel=2)
+            warn(message)
 
 
 def source_of(product: Product[Any], name: str, typed: Any) -> Variable:

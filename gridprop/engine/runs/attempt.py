@@ -1,7 +1,6 @@
 """One attempt at a run: recover the tiles of earlier ones, and compute the rest."""
 
 import base64
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -18,7 +17,7 @@ from gridprop.engine.runs.pipeline import Encoded, Work, run_tiles
 from gridprop.engine.statistics.gathering import from_bytes
 from gridprop.engine.writers import staging
 from gridprop.engine.writers.store import Store
-from gridprop.errors import GridpropWarning, counted
+from gridprop.errors import counted, warn
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -93,7 +92,7 @@ class Attempt:
                 f"{counted(damaged, 'finished tile')} of the earlier run cannot be reused, "
                 f"because a file in {self.journal.parent.name} is damaged or missing."
             )
-            warnings.warn(message, GridpropWarning, stacklevel=2)
+            warn(message)
 
     def compute(self, work: Work, workers: Workers, progress: Progress | None) -> None:
         missing = [tile for tile, number in self.numbers.items() if number not in self.done]

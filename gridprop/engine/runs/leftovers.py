@@ -1,14 +1,13 @@
 """The files that earlier runs have left in a staging folder."""
 
 import shutil
-import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from gridprop.engine.runs.fingerprint import Fingerprint
 from gridprop.engine.runs.journal import read_entries
 from gridprop.engine.writers import staging
-from gridprop.errors import GridpropWarning, counted
+from gridprop.errors import counted, warn
 
 
 def tiles_in(journals: Iterable[Path]) -> int:
@@ -46,7 +45,7 @@ def reusable_journals(folder: Path, fingerprint: Fingerprint, needed_bytes: floa
                 f"{folder.name} has {counted(count, 'finished tile')} that cannot be reused, "
                 f"because {reason}. {fate}"
             )
-            warnings.warn(message, GridpropWarning, stacklevel=2)
+            warn(message)
     if not has_room:
         staging.clear(folder, keep=_with_their_cubes(own))
     return own

@@ -1,7 +1,6 @@
 """`gridprop.write`: any cube to NetCDF, Zarr or CSV."""
 
 import os
-import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,7 +17,7 @@ from gridprop.engine.writers.dataset import write_dataset
 from gridprop.engine.writers.dataset_table import write_dataset_table
 from gridprop.engine.writers.origin import write_marks_beside
 from gridprop.engine.writers.staging import check_output
-from gridprop.errors import GridpropWarning, InputError, warn
+from gridprop.errors import InputError, warn
 from gridprop.readers.files import as_path, files_behind
 
 
@@ -64,7 +63,7 @@ def write(
     on_cluster = bool(scheduler or active_client())
     if on_cluster and workers is not None:
         message = "workers is not used: a cluster has its own."
-        warnings.warn(message, GridpropWarning, stacklevel=2)
+        warn(message)
     is_table = path.suffix.lower() == ".csv"
     if not is_table:
         formats.check_suffix(path, formats.CUBE)

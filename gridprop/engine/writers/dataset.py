@@ -1,6 +1,5 @@
 """Any dataset to NetCDF or Zarr, as one dask graph. It cannot resume."""
 
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -20,7 +19,7 @@ from gridprop.engine.drivers.progress import Progress
 from gridprop.engine.drivers.workers import connected, thread_count, workers_of
 from gridprop.engine.writers import formats, hdf5, staging
 from gridprop.engine.writers.header import Blank, Header, header_of_dataset
-from gridprop.errors import GridpropWarning, require_extra
+from gridprop.errors import require_extra, warn
 from gridprop.products import PRODUCTS
 
 FEWEST_LEVELS = 20
@@ -80,7 +79,7 @@ def _fits(name: str, greatest: float, resolution: float) -> bool:
     steps = greatest / resolution
     if steps > PACKED_LIMIT:
         message = f"{name} goes beyond ±{PACKED_LIMIT * resolution:g}, so it is not packed."
-        warnings.warn(message, GridpropWarning, stacklevel=2)
+        warn(message)
     return not (steps > PACKED_LIMIT or (0 < steps < FEWEST_LEVELS and resolution != 1))
 
 

@@ -4,7 +4,6 @@ It comes from a job or from a dataset. A job's needs no xarray, whose import wou
 world job.
 """
 
-import warnings
 from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -14,7 +13,7 @@ from gridprop.backends.launch import PACKED_FILL
 from gridprop.core.arrays import Array
 from gridprop.engine.drivers.labels import TIME_ENCODING, coordinates_of, cube_attributes
 from gridprop.engine.jobs.job import Job
-from gridprop.errors import GridpropWarning, InputError
+from gridprop.errors import InputError, warn
 
 if TYPE_CHECKING:
     from xarray import Dataset, Variable
@@ -135,7 +134,7 @@ def _check_decoding(name: str, variable: "Variable") -> None:
                 f"{said} will be applied when the file is read, which changes the values. "
                 "Remove it unless they are still packed."
             )
-            warnings.warn(message, GridpropWarning, stacklevel=2)
+            warn(message)
 
 
 def header_of_dataset(cube: "Dataset", blanks: Mapping[str, Blank]) -> Header:

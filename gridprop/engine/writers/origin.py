@@ -1,14 +1,13 @@
 """The marks that say where numbers came from, which every output carries."""
 
 import json
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 from gridprop.engine.writers.staging import whole_or_nothing
-from gridprop.errors import GridpropWarning, InputError
+from gridprop.errors import InputError, warn
 
 MARKS = ("title", "product", "method", "source", "gridprop_version", "forecast")
 BESIDE_A_TABLE = "-metadata.json"  # where the W3C's "CSV on the Web" looks for it
@@ -44,4 +43,4 @@ def write_marks_beside(table: Path | None, attributes: Mapping[Any, Any]) -> Non
             made.write_text(json.dumps(described, indent=2) + "\n", encoding="utf-8")
     except (OSError, InputError) as error:
         message = f"{table} is written, but not the note of its origin: {error}"
-        warnings.warn(message, GridpropWarning, stacklevel=2)
+        warn(message)

@@ -1,7 +1,6 @@
 """A job's results as a table, with a row for each cell."""
 
 import math
-import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -19,7 +18,7 @@ from gridprop.engine.jobs.axes import label_of
 from gridprop.engine.jobs.job import Job
 from gridprop.engine.writers import hdf5
 from gridprop.engine.writers.csv import write_columns
-from gridprop.errors import GridpropWarning, InputError, did_you_mean
+from gridprop.errors import InputError, did_you_mean, warn
 
 MOST_ROWS = 10_000_000
 ROWS_AT_ONCE = 2**16
@@ -51,7 +50,7 @@ def warn_of_unlike_dimensions(sizes: Mapping[str, Mapping[Any, int]]) -> None:
         f"every combination: {rows:,} rows. A row is marked as a forecast if any of its values is. "
         "For a table of each, write a cube and export one variable at a time."
     )
-    warnings.warn(message, GridpropWarning, stacklevel=2)
+    warn(message)
 
 
 def check_table(job: Job, sort_by: Sequence[str]) -> None:

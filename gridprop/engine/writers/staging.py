@@ -4,13 +4,12 @@ import errno
 import os
 import shutil
 import uuid
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from gridprop.engine.writers import locks
-from gridprop.errors import GridpropWarning, InputError
+from gridprop.errors import InputError, warn
 from gridprop.readers.files import files_read
 
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -160,7 +159,7 @@ def whole_or_nothing(path: Path, *, overwrite: bool, inputs: Iterable[Path] = ()
             if kept:
                 kept = []
                 message = f"The tiles of a stopped run in {folder.name} are deleted, since {path} "
-                warnings.warn(f"{message}has now been written.", GridpropWarning, stacklevel=2)
+                warn(f"{message}has now been written.")
         except OSError as error:
             if error.errno not in NO_ROOM:
                 raise

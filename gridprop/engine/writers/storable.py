@@ -1,14 +1,13 @@
 """The names and attributes that NetCDF and Zarr can hold. Others are refused before any is lost."""
 
 import re
-import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from gridprop.engine.writers.header import Blank, Header
-from gridprop.errors import GridpropWarning, InputError
+from gridprop.errors import InputError, warn
 
 LONGEST_NAME = 255  # bytes, for the NetCDF library and for a folder
 # Both formats take a name as a path. The NetCDF library drops its own prefix from one.
@@ -34,7 +33,7 @@ def _check_name(what: str, name: str, refused: re.Pattern[str], file_format: str
 
 
 def _warn(message: str) -> None:
-    warnings.warn(message, GridpropWarning, stacklevel=2)
+    warn(message)
 
 
 def _netcdf_value(value: Any) -> Any:

@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -21,7 +20,7 @@ from gridprop.core import ranges
 from gridprop.core.arrays import Array, Values
 from gridprop.declare.inputs import Input, Inputs, PerLane, only_with
 from gridprop.declare.kinds import Custom, Kind, Number, RefusedError, to_path
-from gridprop.errors import GridpropWarning, InputError, did_you_mean
+from gridprop.errors import InputError, did_you_mean, warn
 from gridprop.products import common
 from gridprop.products.grounds import GROUND_KIND
 from gridprop.products.hf.antenna_file import read_antenna_file
@@ -229,4 +228,4 @@ class AntennaInputs(Inputs):
 
     def warn(self, frequency_mhz: Values) -> None:
         for message in cautions(self.built_pattern, frequency_mhz):
-            warnings.warn(message, GridpropWarning, stacklevel=2)
+            warn(message)

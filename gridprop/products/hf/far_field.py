@@ -4,7 +4,6 @@ They measure θ from the zenith, and φ anticlockwise from the model's x axis.
 """
 
 import re
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +11,7 @@ import numpy as np
 from gridprop.antennas.from_files import Modelled
 from gridprop.antennas.tuned import ELEVATION_DEG
 from gridprop.core.arrays import Array
-from gridprop.errors import GridpropWarning, InputError
+from gridprop.errors import InputError, warn
 from gridprop.readers.delimited import DelimitedFile
 from gridprop.readers.text import NUMBER, to_key, to_number
 
@@ -87,7 +86,7 @@ def _pattern(path: Path, blocks: dict[float, Array], *, over_ground: bool = Fals
             f"{path} is a model in free space, so it lacks the ground's reflection, which sets "
             "the gain at low angles. Its upper half is taken. Model it over ground instead."
         )
-        warnings.warn(message, GridpropWarning, stacklevel=2)
+        warn(message)
     beam_deg = _beam_deg(tables)
     clockwise = tables[:, (beam_deg - np.arange(360)) % 360]
     return Modelled(

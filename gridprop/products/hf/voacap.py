@@ -1,7 +1,6 @@
 """VOACAP antenna files of types 0 to 11, 13 and 14."""
 
 import re
-import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,7 @@ from gridprop.antennas.from_files import Cuts, Declared
 from gridprop.core import ranges
 from gridprop.core.arrays import Array
 from gridprop.core.ranges import Range
-from gridprop.errors import GridpropWarning, InputError
+from gridprop.errors import InputError, warn
 from gridprop.readers.text import to_number
 
 GAIN_RANGE_DB = (-1000.0, 60.0)
@@ -128,7 +127,7 @@ def _isotrope(path: Path, title: str, gain_dbi: float) -> Pattern:
         return Isotropic()
     gains = _possible(path, np.full((1, 1, 91), gain_dbi), np.full((1, 1, 91), 3))
     message = f"{path} is taken at its own {gain_dbi:g} dBi. VOACAP takes the gain from the run."
-    warnings.warn(message, GridpropWarning, stacklevel=2)
+    warn(message)
     return TabulatedPattern(gains, title)
 
 

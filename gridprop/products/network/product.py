@@ -1,7 +1,6 @@
 """How `network` is computed."""
 
 import json
-import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
@@ -14,7 +13,7 @@ from gridprop.backends.launch import Outputs
 from gridprop.core.arrays import Array
 from gridprop.declare.product import Product
 from gridprop.declare.variables import Variable
-from gridprop.errors import GridpropWarning, InputError
+from gridprop.errors import InputError, warn
 from gridprop.p842.interference import Signal, margin_and_reliability, protected_powers
 from gridprop.p842.protection import OFFSETS_KHZ
 from gridprop.products.network.batches import predict
@@ -62,7 +61,7 @@ def check(inputs: NetworkInputs, names: Collection[str]) -> None:
     if transmitters.season and needs_snr and not {"system", "required_snr_db"} & {*inputs.given}:
         doubts.append('required_snr_db is left at 10. Broadcasting needs system = "am".')
     for message in doubts:
-        warnings.warn(message, GridpropWarning, stacklevel=2)
+        warn(message)
 
 
 def effort(inputs: NetworkInputs, names: Collection[str]) -> float:

@@ -1,6 +1,5 @@
 """A table of transmitters, each as the inputs that it gives to `hf`."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +10,7 @@ from gridprop.declare.form import Form, Given
 from gridprop.declare.inputs import Group, Input, Inputs
 from gridprop.declare.kinds import Choice, Custom, RefusedError
 from gridprop.declare.tables import HOW_TO_MARK, Layout, Rules, SmallTable
-from gridprop.errors import GridpropWarning, InputError
+from gridprop.errors import InputError, warn
 from gridprop.products.hf.inputs import TransmitterInputs
 
 MOST_TRANSMITTERS = 10_000
@@ -60,7 +59,7 @@ def _checked(table: SmallTable, remedy: str) -> list[Given]:
             raise InputError(f"{where}: {error}") from None
         if columns.keys() & POWERS and not given.keys() & POWERS:
             message = f"{where}: the power is empty, so it is 1 kW."
-            warnings.warn(message, GridpropWarning, stacklevel=2)
+            warn(message)
     return list(transmitters.values())
 
 

@@ -1,7 +1,6 @@
 """The transmitters of a network, from a table or from a season."""
 
 import os
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,7 +16,7 @@ from gridprop.core.arrays import Array
 from gridprop.declare.form import Form, Given
 from gridprop.declare.kinds import RefusedError, to_path
 from gridprop.declare.rows import records_of
-from gridprop.errors import GridpropWarning, InputError, did_you_mean
+from gridprop.errors import InputError, did_you_mean, warn
 from gridprop.products.hf.antenna_inputs import cautions
 from gridprop.products.hf.inputs import TransmitterInputs
 from gridprop.products.network.hfcc import COLUMNS, Row, Season, read_season
@@ -145,7 +144,7 @@ class Transmitters:
 
 
 def _warn(message: str) -> None:
-    warnings.warn(message, GridpropWarning, stacklevel=3)
+    warn(message)
 
 
 def _check_rows(season: Season, *, skip_bad_rows: bool) -> None:

@@ -2,13 +2,12 @@
 
 import math
 import re
-import warnings
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from gridprop.errors import GridpropWarning, InputError
+from gridprop.errors import InputError, warn
 from gridprop.p453.air import ZERO_CELSIUS_K
 from gridprop.readers.delimited import DelimitedFile
 from gridprop.readers.text import read_lines, to_key, to_number
@@ -150,7 +149,7 @@ def _from_igra(path: Path, lines: list[str]) -> Iterator[Level]:
             message = (
                 f"{path}, line {start + 1}: {name} is cut short, at {len(rows)} of {count} levels."
             )
-            warnings.warn(message, GridpropWarning, stacklevel=2)
+            warn(message)
         numbers = [number for number, line in rows if line[0] != "3"]  # 3 has the wind alone
         levels = [_igra_level(f"{path}, line {number}", lines[number - 1]) for number in numbers]
         _fill_heights(levels)
@@ -218,5 +217,5 @@ def read_soundings(path: Path) -> dict[str, list[Level]]:
             f" and {len(unused) - 10} more" if len(unused) > 10 else ""
         )
         message = f"{path}: levels that lack a value or do not rise are left out: line {listed}."
-        warnings.warn(message, GridpropWarning, stacklevel=2)
+        warn(message)
     return soundings

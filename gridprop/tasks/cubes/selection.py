@@ -3,7 +3,6 @@
 import json
 import math
 import os
-import warnings
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -18,7 +17,7 @@ from gridprop.declare.kinds import Frequency, Number, parse_named
 from gridprop.earth import crs
 from gridprop.earth.sphere import wrap_longitude_deg
 from gridprop.engine.drivers.labels import class_names
-from gridprop.errors import GridpropWarning, InputError, did_you_mean
+from gridprop.errors import InputError, did_you_mean, warn
 from gridprop.products.common import HOUR, MONTH
 from gridprop.readers.files import as_path, files_behind
 from gridprop.readers.netcdf import open_netcdf
@@ -209,7 +208,7 @@ def warn_of_unused(
             narrowed(cube[name], cube, {name: wanted})
         except InputError as error:
             message += f" {error}"
-        warnings.warn(message, GridpropWarning, stacklevel=3)
+        warn(message)
 
 
 def _listed(coordinate: xr.DataArray, wanted: Any) -> list[Any]:
@@ -292,7 +291,7 @@ def select(
                 f"Drawing {dimension} = {labels_of(values[dimension])[0]}, the first of "
                 f"{values.sizes[dimension]}. Choose with --{dimension}."
             )
-            warnings.warn(message, GridpropWarning, stacklevel=2)
+            warn(message)
         values = values.isel({dimension: 0})
     return values
 

@@ -9,7 +9,7 @@ from gridprop.core.arrays import from_db
 from gridprop.earth.sphere import wrap_longitude_deg
 from gridprop.engine.jobs.grid import Grid
 from gridprop.engine.jobs.making import make_job
-from gridprop.errors import GridpropWarning, NoEffectWarning
+from gridprop.errors import NoEffectWarning, warn
 from gridprop.tasks.decks.columns import columns_for
 from gridprop.tasks.decks.deck import Deck
 
@@ -23,11 +23,7 @@ def _grid(deck: Deck) -> Grid | None:
     if not steps:
         return None
     if len(set(steps)) > 1:
-        warnings.warn(
-            f"A job has one step for both directions. It takes the finer, {min(steps):g}°.",
-            GridpropWarning,
-            stacklevel=2,
-        )
+        warn(f"A job has one step for both directions. It takes the finer, {min(steps):g}°.")
     west, east = deck.longitudes[[0, -1]].tolist()
     return Grid(
         min(steps),

@@ -1,13 +1,12 @@
 """The lines of an ITURHFProp deck, as keys with their values."""
 
 import re
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from gridprop.declare.kinds import Kind, parse_named
-from gridprop.errors import GridpropWarning, InputError, close_match
+from gridprop.errors import InputError, close_match, warn
 from gridprop.readers.text import may_hold_decimal_commas, read_lines
 
 LIMIT_MB = 1
@@ -77,7 +76,7 @@ class Settings:
             close = "Path.SNRXXp" if word.lower() == "path.relr" else close_match(word, KEYS)
             hint = f"Did you mean {close!r}?" if close else ""
             message = f"{path}, line {number}: {word!r} is not a key, and is ignored. {hint}"
-            warnings.warn(message.strip(), GridpropWarning, stacklevel=2)
+            warn(message.strip())
         return settings
 
     def where(self, key: str) -> str:
@@ -89,7 +88,7 @@ class Settings:
         )
 
     def warn(self, key: str, message: str) -> None:
-        warnings.warn(f"{self.where(key)}: {message}", GridpropWarning, stacklevel=2)
+        warn(f"{self.where(key)}: {message}")
 
     def text(self, key: str, default: str = "") -> str:
         return self.by_key[key].text if key in self.by_key else default

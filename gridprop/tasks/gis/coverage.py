@@ -1,6 +1,5 @@
 """`gridprop.area`: the share of a region where a variable reaches a threshold."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -12,7 +11,7 @@ from gridprop.core.arrays import Array
 from gridprop.declare.kinds import ANY_NUMBER, parse_named
 from gridprop.engine.jobs.regions import EvenGrid, Region, RegionName, regions_on
 from gridprop.engine.writers.origin import marks_in
-from gridprop.errors import GridpropWarning, InputError
+from gridprop.errors import InputError, warn
 from gridprop.tasks.cubes import selection
 from gridprop.tasks.cubes.origin import gap_of
 
@@ -62,7 +61,7 @@ def _warn_of_gap(cube: xr.Dataset, variable: str, regions: Sequence[Region], nan
             f"{variable} is NaN {gap.where}. That is up to {nan.max():.3g} % of "
             f"{regions[nan.max(axis=0).argmax()].name}, which counts as not reached. {gap.advice}"
         )
-        warnings.warn(message.strip(), GridpropWarning, stacklevel=3)
+        warn(message.strip())
 
 
 def area(

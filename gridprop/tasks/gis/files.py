@@ -3,7 +3,6 @@
 import functools
 import operator
 import os
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -21,7 +20,7 @@ from gridprop.engine.writers.dataset import write_dataset
 from gridprop.engine.writers.origin import marks_in, write_marks_beside
 from gridprop.engine.writers.ranked import warn_of_unlike_dimensions
 from gridprop.engine.writers.staging import check_output, whole_or_nothing
-from gridprop.errors import GridpropWarning, InputError, require_extra
+from gridprop.errors import InputError, require_extra, warn
 from gridprop.readers.files import as_path
 from gridprop.tasks.cubes import selection
 from gridprop.tasks.gis.cdo import for_cdo
@@ -158,8 +157,6 @@ def export(
 
             write = write_kml if suffix == ".kml" else write_geojson
             if not write(values, _levels(levels), marks_in(dataset.attrs), made):
-                warnings.warn(
-                    f"{variable} reaches no level anywhere.", GridpropWarning, stacklevel=2
-                )
+                warn(f"{variable} reaches no level anywhere.")
     write_marks_beside(path, dataset.attrs)
     return path

@@ -1,7 +1,6 @@
 """A float32 GeoTIFF, with a named band for each map."""
 
 import math
-import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,7 +13,7 @@ from gridprop.core.arrays import Array
 from gridprop.earth.sphere import wrap_longitude_deg
 from gridprop.engine.drivers.labels import class_names
 from gridprop.engine.writers.origin import marks_in
-from gridprop.errors import GridpropWarning, InputError
+from gridprop.errors import InputError, warn
 from gridprop.tasks.cubes import selection
 from gridprop.tasks.cubes.text import describe
 
@@ -56,7 +55,7 @@ def _columns(values: xr.DataArray, spacing_deg: float) -> Columns:
         f"The GeoTIFF runs from {lon[0]:g}° to {lon[-1]:g}°, because {why}. A GIS may show nothing "
         "past 180°. Export each side of the date line by itself."
     )
-    warnings.warn(message, GridpropWarning, stacklevel=2)
+    warn(message)
     return own
 
 

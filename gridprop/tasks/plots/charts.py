@@ -17,7 +17,7 @@ from gridprop.declare.kinds import ANY_NUMBER, parse_named
 from gridprop.engine.drivers.cube import lazy_cube
 from gridprop.engine.drivers.labels import class_names
 from gridprop.engine.jobs.making import make_job
-from gridprop.errors import GridpropWarning, InputError, NoEffectWarning
+from gridprop.errors import InputError, NoEffectWarning, warn
 from gridprop.products.common import SITE
 from gridprop.readers.files import as_path
 from gridprop.tasks.cubes.origin import is_statistic, job_of, product_of, with_forecast_marked
@@ -67,9 +67,7 @@ def _with_curves(circuit: xr.Dataset, folder: Path) -> xr.Dataset:
             of_curves = make_job(product.name, None, inputs, variables=missing, folder=folder)
         curves = lazy_cube(of_curves)
     except InputError as error:
-        warnings.warn(
-            f"{', '.join(missing)} cannot be drawn: {error}", GridpropWarning, stacklevel=2
-        )
+        warn(f"{', '.join(missing)} cannot be drawn: {error}")
         return circuit
     curves = curves.isel(lat=0, lon=0).compute()
     return circuit.assign({name: marks.like(curves[name], circuit).variable for name in missing})

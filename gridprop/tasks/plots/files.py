@@ -16,7 +16,7 @@ from PIL import Image
 from gridprop.engine.writers.formats import PICTURE
 from gridprop.engine.writers.origin import marks_in
 from gridprop.engine.writers.staging import check_output, whole_or_nothing
-from gridprop.errors import GridpropWarning, InputError
+from gridprop.errors import InputError, warn
 from gridprop.readers.files import as_path
 
 STILL_FORMATS = PICTURE
@@ -58,7 +58,7 @@ def _one_warning_of_missing_letters() -> Iterator[None]:
             "The font lacks some letters of the picture's text. Save it as SVG with "
             "svg.fonttype: none in matplotlibrc, or name another font.family there."
         )
-        warnings.warn(message, GridpropWarning, stacklevel=2)
+        warn(message)
 
 
 def _description(attributes: Mapping[Any, Any]) -> str:

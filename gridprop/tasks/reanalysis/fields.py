@@ -12,7 +12,7 @@ import pandas as pd
 import xarray as xr
 
 from gridprop.declare.kinds import Custom, parse_named, to_path
-from gridprop.errors import GridpropWarning, InputError
+from gridprop.errors import InputError, warn
 from gridprop.readers.netcdf import open_netcdf
 
 PRESSURE_UNITS = ("hPa", "Pa", "mb", "mbar", "millibar", "millibars")
@@ -59,7 +59,7 @@ def _with_levels_alike(name: str, parts: list[xr.Dataset]) -> list[xr.Dataset]:
         shared = sorted(set.intersection(*levels.values())) if levels else []
         if shared and any(len(each) > len(shared) for each in levels.values()):
             message = f"{name}: only the {len(shared)} levels that they share are used."
-            warnings.warn(message, GridpropWarning, stacklevel=2)
+            warn(message)
             parts = [p.sel({axis: p[axis].isin(shared)}) if axis in p.dims else p for p in parts]
     return parts
 
@@ -75,7 +75,7 @@ def _on_shared_levels(path: Path | str, fields: xr.Dataset) -> xr.Dataset:
     if not shared or any(len(set(axes) & set(each.dims)) > 1 for each in fields.values()):
         raise InputError(f"{path} has the levels {' and '.join(axes)}, which do not fit together.")
     message = f"{path}: only the {len(shared)} levels that {' and '.join(axes)} share are used."
-    warnings.warn(message, GridpropWarning, stacklevel=2)
+    warn(message)
     fields = fields.sel(dict.fromkeys(axes, shared)).drop_vars(axes[1:])
     return fields.assign(
         {

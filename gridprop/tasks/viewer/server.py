@@ -3,7 +3,6 @@
 import asyncio
 import os
 import sys
-import warnings
 import webbrowser
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -16,7 +15,7 @@ from gridprop.declare.kinds import Number, parse_named
 from gridprop.engine.jobs.job_file import JobFile
 from gridprop.engine.writers.formats import PAGE, check_suffix
 from gridprop.engine.writers.staging import whole_or_nothing
-from gridprop.errors import GridpropWarning, InputError
+from gridprop.errors import InputError, warn
 from gridprop.readers.files import as_path
 from gridprop.tasks.viewer.job_scene import JobScene
 from gridprop.tasks.viewer.page import saved_page
@@ -86,7 +85,7 @@ def _save(scene: Scene, path: Path, inputs: list[Path], *, overwrite: bool) -> N
         text, lacks = saved_page(scene, Request(next(iter(scene.layers))))
         made.write_text(text, encoding="utf-8", newline="\n")  # its policy has a hash of its text
     if lacks:
-        warnings.warn(" ".join(lacks), GridpropWarning, stacklevel=3)
+        warn(" ".join(lacks))
 
 
 def view(
