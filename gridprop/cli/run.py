@@ -21,6 +21,7 @@ from gridprop.engine.writers.origin import write_marks_beside
 from gridprop.engine.writers.staging import check_output
 from gridprop.errors import InputError, counted
 from gridprop.products import product_named
+from gridprop.readers.archives import plain_name
 from gridprop.readers.stated_encoding import reading_in
 
 
@@ -74,7 +75,7 @@ def _run_reanalysis(file: JobFile, output: Path, arguments: Namespace) -> None:
     if arguments.set or arguments.sort_by or arguments.step:
         raise InputError("--step, --set and --sort-by are not for a reanalysis job.")
     check_backend_name(arguments.backend, "A reanalysis job")
-    result = climatology(file)
+    result = climatology(file, glance=arguments.dry_run)
     check_output(output, overwrite=arguments.overwrite or arguments.dry_run)
     sizes = " × ".join(f"{size} {name}" for name, size in result.sizes.items())
     if arguments.dry_run:
@@ -113,7 +114,7 @@ def _run(arguments: Namespace) -> None:
         logging.getLogger("gridprop").setLevel(logging.ERROR)
     started = time.monotonic()
     file = JobFile.read(arguments.job)
-    output = arguments.output or Path(f"{arguments.job.stem}.nc")
+    output = arguments.output or Path(f"{plain_name(arguments.job).stem}.nc")
     overwrite = arguments.overwrite or arguments.dry_run
     if "reanalysis" in file.settings:
         _run_reanalysis(file, output, arguments)

@@ -11,8 +11,9 @@ from typing import Any
 
 from gridprop.errors import InputError, warn
 from gridprop.readers import workbook
-from gridprop.readers.files import Scratch, readable
+from gridprop.readers.files import readable
 from gridprop.readers.plain_rows import PlainColumn, PlainRows
+from gridprop.readers.scratch import Scratch
 from gridprop.readers.stated_encoding import stated_encoding
 from gridprop.readers.text import (
     LEGACY_ENCODING,

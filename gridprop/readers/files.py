@@ -2,36 +2,21 @@
 
 import os
 import sys
-import tempfile
-import weakref
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from gridprop.errors import InputError
+from gridprop.readers import archives
+from gridprop.readers.scratch import Scratch
 
-MEGABYTE = 2**20
+MEGABYTE = archives.MEGABYTE
 LONGEST_PATH = 4000
 STANDARD_INPUT = Path("-")
 FILES_READ = "gridprop_sources"  # in the encoding of a dataset
-
-
-class Scratch:
-    """A file that lasts as long as this object. Windows cannot reopen a `NamedTemporaryFile`."""
-
-    def __init__(self) -> None:
-        descriptor, name = tempfile.mkstemp(prefix="gridprop-")
-        os.close(descriptor)
-        self.path = Path(name)
-        weakref.finalize(self, _discard, self.path)
-
-
-def _discard(path: Path) -> None:
-    with suppress(OSError):
-        path.unlink()
 
 
 _records: ContextVar[tuple[set[Path], ...]] = ContextVar("records", default=())
@@ -40,7 +25,7 @@ _copies: dict[Path, Scratch] = {}  # of pipes, which can be read only once
 
 @contextmanager
 def recording() -> Iterator[set[Path]]:
-    """The files that are read within the block."""
+    """Collect the files that are read within the block."""
     files: set[Path] = set()
     token = _records.set((*_records.get(), files))
     try:
@@ -62,13 +47,13 @@ def files_read() -> set[Path]:
 
 @dataclass(frozen=True, eq=False)
 class Reader:
-    """What stands in a dask graph for work that has read files, or will."""
+    """This node of a dask graph stands for work that has read files, or will."""
 
     files: tuple[Path, ...]
 
 
 def files_behind(cube: Any) -> list[Path]:
-    """Those of the jobs that an xarray object came from, or has yet to compute."""
+    """Return the files of the jobs that an xarray object came from, or has yet to compute."""
     graph = cube.__dask_graph__() or {}
     readers = [node for node in graph.values() if isinstance(node, Reader)]
     return [*cube.encoding.get(FILES_READ, ()), *(path for each in readers for path in each.files)]
@@ -83,7 +68,7 @@ def as_path(name: Any) -> Path:
 
 
 def in_any_case(path: Path) -> Path:
-    """As Windows would find it, if it does not exist as typed and one other spelling does."""
+    """Return the path as typed or, if it does not exist, its one spelling in another case."""
     if os.path.lexists(path) or path.parent == path:
         return path
     try:
@@ -93,6 +78,14 @@ def in_any_case(path: Path) -> Path:
     except OSError:
         return path
     return found[0] if len(found) == 1 else path
+
+
+def packed_or_not(path: Path) -> Path:
+    """Find a file whose name a format fixes, which may have gained `.gz` or `.zip`."""
+    names = (path.name + suffix for suffix in ("", *archives.PACKED_SUFFIXES))
+    return next(
+        (each for name in names if (each := in_any_case(path.parent / name)).exists()), path
+    )
 
 
 def _copy_of_pipe(path: Path, limit_mb: int) -> Path:
@@ -116,7 +109,10 @@ def _absence(path: Path) -> str:
 
 
 def readable(path: Path, limit_mb: int) -> Path:
-    """The file itself or, for a pipe or `-`, a copy of all that it gives."""
+    """Return a plain file with the content of an input, which may be packed, a pipe or `-`.
+
+    The limit holds for the file as given, and again for what it unpacks to.
+    """
     try:
         piped = path == STANDARD_INPUT or path.is_fifo() or path.is_socket()
         file = _copy_of_pipe(path, limit_mb) if piped else path
@@ -131,4 +127,4 @@ def readable(path: Path, limit_mb: int) -> Path:
             f"{path} has {size / MEGABYTE:,.1f} MB. The limit for such a file is {limit_mb} MB."
         )
     note_as_read(file)
-    return file
+    return archives.unpacked(file, path, limit_mb)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gridprop.errors import InputError, require_extra
+from gridprop.readers import archives
 from gridprop.readers.files import note_as_read
 from gridprop.readers.netcdf_classic import stated_length
 from gridprop.version import FORMAT_VERSION
@@ -13,20 +14,20 @@ from gridprop.version import FORMAT_VERSION
 if TYPE_CHECKING:
     from xarray import Dataset
 
+UNPACKED_LIMIT_MB = 16384  # A file that is not packed has no limit.
 
 # xarray locks its reads of values, but not of what a file holds, and netCDF4 is not thread-safe.
 READING = threading.RLock()
 
 
-def _engine_for(path: Path) -> str:
-    with path.open("rb") as file:
-        signature = file.read(3)
-        is_classic = signature == b"CDF"  # which h5netcdf cannot read
-        if signature.startswith(b"PK"):
-            raise InputError(f"{path} is a zip archive, whatever its name. Unzip it first.")
+def _engine_for(path: Path, plain: Path) -> str:
+    if archives.is_zip(plain):
+        raise archives.holds_several(plain, path)
+    with plain.open("rb") as file:
+        is_classic = file.read(3) == b"CDF"  # h5netcdf cannot read the classic format.
         file.seek(0)
         try:
-            whole = stated_length(file) <= path.stat().st_size
+            whole = stated_length(file) <= plain.stat().st_size
         except EOFError:
             whole = False
     if not whole:
@@ -34,13 +35,25 @@ def _engine_for(path: Path) -> str:
             f"{path} is incomplete: it is shorter than its header says. Fetch it again."
         )
     # netCDF4 takes only paths that are valid UTF-8, and on Windows only ASCII.
-    name = str(path.absolute())
+    name = str(plain.absolute())
     is_plain = name == name.encode("ascii" if os.name == "nt" else "utf-8", "replace").decode()
     return "netcdf4" if is_plain or is_classic else "h5netcdf"
 
 
-def open_netcdf(path: Path, **options: Any) -> "Dataset":
-    """A NetCDF file or a Zarr store, unless a later gridprop wrote it in a later format."""
+def members_of_download(path: Path) -> list[str | None]:
+    """Return the NetCDF files in a zip of several, as Copernicus serves, or else `[None]`."""
+    if not path.is_file() or not os.access(path, os.R_OK):
+        return [None]
+    plain = archives.unpacked(path, path, UNPACKED_LIMIT_MB)
+    members = archives.members_of(plain, path) if archives.is_zip(plain) else []
+    return [each for each in members if each.lower().endswith((".nc", ".nc4"))] or [None]
+
+
+def open_netcdf(path: Path, *, member: str | None = None, **options: Any) -> "Dataset":
+    """Open a NetCDF file or a Zarr store, unless a later gridprop wrote it in a later format.
+
+    The file may be packed. `member` chooses one file from a zip of several.
+    """
     import xarray as xr
 
     if not path.exists():
@@ -49,9 +62,12 @@ def open_netcdf(path: Path, **options: Any) -> "Dataset":
         require_extra("zarr", extra="zarr", purpose="A Zarr store")
     note_as_read(path)
     try:
-        engine = "zarr" if is_zarr else _engine_for(path)
+        plain = path if is_zarr else archives.unpacked(path, path, UNPACKED_LIMIT_MB)
+        if member is not None:
+            plain = archives.unpacked_member(plain, path, member, UNPACKED_LIMIT_MB)
+        engine = "zarr" if is_zarr else _engine_for(path, plain)
         with READING:
-            dataset = xr.open_dataset(path, engine=engine, **options)
+            dataset = xr.open_dataset(plain, engine=engine, **options)
     except InputError:
         raise
     except (OSError, ValueError, IndexError) as error:

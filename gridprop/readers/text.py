@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from gridprop.errors import InputError
+from gridprop.readers import archives
 from gridprop.readers.files import MEGABYTE, readable
 from gridprop.readers.stated_encoding import stated_encoding
 
@@ -72,8 +73,13 @@ def detect_encoding(path: Path, name: object, stated: str | None = None) -> str:
                 return encoding
         except LookupError as error:
             raise InputError(f"The encoding {encoding!r} is not known.") from error
-    is_packed = head.startswith((b"PK", b"\xd0\xcf"))
-    hint = " Save a workbook as CSV first, or unpack a zip." if is_packed else ""
+    is_workbook = head.startswith(b"\xd0\xcf")  # These bytes start Excel's older format.
+    if archives.is_zip(path):
+        members = archives.members_of(path, Path(str(name)))
+        is_workbook = bool({"xl/workbook.xml", "mimetype"} & set(members))
+        if not is_workbook:
+            raise archives.holds_several(path, Path(str(name)))
+    hint = " Save a workbook as CSV first." if is_workbook else ""
     raise InputError(
         f"{name} is not a text file{f' in {stated}' if stated else ''}, or is damaged.{hint}"
     )
@@ -86,7 +92,7 @@ def check_digits(name: object, text: str) -> None:
 
 
 def read_text(path: Path, limit_mb: int) -> str:
-    """With every line ending as a line feed."""
+    """Return a file's text, with every line ending as a line feed."""
     file = readable(path, limit_mb)
     text = file.read_text(encoding=detect_encoding(file, path))
     check_digits(path, text)
@@ -94,12 +100,12 @@ def read_text(path: Path, limit_mb: int) -> str:
 
 
 def read_lines(path: Path, limit_mb: int) -> list[str]:
-    """With plain spaces, minus signs and quotes."""
+    """Return a file's lines, with plain spaces, minus signs and quotes."""
     return read_text(path, limit_mb).translate(TYPOGRAPHY).split("\n")
 
 
 def parse_json(path: Path, text: str) -> Any:
-    """Whole numbers come as floats, which cannot be too long to convert."""
+    """Parse JSON. Whole numbers come as floats, which cannot be too long to convert."""
     try:
         return json.loads(text, parse_int=float)
     except json.JSONDecodeError as error:
@@ -110,7 +116,7 @@ def parse_json(path: Path, text: str) -> Any:
 
 
 def to_number(text: str) -> float | None:
-    """A finite number, or None. A decimal comma passes unless it could mark thousands."""
+    """Return a finite number, or None. A decimal comma passes unless it could mark thousands."""
     text = text.translate(TYPOGRAPHY).strip()
     if not THOUSANDS_OR_DECIMAL.fullmatch(text):
         text = text.replace(",", ".")
@@ -125,7 +131,7 @@ def ungrouped(text: str) -> str:
 
 
 def without_unit(text: str, unit: str) -> str:
-    """`1500 w` as `1500`, if the unit is W."""
+    """Strip the unit from the end of a text: `1500 w` gives `1500` if the unit is W."""
     text = text.strip()
     spellings = DEGREES if unit.lower() in DEGREES else (unit.lower(),)
     found = next((each for each in spellings if text.lower().endswith(each)), "")
@@ -133,7 +139,7 @@ def without_unit(text: str, unit: str) -> str:
 
 
 def to_month(text: str) -> int | None:
-    """An English month's name, or three letters or more of it."""
+    """Return the number of a month, from three letters or more of its English name."""
     word = text.strip().lower().removesuffix(".")
     found = [n for n, name in enumerate(MONTH_NAMES, 1) if len(word) >= 3 and name.startswith(word)]
     return found[0] if found else None
@@ -155,12 +161,12 @@ def in_iso_order(text: str) -> str:
 
 
 def to_key(text: str) -> str:
-    """A key, column or choice, whatever its case and spacing."""
+    """Return the one spelling of a key, column or choice, whatever its case and spacing."""
     return re.sub(r"[\s_()-]+", "_", text.translate(TYPOGRAPHY).strip().lower().removesuffix(")"))
 
 
 def may_hold_decimal_commas(listed: str, *, others_have_them: bool) -> bool:
-    """Whether a list such as `3,6, 14,2` could be of 3.6 and 14.2."""
+    """Tell whether a list such as `3,6, 14,2` could be of 3.6 and 14.2."""
     items = re.split(r",?\s+", listed.strip(" \t\n,"))
     paired = len(items) > 1 and all(re.fullmatch(r"[-+]?\d+(,\d+)?", item) for item in items)
     return "." not in listed and bool(re.search(r"\d,\d", listed)) and (paired or others_have_them)

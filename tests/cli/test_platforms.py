@@ -10,7 +10,7 @@ import pytest
 import xarray as xr
 from cases import write_job
 
-from gridprop.readers.files import Scratch
+from gridprop.readers.scratch import Scratch
 
 TABLE = "tx,rx,month,hour,r12,frequency_mhz,_name\nIO92,FN31,3,12,100,14.1,Łódź\n"
 

@@ -1,4 +1,4 @@
-"""How much each cell of a grid counts in a region."""
+"""Work out how much each cell of a grid counts in a region."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -11,6 +11,7 @@ from gridprop.core.arrays import Array, cos_deg, sin_deg
 from gridprop.earth import ciraf
 from gridprop.errors import InputError, require_extra
 from gridprop.readers import gis_layers
+from gridprop.readers.archives import plain_name
 from gridprop.readers.files import as_path
 
 LEAST_SHARE_ON_GRID = 0.999
@@ -21,12 +22,12 @@ Row = tuple[int, Array, Array]  # a row of the grid, some of its columns, and th
 
 class Region(NamedTuple):
     name: str
-    cells: Array  # rising, counted row after row
-    weights: Array  # in proportion to their areas within it
+    cells: Array  # The cells are numbered row after row, and listed in rising order.
+    weights: Array  # Each is in proportion to the cell's area within the region.
 
 
 class EvenGrid(NamedTuple):
-    """Its coordinates rise."""
+    """This grid has evenly spaced, rising coordinates."""
 
     lat: Array
     lon: Array
@@ -66,14 +67,14 @@ def _of_rows(name: str, rows: Iterable[Row], grid: EvenGrid) -> Region:
 
 
 def _spanned(edges: Array, lows: Array, highs: Array) -> Array:
-    """The intervals between these edges that overlap any span from a low to a high."""
+    """Return the intervals between these edges that overlap any span from a low to a high."""
     starts = np.maximum(np.searchsorted(edges, lows, "right") - 1, 0)
     stops = np.minimum(np.searchsorted(edges, highs), len(edges) - 1)
     return np.unique(np.concatenate([np.empty(0, int), *map(np.arange, starts, stops)]))
 
 
 def _covered_rows(shape: Any, heights: Array, lon_edges: Array) -> Iterator[Row]:
-    """Only cells in the box of one of the shape's parts are looked at."""
+    """Yield each row's covered areas, looking only within the boxes of the shape's parts."""
     import shapely
 
     from gridprop.engine.jobs.polygons import polygons_in
@@ -91,7 +92,7 @@ def _covered_rows(shape: Any, heights: Array, lon_edges: Array) -> Iterator[Row]
 
 
 def _of_shape(name: str, shape: Any, grid: EvenGrid) -> Region:
-    """A weight is the part of a cell that the shape covers, on a map of equal areas."""
+    """Weigh each cell by the part of it that the shape covers, on a map of equal areas."""
     import shapely
 
     from gridprop.engine.jobs.polygons import polygons_in, within_one_turn
@@ -117,9 +118,7 @@ def _of_zones(name: str, grid: EvenGrid) -> Region:
     )
     region = _of_rows(name, rows, grid)
     if not len(region.cells):
-        raise InputError(
-            f"{name} holds no point of the cube's grid. Run the job with a finer step."
-        )
+        raise InputError(f"{name} holds no point of the cube's grid. Run the job on a finer grid.")
     return region
 
 
@@ -132,16 +131,16 @@ def _region_on(grid: EvenGrid, region: RegionName, folder: Path) -> Region:
     typed = as_path(region)
     path = folder / typed
     is_file = (
-        path.suffix.lower() in (".json", ".geojson", *gis_layers.SUFFIXES)
+        path.suffix.lower() in (".json", ".geojson", ".gz", *gis_layers.SUFFIXES)
         or path.is_file()
         or len(typed.parts) > 1
     )
-    name, shape = (path.stem, read_region(path)) if is_file else country(str(region))
+    name, shape = (plain_name(path).stem, read_region(path)) if is_file else country(str(region))
     return _of_shape(name, shape, grid)
 
 
 def regions_on(grid: EvenGrid, given: Any, folder: Path = Path()) -> tuple[Region, ...]:
-    """From one region, or a list of them."""
+    """Return the cells and weights of one region, or of each in a list."""
     listed = given if isinstance(given, list | tuple) else [given]
     if not 1 <= len(listed) <= MOST_REGIONS:
         size = f"{len(listed):,} long" if listed else "an empty list"

@@ -12,7 +12,7 @@ from cachetools import LRUCache, cached
 from gridprop.core.arrays import Array
 from gridprop.errors import InputError
 from gridprop.p1239 import Atlas
-from gridprop.readers.files import in_any_case, note_as_read, readable
+from gridprop.readers.files import note_as_read, packed_or_not, readable
 
 PLAUSIBLE = {"fof2": (0.05, 40.0), "m3000": (1.0, 5.0)}
 LIMIT_MB = 16
@@ -45,7 +45,7 @@ class AtlasFolder:
 
     @classmethod
     def found_in(cls, folder: Path) -> "AtlasFolder":
-        names = {m: in_any_case(folder.absolute() / f"ionos{m:02}.bin") for m in range(1, 13)}
+        names = {m: packed_or_not(folder.absolute() / f"ionos{m:02}.bin") for m in range(1, 13)}
         files = [
             (m, p, p.stat().st_size, p.stat().st_mtime_ns) for m, p in names.items() if p.exists()
         ]
@@ -73,11 +73,12 @@ class AtlasFolder:
 
 @kept_months()
 def _read_month(month: int, path: Path, size: int, changed_ns: int) -> Atlas:
-    if size != 2 * RECORD.itemsize:
+    file = readable(path, LIMIT_MB)
+    if (size := file.stat().st_size) != 2 * RECORD.itemsize:
         raise InputError(
             f"{path} has {size:,} bytes. A whole ionosMM.bin has {2 * RECORD.itemsize:,}."
         )
-    values = np.fromfile(readable(path, LIMIT_MB), RECORD)["values"].transpose(3, 2, 1, 0, 4)
+    values = np.fromfile(file, RECORD)["values"].transpose(3, 2, 1, 0, 4)
     nodes = np.empty(values.shape, np.float32)
     nodes[..., 1:] = values[..., :-1]
     nodes[..., 0] = values[..., -1]

@@ -1,17 +1,13 @@
 """The three files of an HFCC season, from its zip or from a folder."""
 
-import lzma
 import re
-import tempfile
-import zipfile
-import zlib
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from gridprop.errors import InputError
-from gridprop.readers.archives import entries_of
-from gridprop.readers.files import MEGABYTE, in_any_case, readable
+from gridprop.readers import archives
+from gridprop.readers.files import packed_or_not, readable
 from gridprop.readers.text import TYPOGRAPHY, detect_encoding, read_lines
 
 LIMIT_MB = 32  # unpacked; a season has 1.5
@@ -31,8 +27,8 @@ def is_season(path: Path) -> bool:
     if path.is_dir():
         return True
     file = readable(path, LIMIT_MB)
-    if zipfile.is_zipfile(file) or path.suffix.lower() == ".zip":
-        return not any(entry.filename.startswith("xl/") for entry in entries_of(file, path))
+    if _is_zip(path, file):
+        return not any(each.startswith("xl/") for each in archives.members_of(file, path))
     return any(map(ROW_START.match, read_lines(path, LIMIT_MB)[:100]))
 
 
@@ -41,7 +37,10 @@ def _chosen(path: Path, names: Sequence[str]) -> list[str]:
     texts = {
         name: base
         for name in names
-        if (base := PurePosixPath(name).name.lower()).endswith((".txt", ".list")) and base[0] != "."
+        if (base := archives.plain_name(PurePosixPath(name)).name.lower()).endswith(
+            (".txt", ".list")
+        )
+        and base[0] != "."
     }
     others = [name for name, base in texts.items() if base not in TABLES + OTHER_TABLES]
     wanted = {"schedule": [n for n in others if re.match(r"[ab]\d\d", texts[n])] or others}
@@ -53,36 +52,18 @@ def _chosen(path: Path, names: Sequence[str]) -> list[str]:
     return [found[0] for found in wanted.values()]
 
 
-def _lines_of(content: bytes, name: str) -> list[str]:
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder) / "text"
-        file.write_bytes(content)
-        return file.read_text(detect_encoding(file, name)).translate(TYPOGRAPHY).split("\n")
-
-
 def _unzipped(path: Path, file: Path) -> SeasonFiles:
-    entries = entries_of(file, path)
-    if (size := sum(entry.file_size for entry in entries)) > LIMIT_MB * MEGABYTE:
-        raise InputError(
-            f"{path} unpacks to {size / MEGABYTE:,.0f} MB. The limit is {LIMIT_MB} MB."
-        )
-    chosen = _chosen(path, [entry.filename for entry in entries])
-    try:
-        with zipfile.ZipFile(file) as archive:
-            contents = {}
-            for name in chosen:
-                with archive.open(name) as member:
-                    contents[f"{path}: {name}"] = member.read(LIMIT_MB * MEGABYTE)
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        lzma.LZMAError,
-        EOFError,
-        RuntimeError,
-        OSError,
-    ) as error:
-        raise InputError(f"{path} cannot be unpacked: {error}.") from None
-    return SeasonFiles(next(iter(contents)), *(_lines_of(v, name) for name, v in contents.items()))
+    texts = {}
+    for member in _chosen(path, archives.members_of(file, path)):
+        name = f"{path}: {member}"
+        copy = archives.unpacked_member(file, path, member, LIMIT_MB)
+        texts[name] = copy.read_text(detect_encoding(copy, name)).translate(TYPOGRAPHY).split("\n")
+    return SeasonFiles(next(iter(texts)), *texts.values())
+
+
+def _is_zip(path: Path, file: Path) -> bool:
+    """Tell whether this is a zip of several files, or is named as a zip and is damaged."""
+    return archives.is_zip(file) or (file == path and path.suffix.lower() == ".zip")
 
 
 def season_files(path: Path) -> SeasonFiles:
@@ -90,9 +71,9 @@ def season_files(path: Path) -> SeasonFiles:
     if path.is_dir():
         path = path / _chosen(path, [each.name for each in path.iterdir()])[0]
     file = readable(path, LIMIT_MB)
-    if zipfile.is_zipfile(file) or path.suffix.lower() == ".zip":
+    if _is_zip(path, file):
         return _unzipped(path, file)
-    tables = [in_any_case(path.parent / name) for name in TABLES]
+    tables = [packed_or_not(path.parent / name) for name in TABLES]
     if missing := [table.name for table in tables if not table.exists()]:
         raise InputError(f"{path} needs the season's {' and '.join(missing)} beside it.")
     return SeasonFiles(str(path), *(read_lines(each, LIMIT_MB) for each in (path, *tables)))

@@ -1,4 +1,4 @@
-"""The ducts in a file of soundings."""
+"""Find the ducts in a file of soundings."""
 
 from pathlib import Path
 
@@ -6,38 +6,34 @@ import numpy as np
 
 from gridprop import p453
 from gridprop.core.arrays import Array
-from gridprop.errors import InputError
-from gridprop.products.refractivity.sounding import Level, read_soundings
+from gridprop.products.refractivity.sounding import Ascent, read_soundings
+from gridprop.products.refractivity.sounding_formats import HUMIDITIES
 
 
-def _modified_refractivity(path: Path, levels: list[Level], edition: int) -> tuple[Array, Array]:
-    """Heights above the first level, and M."""
-    air = {name: np.array([level.values[name] for level in levels]) for name in levels[0].values}
-    height_m = air.pop("height_m")
-    height_m -= height_m[0]
-    if "modified_n" in air:
-        return height_m, air["modified_n"]
-    try:
-        n = p453.refractivity(edition=edition, **air)
-    except InputError as error:
-        if len(levels) > 1:  # find the level to blame
-            for level in levels:
-                _modified_refractivity(path, [level], edition)
-        fault = str(error).partition(" Is it in °C?")
-        hint = (
-            " Check that column's unit: °C, or kelvin if its name ends in _k." if fault[1] else ""
-        )
-        raise InputError(f"{path}, line {levels[0].line}: {fault[0]}{hint}") from None
+def _modified_refractivity(ascent: Ascent, edition: int) -> tuple[Array, Array]:
+    """Return the heights above the ground, and M at each."""
+
+    def column(name: str) -> Array:
+        return np.array([level.values.get(name, np.nan) for level in ascent.levels])
+
+    height_m = column("height_m") - ascent.ground_m
+    if "modified_n" in ascent.levels[0].values:
+        return height_m, column("modified_n")
+    air = {name: column(name) for name in ("temperature_k", "pressure_hpa")}
+    by_dew_point, by_humidity = (
+        p453.refractivity(edition=edition, **air, **{name: column(name)}) for name in HUMIDITIES
+    )
+    n = np.where(np.isnan(by_dew_point), by_humidity, by_dew_point)
     return height_m, p453.modified_refractivity(refractivity_n=n, height_km=height_m / 1000.0)
 
 
 def ducts_in_file(
     path: Path, *, edition: int = 14, least_strength: float = 0.0
 ) -> list[tuple[str, p453.Duct]]:
-    """Each duct, after the name of its sounding."""
+    """Return each duct, paired with the name of its sounding."""
     found = []
-    for name, levels in read_soundings(path).items():
-        height_m, modified_n = _modified_refractivity(path, levels, edition)
+    for name, ascent in read_soundings(path).items():
+        height_m, modified_n = _modified_refractivity(ascent, edition)
         found += [
             (name, duct)
             for duct in p453.find_ducts(

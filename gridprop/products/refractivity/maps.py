@@ -14,6 +14,7 @@ from cachetools import LRUCache, cached
 from gridprop.core.arrays import Array, Values
 from gridprop.errors import InputError, require_extra
 from gridprop.p453.maps import WorldMap, at_percent, percent_at_or_below
+from gridprop.readers.archives import plain_name
 from gridprop.readers.files import note_as_read, readable
 from gridprop.readers.text import read_lines
 
@@ -59,10 +60,10 @@ def _map_set(name: str, edition: int, files: Collection[str]) -> MapSet:
 
 @cached(LRUCache(24), condition=threading.Condition())
 def _read_map(path: Path, changed_ns: int, first_node: tuple[float, float]) -> WorldMap:
-    readable(path, LIMIT_MB)
+    file = readable(path, LIMIT_MB)
     try:
-        if path.suffix.lower() == ".npz":
-            with np.load(path) as archive:
+        if plain_name(path).suffix.lower() == ".npz":
+            with np.load(file) as archive:
                 nodes = archive["arr_0"].astype(float)
         else:
             lines = read_lines(path, LIMIT_MB)
@@ -88,7 +89,11 @@ class RefractivityMaps:
 
     @classmethod
     def in_folder(cls, folder: Path) -> "RefractivityMaps":
-        maps = [p for p in cls(folder).files.values() if p.suffix.lower() in (".npz", ".txt")]
+        maps = [
+            p
+            for p in cls(folder).files.values()
+            if plain_name(p).suffix.lower() in (".npz", ".txt")
+        ]
         for path in maps:
             note_as_read(path)
         return cls(

@@ -1,221 +1,225 @@
-"""Radiosonde ascents: a University of Wyoming listing, IGRA2, or CSV."""
+"""Sort the levels of a file of soundings into ascents, and keep those that can be used."""
 
 import math
-import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
+import pandas as pd
+
 from gridprop.errors import InputError, warn
 from gridprop.p453.air import ZERO_CELSIUS_K
-from gridprop.readers.delimited import DelimitedFile
-from gridprop.readers.text import read_lines, to_key, to_number
+from gridprop.products.refractivity.possible_air import AIR_RULES
+from gridprop.products.refractivity.sounding_formats import HUMIDITIES, Level, read_levels
+from gridprop.readers.measurements import (
+    Breach,
+    Omissions,
+    Rule,
+    described,
+    first_in_table,
+    screened,
+    within,
+)
 
-LIMIT_MB = 64
-WYOMING_HEADER = re.compile(r"\s*PRES\s+HGHT\s+TEMP\s+DWPT\b", re.IGNORECASE)
-IGRA_HEADER = re.compile(r"#\w{11} \d{4} \d\d \d\d \d\d \d{4} +\d{1,4}(?!\S)")
-IGRA_COLUMNS = ((9, 15), (16, 21), (22, 27), (34, 39))
-IGRA_MISSING = -8888  # and below
-SCALE_HEIGHT_M_PER_K = 287.05 / 9.80665  # the gas constant of dry air, over g
-MISSING_MARKS = ("", "m", "na", "nan", "null", "-9999", "-9999.0", "-999", "-999.0")
-
-# For each quantity, the columns that can give it and what to add to them.
-SPELLINGS = {
-    "height_m": dict.fromkeys(("height_m", "hght", "height", "h_m", "geopotential_height_m"), 0.0),
-    "pressure_hpa": dict.fromkeys(("pressure_hpa", "p_hpa", "pres", "pressure"), 0.0),
-    "temperature_k": dict.fromkeys(("temperature_c", "t_c", "temp", "temperature"), ZERO_CELSIUS_K)
-    | dict.fromkeys(("temperature_k", "t_k"), 0.0),
-    "dew_point_k": dict.fromkeys(
-        ("dew_point_c", "dewpoint_c", "td_c", "dwpt", "dewpoint", "dew_point_temperature_c"),
-        ZERO_CELSIUS_K,
-    )
-    | dict.fromkeys(("dew_point_k", "td_k"), 0.0),
-    "relative_humidity_percent": dict.fromkeys(
-        ("relative_humidity_percent", "relative_humidity_%", "relh", "rh"), 0.0
-    ),
-    "modified_n": dict.fromkeys(("m", "modified_refractivity"), 0.0),
-}
-AIR = ("height_m", "pressure_hpa", "temperature_k")
-PROFILES = ((*AIR, "dew_point_k"), (*AIR, "relative_humidity_percent"), ("height_m", "modified_n"))
+SAME_GROUND_M = 50.0
+MOST_LINES_LISTED = 10
+UNIT_ADVICE = "Check that column's unit: °C, or kelvin if its name ends in _k."
 
 
-class Level(NamedTuple):
-    sounding: str
-    line: int
-    values: dict[str, float]  # empty for a level that lacks one
+def _is_impossible_m(measured: Mapping[str, pd.Series]) -> pd.Series:
+    """Mark each M that no air has. A profile that stays under 100 is relative to its ground."""
+    m = measured["modified_n"]
+    too_low = m <= (0.0 if (m.between(100.0, 900.0)).any() else -99.0)
+    # The bound on N leaves room for an M that counts from the sea, under a station 4 km high.
+    return too_low | (m - 0.157 * measured["height_m"] > 900.0)
 
 
-def _columns(path: Path, header: list[str]) -> dict[str, tuple[int, float]]:
-    keys = [to_key(name) for name in header]
-    found = {
-        q: (keys.index(k), offset)
-        for q, names in SPELLINGS.items()
-        for k, offset in names.items()
-        if k in keys
-    }
-    for profile in PROFILES:
-        if found.keys() >= set(profile):
-            return {quantity: found[quantity] for quantity in profile}
-    raise InputError(
-        f"{path} needs the columns height_m, pressure_hpa, temperature_c, and dew_point_c or "
-        "relative_humidity_percent; or else height_m and M."
-    )
+RULES = (
+    within("height_m", -900.0, 60_000.0, "m"),
+    within("relative_humidity_percent", 0.0, 110.0, "%"),  # A sensor overshoots less than a model.
+    *(rule._replace(advice=UNIT_ADVICE) if "°C?" in rule.advice else rule for rule in AIR_RULES),
+    Rule("modified_n", _is_impossible_m, "is no modified refractivity"),
+)
 
 
-def _level(where: str, cells: list[str], columns: dict[str, tuple[int, float]]) -> dict[str, float]:
-    values = {}
-    for quantity, (column, offset) in columns.items():
-        if (cell := cells[column].strip()).lower() not in MISSING_MARKS:
-            if (number := to_number(cell)) is None:
-                raise InputError(f"{where}, column {column + 1}: {cell!r} is not a number.")
-            values[quantity] = number + offset
-    return values if len(values) == len(columns) else {}
+class Ascent(NamedTuple):
+    levels: list[Level]  # They are complete, and each is above the one before.
+    ground_m: float
 
 
-def _wyoming_cells(where: str, line: str, edges: list[int]) -> list[str]:
-    """Cells may be blank, so a short row must be read by position."""
-    words = list(re.finditer(r"\S+", line))
-    if len(words) == len(edges):
-        return [word[0] for word in words]
-    cells = dict.fromkeys(edges, "")
-    for word in words:
-        if word.end() not in cells:
-            raise InputError(
-                f"{where}, column {word.start() + 1}: {word[0]!r} does not line up under a heading."
-            )
-        cells[word.end()] = word[0]
-    return list(cells.values())
+class PoorAscentError(Exception):
+    """An ascent cannot be used. The message follows the ascent's name."""
 
 
-def _from_wyoming(path: Path, lines: list[str]) -> Iterator[Level]:
-    several = sum(bool(WYOMING_HEADER.match(line)) for line in lines) > 1
-    name = path.stem
-    edges = []
-    columns = {}
-    count = 0
-    for number, line in enumerate(lines, 1):
-        if WYOMING_HEADER.match(line):
-            count += 1
-            name = f"{path.stem} {count}" if several else path.stem
-            edges = [word.end() for word in re.finditer(r"\S+", line)]
-            columns = _columns(path, line.split())
-        elif re.search(r"observations at|station information", line, re.IGNORECASE):
-            edges = []
-        elif edges and re.match(r"\s*[-+]?[.,]?\d", line):
-            where = f"{path}, line {number}"
-            yield Level(name, number, _level(where, _wyoming_cells(where, line, edges), columns))
+def _locate(breach: Breach) -> tuple[int, str]:
+    """Name a temperature in °C too, as most files have it."""
+    line, place = first_in_table(breach)
+    if breach.rule.quantity.endswith("_k"):
+        place += f" ({breach.impossible[line] - ZERO_CELSIUS_K:.5g} °C)"
+    return line, place
 
 
-def _igra_level(where: str, line: str) -> dict[str, float]:
-    """Pressures are in Pa, and temperatures and the dew point's depression in tenths."""
-    try:
-        pressure, height, tenths, depression = (int(line[a:b]) for a, b in IGRA_COLUMNS)
-    except ValueError:
-        raise InputError(f"{where}, is not a level of IGRA2.") from None
-    values: dict[str, float] = {"height_m": height} if height > IGRA_MISSING else {}
-    if pressure > 0 and tenths > -10.0 * ZERO_CELSIUS_K:
-        values["pressure_hpa"] = pressure / 100.0
-        values["temperature_k"] = tenths / 10.0 + ZERO_CELSIUS_K
-        if depression > IGRA_MISSING:
-            values["dew_point_k"] = values["temperature_k"] - depression / 10.0
-    return values
+def _screen(levels: list[Level], omissions: Omissions) -> dict[int, list[Breach]]:
+    """Take the impossible values out of the levels, and return the breaches on each line."""
+    by_line = {level.line: level for level in levels}
+    quantities = {name for level in levels for name in level.values}
+    quantities |= {"height_m", "pressure_hpa", "temperature_k"}
+    table = pd.DataFrame(
+        [level.values for level in levels], index=list(by_line), columns=sorted(quantities)
+    ).astype(float)
+    _, breaches = screened({name: table[name] for name in quantities}, RULES)
+    omissions.count_impossible(breaches, _locate)
+    broken: dict[int, list[Breach]] = {}
+    for breach in breaches:
+        for line in breach.impossible.dropna().index:
+            del by_line[line].values[breach.rule.quantity]
+            broken.setdefault(line, []).append(breach)
+    return broken
 
 
-def _virtual_temperature_k(level: dict[str, float]) -> float:
-    """With the vapour's pressure by Magnus's formula, which is ample for a thickness."""
-    dew_point_c = max(level.get("dew_point_k", 0.0) - ZERO_CELSIUS_K, -100.0)
-    vapour_hpa = 6.112 * math.exp(17.62 * dew_point_c / (243.12 + dew_point_c))
-    return level["temperature_k"] / (1.0 - 0.378 * min(vapour_hpa / level["pressure_hpa"], 1.0))
+def _heights(levels: Sequence[Level]) -> list[float]:
+    return [level.values["height_m"] for level in levels if "height_m" in level.values]
 
 
-def _fill_heights(levels: list[dict[str, float]]) -> None:
-    """By the hypsometric equation, from the level below or, failing that, from the one above."""
-    usable = [level for level in levels if "pressure_hpa" in level]
-    for known, level in (*pairwise(usable), *pairwise(reversed(usable))):
-        if "height_m" in known and "height_m" not in level:
-            mean_k = (_virtual_temperature_k(known) + _virtual_temperature_k(level)) / 2.0
-            scale_heights = math.log(known["pressure_hpa"] / level["pressure_hpa"])
-            level["height_m"] = known["height_m"] + SCALE_HEIGHT_M_PER_K * mean_k * scale_heights
+def _by_launch_time(name: str, levels: list[Level]) -> dict[str, list[Level]]:
+    """Split a station's levels by their times, if those are the times of launches.
+
+    Launches pass through the same heights. A clock that runs during one ascent does not.
+    """
+    groups: dict[str, list[Level]] = {}
+    time = ""
+    for level in levels:
+        time = level.time or time  # A table may give the time only in a launch's first row.
+        groups.setdefault(f"{name} {time}".strip(), []).append(level)
+    spans = [(min(each), max(each)) for each in map(_heights, groups.values()) if each]
+    if len(spans) < 2:
+        return {name: levels}
+    *others, (bottom, top) = sorted(spans, key=lambda span: span[1] - span[0])
+    overlapping = sum(low < top and high >= bottom for low, high in others)
+    return groups if 2 * overlapping > len(others) else {name: levels}
 
 
-def _from_igra(path: Path, lines: list[str]) -> Iterator[Level]:
-    starts = [i for i, line in enumerate(lines) if IGRA_HEADER.match(line)]
-    for start, end in zip(starts, [*starts[1:], len(lines)], strict=True):
-        station, year, month, day, hour, _, count = lines[start][1:].split()[:7]
-        name = f"{station} {year}-{month}-{day} {hour}"
-        rows = [(i + 1, lines[i]) for i in range(start + 1, end) if lines[i].strip()]
-        if len(rows) < int(count):
-            message = (
-                f"{path}, line {start + 1}: {name} is cut short, at {len(rows)} of {count} levels."
-            )
-            warn(message)
-        numbers = [number for number, line in rows if line[0] != "3"]  # 3 has the wind alone
-        levels = [_igra_level(f"{path}, line {number}", lines[number - 1]) for number in numbers]
-        _fill_heights(levels)
-        for number, values in zip(numbers, levels, strict=True):
-            yield Level(name, number, values if len(values) == len(PROFILES[0]) else {})
+def _by_fresh_start(name: str, levels: list[Level]) -> dict[str, list[Level]]:
+    """Split levels wherever their heights jump back to the first one, and set out again."""
+    placed = [i for i, level in enumerate(levels) if "height_m" in level.values]
+    heights = _heights(levels)
+    away_m = [abs(height - heights[0]) for height in heights]
+    starts = [
+        placed[i]
+        for i in range(2, len(placed) - 1)
+        if away_m[i] <= min(SAME_GROUND_M, away_m[i - 1] / 10.0)
+        and away_m[i - 1] > SAME_GROUND_M
+        and away_m[i] < away_m[i + 1] <= away_m[i - 1]
+    ]
+    if not starts:
+        return {name: levels}
+    edges = pairwise([0, *starts, len(levels)])
+    return {f"{name} ({i})": levels[start:end] for i, (start, end) in enumerate(edges, 1)}
 
 
-def _from_csv(path: Path) -> Iterator[Level]:
-    known = [name for names in SPELLINGS.values() for name in names]
-    file = DelimitedFile.open(path, known, numeric=known, limit_mb=LIMIT_MB)
-    columns = _columns(path, file.header)
-    naming = [i for i, name in enumerate(file.header) if to_key(name) in ("station", "sounding")]
-    names: dict[str, str] = {}  # the first spelling of each
-    for line, cells in file.rows():
-        name = " ".join(cells[i].strip() for i in naming) or path.stem
-        yield Level(
-            names.setdefault(to_key(name), name),
-            line,
-            _level(file.where(line), list(cells), columns),
-        )
+def _launches(levels: list[Level]) -> Iterator[tuple[str, list[Level]]]:
+    by_name: dict[str, list[Level]] = {}
+    for level in levels:
+        by_name.setdefault(level.sounding, []).append(level)
+    for name, named in by_name.items():
+        for timed in _by_launch_time(name, named).items():
+            yield from _by_fresh_start(*timed).items()
 
 
-def _usable(path: Path, levels: list[Level]) -> list[Level]:
-    """From the ground up, without the levels that lack a value or are not above the one before."""
-    complete = [level for level in levels if level.values]
-    heights = [level.values["height_m"] for level in complete]
-    if heights == sorted(heights, reverse=True):  # a dropsonde, or a model's levels
-        complete.reverse()
+def _check_readable(levels: list[Level], broken: dict[int, list[Breach]]) -> None:
+    """Refuse an ascent that has text in place of a number, or a column in another unit."""
+    if fault := next((level.fault for level in levels if level.fault), None):
+        raise PoorAscentError(f"cannot be read at {fault}")
+    lines = [level.line for level in levels]
+    for whole in {id(each): each for line in lines for each in broken.get(line, ())}.values():
+        breach = Breach(whole.rule, whole.impossible.loc[lines], whole.given.loc[lines])
+        if breach.suggests_another_unit(breach.impossible.count()):
+            raise PoorAscentError(f"has many impossible values, as at {described(breach, _locate)}")
+
+
+def _rising(complete: list[Level]) -> list[Level]:
+    """Return the levels that are above the one before, without any lone spike of height."""
+    heights = _heights(complete)
     kept = complete[:1]
-    for level in complete[1:]:
-        if level.values["height_m"] > kept[-1].values["height_m"]:
-            kept.append(level)
-    where = f"{path}, line {levels[0].line}: the sounding {levels[0].sounding!r}"
-    if len(kept) < 2:
-        raise InputError(f"{where} has fewer than two complete levels.")
-    if 2 * len(kept) <= len(complete):
-        raise InputError(
-            f"{where} has heights that mostly do not rise. "
-            "Sort them, or name each ascent in a column called sounding."
+    for i, level in enumerate(complete[1:], 1):
+        below_m = kept[-1].values["height_m"]
+        following = heights[i + 1 : i + 3]
+        is_spike = (
+            len(following) == 2
+            and below_m < following[0] < following[1] < heights[i]
+            and heights[i] - following[1] > following[1] - below_m
         )
+        if heights[i] > below_m and not is_spike:
+            kept.append(level)
     return kept
 
 
-def read_soundings(path: Path) -> dict[str, list[Level]]:
-    lines = [
-        re.sub(r"<[^<>]{0,200}>", "", line).expandtabs() for line in read_lines(path, LIMIT_MB)
-    ]
-    if any(map(IGRA_HEADER.match, lines)):
-        read = _from_igra(path, lines)
+def _is_in_the_air(level: Level) -> bool:
+    """Tell a measured level from a standard pressure level that is listed below the ground."""
+    has_weather = bool(level.values.keys() & {"temperature_k", *HUMIDITIES})
+    return has_weather or level.values.keys() == {"height_m"}
+
+
+def _ascent_of(levels: list[Level]) -> tuple[Ascent, Level | None]:
+    """Return the ascent from the ground up, and its ground level if that is incomplete."""
+    heights = _heights([level for level in levels if level.is_complete])
+    if heights == sorted(heights, reverse=True):  # A dropsonde or a model starts at the top.
+        levels = levels[::-1]
+    complete = [level for level in levels if level.is_complete]
+    kept = _rising(complete)
+    if len(kept) < 2:
+        raise PoorAscentError("has fewer than two complete levels")
+    if 2 * len(kept) <= len(complete):
+        raise PoorAscentError(
+            "has heights that mostly do not rise. "
+            "Sort them, or name each ascent in a column called sounding"
+        )
+    lowest_m = kept[0].values["height_m"]
+    for level in levels[: levels.index(kept[0])]:
+        if _is_in_the_air(level) and level.values.get("height_m", -math.inf) < lowest_m:
+            return Ascent(kept, level.values.get("height_m", lowest_m)), level
+    return Ascent(kept, lowest_m), None
+
+
+def _ground_note(name: str, ascent: Ascent, ground: Level) -> str:
+    lowest = ascent.levels[0]
+    if "height_m" in ground.values:
+        gap = f"the lowest {lowest.values['height_m'] - ascent.ground_m:g} m are not seen"
     else:
-        read = (
-            _from_wyoming(path, lines) if any(map(WYOMING_HEADER.match, lines)) else _from_csv(path)
-        )
-    given: dict[str, list[Level]] = {}
-    for level in read:
-        given.setdefault(level.sounding, []).append(level)
-    if not given:
-        raise InputError(f"{path} has no levels.")
-    soundings = {name: _usable(path, levels) for name, levels in given.items()}
-    all_lines, kept = (
-        {level.line for levels in s.values() for level in levels} for s in (given, soundings)
-    )
-    if unused := sorted(all_lines - kept):
-        listed = ", ".join(map(str, unused[:10])) + (
-            f" and {len(unused) - 10} more" if len(unused) > 10 else ""
-        )
+        gap = f"heights count from line {lowest.line}, which is above the ground"
+    return f"the ground level of {name!r}, in line {ground.line}, lacks a value, so {gap}"
+
+
+def _warn_of_unused_levels(path: Path, lines: list[int]) -> None:
+    if lines:
+        more = len(lines) - MOST_LINES_LISTED
+        listed = ", ".join(map(str, lines[:MOST_LINES_LISTED]))
+        listed += f" and {more} more" if more > 0 else ""
         message = f"{path}: levels that lack a value or do not rise are left out: line {listed}."
         warn(message)
-    return soundings
+
+
+def read_soundings(path: Path) -> dict[str, Ascent]:
+    """Return the file's usable ascents by name, and warn of all that is left out."""
+    if not (levels := read_levels(path)):
+        raise InputError(f"{path} has no levels.")
+    omissions = Omissions(path)
+    broken = _screen(levels, omissions)
+    ascents = {}
+    unused: set[int] = set()
+    for name, given in _launches(levels):
+        try:
+            _check_readable(given, broken)
+            ascents[name], poor_ground = _ascent_of(given)
+        except PoorAscentError as fault:
+            omissions.leave_out(f"the sounding {name!r}, from line {given[0].line}, {fault}")
+            continue
+        if poor_ground:
+            omissions.leave_out(_ground_note(name, ascents[name], poor_ground))
+        unused |= {each.line for each in given} - {each.line for each in ascents[name].levels}
+    if not ascents:
+        raise omissions.refusal("has no usable ascent")
+    omissions.warn()
+    _warn_of_unused_levels(path, sorted(unused - broken.keys()))
+    return ascents

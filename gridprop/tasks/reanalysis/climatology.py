@@ -1,4 +1,4 @@
-"""A climatology of refractivity from a reanalysis file: a job with a [reanalysis] table."""
+"""Make a climatology of refractivity from a reanalysis, for a job with a [reanalysis] table."""
 
 from typing import Any
 
@@ -17,12 +17,15 @@ from gridprop.engine.jobs.job_file import JobFile, keyed
 from gridprop.errors import InputError, did_you_mean
 from gridprop.p453.air import ZERO_CELSIUS_K
 from gridprop.products.common import HOUR, MONTH
+from gridprop.products.refractivity.possible_air import AIR_RULES
 from gridprop.products.refractivity.product import EDITION
+from gridprop.readers.measurements import screened
 from gridprop.tasks.cubes.selection import REGION_NAMES, with_units_of_places
-from gridprop.tasks.reanalysis.fields import open_fields
+from gridprop.tasks.reanalysis.fields import Fields, open_fields
+from gridprop.tasks.reanalysis.screening import report_impossible
 
-FIRST_YEAR, LAST_YEAR = 1678, 2261  # those that xarray reads by default
-Conversions = dict[str, tuple[float, float]]  # a unit's spelling, and its factor and offset
+FIRST_YEAR, LAST_YEAR = 1678, 2261  # xarray reads only these years by default.
+Conversions = dict[str, tuple[float, float]]  # Each unit maps to its factor and offset.
 
 
 def _same(*spellings: str, factor: float = 1.0, offset: float = 0.0) -> Conversions:
@@ -30,14 +33,23 @@ def _same(*spellings: str, factor: float = 1.0, offset: float = 0.0) -> Conversi
 
 
 TEMPERATURE = _same(*SPELLINGS["_k"]) | _same(
-    "degc", "°c", "c", "celsius", "degree_celsius", "degrees_c", offset=ZERO_CELSIUS_K
+    "degc",
+    "°c",
+    "c",
+    "celsius",
+    "degree_celsius",
+    "degrees_c",
+    "deg_c",
+    "deg c",
+    "degrees_celsius",
+    offset=ZERO_CELSIUS_K,
 )
 PRESSURE = (
     _same(*SPELLINGS["_hpa"])
     | _same("pa", "pascal", "pascals", factor=0.01)
     | _same("kpa", factor=10.0)
 )
-# For each key of the table: the formulas' argument, and the units that can be converted to it.
+# Each key of the table has its argument of the formulas, and the units that convert to it.
 QUANTITIES: dict[str, tuple[str, Conversions]] = {
     "temperature": ("temperature_k", TEMPERATURE),
     "pressure": ("pressure_hpa", PRESSURE),
@@ -48,7 +60,8 @@ QUANTITIES: dict[str, tuple[str, Conversions]] = {
     ),
     "specific_humidity": (
         "specific_humidity",
-        _same("kg kg-1", "kg kg**-1", "kg/kg", "1") | _same("g kg-1", "g/kg", factor=1e-3),
+        _same("kg kg-1", "kg kg**-1", "kg kg^-1", "kg/kg", "1")
+        | _same("g kg-1", "g kg**-1", "g kg^-1", "g/kg", "grams/kg", "gram/kg", factor=1e-3),
     ),
     "vapour_pressure": ("vapour_pressure_hpa", PRESSURE),
     "vapour_density": (
@@ -72,13 +85,13 @@ FORMULAS = {
 }
 
 
-def _quantity(source: xr.Dataset, path: str, key: str, name: Any) -> xr.DataArray:
-    if str(name) not in source.variables:
+def _quantity(fields: xr.Dataset, path: str, key: str, name: Any) -> xr.DataArray:
+    if str(name) not in fields.variables:
         raise InputError(
             f"{path} has no variable {name!r} for {key}. "
-            f"{did_you_mean(str(name), map(str, source.variables))}"
+            f"{did_you_mean(str(name), map(str, fields.variables))}"
         )
-    values = source[name]
+    values = fields[name]
     conversions = QUANTITIES[key][1]
     unit = values.attrs.get("units")
     if (conversion := conversions.get(str(unit).strip().lower())) is None:
@@ -90,7 +103,7 @@ def _quantity(source: xr.Dataset, path: str, key: str, name: Any) -> xr.DataArra
 
 
 def _by_valid_time(result: xr.Dataset, time: str) -> xr.Dataset:
-    """A forecast has a time of issue and a step, and holds at their sum."""
+    """Place each forecast at its time of issue plus its lead, which files call `step`."""
     if "step" not in result.dims:
         return result
     steps = result["step"]
@@ -103,24 +116,45 @@ def _by_valid_time(result: xr.Dataset, time: str) -> xr.Dataset:
     return xr.concat(parts, time)
 
 
-def _averaged(result: xr.Dataset, path: str, by: tuple[str, ...] | None) -> xr.Dataset:
-    if by is None:
-        return result
+def _middle_times(times: xr.DataArray, middles: dict[Any, Any]) -> xr.DataArray:
+    """Return the middle of each value's interval, or its own time if it has no bounds."""
+    if not middles:
+        return times
+    return xr.DataArray([middles.get(each, each) for each in times.to_index()], dims=times.dims)
+
+
+def _unaveraged(result: xr.Dataset, times: list[str], middles: dict[Any, Any]) -> xr.Dataset:
+    """Keep the file's times, unless one lies in another month than the interval it stands for."""
+    for time in times:
+        middle = _middle_times(result[time], middles)
+        if (middle.dt.month.values != result[time].dt.month.values).any():
+            result = result.assign_coords({time: middle.values})
+    return result
+
+
+def _averaged(result: xr.Dataset, fields: Fields, by: tuple[str, ...] | None) -> xr.Dataset:
     times = [
         str(name) for name in result.dims if name in result.coords and hasattr(result[name], "dt")
     ]
+    if by is None:
+        return _unaveraged(result, times, fields.middles)
     if not times:
-        raise InputError(f'{path} has no dimension of time to average over. Give average = "none".')
+        raise InputError(
+            f'{fields.name} has no dimension of time to average over. Give average = "none".'
+        )
     result = _by_valid_time(result, times[0])
     methods = {"cell_methods": "time: mean"} | ({WITHIN_A_MONTH: "mean"} if "month" in by else {})
     result = result.assign({name: values.assign_attrs(methods) for name, values in result.items()})
     if not by:
         return result.mean(times[0], keep_attrs=True)
+    # Bounds decide the month, since some models stamp January's mean on 1 February.
+    stamps = _middle_times(result[times[0]], fields.middles).dt
     for part in by:
-        labels = getattr(result[times[0]].dt, part).values.astype("int32")
+        labels = (stamps.month if part == "month" else result[times[0]].dt.hour).values.astype(
+            "int32"
+        )
         result = result.assign_coords({part: (times[0], labels)})
     mean = result.groupby(list(by)).mean(times[0], keep_attrs=True).transpose(*by, ...)
-    stamps = result[times[0]].dt
     # A model may count its years from 0 or 1, which the usual calendar cannot follow.
     is_dated = stamps.year.min() >= FIRST_YEAR and stamps.year.max() <= LAST_YEAR
     years = (
@@ -133,8 +167,27 @@ def _averaged(result: xr.Dataset, path: str, by: tuple[str, ...] | None) -> xr.D
     return mean.assign_coords(time=time_of_groups("month", mean["month"].values, years))
 
 
-def climatology(file: JobFile) -> xr.Dataset:
-    """The lazy result. Names and units are checked at once."""
+def _possible_air(fields: Fields, table: dict[str, Any], *, glance: bool) -> dict[str, Any]:
+    """Return the formulas' arguments, with NaN for each impossible value."""
+    air = {
+        QUANTITIES[key][0]: _quantity(fields.dataset, fields.name, key, name)
+        for key, name in table.items()
+        if key in QUANTITIES
+    }
+    kept, breaches = screened(air, AIR_RULES)
+    if glance:
+        first_map = dict.fromkeys(air["temperature_k"].dims[:-2], slice(1))
+        maps = {name: each.isel(first_map, missing_dims="ignore") for name, each in air.items()}
+        _, breaches = screened(maps, AIR_RULES)
+    report_impossible(fields.name, breaches)
+    return kept
+
+
+def climatology(file: JobFile, *, glance: bool = False) -> xr.Dataset:
+    """Return the job's lazy result, after one pass over the fields that checks their values.
+
+    With `glance`, as for a dry run, only the first map is checked.
+    """
     settings = file.settings
     table = keyed(settings["reanalysis"], "reanalysis", ("file", *QUANTITIES, "average"))
     inputs = keyed(settings.get("inputs", {}), "inputs", ("edition",))
@@ -160,14 +213,8 @@ def climatology(file: JobFile) -> xr.Dataset:
 
     own = own_attributes(settings.get("attributes", {}))
 
-    source, path = open_fields(table["file"], file.path.parent)
-    air = {
-        QUANTITIES[key][0]: _quantity(source, path, key, name)
-        for key, name in table.items()
-        if key in QUANTITIES
-    }
-    # One place is computed now, so that a mislabelled unit is refused before the long run.
-    p453.refractivity(**{name: v.isel(dict.fromkeys(v.dims, 0)).values for name, v in air.items()})
+    fields = open_fields(table["file"], file.path.parent)
+    air = _possible_air(fields, table, glance=glance)
     result = xr.Dataset(
         {
             n: FORMULAS[n][0](edition=edition, **air).assign_attrs(long_name=FORMULAS[n][1])
@@ -187,4 +234,4 @@ def climatology(file: JobFile) -> xr.Dataset:
     )
     attributes["source"] = f"{attributes['title']}. The weather is from the job's own file."
     result = with_units_of_places(result)
-    return _averaged(result, path, by).astype("float32").assign_attrs(with_own(attributes, own))
+    return _averaged(result, fields, by).astype("float32").assign_attrs(with_own(attributes, own))

@@ -2,12 +2,19 @@
 
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from gridprop.engine.drivers.table import points
 from gridprop.errors import InputError
 from gridprop.readers.delimited import DelimitedFile
+from gridprop.readers.measurements import (
+    Omissions,
+    described,
+    first_in_table,
+    measured_number,
+    screened,
+    within,
+)
 from gridprop.readers.text import to_key
 from gridprop.tasks.validation.d1 import score
 
@@ -15,46 +22,74 @@ LIMIT_MB = 256
 NEEDED = ("lat", "lon", "year", "month", "hour", "measured_fof2")
 QUANTITIES = ("fof2", "foe", "fof1")
 KNOWN = (*NEEDED, "sunspots_v2", "measured_foe", "measured_fof1")
+PLACE_AND_TIME = ["lat", "lon", "year", "month", "hour"]
+# The bounds on frequencies are ours. They lie well beyond what ionosondes record.
+RULES = (
+    within("lat", -90.0, 90.0),
+    within("lon", -180.0, 360.0),
+    within("year", 1900.0, 2200.0),
+    within("month", 1.0, 12.0),
+    within("hour", 0.0, 24.0),
+    within("sunspots_v2", 0.0, 600.0),
+    within("measured_fof2", 0.1, 30.0, "MHz", "Is it in kHz, or in tenths of a MHz?"),
+    within("measured_fof1", 0.1, 9.0, "MHz", "Is it in kHz, or in hundredths of a MHz?"),
+    within("measured_foe", 0.1, 9.0, "MHz", "Is it in kHz, or in hundredths of a MHz?"),
+)
 
 
 def _read(path: Path) -> pd.DataFrame:
-    """Indexed by line."""
+    """Return the table's numbers, indexed by line, with NaN for each missing one."""
     file = DelimitedFile.open(path, KNOWN, numeric=KNOWN, limit_mb=LIMIT_MB)
     columns = {to_key(name): i for i, name in enumerate(file.header) if to_key(name) in KNOWN}
     if missing := [name for name in NEEDED if name not in columns]:
         raise InputError(f"{path} needs the column {missing[0]}.")
+
+    def number(line: int, name: str, cell: str) -> float:
+        found = measured_number(cell, ["MHz"] if name.startswith("measured") else [])
+        return file.number(line, columns[name], cell) if found is None else found
+
     rows = {
-        line: [
-            np.nan
-            if name.startswith("measured") and not cells[i].strip()
-            else file.number(line, i, cells[i])
-            for name, i in columns.items()
-        ]
+        line: [number(line, name, cells[i]) for name, i in columns.items()]
         for line, cells in file.rows()
     }
-    if not rows:
-        raise InputError(f"{path} has no measurements.")
-    return pd.DataFrame.from_dict(rows, orient="index", columns=list(columns))
+    return pd.DataFrame(list(rows.values()), index=list(rows), columns=list(columns), dtype=float)
+
+
+def _usable_rows(path: Path) -> pd.DataFrame:
+    """Return the rows that have a place and a time, without their impossible values."""
+    given = _read(path)
+    kept, breaches = screened({name: given[name] for name in given.columns}, RULES)
+    for breach in breaches:
+        if breach.suggests_another_unit(breach.impossible.count()):
+            fault = described(breach, first_in_table)
+            raise InputError(f"{path} has many impossible values, as at {fault}")
+    omissions = Omissions(path)
+    omissions.count_impossible(breaches, first_in_table)
+    for line in given.index[given[PLACE_AND_TIME].isna().any(axis=1)]:
+        omissions.leave_out(f"line {line} lacks its place or time")
+    rows = pd.DataFrame(kept).dropna(subset=PLACE_AND_TIME)
+    if not rows.filter(like="measured").count().sum():
+        raise omissions.refusal("has no measurements")
+    omissions.warn()
+    return rows
 
 
 def score_ionosondes(path: Path, *, sunspot_factor: str, backend: str = "auto") -> pd.DataFrame:
-    """Predicted less measured in MHz, from the date alone and from the file's sunspots."""
-    rows = _read(path)
+    """Score predicted less measured, in MHz, from the date alone and from the file's sunspots."""
+    rows = _usable_rows(path)
     dates = [f"{year:g}-{month:g}" for year, month in zip(rows["year"], rows["month"], strict=True)]
-    sources = {"the date alone": rows[["lat", "lon", "hour"]].assign(date=dates)}
-    if "sunspots_v2" in rows:
-        given = rows[["lat", "lon", "hour", "month", "sunspots_v2"]].assign(
-            sunspot_factor=sunspot_factor
-        )
-        sources[f"{sunspot_factor} × sunspots_v2"] = given
+    tables = {"the date alone": rows[["lat", "lon", "hour"]].assign(date=dates)}
+    if "sunspots_v2" in rows and rows["sunspots_v2"].count():
+        given = rows[["lat", "lon", "hour", "month", "sunspots_v2"]].dropna()
+        tables[f"{sunspot_factor} × sunspots_v2"] = given.assign(sunspot_factor=sunspot_factor)
     scores = []
-    for source, table in sources.items():
+    for activity, table in tables.items():
         try:
             predicted = points("ionosphere", table, variables=QUANTITIES, backend=backend)
         except InputError as error:
             raise InputError(str(error).replace("Row ", f"{path}, line ", 1)) from None
         scores += [
-            score(f"{name}, {source}", predicted[name].astype(float) - rows[f"measured_{name}"])
+            score(f"{name}, {activity}", predicted[name].astype(float) - rows[f"measured_{name}"])
             for name in QUANTITIES
             if f"measured_{name}" in rows
         ]

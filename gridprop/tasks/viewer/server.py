@@ -16,6 +16,7 @@ from gridprop.engine.jobs.job_file import JobFile
 from gridprop.engine.writers.formats import PAGE, check_suffix
 from gridprop.engine.writers.staging import whole_or_nothing
 from gridprop.errors import InputError, warn
+from gridprop.readers.archives import plain_name
 from gridprop.readers.files import as_path
 from gridprop.tasks.viewer.job_scene import JobScene
 from gridprop.tasks.viewer.page import saved_page
@@ -49,7 +50,7 @@ def scene_of(source: "Name | Dataset | DataArray | None") -> Scene:
         return JobScene()
     if _is_in_memory(source):
         return _cube_scene(source)
-    if (path := as_path(source)).suffix.lower() != ".toml":
+    if plain_name(path := as_path(source)).suffix.lower() != ".toml":
         return _cube_scene(path)
     if "reanalysis" in (file := JobFile.read(path)).settings:
         raise InputError(f"{path} is a reanalysis job. Run it, and view its cube.")

@@ -1,5 +1,6 @@
 """The cells of a region: what they cost, and the ground that a projected file means."""
 
+import json
 import tracemalloc
 import zipfile
 
@@ -13,6 +14,8 @@ import gridprop
 from gridprop.earth import ciraf
 from gridprop.earth.sphere import Place
 from gridprop.engine.jobs.regions import EvenGrid, regions_on
+from gridprop.engine.jobs.shapes import read_region
+from gridprop.errors import GridpropWarning
 
 RADIUS_M = 6_371_000
 
@@ -104,3 +107,23 @@ def test_a_path_is_no_uri(name, tmp_path):
         for file in list(tmp_path.glob("plain.*")):
             file.rename(wanted.with_suffix(file.suffix))
     np.testing.assert_array_equal(regions_on(even(5), wanted)[0].weights, expected.weights)
+
+
+@pytest.mark.parametrize(
+    "poor",
+    [
+        {"type": "Point", "coordinates": [1, 1]},
+        {"type": "Polygon", "coordinates": [[[0, 0], [1, 1]]]},
+        {"type": "Polygon", "coordinates": [[[0, 0], [1, -999], [2, 0], [0, 0]]]},
+        None,
+    ],
+)
+def test_a_poor_shape_is_left_out_and_named(tmp_path, poor):
+    box = shapely.box(0, 0, 2, 3)
+    features = [
+        {"geometry": shapely.geometry.mapping(box)},
+        {"geometry": poor, "properties": {"name": "Pin"}},
+    ]
+    (path := tmp_path / "a.geojson").write_text(json.dumps({"features": features}))
+    with pytest.warns(GridpropWarning, match=r"left out: shape 2 \('Pin'\)"):
+        assert read_region(path).equals(box)

@@ -57,7 +57,7 @@ def test_a_reanalysis_becomes_a_climatology(cli, tmp_path):
     [
         ({"pressure_unit": "hPa"}, "Is it in Pa"),
         ({"pressure_unit": "furlongs"}, "has the units 'furlongs'"),
-        ({"temperature": [15] * 7 + [288]}, "temperature_k = 561.15"),
+        ({"temperature": [288, 289, 290, 291] * 2}, "temperature_k = 561.15"),
         ({"pressure": "ps"}, "no variable 'ps'"),
     ],
 )

@@ -21,11 +21,17 @@ def monthly(cli, samples):
     return run
 
 
-def test_a_file_cut_short_and_a_zip(refused, samples):
+def test_a_file_cut_short_and_a_zip(refused, monthly):
     assert "incomplete" in refused("run", "cut3u.toml")
-    with zipfile.ZipFile("cut3u.nc", "w") as archive:
+    with zipfile.ZipFile("download.nc", "w") as archive:
         archive.write("whole_of_cut3u.nc")
-    assert "zip" in refused("run", "cut3u.toml")
+    whole = monthly("whole_of_cut3u.nc")
+    assert monthly("download.nc").equals(whole)
+    with zipfile.ZipFile("parts.zip", "w") as archive:
+        for name, field in xr.load_dataset("whole_of_cut3u.nc").items():
+            field.to_netcdf(f"{name}.nc")
+            archive.write(f"{name}.nc")
+    np.testing.assert_allclose(monthly("parts.zip"), whole, rtol=1e-6)
 
 
 @pytest.mark.parametrize("form", ["NETCDF3_CLASSIC", "NETCDF3_64BIT", "NETCDF3_64BIT_DATA"])

@@ -15,3 +15,13 @@ def test_a_bad_row_is_named(refused, tmp_path):
         "lat,lon,year,month,hour,measured_fof2\n0,0,1990,1,0,5\n0,0,1900,1,0,5"
     )
     assert "in.csv, line 3" in refused("validate", "ionosonde", "in.csv")
+
+
+@pytest.mark.parametrize("row", ["0,-99", "0,0", "0,999.9", "0,NaN", "0,---", "-1,5", ",5"])
+def test_a_poor_row_scores_as_if_it_were_absent(cli, tmp_path, row):
+    clean = "lat,lon,year,month,hour,measured_fof2\n51,0,2001,3,0,5\n51,0,2001,3,12,10\n"
+    (tmp_path / "clean.csv").write_text(clean)
+    (tmp_path / "poor.csv").write_text(f"{clean}51,0,2001,3,{row}\n")
+    poor = cli("validate", "ionosonde", "poor.csv")
+    assert poor.out == cli("validate", "ionosonde", "clean.csv").out != ""
+    assert ("line 4" in poor.err) == (row not in ("0,NaN", "0,---"))
