@@ -18,7 +18,7 @@ _RANGES |= {"height_km": result("km", -2, 100), "probability": result("", 0, 1)}
 
 
 def _checked(function: Callable[..., Any], unit: str) -> Callable[..., Any]:
-    """It gives the kind of array that it is given."""
+    """Wrap a formula so that it checks its arguments, and returns their kind of array."""
     return checked(function, elementwise=True, unit=unit, **_RANGES)
 
 

@@ -35,7 +35,7 @@ class WorldMap:
 
     @cached_property
     def _cells(self) -> Array:
-        """Each cell's bilinear coefficients side by side, so that a look-up is one fetch."""
+        """Return each cell's bilinear coefficients side by side, so a look-up is one fetch."""
         nodes = np.pad(self.nodes, ((0, 1), (0, 1)), "edge")
         corner = nodes[:-1, :-1]
         across = np.diff(nodes, axis=1)
@@ -59,7 +59,7 @@ class WorldMap:
         return corner + east * across + (south + twist * across) * down
 
     def at(self, *, lat: Values, lon: Values) -> Array:
-        """Bilinear, for latitudes of −90 to 90. Arguments broadcast."""
+        """Interpolate bilinearly, for latitudes of −90 to 90. Arguments broadcast."""
         lat, lon = np.broadcast_arrays(lat, lon)
         values = np.empty(lat.size)
         lats = lat.reshape(-1)
@@ -78,7 +78,7 @@ def at_percent(
     lon: Values,
     percent: Values,
 ) -> Array:
-    """Linear in ln p between the levels that are mapped, which must span `percent`."""
+    """Interpolate linearly in ln p between the mapped levels, which must span `percent`."""
     if len(levels) == 1:
         return map_at(levels[0]).at(lat=lat, lon=lon) + np.zeros(np.shape(percent))
     lower, weight = cell_and_weight(
@@ -94,7 +94,7 @@ def at_percent(
 
 
 def percent_at_or_below(value: float, levels: Sequence[float], mapped: Array) -> Array:
-    """The inverse of `at_percent`, from rising maps along the first axis. NaN beyond the levels."""
+    """Invert `at_percent`, given rising maps along the first axis. Beyond them it is NaN."""
     above = np.clip((mapped <= value).sum(axis=0, keepdims=True), 1, len(levels) - 1)
     low, high = (np.take_along_axis(mapped, i, axis=0)[0] for i in (above - 1, above))
     weight = (value - low) / np.maximum(high - low, 1e-9)

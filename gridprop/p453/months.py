@@ -22,7 +22,7 @@ def _ground_km() -> Array:
 
 @lru_cache(maxsize=8)
 def _monthly(name: str, month: int | None) -> Array:
-    """With no month, the mean of all twelve."""
+    """Return the map's values for a month or, with no month, the mean of all twelve."""
     tenths = _stored(f"{name}_tenths")
     return (tenths.mean(axis=0) if month is None else tenths[month - 1]) / 10.0
 
@@ -33,7 +33,7 @@ def _between_centres(cells: Array, lat: Values, lon: Values) -> Array:
 
 
 def _at_sea_level(scale_km: float, lat: Values, lon: Values, month: int | None) -> Array:
-    """Each cell is brought down first, since N is far smoother there."""
+    """Return N at sea level. Each cell is brought down first, since N is far smoother there."""
     return _between_centres(
         _monthly("surface_n", month) * np.exp(_ground_km() / scale_km), lat, lon
     )
@@ -44,14 +44,14 @@ def n0(*, lat: Values, lon: Values, month: int | None = None) -> Array:
 
 
 def mean_delta_n(*, lat: Values, lon: Values, month: int | None = None) -> Array:
-    """The fall of N over the lowest kilometre, eq. (10)."""
+    """Return the fall of N over the lowest kilometre, eq. (10)."""
     return _between_centres(_monthly("delta_n", month), lat, lon)
 
 
 def surface_refractivity(
     *, lat: Values, lon: Values, month: int | None = None, height_km: Values = None
 ) -> Array:
-    """Eq. (9). With no height, that of the map's smoothed ground."""
+    """Return N at a height by eq. (9) or, with no height, at the map's smoothed ground."""
     if height_km is None:
         height_km = _between_centres(_ground_km(), lat, lon)
     return _at_sea_level(SITE_SCALE_KM, lat, lon, month) * np.exp(-height_km / SITE_SCALE_KM)

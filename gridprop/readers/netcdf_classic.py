@@ -7,7 +7,7 @@ TYPE_BYTES = (0, 1, 1, 2, 4, 4, 8, 1, 2, 4, 8, 8)
 
 
 def stated_length(file: BinaryIO) -> int:
-    """From its header. It is 0 for any other format, and raises EOFError if the header is cut."""
+    """Return the length that a classic header states, or 0. A cut header raises EOFError."""
     magic = file.read(4)
     if magic not in (b"CDF\x01", b"CDF\x02", b"CDF\x05"):
         return 0
@@ -22,7 +22,7 @@ def stated_length(file: BinaryIO) -> int:
         file.seek(-(-abs(number()) * item_bytes // 4) * 4, 1)
 
     def entries() -> range:
-        number(4)  # the list's tag
+        number(4)  # Skip the list's tag.
         return range(number())
 
     def skip_attributes() -> None:
@@ -43,7 +43,7 @@ def stated_length(file: BinaryIO) -> int:
         shape = [sizes[number()] for _ in range(number())]
         skip_attributes()
         size = TYPE_BYTES[number(4)] * math.prod(filter(None, shape))
-        number()  # the same size, rounded up, and wrong for a large variable
+        number()  # Skip the stated size, which is wrong for a large variable.
         start = number(4 if magic[3] == 1 else 8)
         if shape[:1] == [0]:
             per_record.append((start, size))

@@ -10,6 +10,7 @@ import numpy as np
 from gridprop.core.arrays import Array
 from gridprop.errors import InputError
 from gridprop.p1239 import NumericalMap
+from gridprop.readers.archives import plain_name
 from gridprop.readers.text import read_lines, to_number
 
 LIMIT_MB = 4
@@ -76,7 +77,9 @@ class CoefficientFolder:
 
     @classmethod
     def read(cls, path: Path) -> "CoefficientFolder":
-        files = {file.name.lower(): file for file in path.glob("*")}
+        files = {
+            plain_name(file).name.lower(): file for file in sorted(path.glob("*"), reverse=True)
+        }
         months = {
             m: read_coefficient_file(files[n])
             for m in range(1, 13)

@@ -109,7 +109,9 @@ class RefractivityMaps:
         )
         if not folder.is_dir():
             raise InputError(f"{folder} is not a folder.")
-        return {file.name.lower(): file for file in sorted(folder.iterdir())}
+        return {
+            plain_name(file).name.lower(): file for file in sorted(folder.iterdir(), reverse=True)
+        }
 
     def _map(self, maps: MapSet, level: float) -> WorldMap:
         names = maps.file_names(level)

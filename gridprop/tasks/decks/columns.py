@@ -9,17 +9,17 @@ from gridprop.core.arrays import Values
 from gridprop.p533.prediction import NO_SIGNAL_DB
 from gridprop.tasks.decks.quantities import Quantities
 
-MODE = "mode"  # in place of a number's format
+MODE = "mode"  # It stands in place of a number's format.
 
 
 class ReportColumn(NamedTuple):
     option: str
-    name: str  # in a CSV header
-    label: str  # in the list of columns
-    value: str | Callable[[Quantities], Values]  # a variable of `hf`, or any other quantity
+    name: str  # A CSV header has this name.
+    label: str  # The list of columns has this label.
+    value: str | Callable[[Quantities], Values]  # A text names a variable of `hf`.
     placeholder: float = NO_SIGNAL_DB
     format: str = "7.2f"
-    variable: str | None = None  # the nearest variable of `hf`, for a job
+    variable: str | None = None  # A job gets this nearest variable of `hf`.
 
     def values(self, quantities: Quantities) -> Values:
         values = quantities[self.value] if isinstance(self.value, str) else self.value(quantities)

@@ -22,8 +22,8 @@ CARRIED = ("snr", "snr_exceeded")
 
 
 def _by_kernels(inputs: HfInputs, names: Sequence[str]) -> dict[str, Array]:
-    """Each as (hours, frequencies, receivers)."""
-    backend = choose_backend(effort_s=0.0)  # writing the rows takes longer than any processor
+    """Compute variables with the kernels, each in the shape (hours, frequencies, receivers)."""
+    backend = choose_backend(effort_s=0.0)  # Writing the rows takes most of the time.
     if not isinstance(backend, KernelBackend):
         return {}
     variables = [HF.variable_by_name[name] for name in names]
@@ -56,7 +56,7 @@ def _fill_by_numpy(
 def fill_columns(
     table: Array, columns: Sequence[ReportColumn], inputs: HfInputs, spreads: tuple[float, float]
 ) -> None:
-    """`table` is [column][hour][frequency][receiver]."""
+    """Fill `table`, whose axes are column, hour, frequency and receiver."""
     circuit = inputs.circuit
     names = [name for column in columns if (name := _variable_of(column))]
     by_kernels = names and not circuit.method.program_slips and table[0].size >= LEAST_KERNEL_CELLS

@@ -35,12 +35,12 @@ def _grid(deck: Deck) -> Grid | None:
 def _from(folder: Path, path: Path) -> str:
     try:
         return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
-    except ValueError:  # on Windows, no relative path leads to another drive
+    except ValueError:  # On Windows, no relative path leads to another drive.
         return path.resolve().as_posix()
 
 
 def job_text(deck: Deck, folder: Path) -> str:
-    """For a job file in `folder`. It is checked as any job is."""
+    """Return the text of a job file that will lie in `folder`, checked as any job is."""
     grid = _grid(deck)
     inputs: dict[str, Any] = {"tx_lat": deck.tx.place.lat_deg, "tx_lon": deck.tx.place.lon_deg}
     if grid is None:
@@ -67,5 +67,5 @@ def job_text(deck: Deck, folder: Path) -> str:
     variables = [name for name in names if name] or None
     with warnings.catch_warnings(
         action="ignore", category=NoEffectWarning
-    ):  # a deck sets every input
+    ):  # A deck sets every input.
         return make_job("hf", grid, inputs, variables=variables, folder=folder).text

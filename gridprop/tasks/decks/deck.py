@@ -41,7 +41,7 @@ def _kind(name: str) -> Kind:
 @dataclass(frozen=True)
 class End:
     name: str
-    place: Place  # of a receiver, the one that TX2RX aims at
+    place: Place  # A receiver's place is the one that TX2RX aims at.
     file: Path | None
     antenna: Antenna
 
@@ -58,7 +58,7 @@ class Deck:
     longitudes: Array
     steps_deg: tuple[float, float]
     months: list[int]
-    hours: list[int]  # as typed, so midnight may be 24
+    hours: list[int]  # They are as typed, so midnight may be 24.
     frequencies_mhz: list[float]
     r12: float
     power_db_kw: float
@@ -73,10 +73,10 @@ class Deck:
     options: set[str]
     report_folder: str
     method: Method
-    atlas: AtlasFolder | None  # of DataFilePath
+    atlas: AtlasFolder | None  # It is the atlas in DataFilePath.
 
     def inputs(self, month: int, hours: list[int], frequencies_mhz: list[float]) -> HfInputs:
-        """For every receiver, row after row from the south-west."""
+        """Return the inputs for every receiver, row after row from the south-west."""
         noise = self.noise
         values: dict[str, Any] = {
             "tx_lat": self.tx.place.lat_deg,
@@ -112,7 +112,7 @@ class Deck:
 def _area(
     settings: Settings, part: str, kind: Kind, low: tuple[str, str], high: tuple[str, str]
 ) -> tuple[Array, float]:
-    """The latitudes or longitudes between the corners, and their step."""
+    """Return the latitudes or longitudes between the corners, and their spacing."""
     ends = []
     for corners in (low, high):
         values = {

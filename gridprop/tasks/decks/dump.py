@@ -88,7 +88,10 @@ def _point_line(point: str, label: str) -> ReportColumn:
 
 
 def dump_columns() -> list[ReportColumn]:
-    """Each with its section in place of its option. What is NaN is left out of the dump."""
+    """Return the dump's columns, each with its section in place of its option.
+
+    A value that is NaN is left out of the dump.
+    """
     columns = []
     section = ""
     for column in COLUMNS:

@@ -81,7 +81,7 @@ def _section(title: str, lines: Sequence[str], indent: str = "\t") -> list[str]:
 
 
 def header(deck: Deck, columns: Sequence[ReportColumn]) -> str:
-    """With no columns, as for a dump, it ends after the inputs."""
+    """Return the report's header. With no columns, as for a dump, it ends after the inputs."""
     lines = [
         "-" * 75,
         f" gridprop {__version__}: an independent implementation, not the ITU's program",

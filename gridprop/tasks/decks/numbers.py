@@ -8,7 +8,7 @@ from gridprop.core.arrays import Array
 
 
 def printed(form: str, values: Array) -> Array:
-    """`form % value` for a form such as %9.3f, as a row of bytes each, padded with zeros."""
+    """Print each value in a form such as %9.3f, as a row of bytes that is padded with zeros."""
     flag, width, decimals = re.findall(r"%( ?)(\d*)\.(\d)f", form)[0]
     places = int(decimals)
     plain = np.abs(values) < 1e9 / 10**places
@@ -32,6 +32,6 @@ def printed(form: str, values: Array) -> Array:
         shown = (rest > 0) | (digit <= places)
         rest, last = np.divmod(rest, 10)
         cells[row] = np.where(shown, ord("0") + last, np.maximum(cells[row], signs))
-        signs *= shown  # it stands just before the first digit
+        signs *= shown  # The sign stands just before the first digit.
     cells[:, ~plain] = np.array(others, f"S{size}").view(np.uint8).reshape(-1, size).T
     return cells.T

@@ -19,7 +19,7 @@ from gridprop.p533.rays import LONGEST_HOP_KM
 
 @dataclass(frozen=True)
 class Quantities:
-    """Each is NaN where it does not exist. The column puts in the placeholder."""
+    """A report's quantities are NaN where they do not exist. Columns put in the placeholders."""
 
     prediction: Prediction
     required_spreads: tuple[float, float]
@@ -35,7 +35,7 @@ class Quantities:
         return self.prediction.of_dominant_mode(value)
 
     def lowest_mode(self, *, e_layer: bool) -> Array:
-        """As an index into `MODE_NAMES`."""
+        """Return the lowest mode, as an index into `MODE_NAMES`."""
         if not (modes := self.prediction.propagation.modes):
             return MISSING
         if e_layer:
@@ -44,7 +44,7 @@ class Quantities:
 
     @property
     def slant_km(self) -> Array:
-        """The program keeps that of the last mode that it works out."""
+        """Return the slant range of the last mode that ITURHFProp works out, as it does."""
         slant = MISSING
         for signal in self.prediction.signals:
             slant = np.where(signal.counts, signal.mode.hops * signal.ray.slant_km, slant)
@@ -56,7 +56,7 @@ class Quantities:
 
     @property
     def elevation_deg(self) -> Array:
-        """From 7000 km, that of the best receiving gain."""
+        """Return the elevation, which from 7000 km is that of the best receiving gain."""
         p = self.prediction
         if p.propagation.composite:
             return p.path.receiver.low_gains_dbi(p.frequency_mhz).argmax(axis=0)
@@ -72,7 +72,7 @@ class Quantities:
         )
 
     def with_no_signal(self, name: str) -> Array:
-        """With no mode, the program carries its placeholder through eq. (39)."""
+        """Where there is no mode, carry the placeholder through eq. (39), as ITURHFProp does."""
         p = self.prediction
         snr = NO_SIGNAL_DB - p.noise.power_sum.median_db + 204.0 - to_db(p.circuit.bandwidth_hz)
         return np.where(
@@ -82,7 +82,7 @@ class Quantities:
         )
 
     def mode_height_km(self, signal: ModeSignal) -> Array:
-        """The program finds it only where it tests for screening."""
+        """Return a mode's height, which ITURHFProp finds only where it tests for screening."""
         return np.where(
             self.prediction.path.distance_km <= LONGEST_HOP_KM,
             signal.mirrored_ray.height_km,
@@ -98,7 +98,7 @@ class Quantities:
 
     @cached_property
     def at_required_spreads(self) -> Prediction:
-        """With T0 and F0 as the windows."""
+        """Return the prediction that takes the deck's T0 and F0 as the windows."""
         circuit = self.prediction.circuit
         (time_ms, frequency_hz) = self.required_spreads
         system = circuit.digital and circuit.digital._replace(

@@ -23,7 +23,7 @@ MODE_WORDS = (*MODE_NAMES, "NONE")
 
 
 def _batches(deck: Deck, values_per_map: int) -> Iterator[tuple[int, list[int], list[float]]]:
-    """In the order of the rows, and as much at a time as memory allows."""
+    """Yield the batches in the order of the rows, each as large as memory allows."""
     maps = max(VALUES_AT_ONCE // values_per_map, 1)
     hours = max(maps // len(deck.frequencies_mhz), 1)
     for month in deck.months:
@@ -34,7 +34,7 @@ def _batches(deck: Deck, values_per_map: int) -> Iterator[tuple[int, list[int], 
 
 
 def _tables(deck: Deck, columns: Sequence[ReportColumn]) -> Iterator[Array]:
-    """Month, hour, frequency, then the columns, each for some rows. Receivers change fastest."""
+    """Yield month, hour, frequency and the columns for some rows. Receivers change fastest."""
     receivers = len(deck.latitudes) * len(deck.longitudes)
     for month, hours, frequencies in _batches(deck, receivers * (len(columns) + 3)):
         inputs = deck.inputs(month, hours, frequencies)
@@ -49,7 +49,7 @@ def _tables(deck: Deck, columns: Sequence[ReportColumn]) -> Iterator[Array]:
 
 
 def _cells(form: str, values: Array) -> Array:
-    """A row of bytes for each value, padded with zeros."""
+    """Return a row of bytes for each value, padded with zeros."""
     if form.endswith("f"):
         return printed(form, values)
     words = np.array([form % each for each in (MODE_WORDS if "s" in form else range(25))], "S")
@@ -84,7 +84,7 @@ def _write_dump(deck: Deck, file: TextIO, *, bare: bool) -> None:
 
 
 def write_report(deck: Deck, file: TextIO, *, csv: bool, bare: bool) -> None:
-    """`bare` leaves out all but the rows, and the one line of names of a CSV file."""
+    """Write the report. With `bare` it has only the rows, and a CSV file's line of names."""
     if "RPT_DUMPPATH" in deck.options:
         _write_dump(deck, file, bare=bare)
         return

@@ -102,7 +102,7 @@ class Settings:
             raise InputError(f"{self.where(key)}: {error}") from None
 
     def one(self, key: str, kind: Kind, default: Any = None, *, warn: bool = False) -> Any:
-        """With no default, the key is required."""
+        """Return the key's one value. With no default, the key is required."""
         if key in self.by_key or default is None:
             return self._parsed(key, kind, self.text(key))
         if warn:
@@ -110,7 +110,7 @@ class Settings:
         return parse_named(key, kind, default)
 
     def many(self, key: str, kind: Kind) -> list[Any]:
-        """A list, split by commas or spaces; or by semicolons, and then a comma is decimal."""
+        """Return a list split by commas or spaces, or by semicolons, which make a comma decimal."""
         text = self.text(key)
         if ";" in text and not getattr(kind, "whole", False):
             text = text.replace(",", ".")

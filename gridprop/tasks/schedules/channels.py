@@ -17,11 +17,11 @@ from gridprop.tasks.schedules.report import interferer_columns
 
 STEP_KHZ = 5
 MOST_CHANNELS = 1000
-WIDEST_WHOLE_SPAN = 400  # in channels; of a wider one, only the broadcast bands count
+WIDEST_WHOLE_SPAN = 400  # A span of more channels keeps only its broadcast bands.
 
 
 def _channels_of(band: Band) -> range:
-    """Without its two edges, where a sideband would lie outside."""
+    """Return a span's channels, without its two edges, where a sideband would lie outside."""
     return range(round(1000 * band.low_mhz) + STEP_KHZ, round(1000 * band.high_mhz), STEP_KHZ)
 
 
@@ -38,7 +38,7 @@ def _channels_named(text: str) -> Sequence[int]:
 
 
 def channels_khz(bands: Any) -> list[int]:
-    """Of bands and spans of kHz, in a list or parted by commas."""
+    """Return the channels of bands and spans of kHz, given in a list or parted by commas."""
     channels: set[int] = set()
     for text in map(str, bands if isinstance(bands, list | tuple) else str(bands).split(",")):
         if not (found := _channels_named(text.strip())):
@@ -54,10 +54,10 @@ def channels_khz(bands: Any) -> list[int]:
 
 
 def ranked_channels(day: Day, moving: Transmitter, channels: Sequence[int]) -> pd.DataFrame:
-    """Shares are means over the minutes on the air."""
+    """Rank the channels. Their shares are means over the minutes on the air."""
 
     def served(wanted: Transmitter, others: list[Transmitter]) -> float:
-        """In test points times hours."""
+        """Return how much is served, in test points times hours."""
         outcome = day.outcome(wanted, others)
         return float(outcome.overall_percent @ outcome.minutes) * len(target_of(wanted)) / 6000.0
 

@@ -23,13 +23,13 @@ MOST_KEPT_SIGNALS = 500  # 175 MB. Going by frequency, only near neighbours are 
 
 
 class Outcome(NamedTuple):
-    """For each hour in which a transmission is on the air."""
+    """An outcome holds the results for each hour in which a transmission is on the air."""
 
     hours: Array
     minutes: Array
     basic_percent: Array
     overall_percent: Array
-    overall_reliability: Array  # the mean over the test points
+    overall_reliability: Array  # It is the mean over the test points.
     interference: Array  # [interferer][hour]: about the share of the points where it prevails
 
 
@@ -58,7 +58,7 @@ class Day:
         return self._by_name[transmitter.name]
 
     def neighbours(self, transmitter: Transmitter) -> list[Transmitter]:
-        """Those on a near channel that share a minute with it."""
+        """Return the transmitters on a near channel that share a minute with this one."""
         near = np.flatnonzero(np.abs(self._khz - transmitter.frequency_khz) <= OFFSETS_KHZ[-1])
         overlapping = near[(self._minutes[near] & self.minutes_of(transmitter)).any(axis=1)]
         return [self.on_air[i] for i in overlapping if self.on_air[i].name != transmitter.name]
@@ -68,7 +68,7 @@ class Day:
         return [each for each in others if self.inputs.ratio_db(wanted, each) > -np.inf]
 
     def _predict(self, transmitter: Transmitter) -> Array:
-        """SIGNAL and the BCR, as [variable][hour][test point], at half past each hour."""
+        """Predict SIGNAL and the BCR at half past each hour, by variable, hour and test point."""
         hours = np.flatnonzero(self.minutes_of(transmitter))
         whole, which = np.unique([hours, (hours + 1) % 24], return_inverse=True)
         points = self.points_needed(transmitter)

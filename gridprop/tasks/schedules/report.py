@@ -34,7 +34,7 @@ def interferer_columns(worst: Transmitter | None) -> dict[str, Any]:
 
 
 def report(day: Day, chosen: Sequence[Transmitter]) -> pd.DataFrame:
-    """`chosen` is in order of frequency."""
+    """Return the report on the `chosen` transmissions, which must be in order of frequency."""
     interferers = {wanted: day.interferers(wanted) for wanted in chosen}
     targets: dict[Transmitter, list[Array]] = {}
     for wanted, others in interferers.items():

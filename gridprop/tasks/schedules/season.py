@@ -63,7 +63,7 @@ def _chosen(season: Transmitters, day: Day, filters: dict[str, Names]) -> list[T
 
 
 def _settled(given: dict[str, Any]) -> tuple[Job, NetworkInputs]:
-    with warnings.catch_warnings(action="ignore"):  # they are those of a map of the whole season
+    with warnings.catch_warnings(action="ignore"):  # Its warnings concern a map.
         job = make_job("network", None, given)
     if lists := [axis.dimension for axis in job.outer if len(axis) > 1]:
         raise InputError(f"A schedule takes one {lists[0]}, not a list.")

@@ -15,17 +15,17 @@ from gridprop.p533.prediction import blended_db
 from gridprop.p533.sweep import predictions
 from gridprop.tasks.validation.d1_file import read_d1
 
-SAME_SITE_DEG = 3.0  # on a plain map of latitude and longitude
+SAME_SITE_DEG = 3.0  # It is measured on a plain map of latitude and longitude.
 FIRST_GUESS_DB = (0.0, 50.0)
 
 
 class CrossValidation(NamedTuple):
-    fit_db: Array  # a and b, from all the sites
-    errors: pd.DataFrame  # for each measurement: site (−1 for a short path), before, after
+    fit_db: Array  # These are a and b, fitted to all the sites.
+    errors: pd.DataFrame  # Each measurement has site (−1 for a short path), before and after.
 
 
 def _predicted(cases: pd.DataFrame) -> pd.DataFrame:
-    """With the parts of the default method's field."""
+    """Return the predictions, with the parts of the default method's field strength."""
     names = ["field", "modes", "composite", "loss", "distance"]
     parts = np.full((len(names), len(cases)), np.nan)
     for month, rows in cases.groupby("month").indices.items():
@@ -52,7 +52,7 @@ def _errors(long: pd.DataFrame, fit_db: Array) -> Array:
 
 
 def _fit(long: pd.DataFrame) -> Array:
-    """Least squares, by Gauss-Newton."""
+    """Fit the two constants by least squares, with the Gauss-Newton method."""
     fit_db = np.array(FIRST_GUESS_DB)
     for _ in range(20):
         errors = _errors(long, fit_db)
@@ -64,7 +64,7 @@ def _fit(long: pd.DataFrame) -> Array:
 
 
 def _sites(long: pd.DataFrame) -> Array:
-    """A number for each transmitter, which those that are near each other share."""
+    """Return a site number for each transmitter. Those near each other share a number."""
     places, which = np.unique(long[["tx_lat", "tx_lon"]].to_numpy(), axis=0, return_inverse=True)
     near = np.linalg.norm(places[:, None] - places, axis=2) <= SAME_SITE_DEG
     return near.argmax(axis=1)[which.ravel()]

@@ -29,7 +29,7 @@ def score(group: str, errors: pd.Series) -> dict[str, object]:
 
 
 def score_d1(path: Path, *, method: str, backend: str = "auto") -> tuple[pd.DataFrame, int]:
-    """Predicted less measured in dB, by group; and for how many measurements no mode was found."""
+    """Return predicted less measured in dB by group, and the count of cases with no mode."""
     measurements = read_d1(path)
     cases = points(
         "hf",

@@ -52,7 +52,7 @@ def _circuit(row: re.Match[str]) -> dict[str, Any]:
 
 
 def read_d1(path: Path) -> list[dict[str, Any]]:
-    """One record for each measurement: the inputs of `hf`, and `measured` in dB(µV/m)."""
+    """Return a record for each measurement: the inputs of `hf`, and `measured` in dB(µV/m)."""
     circuit_rows, measurement_rows, sunspot_rows = _tables(path)
     circuits = {int(row[1]): _circuit(row) for _, row in circuit_rows}
     sunspots = {
