@@ -12,9 +12,10 @@ def means_all(variables: object) -> bool:
 
 
 def those_that_pass(names: Sequence[str], check: Callable[[Sequence[str]], object]) -> list[str]:
-    """The variables that `check` does not refuse, with a warning that names the others.
+    """Return the variables that `check` does not refuse, with a warning that names the others.
 
-    If it refuses each of them, the fault is in the inputs. Then all stay, for it to be reported.
+    If it refuses every one, the fault is in the inputs. Then all of them are returned, so that the
+    caller meets that fault and reports it.
     """
 
     def refusal(some: Sequence[str]) -> str | None:

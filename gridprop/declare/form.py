@@ -1,4 +1,4 @@
-"""A set of inputs: finding one by its name, and making what was given whole."""
+"""A form is a set of declared inputs. It finds one by name, and completes what was given."""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
@@ -39,7 +39,7 @@ class Form(Generic[Typed]):
 
     @property
     def result_names(self) -> Collection[str]:
-        """With none, nothing is written that a table's other columns could pass into."""
+        """Return the names of the results. A form with none writes no table of its own."""
         return ()
 
     def input_named(self, name: str) -> Input:
@@ -49,7 +49,7 @@ class Form(Generic[Typed]):
         raise InputError(f"{self.name} has no input {name!r}. {hint}")
 
     def parse(self, name: str, value: Any, folder: Path = Path()) -> Any:
-        """One value as the user gave it, for all the lanes."""
+        """Parse one value as the user gave it, and shape it to serve all the lanes."""
         declared = self.input_by_name[name]
         return declared.for_all_lanes(parse_named(name, declared.kind, value, folder))
 
@@ -77,7 +77,7 @@ class Form(Generic[Typed]):
         }
 
     def with_implied(self, given: Given) -> dict[str, Any]:
-        """With the inputs that the given ones stand for."""
+        """Return the given inputs, together with the inputs that they stand for."""
         values = dict(given)
         for declared in (self.input_by_name[name] for name in given):
             implied = declared.implies(given[declared.name], given) if declared.stands_for else ()
@@ -88,7 +88,11 @@ class Form(Generic[Typed]):
         return values
 
     def overridden(self, given: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-        """A change also takes the place of what it stands for, and of what stands for it."""
+        """Return the inputs with the changes made.
+
+        A change also takes the place of what it stands for, and of what stands for it. So power_w
+        replaces power_kw, and power_kw replaces power_w.
+        """
         replaced = set(changes)
         for name in changes:
             declared = self.input_by_name[name]
@@ -130,7 +134,7 @@ class Form(Generic[Typed]):
             warn(notice)
 
     def complete(self, given: Given) -> Typed:
-        """With those that they stand for, and with the defaults."""
+        """Return the typed inputs: those given, those that they stand for, and the defaults."""
         self.require(given)
         values = self._defaults | self.with_implied(given)
         for declared in self.inputs:

@@ -30,7 +30,8 @@ class Shape(enum.Enum):
 PerLane: TypeAlias = Annotated[Array, Shape.PER_LANE]
 PerEntry: TypeAlias = Annotated[Array, Shape.PER_ENTRY]
 
-# It is told the names of the inputs that are given, and of the variables, if any were named.
+# A column test says whether a table's column counts as an input. It is told the names of the
+# inputs that are given, and those of the variables if any were named.
 ColumnTest = Callable[[Collection[str], Collection[str] | None], bool]
 
 
@@ -62,18 +63,19 @@ class Input:
     description: str
     kind: Kind
     default: Any = REQUIRED
-    axis: str | None = None  # what a list of it is, as `Variable.axes` names it
+    axis: str | None = None  # the axis that a list of it makes, as `Variable.axes` names it
     axis_only_for_list: bool = False
     attributes: Mapping[str, str] = field(default_factory=dict)  # of that coordinate, for CF
     stands_for: tuple[str, ...] = ()  # other inputs that it sets
-    # Their values, from its own and from all that is given.
+    # It returns the values of those inputs, from its own value and from all that is given.
     implies: Callable[[Any, Mapping[str, Any]], Iterable[Any]] = lambda value, given: value
-    only_a_default: bool = False  # they may be given too, and then win
+    only_a_default: bool = False  # the inputs that it stands for may be given too, and then win
     caution: tuple[Callable[[Any], Any], str] | None = None  # a test of values, and its warning
     ceiling: Ceiling | None = None
-    # Tables had columns of this name before it was an input, and those must still pass through.
+    # Older tables had columns of this name for their own ends, and those must still pass through.
     counts_as_column: ColumnTest = always
-    passes_if_unreadable: bool = False  # such a column, if none of its first cells is a value
+    # Such a column also passes through if none of its first cells is a value of this input.
+    passes_if_unreadable: bool = False
     # These two come from the field that it is declared on.
     name: str = ""
     shape: Shape = Shape.SHARED
@@ -83,7 +85,7 @@ class Input:
         return self.shape is Shape.SHARED
 
     def for_all_lanes(self, value: Any) -> Any:
-        """One parsed value, in this input's shape. The parts of a site lie along a first axis."""
+        """Return one parsed value in this input's shape. A site's parts lie along a first axis."""
         return value if self.shared else np.asarray(value)[..., None]
 
     def warn_if_needed(self, values: Any) -> None:
@@ -95,7 +97,7 @@ class Input:
 
 @dataclass(frozen=True)
 class Group:
-    """Declares a field that is itself an `Inputs`. Users give its inputs after a prefix."""
+    """It declares a field that is itself an `Inputs`, whose inputs take a common prefix."""
 
     prefix: str = ""
     whose: str = ""  # for "{whose}" in their descriptions
@@ -147,7 +149,7 @@ class Inputs:
 
     @classmethod
     def of(cls, values: Mapping[str, Any], given: Collection[str], prefix: str = "") -> Self:
-        """From a value for every input, by its whole name."""
+        """Build the inputs from a value for each of them, keyed by its name with all prefixes."""
         fields = {}
         for name, declared in _inputs_of(cls).items():
             if isinstance(declared, Input):
@@ -160,7 +162,7 @@ class Inputs:
 
     @functools.cached_property
     def by_name(self) -> dict[str, Any]:
-        """For the code that serves every product."""
+        """Return every value by its input's whole name, for code that serves all the products."""
         values = {}
         for name, declared in _inputs_of(type(self)).items():
             if isinstance(declared, Input):
@@ -170,12 +172,15 @@ class Inputs:
         return values
 
     def own_idle(self, variables: Collection[str]) -> dict[str, str]:
-        """Its inputs that have no effect beside the others, each with the end of a sentence that
-        begins "NAME does nothing". It does not matter whether they were given."""
+        """Return the inputs of this class that have no effect beside the others, given or not.
+
+        Each has a reason, which ends a sentence that begins "NAME does nothing". Which variables an
+        input can change is declared apart from this, in `Product.reaches`.
+        """
         return {}
 
     def idle(self, variables: Collection[str]) -> dict[str, str]:
-        """`own_idle`, with that of its groups, by whole names."""
+        """Return the `own_idle` of these inputs and of their groups, keyed by whole names."""
         found = {self.prefix + name: why for name, why in self.own_idle(variables).items()}
         for name, declared in _inputs_of(type(self)).items():
             if not isinstance(declared, Input):
@@ -183,7 +188,7 @@ class Inputs:
         return found
 
     def take(self, lanes: slice | Array) -> Self:
-        """The inputs of some of the lanes."""
+        """Return the inputs of some of the lanes."""
         changes = {}
         for name, declared in _inputs_of(type(self)).items():
             value = getattr(self, name)
@@ -195,7 +200,7 @@ class Inputs:
 
 
 def idle_if(condition: object, names: str, reason: str) -> dict[str, str]:
-    """A part of `own_idle`. Spaces part the names."""
+    """Return an entry of `own_idle` for each name, if the condition holds. Spaces part them."""
     return dict.fromkeys(names.split() if condition else (), reason)
 
 
@@ -208,7 +213,7 @@ def _shape_in(hint: Any) -> Shape:
 
 @cached({})
 def _inputs_of(kind: type) -> dict[str, Input | tuple[Group, type[Inputs]]]:
-    """What each field declares."""
+    """Return the input or the group that each field of a class declares."""
     found: dict[str, Input | tuple[Group, type[Inputs]]] = {}
     for name, hint in get_type_hints(kind, include_extras=True).items():
         match get_args(hint):

@@ -22,11 +22,11 @@ from gridprop.readers.files import as_path, in_any_case
 from gridprop.readers.sites import to_angle
 from gridprop.readers.text import check_digits, to_key, to_month, to_number, ungrouped, without_unit
 
-ENDLESS = 10**299
+LEAST_UNPRINTABLE = 10**299
 
 
 class RefusedError(Exception):
-    """The rest of a sentence that begins "name = value"."""
+    """A value is refused. The message ends a sentence that begins "name = value"."""
 
 
 class Kind(ABC):
@@ -35,20 +35,20 @@ class Kind(ABC):
 
     @property
     def choices(self) -> tuple[str, ...]:
-        """For a form to offer."""
+        """Return the values that a form can offer."""
         return ()
 
     @property
     @abstractmethod
     def allowed(self) -> str:
-        """For messages and the docs."""
+        """Return words that say which values are allowed, for messages and the docs."""
 
     @abstractmethod
     def parse(self, value: Any, folder: Path) -> Any:
-        """`folder` is where relative paths start."""
+        """Check and convert one value. A relative path starts from `folder`."""
 
     def parse_plain_numbers(self, values: Array) -> Array | None:
-        """A whole column at once, or None if any value needs a closer look."""
+        """Convert a whole column at once, or return None if any value needs a closer look."""
         return None
 
 
@@ -58,7 +58,7 @@ class Number(Kind):
     low: float
     high: float
     whole: bool = False
-    hint: Callable[[float], str] | None = None  # for a value out of range
+    hint: Callable[[float], str] | None = None  # it gives advice on a value out of range
     is_numeric = True
 
     @property
@@ -190,10 +190,10 @@ class Custom(Kind):
     description: str
     convert: Callable[[Any, Path], Any]
     is_numeric: bool = False
-    takes_list: bool = False  # as one value, such as a place
+    takes_list: bool = False  # a list can be one value, as a place is
     joins_files: bool = False  # a list of files is one value too
-    is_file: bool = False  # and never anything that could be typed
-    unit: str = ""  # of a number
+    is_file: bool = False  # the value is always a file, so a form does not offer it
+    unit: str = ""  # the unit, if the value is a number
     examples: tuple[str, ...] = ()
 
     @property
@@ -213,7 +213,10 @@ _may_name_files = ContextVar("may_name_files", default=True)
 
 @contextmanager
 def refusing_paths() -> Iterator[None]:
-    """For values that come from a web page. Every input that opens a file does so by `to_path`."""
+    """Refuse every path within this block, since its values come from a web page.
+
+    That works because every input that opens a file does so through `to_path`.
+    """
     token = _may_name_files.set(False)
     try:
         yield
@@ -230,7 +233,7 @@ def to_path(value: Any, folder: Path) -> Path:
 
 
 def plain_value(value: Any) -> Any:
-    """What NumPy, pandas and xarray hold, as Python's own numbers, text and lists."""
+    """Return what NumPy, pandas or xarray holds as Python's own numbers, text and lists."""
     if hasattr(value, "columns") and hasattr(value, "to_dict"):
         value = value.astype(object).where(value.notna(), None).to_dict("records")
     if isinstance(value, Mapping):
@@ -239,7 +242,7 @@ def plain_value(value: Any) -> Any:
         value = np.asarray(value)[()]
     if isinstance(value, list | tuple | np.ndarray):
         return [plain_value(each) for each in value]
-    if isinstance(value, int) and abs(value) >= ENDLESS:  # Python may refuse even to print it
+    if isinstance(value, int) and abs(value) >= LEAST_UNPRINTABLE:
         raise InputError("A number of 300 digits or more was given.")
     if isinstance(value, np.floating):
         return float(str(value))  # a float32 means the 14.1 that it prints as
@@ -251,7 +254,7 @@ def plain_value(value: Any) -> Any:
 
 
 def parse_named(name: str, kind: Kind, value: Any, folder: Path = Path()) -> Any:
-    """Parse, with a message that names the input and its value."""
+    """Parse a value. If it is refused, the message names the input and the value."""
     value = plain_value(value)
     if isinstance(value, str):
         check_digits(name, value)

@@ -30,7 +30,7 @@ class UnknownVariableError(InputError):
 
 
 class FixedAxis(NamedTuple):
-    """One that no input sets. An evaluation gives all of it."""
+    """An axis that no input sets, such as the modes. Each evaluation gives all of it."""
 
     description: str
     labels: tuple[str, ...]
@@ -45,33 +45,37 @@ class Product(Form[Typed]):
     inner_axes: tuple[str, ...]  # the axes that one evaluation covers, in order
     cube_defaults: tuple[str, ...]
     table_defaults: tuple[str, ...]
-    # Raises for inputs that do not go together, or that cannot give these variables.
+    # It raises for inputs that do not go together, or that cannot give these variables.
     check: Callable[[Typed, Collection[str]], None] = lambda inputs, names: None
     # It warns of what shows only across rows, each of which is an evaluation of `cases`.
     check_cases: Callable[[Sequence[Typed], Collection[str]], None] | None = None
     # These say which variables an optional input can change. One that is not listed reaches the
     # variables that have its axis, or all of them if it has no axis.
     reaches: Sequence[Reach] = ()
-    # What, if anything, in these inputs has no kernel.
+    # It names whatever in these inputs has no kernel, or returns None.
     numpy_only: Callable[[Typed], str | None] = lambda inputs: None
-    # Roughly, in seconds of the compiled kernels on one core, what a lane costs beyond its results.
+    # It returns what a lane costs beyond its results, in rough seconds of the kernels on one core.
     effort: Callable[[Typed, Collection[str]], float] = lambda inputs, names: 0.0
-    # What an evaluation costs whatever its number of lanes, in seconds beyond the engine's own.
+    # It returns the seconds that an evaluation costs the product, whatever its number of lanes.
     fixed_effort: Callable[[Typed, Collection[str]], float] = lambda inputs, names: 0.0
-    # The most bytes that `evaluate` holds for a lane beyond its results, on the host or on a card.
+    # It returns the most bytes that `evaluate` holds for a lane beyond its results.
     working_bytes: Callable[[Typed, Collection[str]], int] = lambda inputs, names: 0
-    attributes: Callable[[Typed], Mapping[str, Any]] = lambda inputs: {}  # more, for its cubes
+    # It returns the attributes that the product adds to its cubes.
+    attributes: Callable[[Typed], Mapping[str, Any]] = lambda inputs: {}
     marked_sites: tuple[str, ...] = ()  # each NAME for which `attributes` has NAME_lat and NAME_lon
     credits: Callable[[Typed], Iterable[str]] = lambda inputs: ()  # sentences on its data
     fixed_axes: Mapping[str, FixedAxis] = field(default_factory=dict)
-    folds_on_the_card: bool = False  # its `evaluate` does, so a GPU wants large tiles of it
-    # While only these change, it gets the same `Outputs.memo`. A tile has all their values.
+    # If `evaluate` itself folds cells on a GPU, that GPU is best used with large tiles.
+    folds_on_the_card: bool = False
+    # While only these inputs change, `evaluate` gets the same `Outputs.memo` and can reuse work.
+    # So one tile covers all their values.
     cheap_inputs: frozenset[str] = frozenset()
-    cheap_effort: Callable[[Typed, Collection[str]], float] = lambda inputs, names: 0.0  # of a step
-    # Inputs that count as given when others are, in choosing the variables.
+    # It returns what a lane costs when only cheap inputs have changed since the last evaluation.
+    cheap_effort: Callable[[Typed, Collection[str]], float] = lambda inputs, names: 0.0
+    # It returns more inputs that count as given, when the variables are chosen.
     implied_by: Callable[[Collection[str]], Iterable[str]] = lambda given: ()
-    common_axes: tuple[str, ...] = ()  # if given, every variable depends on them
-    chart_frequencies: tuple[float, ...] = ()  # those of a live chart of one place
+    common_axes: tuple[str, ...] = ()  # axes on which every variable depends
+    chart_frequencies: tuple[float, ...] = ()  # the frequencies of the viewer's chart of a place
 
     @cached_property
     def variable_by_name(self) -> dict[str, Variable]:
@@ -140,14 +144,14 @@ class Product(Form[Typed]):
             warn(notice, NoEffectWarning)
 
     def defaults(self, names: Sequence[str], given: Collection[str]) -> list[str]:
-        """Those of the default variables that need no frequency, unless one is given."""
+        """Return the default variables, less those that need a frequency if none is given."""
         given = {*given, *self.implied_by(given)}
-        tuned = any(self.input_by_name[name].axis == "frequency" for name in given)
+        has_frequency = any(self.input_by_name[name].axis == "frequency" for name in given)
         added = [v.name for v in self.variables if v.default_with and {*v.default_with} <= {*given}]
         return [
             name
             for name in (*names, *added)
-            if tuned or "frequency" not in self.variable_by_name[name].axes
+            if has_frequency or "frequency" not in self.variable_by_name[name].axes
         ]
 
     def choose_variables(
@@ -168,9 +172,11 @@ class Product(Form[Typed]):
                 hint = did_you_mean(name, (variable.name for variable in known.values()))
                 raise UnknownVariableError(f"{self.name} has no variable {name!r}. {hint}", name)
             chosen[to_key(name)] = known[to_key(name)]
-        tuning = next((each.name for each in self.inputs if each.axis == "frequency"), None)
-        if not chosen and is_ours_to_choose and tuning:
-            raise InputError(f"{self.name} needs {tuning} (frequency) for its variables.")
+        frequency_input = next(
+            (each.name for each in self.inputs if each.axis == "frequency"), None
+        )
+        if not chosen and is_ours_to_choose and frequency_input:
+            raise InputError(f"{self.name} needs {frequency_input} (frequency) for its variables.")
         if not chosen:
             raise InputError("variables is an empty list. Name at least one, or leave it out.")
         return list(chosen.values())
@@ -183,7 +189,7 @@ class Product(Form[Typed]):
         return variable.axes + self.common_axes
 
     def inner_shape(self, variable: Variable, inputs: Typed) -> tuple[int, ...]:
-        """Its size along every sweep: 1 along those that it does not depend on."""
+        """Return a variable's size along each inner axis: 1 if it does not depend on that axis."""
 
         def size(axis: str) -> int:
             if axis in self.fixed_axes:
@@ -196,7 +202,7 @@ class Product(Form[Typed]):
         )
 
     def with_ingredients(self, variables: Iterable[Variable]) -> list[Variable]:
-        """What the backend must compute for these."""
+        """Return the variables that the backend must compute in order to give these."""
         names = (
             name
             for v in variables
@@ -205,7 +211,10 @@ class Product(Form[Typed]):
         return [self.variable_by_name[name] for name in dict.fromkeys(names)]
 
     def lane_effort_s(self, inputs: Typed, variables: Iterable[Variable]) -> float:
-        """It sizes tiles and launches, and tells `auto` whether a GPU is worth starting."""
+        """Return roughly how many seconds one lane takes on one core.
+
+        That sizes tiles and launches, and tells `auto` whether a GPU is worth starting.
+        """
         computed = self.with_ingredients(variables)
         values = sum(math.prod(self.inner_shape(variable, inputs)) for variable in computed)
         own = self.effort(inputs, [variable.name for variable in computed])
@@ -223,7 +232,10 @@ class Product(Form[Typed]):
         may_stay: bool = False,
         memo: dict[str, Any] | None = None,
     ) -> dict[str, Array]:
-        """Return each variable as (*inner axes, lanes), on the card if it `may_stay` there."""
+        """Return each variable as an array of (*inner axes, lanes).
+
+        With `may_stay`, a result that needs no more work on the host may be left on the GPU.
+        """
         stopping.check()
         ingredients = self.with_ingredients(
             variable for variable in variables if variable.derivation
@@ -232,7 +244,7 @@ class Product(Form[Typed]):
         shapes = {v.name: self.inner_shape(v, inputs) for v in self.with_ingredients(variables)}
         direct_resolutions = {
             name: resolutions[name]
-            for name in resolutions.keys() - {source.name for source in ingredients}
+            for name in resolutions.keys() - {each.name for each in ingredients}
         }
         outputs = Outputs(
             shapes, lanes, direct_resolutions, dtype, self.lane_effort_s(inputs, variables)

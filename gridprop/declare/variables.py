@@ -1,4 +1,4 @@
-"""What a product can give."""
+"""The declaration of a variable, which is one quantity that a product can give."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -27,14 +27,15 @@ class Reach(NamedTuple):
 
 
 class Gap(NamedTuple):
-    """Where a variable is NaN because its method does not apply, and not because there is nothing.
+    """A gap is where a variable is NaN because its method does not apply there.
 
-    A statistic or a share of an area that meets a gap warns of it.
+    That differs from a NaN which says that there is no signal. A statistic or a share of an area
+    that meets a gap warns of it.
     """
 
-    where: str  # follows "NAME is NaN"
-    is_met: Callable[[Any], Array]  # from the inputs: true for any lane that is in it
-    axes: tuple[str, ...] = ()  # those of the variable along which it comes and goes
+    where: str  # these words follow "NAME is NaN" in the warning
+    is_met: Callable[[Any], Array]  # it returns, from the inputs, which lanes are in the gap
+    axes: tuple[str, ...] = ()  # the variable's axes along which the gap comes and goes
     advice: str = ""
 
 
@@ -43,13 +44,13 @@ class Variable:
     name: str
     unit: str
     description: str
-    # Those that it depends on, besides place; "r12" stands for any solar index.
+    # It depends on these axes, besides place; "r12" stands for any solar index.
     axes: tuple[str, ...]
-    resolution: float | None = None  # when packed; None stays float32
+    resolution: float | None = None  # that of its packed values; with None it stays float32
     labels: tuple[str, ...] = ()  # what each of its whole values means
-    labels_from: Callable[[Any], tuple[str, ...]] | None = None  # the same, from the inputs
+    labels_from: Callable[[Any], tuple[str, ...]] | None = None  # labels that the inputs decide
     derivation: Derivation | None = None
-    internal: bool = False  # only a source of others
+    internal: bool = False  # it is only an ingredient of other variables
     default_with: tuple[str, ...] = ()  # inputs that, all given, add it to the defaults
     needs: tuple[str, ...] = ()  # inputs without which "all" leaves it out
     costly: bool = False  # a lazy cube computes it apart from the others

@@ -118,7 +118,8 @@ def outcome(product, inputs, names):
             table = gridprop.points(product, rows | {"_row": [0] * 6}, variables=names, **constants)
         except gridprop.InputError:
             return None, True
-    return table, bool(caught)
+    table.attrs.clear()  # pandas would copy them for each column
+    return {name: column.to_numpy() for name, column in table.items()}, bool(caught)
 
 
 def differing(before, after, names):
@@ -126,13 +127,11 @@ def differing(before, after, names):
 
     def differs(column):
         if before[column].dtype.kind != "f":
-            return not before[column].equals(after[column])
+            return [*map(str, before[column])] != [*map(str, after[column])]
         return not np.allclose(before[column], after[column], 1e-5, 1e-4, equal_nan=True)
 
-    of_modes = {name: [c for c in before if c.rpartition("_")[0] == name] for name in names}
-    return {
-        name for name in names if any(map(differs, [name] if name in before else of_modes[name]))
-    }
+    columns = [column for column in before if column in after and differs(column)]
+    return {*names} & {c if c in names else c.rpartition("_")[0] for c in columns}
 
 
 def trials(product, inputs, own_files, untried):

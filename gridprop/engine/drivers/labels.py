@@ -60,7 +60,7 @@ def class_names(values: "DataArray") -> list[str]:
 def provenance(
     *, title: str, product: str, method: str, backend: str, job_text: str
 ) -> dict[str, Any]:
-    """No time is recorded, so that the same job gives the same cube."""
+    """Return a cube's attributes of origin. They hold no time, so a job always gives the same."""
     return {
         "Conventions": "CF-1.11",
         "title": title,
@@ -74,9 +74,9 @@ def provenance(
     }
 
 
-def _solar_labels(job: Job, steps: list[int]) -> dict[str, Coordinate]:
-    """Both sunspot scales are recorded, whichever was given."""
-    given = job.given_at(steps)
+def _solar_labels(job: Job, positions: list[int]) -> dict[str, Coordinate]:
+    """Return the solar activity of one evaluation, on both scales of the sunspot number."""
+    given = job.given_at(positions)
     found = {}
     if activity := DateRules(job.product).activity(given):
         indices = dict(activity.indices)
@@ -84,7 +84,7 @@ def _solar_labels(job: Job, steps: list[int]) -> dict[str, Coordinate]:
             attributes = FORECAST_ATTRIBUTES | {"date_of_issue": activity.forecast.issued}
             found["forecast"] = Coordinate(activity.is_forecast.astype(np.int8), attributes)
     else:
-        inputs = job.product.complete(job.settled_at(steps)).by_name
+        inputs = job.product.complete(job.settled_at(positions)).by_name
         indices = {name: inputs[name] for name in solar.INDICES if inputs.get(name) is not None}
         if "r12" in indices:
             indices.setdefault("sunspots_v2", indices["r12"] / inputs["sunspot_factor"])
@@ -93,14 +93,14 @@ def _solar_labels(job: Job, steps: list[int]) -> dict[str, Coordinate]:
 
 
 def solar_coordinates(job: Job) -> Coordinates:
-    """Along the axes that change the solar activity."""
+    """Return the coordinates of solar activity, along the axes that change it."""
     causes = {*ACTIVITY_INPUTS, *SERIES_SETTINGS}
     if any(_activities(job)):
         causes.add(DATE)
     axes = [axis for axis in job.outer if axis.input_names & causes]
     dimensions = tuple(axis.dimension for axis in axes)
-    steps = (range(len(axis) if axis.dimension in dimensions else 1) for axis in job.outer)
-    labels = [_solar_labels(job, list(each)) for each in itertools.product(*steps)]
+    positions = (range(len(axis) if axis.dimension in dimensions else 1) for axis in job.outer)
+    labels = [_solar_labels(job, list(each)) for each in itertools.product(*positions)]
     if marked := [each["forecast"] for each in labels if "forecast" in each]:
         observed = marked[0]._replace(values=np.zeros(1, np.int8))
         first_true = next((each for each in marked if each.values.any()), observed)
@@ -116,7 +116,7 @@ def solar_coordinates(job: Job) -> Coordinates:
 
 
 def _groups(job: Job, dimensions: Collection[str]) -> list[str]:
-    """Those of these dimensions into which the job's dates are grouped: month, year or both."""
+    """Return which of month and year are among `dimensions` as groups of the job's dates."""
     steps = (step for result in job.results.values() for step in result.steps)
     groups = (step.by for step in steps if isinstance(step, Reduce) and step.by)
     return [name for name in dict.fromkeys(groups) if name in dimensions]
@@ -127,7 +127,7 @@ def _dates(job: Job) -> Array:
 
 
 def _forecast_after_folds(job: Job, before: Labelled, dimensions: Collection[str]) -> Labelled:
-    """The mark of a forecast along the dimensions that are left: 1 if any folded value had it."""
+    """Return the mark of a forecast along the dimensions left: 1 if any folded value had it."""
     names, marks, attributes = before
     groups = _groups(job, dimensions)
     if "date" in names and "date" not in dimensions and groups:
@@ -142,7 +142,7 @@ def _forecast_after_folds(job: Job, before: Labelled, dimensions: Collection[str
 
 
 def forecast_of_groups(by: str, labels: Array, attributes: Mapping[str, Any], first: str) -> Array:
-    """Whether each month or year of a statistic has a date in or after the month `first`.
+    """Return whether each month or year of a statistic has a date in or after the month `first`.
 
     `attributes` are those of the groups' coordinate, and `first` is where the forecast starts.
     """
@@ -156,7 +156,7 @@ def forecast_of_groups(by: str, labels: Array, attributes: Mapping[str, Any], fi
 
 
 def time_of_groups(by: str, labels: Array, attributes: Mapping[str, Any]) -> Labelled:
-    """The coordinate `time` along the months or years into which dates are grouped."""
+    """Return the coordinate `time` along the months or years into which dates are grouped."""
     middles = middles_of_groups(by, labels, attributes).astype("datetime64[s]")
     return (by,), middles, TIME_ATTRIBUTES | {"long_name": f"middle of the {by}"}
 
@@ -182,44 +182,48 @@ def coordinates_of(job: Job) -> Coordinates:
 
 
 def _activities(job: Job) -> Iterator[Activity]:
-    """The solar activity of each step that takes it from a date."""
+    """Yield the solar activity of each evaluation that takes it from a date."""
     if DATE not in {*job.constants, *(name for axis in job.outer for name in axis.input_names)}:
         return
-    in_every_step = (set.intersection(*map(set, axis.sets)) for axis in job.outer)
-    if set(job.constants).union(*in_every_step).intersection(solar.INDICES):
+    set_throughout = (set.intersection(*map(set, axis.sets)) for axis in job.outer)
+    if set(job.constants).union(*set_throughout).intersection(solar.INDICES):
         return  # the user's own index wins everywhere
     causes = {DATE, *ACTIVITY_INPUTS}
     along = (range(len(axis) if axis.input_names & causes else 1) for axis in job.outer)
-    for steps in itertools.product(*along):
-        given = job.given_at(list(steps))
+    for positions in itertools.product(*along):
+        given = job.given_at(list(positions))
         if activity := DateRules(job.product).activity(given):
             yield activity
 
 
 def first_forecast(job: Job) -> Forecast | None:
-    """The earliest forecast on which any of the job's dates rests."""
+    """Return the earliest forecast on which any of the job's dates rests."""
     used = (each.forecast for each in _activities(job) if each.is_forecast.any())
     return min(filter(None, used), default=None)
 
 
-def _solar_source(job: Job) -> list[str]:
+def _solar_credits(job: Job) -> list[str]:
     series = [activity.credit for activity in _activities(job)]
     if forecast := first_forecast(job):
         series.append(f"From {forecast.month} on it is a forecast, issued on {forecast.issued}.")
     return list(dict.fromkeys(series))
 
 
-def _sources(job: Job) -> str:
-    """Whatever has been folded away, this still says what the numbers rest on."""
+def _source_attribute(job: Job) -> str:
+    """Return the attribute `source`, which says what the numbers rest on, even after folds."""
     product = job.product
     varied = (axis for axis in job.outer if "r12" in axis.covers)
-    steps = [product.complete(job.settled_at(each)) for each in job.steps_along(varied)]
-    said = (sentence for inputs in (*job.samples, *steps) for sentence in product.credits(inputs))
-    return " ".join([f"{product.title}.", *dict.fromkeys(said), *_solar_source(job)])
+    varied_inputs = [product.complete(job.settled_at(each)) for each in job.steps_along(varied)]
+    said = (
+        sentence
+        for inputs in (*job.samples, *varied_inputs)
+        for sentence in product.credits(inputs)
+    )
+    return " ".join([f"{product.title}.", *dict.fromkeys(said), *_solar_credits(job)])
 
 
 def _places(job: Job, inputs: Inputs) -> dict[str, Any]:
-    """The fixed ones, for a map to mark."""
+    """Return the fixed places as attributes, for a map to mark."""
     of_grid = () if job.moving is None else place_names(job.moving)
     ends = {
         name: float(value[0])
@@ -238,7 +242,7 @@ def cube_attributes(job: Job, backend_name: str) -> dict[str, Any]:
         backend=backend_name,
         job_text=job.text,
     )
-    attributes["source"] = _sources(job)
+    attributes["source"] = _source_attribute(job)
     if forecast := first_forecast(job):
         attributes["forecast"] = forecast.text
     first, *others = (_places(job, inputs) for inputs in job.samples)
@@ -252,7 +256,7 @@ def cube_attributes(job: Job, backend_name: str) -> dict[str, Any]:
 
 
 def empty_cube(job: Job, backend_name: str) -> "Dataset":
-    """All but the variables."""
+    """Return the cube with its coordinates and attributes, but with no variables yet."""
     import xarray as xr
 
     cube = xr.Dataset(coords=coordinates_of(job), attrs=cube_attributes(job, backend_name))

@@ -54,6 +54,6 @@ def own_attributes(given: Any) -> dict[str, Any]:
 
 
 def with_own(ours: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
-    """Theirs win, but what we have to say of the history and the sources is kept."""
+    """Join our attributes with the user's, which win. Our history and source follow theirs."""
     both = {name: f"{own[name]}\n{ours[name]}" for name in ADDED_TO if name in own and name in ours}
     return {**ours, **own, **both}

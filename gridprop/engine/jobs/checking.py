@@ -1,4 +1,4 @@
-"""What refuses a job before any work is done."""
+"""The checks that refuse a job, or warn of it, before any work is done."""
 
 import itertools
 import math
@@ -16,7 +16,7 @@ from gridprop.errors import InputError, NoEffectWarning, warn
 from gridprop.products.solar.dates import DateRules
 
 MOST_CELLS = 10**12
-MOST_COMBINATIONS = 100_000  # of the steps of inputs that have no axis of their own
+MOST_COMBINATIONS = 100_000  # of the values of swept inputs that have no axis of their own
 FEW_COMBINATIONS = 1000
 MOST_VALUES_A_POINT = 2_000_000  # in one month, so that the smallest tile fits in memory
 MOST_BYTES_A_POINT = 64 * 2**20
@@ -64,14 +64,18 @@ def check_size(job: Job) -> None:
             )
 
 
-def _telling_steps(axis: Axis) -> Iterable[int]:
-    """Each month may need a file of its own. Along the product's others, the ends are extremes."""
+def _positions_to_check(axis: Axis) -> Iterable[int]:
+    """Return the positions along an axis that need checking.
+
+    Each month may need a file of its own. Along the product's other axes, the two ends are the
+    extremes, so they are enough.
+    """
     if not axis.covers:
         return range(len(axis))
     return range(min(len(axis), 12)) if "month" in axis.covers else sorted({0, len(axis) - 1})
 
 
-def _steps_to_check(job: Job) -> Iterable[Sequence[int]]:
+def _evaluations_to_check(job: Job) -> Iterable[Sequence[int]]:
     combinations = math.prod(len(axis) for axis in job.outer if not axis.covers)
     if combinations > MOST_COMBINATIONS:
         sizes = " × ".join(f"{len(a):,} {a.dimension}" for a in job.outer if not a.covers)
@@ -79,15 +83,15 @@ def _steps_to_check(job: Job) -> Iterable[Sequence[int]]:
             f"The sweep of {sizes} has {combinations:,} steps. The limit is {MOST_COMBINATIONS:,}."
         )
     if combinations <= FEW_COMBINATIONS // 12:
-        return itertools.product(*map(_telling_steps, job.outer))
+        return itertools.product(*map(_positions_to_check, job.outer))
     in_first_month = itertools.product(*([0] if a.covers else range(len(a)) for a in job.outer))
     return itertools.chain(in_first_month, job.steps_along(a for a in job.outer if a.covers))
 
 
-def _where(job: Job, steps: Sequence[int]) -> str:
+def _where(job: Job, positions: Sequence[int]) -> str:
     labels = [
-        f"{axis.dimension} = {label_of(axis.labels[step].item())}"
-        for axis, step in zip(job.outer, steps, strict=True)
+        f"{axis.dimension} = {label_of(axis.labels[position].item())}"
+        for axis, position in zip(job.outer, positions, strict=True)
         if not axis.covers
     ]
     return f"At {', '.join(labels)}: " if labels else ""
@@ -110,19 +114,19 @@ def check_cases(job: Job) -> None:
         product.check_cases(rows, [variable.name for variable in job.variables])
 
 
-def check_steps(job: Job) -> None:
-    """Each as a job of its own would be."""
+def check_evaluations(job: Job) -> None:
+    """Check the inputs of the evaluations, each as a job of its own would be checked."""
     product = job.product
     names = [variable.name for variable in job.variables]
     typed = {*job.constants, *(name for axis in job.axes for name in axis.input_names)}
-    for steps in _steps_to_check(job):
+    for positions in _evaluations_to_check(job):
         try:
-            inputs = product.complete(job.settled_at(steps))
+            inputs = product.complete(job.settled_at(positions))
             product.check(inputs, names)
             product.warn_of_idle(inputs, names, typed)
-            _warn_of_unused_date(job, job.given_at(steps), inputs)
+            _warn_of_unused_date(job, job.given_at(positions), inputs)
         except InputError as error:
-            error.args = (f"{_where(job, steps)}{error}",)
+            error.args = (f"{_where(job, positions)}{error}",)
             raise
-    for steps in job.steps_along(job.outer):
-        product.warn_of_values(job.settled_at(steps))
+    for positions in job.steps_along(job.outer):
+        product.warn_of_values(job.settled_at(positions))

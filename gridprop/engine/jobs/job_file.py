@@ -53,7 +53,7 @@ FRACTIONAL_LIST = re.compile(
 
 
 def _strict_number(match: re.Match[str]) -> str:
-    """The input's own kind reads it, since 0015 is not 15 if it is an hour."""
+    """Return a number as TOML allows it. One such as 0015 becomes text, as it may be an hour."""
     return f'"{match[0]}"' if re.match(r"[-+]?0\d\d", match[0]) else f"{float(match[0]):.15g}"
 
 
@@ -69,7 +69,7 @@ def _check_lists(path: Path, text: str) -> None:
 
 
 def _mended_line(line: str) -> str:
-    """Decimal commas, semicolons in lists, True for true, and numbers such as 03 and .1."""
+    """Return a line with its decimal commas, semicolons, True and numbers such as .1 mended."""
     match = (
         re.fullmatch(r"""(\s*[\w"' -]+=\s*|\s*(?=[-+.\d]))([^"'#]*?)(\s*(?:#.*)?)""", line)
         if len(line) < 2000
@@ -111,7 +111,7 @@ def _parse(path: Path, text: str) -> dict[str, Any]:
 
 
 def keyed(table: Any, where: str, known: Collection[str] | None = None) -> dict[str, Any]:
-    """A table with its keys in their usual spelling."""
+    """Return a table of the job file, with its keys in their usual spelling."""
     if not isinstance(table, dict):
         raise InputError(f"{where} must be a table, under a line such as [{where}].")
     result = {}
@@ -183,7 +183,7 @@ class JobFile:
         return keyed(self.settings.get("inputs", {}), "inputs")
 
     def job(self, changes: Mapping[str, Any] | None = None) -> Job:
-        """`changes` take the place of inputs that the file has."""
+        """Make the job. Any `changes` take the place of inputs that the file has."""
         settings, inputs = self.settings, self.inputs
         if misplaced := sorted(inputs.keys() & {*KEYS, "step"}):
             raise InputError(f"{misplaced[0]!r} is not a key of inputs. {_hint(misplaced[0], ())}")

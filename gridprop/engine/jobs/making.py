@@ -14,7 +14,7 @@ from gridprop.declare.product import Product
 from gridprop.engine.jobs.attributes import own_attributes
 from gridprop.engine.jobs.axes import Axis
 from gridprop.engine.jobs.cases import read_cases
-from gridprop.engine.jobs.checking import check_cases, check_names, check_size, check_steps
+from gridprop.engine.jobs.checking import check_cases, check_evaluations, check_names, check_size
 from gridprop.engine.jobs.dimensions import CASES, constants_and_axes
 from gridprop.engine.jobs.gaps import warn_of_gaps
 from gridprop.engine.jobs.grid import Grid, GridPart
@@ -36,7 +36,7 @@ class _Places(NamedTuple):
 
 
 def _moving_end(product: Product[Any], given: Collection[str], grid: Grid | None) -> str | None:
-    """The prefix of the one place that is not given, if there is one."""
+    """Return the prefix of the one place that is not given, or None if all are given."""
     free = [prefix for prefix in product.places if not place_names(prefix).intersection(given)]
     if len(free) > 1:
         ends = ", or ".join(f"{prefix}lat and {prefix}lon" for prefix in reversed(free))
@@ -50,7 +50,11 @@ def _moving_end(product: Product[Any], given: Collection[str], grid: Grid | None
 
 
 def _places_given(product: Product[Any], constants: Given, axes: list[Axis]) -> _Places:
-    """One place is a grid of one cell, and lists of lat and lon are a grid. Others are none."""
+    """Return the grid of a job whose inputs give every place.
+
+    One place is a grid of one cell, and lists of lat and lon make a grid. Places that are swept in
+    any other way, as by a list of sites, make no grid.
+    """
     prefix = product.places[0]
     names = place_names(prefix)
     varied = [axis for axis in axes if axis.input_names & names]
@@ -67,7 +71,7 @@ def _places_given(product: Product[Any], constants: Given, axes: list[Axis]) -> 
 
 def _with_statistics(job: Job, given: Any, regions: Any, folder: Path) -> Job:
     typed = typed_statistics(given)
-    sources = {name: source_of(job.product, name, steps) for name, steps in typed.items()}
+    bases = {name: source_of(job.product, name, steps) for name, steps in typed.items()}
     if isinstance(grid := job.grid, Grid):
         even = EvenGrid(grid.latitudes, grid.longitudes, (grid.step, grid.step))
         placed = () if regions is None else regions_on(even, regions, folder)
@@ -79,7 +83,7 @@ def _with_statistics(job: Job, given: Any, regions: Any, folder: Path) -> Job:
             job.product,
             name,
             steps,
-            job.dimensions_of(sources[name]),
+            job.dimensions_of(bases[name]),
             regions=job.region_names,
             has_area=job.row_weights is not None,
         )
@@ -110,7 +114,9 @@ def _chosen(
 
 
 def _with_what_can_be_made(job: Job) -> Job:
-    names = those_that_pass(job.names, lambda some: check_steps(replace(job, names=tuple(some))))
+    names = those_that_pass(
+        job.names, lambda some: check_evaluations(replace(job, names=tuple(some)))
+    )
     return replace(job, names=tuple(names))
 
 
@@ -126,7 +132,7 @@ def make_job(
     precision: str = "packed",
     folder: Path = Path(),
 ) -> Job:
-    """With `statistics` and no `variables`, only the statistics are made."""
+    """Make and check a job. With `statistics` and no `variables`, only statistics are made."""
     product = product_named(product_name)
     if not isinstance(grid, Grid | None):
         raise InputError(f"grid = {grid!r} is not a gridprop.Grid.")
@@ -175,7 +181,7 @@ def make_job(
     if regions is not None:
         _warn_of_idle_regions(job)
     check_names(job)
-    check_steps(job)
+    check_evaluations(job)
     check_cases(job)
     check_size(job)
     warn_of_gaps(job)

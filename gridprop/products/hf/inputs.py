@@ -78,7 +78,7 @@ class Atlases(Protocol):
 
 
 class LoadedAtlas(NamedTuple):
-    """The month that an evaluation needs, held so that it is read once."""
+    """It holds the one month of an atlas that an evaluation needs, so that it is read once."""
 
     atlas: Atlas
 

@@ -25,7 +25,7 @@ Series = dict[Month, float]
 
 
 def _from_swpc(path: Path, text: str) -> tuple[Series, set[Month]]:
-    """The numbers by month, and the months that are predicted."""
+    """Return the sunspot numbers by month, and the months that are predicted."""
     records = parse_json(path, text)
     series: Series = {}
     predicted: set[Month] = set()
@@ -53,7 +53,7 @@ def _from_swpc(path: Path, text: str) -> tuple[Series, set[Month]]:
 
 
 def _from_silso(path: Path, lines: list[str]) -> tuple[Series, set[Month]]:
-    """The numbers by month, and the months that are predicted.
+    """Return the sunspot numbers by month, and the months that are predicted.
 
     SILSO's forecasts do not say what they are, so they are known by their name or their layout.
     """
@@ -135,7 +135,7 @@ class SunspotSeries(NamedTuple):
 
 
 def read_solar_file(path: Path) -> SunspotSeries | FluxSeries:
-    """Without the months that the file marks as missing."""
+    """Read a series of solar activity, leaving out the months that the file marks as missing."""
     lines = read_lines(path, LIMIT_MB)
     is_csv = any("F10.7_OBS" in line.upper() for line in lines[:20])
     if is_csv or "BEGIN OBSERVED" in map(str.strip, lines):

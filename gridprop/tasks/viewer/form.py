@@ -59,7 +59,7 @@ def _value(declared: Input, text: str) -> Any:
 
 class InputPanel:
     def __init__(self, product: Product[Any], given: Mapping[str, Any], moving: str) -> None:
-        """`given` has each fixed end as a site."""
+        """Make the panel for a job's inputs, in which `given` has each fixed end as a site."""
         self.product = product
         self.given = given
         hidden = {*place_names(moving), "hour"} if "hour" in given else place_names(moving)
@@ -96,7 +96,11 @@ class InputPanel:
         return value
 
     def inputs(self, changes: Mapping[str, str]) -> dict[str, Any]:
-        """The newer of two rivals wins. A field that is emptied takes its default."""
+        """Return the job's inputs with the changes, made in the order in which they were typed.
+
+        Of two inputs that set the same thing, such as power_w and power_kw, the later is used. A
+        field that is emptied takes its default.
+        """
         given = dict(self.given)
         for name, text in changes.items():
             if name in self.fields and not text.strip():
@@ -113,7 +117,7 @@ class InputPanel:
         return next((n for n, bands in BAND_SETS.items() if bands == value), text_of(value))
 
     def _in_effect(self, name: str, inputs: Inputs) -> str:
-        """What an empty field stands for."""
+        """Return, as text, the value that an input takes while its field is empty."""
         declared = self.fields[name]
         values = inputs.by_name
         if name == "power_w" and values["power_kw"] is not None:
