@@ -69,7 +69,7 @@ CHANGES = {
     "lat": 20, "lon": 9, "tx": "IN70", "rx": "KP20", "site": "KP20", "long_path": True,
     "month": 11, "hour": 3, "r12": 30, "sunspots_v2": 30, "f107": 80, "sunspot_factor": 0.9,
     "date": "2023-02", "sunspot_file": SUNSPOTS, "year": 1960, "day_of_year": 30,
-    "frequency_mhz": 14.2, "frequency_khz": (250, 1400), "power_kw": 7, "power_w": 50,
+    "frequency_mhz": (14.2, 900), "frequency_khz": (250, 1400), "power_kw": 7, "power_w": 50,
     "antenna": "AHR2/2/0.5", "bearing": 77, "gain_db": 4, "height_m": 21, "ground": "sea",
     "design_mhz": 12, "slew": 20, "floor_db": 3, "bandwidth_hz": 500, "required_snr_db": 44,
     "system": "am", "noise": "city", "method": "p533-9", "modulation": ("digital", "analog"),

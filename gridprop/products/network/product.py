@@ -13,7 +13,7 @@ from gridprop.backends.launch import Outputs
 from gridprop.core.arrays import Array
 from gridprop.declare.product import Product
 from gridprop.declare.variables import Variable
-from gridprop.errors import InputError, warn
+from gridprop.errors import InputError, NoEffectWarning, warn
 from gridprop.p842.interference import Signal, margin_and_reliability, protected_powers
 from gridprop.p842.protection import OFFSETS_KHZ
 from gridprop.products.network.batches import predict
@@ -55,6 +55,8 @@ def check(inputs: NetworkInputs, names: Collection[str]) -> None:
             doubts.append(f"wanted = {inputs.wanted!r} is off the air all that day.")
         if inputs.planned.is_given:
             wanted.inputs.antenna.warn(wanted.inputs.frequency_mhz)
+        elif not _asked(OF_WANTED, names):
+            warn("wanted does nothing to these variables, which cover everyone.", NoEffectWarning)
     elif needy := _asked(OF_WANTED, names):
         raise InputError(f"{needy[0]} needs wanted, the name of a transmitter, or a planned one.")
     needs_snr = "required_snr_db" not in PRODUCT.out_of_reach(names)
