@@ -79,7 +79,8 @@ def _density_on(backend: Backend, month: int, lon_deg: Array, hour: Array, flux:
 
 def _belt_density(backend: Backend, inputs: SatelliteInputs, lon_deg: Array) -> Array:
     """As (hours, heights, lanes), from longitudes as (heights, lanes)."""
-    month, hour, flux = inputs.when.month, inputs.hour, inputs.flux
+    month = inputs.when.month
+    hour, flux = inputs.hour, inputs.flux
     if max(hour.shape[-1], len(flux)) > 1:  # the rows of a table share nothing
         return np.stack([_density_on(backend, month, row, hour, flux) for row in lon_deg], axis=1)
     position = (lon_deg + 180.0) % 360.0 * MERIDIANS_PER_DEG
