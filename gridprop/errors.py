@@ -61,11 +61,13 @@ def warn(message: str, category: type[Warning] = GridpropWarning) -> None:
     That line is the caller of the package's outermost frame, because frames of libraries such as
     contextlib and dask may lie between those of the package.
     """
-    frame, level, callers_level = inspect.currentframe(), 1, 2
+    frame = inspect.currentframe()
+    level, callers_level = 1, 2
     while frame is not None:
         if str(frame.f_globals.get("__name__")).partition(".")[0] == "gridprop":
             callers_level = level + 1
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, category, stacklevel=callers_level)
 
 
