@@ -53,6 +53,8 @@ def write_rows(file: TextIO, starts: Sequence[Sequence[str]], results: Iterable[
     for first in range(0, len(starts[0] if starts else columns[0]), ROWS_AT_ONCE):
         rows = slice(first, first + ROWS_AT_ONCE)
         pieces = [*(each[rows] for each in starts), *_pieces([each[rows] for each in columns])]
+        if len(pieces) == 1:  # readers pass over an empty line, and would lose its row
+            pieces = [[cell or '""' for cell in pieces[0]]]
         file.write("\n".join(map(",".join, zip(*pieces, strict=True))) + "\n")
 
 

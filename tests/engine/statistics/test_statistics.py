@@ -213,3 +213,12 @@ def test_arithmetic_on_names_is_warned_of(steps):
     gridprop.cube("hf", statistics={"quiet": ["dominant_mode", "count over hour"]}, **inputs)
     with pytest.warns(gridprop.GridpropWarning, match="names, not amounts"):
         gridprop.cube("hf", statistics={"odd": steps}, **inputs)
+
+
+def test_a_table_of_one_missing_value_keeps_its_row(cli, tmp_path):
+    """A path of over 9,000 km has no dominant mode, and so no elevation."""
+    job = 'product = "hf"\n[inputs]\ntx = "JO22"\nrx = "QF56"\nmonth = 1\nhour = 0\nr12 = 9\n'
+    steps = '["elevation", "max over month and hour and frequency and lat and lon"]'
+    (tmp_path / "job.toml").write_text(f"{job}frequency_mhz = 9\n[statistics]\na = {steps}\n")
+    assert cli("run", "job.toml", "-o", "out.csv").status == 0
+    assert (tmp_path / "out.csv").read_text() == 'a\n""\n'
