@@ -20,5 +20,9 @@ def test_taking_lanes_leaves_what_they_share():
     inputs = HF.complete(given | {"rx_lat": np.arange(5.0), "rx_bearing": 10 * np.arange(5.0)})
     reception = inputs.take(np.array([4, 1])).reception
     assert (list(reception.rx_lat), list(reception.antenna.bearing)) == ([4, 1], [40, 10])
-    assert (reception.when.month, reception.hour.tolist(), list(reception.when.r12)) == (3, [[6]], [50])
+    assert (reception.when.month, reception.hour.tolist(), list(reception.when.r12)) == (
+        3,
+        [[6]],
+        [50],
+    )
     assert reception.antenna.given == ("bearing", "lat", "lon")
