@@ -1,6 +1,6 @@
 """The one way in for a table of inputs: the rows of `points`, `cases` and `transmitters`.
 
-`open_table` opens a file, and a `Layout` says which input each column gives. `points` then parses
+`open_table` opens a file, and a `Headings` says which input each column gives. `points` then parses
 whole columns, for speed. The others are small, and `SmallTable` parses them row by row.
 """
 
@@ -100,7 +100,7 @@ class Rules:
 
 
 @dataclass
-class Layout:
+class Headings:
     """Which input each column of a table gives, and in which unit."""
 
     form: Form[Any]
@@ -122,7 +122,7 @@ class Layout:
         constants: Collection[str] = (),
         variables: Collection[str] | None = None,
         passing: Collection[str] = (),
-    ) -> "Layout":
+    ) -> "Headings":
         """Lay out a table beside `constants`, the inputs that are given for all rows.
 
         `passing` are headings, or inputs, for which no other unit and no time stamp is taken.
@@ -259,7 +259,7 @@ class SmallTable:
             raise InputError(f"The table has {key} twice.")
         return found[0] if found else None
 
-    def read(self, layout: Layout, most_rows: int) -> Iterator[tuple[str, Sequence[Any], Given]]:
+    def read(self, layout: Headings, most_rows: int) -> Iterator[tuple[str, Sequence[Any], Given]]:
         """Yield each row's place, its cells and its parsed inputs.
 
         At most one row past `most_rows` is read, which lets the caller refuse the table at once.

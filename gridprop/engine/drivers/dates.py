@@ -9,7 +9,7 @@ from gridprop.core.arrays import Array
 from gridprop.declare.inputs import Inputs
 from gridprop.declare.product import Product
 from gridprop.declare.stamps import DATE, DayOrder
-from gridprop.declare.tables import FirstCells, Layout
+from gridprop.declare.tables import FirstCells, Headings
 from gridprop.engine.drivers.cells import Column, RowError
 from gridprop.engine.drivers.table_origin import TableOrigin
 from gridprop.errors import InputError, NoEffectWarning, warn
@@ -23,7 +23,7 @@ def inputs_from_dates(product: Product, given: Collection[str]) -> list[str]:
     return DateRules(product).gives(given)
 
 
-def pass_plain_days(layout: Layout, constants: Collection[str], first_cells: FirstCells) -> None:
+def pass_plain_days(layout: Headings, constants: Collection[str], first_cells: FirstCells) -> None:
     """Take the column of dates out of the layout, if the product only passes it through."""
     if DATE in layout.columns and layout.time_column is None:
         dates = DayOrder().settle(first_cells(layout.columns[DATE]))

@@ -27,7 +27,8 @@ def in_passes(layout: Layout) -> Iterator[list[Result]]:
         needed = gathered_bytes(layout.job, result)
         if together and held + needed > MOST_GATHERED_BYTES:
             yield together
-            together, held = [], 0
+            together = []
+            held = 0
         together.append(result)
         held += needed
     if together:

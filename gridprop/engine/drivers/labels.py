@@ -213,7 +213,7 @@ def _source_attribute(job: Job) -> str:
     """Return the attribute `source`, which says what the numbers rest on, even after folds."""
     product = job.product
     varied = (axis for axis in job.outer if "r12" in axis.covers)
-    varied_inputs = [product.complete(job.settled_at(each)) for each in job.steps_along(varied)]
+    varied_inputs = [product.complete(job.settled_at(each)) for each in job.positions_along(varied)]
     said = (
         sentence
         for inputs in (*job.samples, *varied_inputs)

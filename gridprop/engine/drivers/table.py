@@ -21,7 +21,7 @@ from gridprop.declare.columns import (
 from gridprop.declare.inputs import Input, Inputs
 from gridprop.declare.kinds import Number, parse_named
 from gridprop.declare.product import Product
-from gridprop.declare.tables import SAMPLE_ROWS, FirstCells, Layout, Rules, open_table
+from gridprop.declare.tables import SAMPLE_ROWS, FirstCells, Headings, Rules, open_table
 from gridprop.declare.variables import Variable
 from gridprop.engine.drivers.cells import Column, RowError, plain_numbers
 from gridprop.engine.drivers.dates import (
@@ -61,7 +61,7 @@ class Table:
     """The plan for a table: its inputs and results, which hold for every batch of its rows."""
 
     product: Product
-    layout: Layout
+    layout: Headings
     constants: dict[str, Any]  # the inputs for all rows
     sweeps: Sweeps
     variables: list[Variable]
@@ -90,7 +90,7 @@ class Table:
         with pointing_to_other_products():
             asked = None if variables is None else product.choose_variables(variables, (), named)
         passing = _passing(keep, header)
-        layout = Layout.of(
+        layout = Headings.of(
             product,
             header,
             first_cells,

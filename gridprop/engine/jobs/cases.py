@@ -11,7 +11,7 @@ from gridprop.declare.form import Given
 from gridprop.declare.kinds import Number, RefusedError, plain_value, to_path
 from gridprop.declare.product import Product
 from gridprop.declare.rows import is_blank, records_of
-from gridprop.declare.tables import HOW_TO_MARK, Layout, Rules, SmallTable
+from gridprop.declare.tables import HOW_TO_MARK, Headings, Rules, SmallTable
 from gridprop.declare.units import without_other_units
 from gridprop.engine.jobs.axes import (
     MOST_VALUES,
@@ -37,7 +37,7 @@ def _table_of(product: Product[Any], value: Any, folder: Path) -> SmallTable:
         raise InputError(f"cases {refusal}") from None
 
 
-def _account_for_unused(layout: Layout, of_job: Collection[str], *, is_typed: bool) -> None:
+def _account_for_unused(layout: Headings, of_job: Collection[str], *, is_typed: bool) -> None:
     """A table may have columns of its own, but a key that is typed into a job must be an input."""
     product = layout.form
     unused = [heading for heading in layout.unused if to_key(heading) != NAME]
@@ -61,7 +61,7 @@ def read_cases(
     if has_grid:  # It is one of the ends that are not given, so a plain `lat` is not that end.
         ends = (f"{end}lat" for end in product.places)
         of_job += [name for name in ends if not is_set(product, name, of_job)][:1]
-    layout = Layout.of(
+    layout = Headings.of(
         product,
         table.header,
         table.first_cells,

@@ -80,12 +80,13 @@ def _evaluations_to_check(job: Job) -> Iterable[Sequence[int]]:
     if combinations > MOST_COMBINATIONS:
         sizes = " × ".join(f"{len(a):,} {a.dimension}" for a in job.outer if not a.covers)
         raise InputError(
-            f"The sweep of {sizes} has {combinations:,} steps. The limit is {MOST_COMBINATIONS:,}."
+            f"The sweep of {sizes} has {combinations:,} combinations. "
+            f"The limit is {MOST_COMBINATIONS:,}."
         )
     if combinations <= FEW_COMBINATIONS // 12:
         return itertools.product(*map(_positions_to_check, job.outer))
     in_first_month = itertools.product(*([0] if a.covers else range(len(a)) for a in job.outer))
-    return itertools.chain(in_first_month, job.steps_along(a for a in job.outer if a.covers))
+    return itertools.chain(in_first_month, job.positions_along(a for a in job.outer if a.covers))
 
 
 def _where(job: Job, positions: Sequence[int]) -> str:
@@ -110,7 +111,7 @@ def check_cases(job: Job) -> None:
     """Let the product look at the rows of `cases` together, as it does at those of a table."""
     product = job.product
     if product.check_cases and (cases := [axis for axis in job.outer if axis.dimension == "case"]):
-        rows = [product.complete(job.settled_at(each)) for each in job.steps_along(cases)]
+        rows = [product.complete(job.settled_at(each)) for each in job.positions_along(cases)]
         product.check_cases(rows, [variable.name for variable in job.variables])
 
 
@@ -128,5 +129,5 @@ def check_evaluations(job: Job) -> None:
         except InputError as error:
             error.args = (f"{_where(job, positions)}{error}",)
             raise
-    for positions in job.steps_along(job.outer):
+    for positions in job.positions_along(job.outer):
         product.warn_of_values(job.settled_at(positions))

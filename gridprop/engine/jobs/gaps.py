@@ -18,7 +18,7 @@ MOST_COMBINATIONS = 1000
 
 
 def _hides(job: Job, result: Result, gap: Gap) -> bool:
-    """Whether a step gives a number where a part of what it takes is in the gap."""
+    """Return whether a step gives a number where a part of what it takes is in the gap."""
     # Along these a place is in the gap throughout or not at all, so NaN stays NaN.
     alike = {a.dimension for a in job.axes if a.covers and {*a.covers}.isdisjoint(gap.axes)}
     for step, before in zip(result.steps, result.stages, strict=False):
@@ -32,7 +32,7 @@ def _hides(job: Job, result: Result, gap: Gap) -> bool:
 
 
 def _telling_places(job: Job, ends: Iterable[Place]) -> tuple[Array, Array]:
-    """A spread of the job's places, with the nearest to each end and the farthest from it."""
+    """Return a spread of the job's places, with the nearest to each end and the farthest."""
     lat = job.grid.latitudes
     lon = job.grid.longitudes
     cells = job.needed_cells
@@ -51,30 +51,30 @@ def _telling_places(job: Job, ends: Iterable[Place]) -> tuple[Array, Array]:
     return lat[rows], lon[columns]
 
 
-def _telling_steps(job: Job) -> Iterable[Sequence[int]]:
-    steps = [range(1 if axis.covers else len(axis)) for axis in job.outer]
-    if math.prod(map(len, steps)) <= MOST_COMBINATIONS:
-        return itertools.product(*steps)
-    return job.steps_along(axis for axis in job.outer if not axis.covers)
+def _telling_positions(job: Job) -> Iterable[Sequence[int]]:
+    positions = [range(1 if axis.covers else len(axis)) for axis in job.outer]
+    if math.prod(map(len, positions)) <= MOST_COMBINATIONS:
+        return itertools.product(*positions)
+    return job.positions_along(axis for axis in job.outer if not axis.covers)
 
 
 def _is_met(job: Job, gap: Gap) -> bool:
     product = job.product
     fixed = [prefix for prefix in product.places if prefix != job.moving]
     places: dict[tuple[float, ...], tuple[Array, Array]] = {}  # by where the fixed ends are
-    for steps in _telling_steps(job):
-        given = product.with_implied(job.settled_at(steps))
+    for positions in _telling_positions(job):
+        given = product.with_implied(job.settled_at(positions))
         ends = [Place(*(given[prefix + name] for name in PLACE)) for prefix in fixed]
         key = tuple(each.item() for end in ends for each in (end.lat_deg, end.lon_deg))
         if key not in places:
             places = {key: _telling_places(job, ends)}
-        if np.any(gap.is_met(product.complete(job.settled_at(steps, *places[key])))):
+        if np.any(gap.is_met(product.complete(job.settled_at(positions, *places[key])))):
             return True
     return False
 
 
 def warn_of_gaps(job: Job) -> None:
-    """Once for each variable, naming the statistics that hide its gap."""
+    """Warn once for each variable, naming the statistics that hide its gap."""
     for variable in job.variables:
         if not (gap := variable.gap):
             continue

@@ -117,7 +117,7 @@ class Job:
         return tuple(region.name for region in self.regions)
 
     @cached_property
-    def _for_every_step(self) -> Given:
+    def _for_every_evaluation(self) -> Given:
         swept = {
             name: np.stack([step[name] for step in axis.sets])
             for axis in self.inner
@@ -125,35 +125,35 @@ class Job:
         }
         return {**self.constants, **swept}
 
-    def given_at(self, steps: Iterable[int]) -> dict[str, Any]:
+    def given_at(self, positions: Iterable[int]) -> dict[str, Any]:
         """Return the inputs that are given at these positions along the outer axes."""
-        given = dict(self._for_every_step)
-        for axis, step in zip(self.outer, steps, strict=True):
-            given |= axis.sets[step]
+        given = dict(self._for_every_evaluation)
+        for axis, position in zip(self.outer, positions, strict=True):
+            given |= axis.sets[position]
         return given
 
     def settled_at(
-        self, steps: Iterable[int], lat: Array | None = None, lon: Array | None = None
+        self, positions: Iterable[int], lat: Array | None = None, lon: Array | None = None
     ) -> Given:
-        """With what the date gives, and for these places or else the first of the grid."""
-        given = self.given_at(steps)
+        """Return the inputs with what the date gives, for these places or the grid's first."""
+        given = self.given_at(positions)
         if self.moving is not None:
             given[f"{self.moving}lat"] = self.grid.latitudes[:1] if lat is None else lat
             given[f"{self.moving}lon"] = self.grid.longitudes[:1] if lon is None else lon
         return DateRules(self.product).settled(given)
 
-    def steps_along(self, axes: Iterable[Axis]) -> Iterator[list[int]]:
-        """The first step of the job, and then each along one of these axes alone."""
+    def positions_along(self, axes: Iterable[Axis]) -> Iterator[list[int]]:
+        """Yield the positions of the first evaluation, and then those along each axis alone."""
         yield [0] * len(self.outer)
         for moved in axes:
-            for step in range(1, len(moved)):
-                yield [step if axis is moved else 0 for axis in self.outer]
+            for position in range(1, len(moved)):
+                yield [position if axis is moved else 0 for axis in self.outer]
 
     @cached_property
     def samples(self) -> list[Inputs]:
         """Return the inputs of enough evaluations to show every method, antenna and label."""
-        steps = self.steps_along(axis for axis in self.outer if not axis.covers)
-        return [self.product.complete(self.settled_at(each)) for each in steps]
+        positions = self.positions_along(axis for axis in self.outer if not axis.covers)
+        return [self.product.complete(self.settled_at(each)) for each in positions]
 
     @property
     def first_inputs(self) -> Inputs:

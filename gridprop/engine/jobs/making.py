@@ -20,7 +20,7 @@ from gridprop.engine.jobs.gaps import warn_of_gaps
 from gridprop.engine.jobs.grid import Grid, GridPart
 from gridprop.engine.jobs.job import PLACE, Job, place_names
 from gridprop.engine.jobs.regions import EvenGrid, regions_on
-from gridprop.engine.jobs.statistics import parse_statistic, source_of, typed_statistics
+from gridprop.engine.jobs.statistics import base_of, parse_statistic, typed_statistics
 from gridprop.engine.jobs.steps import AREA, Reduce
 from gridprop.errors import InputError, warn
 from gridprop.products import pointing_to_other_products, product_named
@@ -71,7 +71,7 @@ def _places_given(product: Product[Any], constants: Given, axes: list[Axis]) -> 
 
 def _with_statistics(job: Job, given: Any, regions: Any, folder: Path) -> Job:
     typed = typed_statistics(given)
-    bases = {name: source_of(job.product, name, steps) for name, steps in typed.items()}
+    bases = {name: base_of(job.product, name, steps) for name, steps in typed.items()}
     if isinstance(grid := job.grid, Grid):
         even = EvenGrid(grid.latitudes, grid.longitudes, (grid.step, grid.step))
         placed = () if regions is None else regions_on(even, regions, folder)

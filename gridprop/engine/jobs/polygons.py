@@ -13,7 +13,7 @@ def polygons_in(shape: Any) -> Any:
 
 
 def within_one_turn(shape: Any, west: float) -> Any:
-    """With all that lies beyond the 360° from `west` cut off and moved into them."""
+    """Return a shape with all that lies beyond the 360° from `west` moved into them."""
     turns = (
         shapely.transform(shape, lambda p, by=by: p + np.array([by, 0.0]))
         for by in (-360.0, 0.0, 360.0)

@@ -29,7 +29,7 @@ def _lon_lat(points: Array, crs: str) -> Array:
 
 
 def _outline(ring: Any, crs: str) -> Array:
-    """The ring's longitudes and latitudes, in short pieces."""
+    """Return a ring's longitudes and latitudes, in short pieces."""
     points = shapely.get_coordinates(shapely.segmentize(ring, ring.length / PIECES_OF_OUTLINE))
     outline = _lon_lat(points, crs)
     for _ in range(MOST_HALVINGS):
@@ -69,7 +69,7 @@ def _within(ring: Any, crs: str) -> Any:
 
 
 def in_degrees(polygon: Any, crs: str) -> Any:
-    """Its longitudes are within ±180°. Its edges are taken to be straight on the map."""
+    """Return a shape in degrees, within ±180°. Its edges are taken as straight on its map."""
     if polygon.is_empty:
         return polygon
     holes = [_within(ring, crs) for ring in polygon.interiors]

@@ -142,7 +142,7 @@ def _warn_of_arithmetic_on_names(
             warn(message)
 
 
-def source_of(product: Product[Any], name: str, typed: Any) -> Variable:
+def base_of(product: Product[Any], name: str, typed: Any) -> Variable:
     if not NAME.fullmatch(name):
         raise InputError(f"The statistic {name!r:.60} needs a name of letters, digits and _.")
     if not isinstance(typed, list) or not 2 <= len(typed) <= MOST_STEPS + 1:
@@ -168,7 +168,7 @@ def parse_statistic(
     has_area: bool,
 ) -> Statistic:
     """Return the statistic that was typed, of a variable that has these dimensions."""
-    base = source_of(product, name, typed)
+    base = base_of(product, name, typed)
     steps: list[Step] = []
     left = dimensions
     for number, text in enumerate(typed[1:], 1):

@@ -71,7 +71,8 @@ class Estimates:
 
     def seconds(self, cores: int) -> float:
         """Return the time on so many cores of a CPU. We have no figure for a GPU."""
-        layout, job = self.layout, self.layout.job
+        layout = self.layout
+        job = layout.job
         slowness = self.backend.slowness if self.backend else 1.0
         # Python runs one thread at a time, so only the work on arrays is shared among the cores.
         overhead_s = layout.tile_seconds(slowness, places=0)

@@ -65,7 +65,8 @@ def _content(value: Any) -> Iterator[bytes]:
         yield repr(value).encode()
 
 
-def _digest(*values: Any) -> str:
+def digest_of(*values: Any) -> str:
+    """Return a short digest of what these values hold, which is the same in every process."""
     digest = hashlib.sha256()
     for part in _content(values):
         digest.update(part + b"\0")
@@ -85,13 +86,13 @@ class Fingerprint(NamedTuple):
     def of(cls, layout: Layout, backend: str, *, compress: bool) -> "Fingerprint":
         job = layout.job
         return cls(
-            code=_digest(__version__, _code_digest()),
-            job=_digest(job.text, job.names, job.selection),
-            files=_digest(
+            code=digest_of(__version__, _code_digest()),
+            job=digest_of(job.text, job.names, job.selection),
+            files=digest_of(
                 dataclasses.replace(job, files=())
             ),  # the parsed inputs hold their contents
-            backend=_digest(backend),
-            storage=_digest(layout.counts, layout.rows, layout.columns, compress),
+            backend=digest_of(backend),
+            storage=digest_of(layout.counts, layout.rows, layout.columns, compress),
         )
 
     @property

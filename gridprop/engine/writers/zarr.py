@@ -98,7 +98,8 @@ class ZarrStore(Store):
         self._added[tile] = encoded
 
     def receipts(self, *, at_any_cost: bool) -> dict[Tile, Any]:
-        receipts, self._added = self._added, {}
+        receipts = self._added
+        self._added = {}
         return receipts
 
     def put(self, name: str, values: Array) -> None:

@@ -9,7 +9,7 @@ from gridprop.declare.columns import warn_of_unused_columns
 from gridprop.declare.form import Form, Given
 from gridprop.declare.inputs import Group, Input, Inputs
 from gridprop.declare.kinds import Choice, Custom, RefusedError
-from gridprop.declare.tables import HOW_TO_MARK, Layout, Rules, SmallTable
+from gridprop.declare.tables import HOW_TO_MARK, Headings, Rules, SmallTable
 from gridprop.errors import InputError, warn
 from gridprop.products.hf.inputs import TransmitterInputs
 
@@ -43,7 +43,7 @@ TRANSMITTER = Form(name="a transmitter", inputs_type=ListedTransmitter, places=(
 
 def _checked(table: SmallTable, remedy: str) -> list[Given]:
     """Return each row's inputs. `remedy` ends the warning of unused columns."""
-    layout = Layout.of(TRANSMITTER, table.header, table.first_cells, table.folder, RULES)
+    layout = Headings.of(TRANSMITTER, table.header, table.first_cells, table.folder, RULES)
     columns = layout.columns
     warn_of_unused_columns(TRANSMITTER, layout.unused, columns, remedy)
     transmitters: dict[str, Given] = {}

@@ -12,7 +12,7 @@ from gridprop.declare.variables import Gap
 from gridprop.engine.drivers.labels import forecast_of_groups
 from gridprop.engine.jobs.dates import FORECAST_ATTRIBUTES
 from gridprop.engine.jobs.job_file import JobFile
-from gridprop.engine.jobs.statistics import GROUPED_FROM, source_of, typed_statistics
+from gridprop.engine.jobs.statistics import GROUPED_FROM, base_of, typed_statistics
 from gridprop.engine.jobs.steps import Reduce, Step, parse_step
 from gridprop.errors import InputError
 from gridprop.products import PRODUCTS
@@ -102,7 +102,7 @@ def gap_of(cube: xr.Dataset, name: str) -> Gap | None:
     typed = job.settings.get("statistics") if job else None
     try:
         steps = typed_statistics(typed).get(name) if typed else None
-        return (source_of(product, name, steps) if steps else product.variable_by_name[name]).gap
+        return (base_of(product, name, steps) if steps else product.variable_by_name[name]).gap
     except (KeyError, InputError):
         return None
 

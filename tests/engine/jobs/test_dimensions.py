@@ -91,7 +91,7 @@ def test_a_range_has_both_ends():
             {"modulation": ["analog", "digital"]},
             "At modulation = digital: Digital modulation needs",
         ),
-        ({"tx_bearing": range(360), "rx_bearing": range(360)}, "129,600 steps"),
+        ({"tx_bearing": range(360), "rx_bearing": range(360)}, "129,600 combinations"),
         ({"cases": [{"name": "a", "powr_kw": 1}]}, "Did you mean 'power_kw'"),
         ({"cases": [{"name": "a", "power_kw": 1}] * 2}, "case 2: the name 'a' is taken"),
         ({"cases": [{"hour": 3}]}, "hour is set by cases"),

@@ -11,7 +11,7 @@ from cases import ROOT, SMALL_INPUTS, write_job
 import gridprop
 from gridprop import backends
 from gridprop.engine.jobs.job_file import JobFile
-from gridprop.engine.runs.journal import fingerprint
+from gridprop.engine.runs.fingerprint import digest_of
 
 
 @pytest.mark.parametrize(
@@ -145,7 +145,7 @@ def test_jobs_as_people_save_them(tmp_path, content):
     def meaning(text):
         (tmp_path / "job.toml").write_bytes(text)
         job = JobFile.read(tmp_path / "job.toml").job()
-        return fingerprint(job.constants, job.grid, job.outer, job.inner)
+        return digest_of(job.constants, job.grid, job.outer, job.inner)
 
     assert (
         meaning(content) == meaning(CLEAN.encode()) != meaning(CLEAN.replace("100", "101").encode())

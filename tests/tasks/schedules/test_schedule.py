@@ -216,7 +216,7 @@ def test_a_band_in_place_of_a_channel(changed):
     [
         (["--date", "2027-01-01"], "outside the season, which runs from 2026-03-29"),
         (["--date", "2026-07"], "with its day"),
-        (["--date", "15/07/2026"], "15/07/2026"),
+        (["--date", "05/07/2026"], "05/07/2026"),
         (["--date", WEDNESDAY, "--site", "NOT"], "Did you mean 'NOR'"),
         (["--date", WEDNESDAY, "--id", "90"], "reservation"),
         (["--date", WEDNESDAY, "--id", "6"], "on the air that day"),
