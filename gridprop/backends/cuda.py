@@ -25,15 +25,17 @@ LONGEST_LAUNCH_SECONDS = 2.0
 LANES_THAT_FILL = 120_000
 
 
-# A warp has neighbouring lanes, and one task.
+# A warp has neighbouring lanes, and one task. Neighbouring warps take the other tasks of the same
+# lanes, so that the state of those lanes is read while a cache can still hold it.
 ENTRY = """
 __device__ __forceinline__ void enter(int thread, int lanes, {parameters}) {{
-  const int first = span[0], count = span[1], fields = span[2], lane = first + thread % count;
+  const int first = span[0], tasks = span[1], fields = span[2], warp = thread / 32;
+  const int lane = first + warp / tasks * 32 + thread % 32;
   const float* const tables[] = {{{tables}}};
   float* memory = state + (long long)(lane & ~31) * fields + (lane & 31);
   const Launch io = {{{{}}, input_layout, inputs, output_planes, output_scales, packed, exact,
                      tables, memory, lanes, lane, destination_of(places + lane)}};
-  {kernel}::{function}(io, thread / count);
+  {kernel}::{function}(io, warp % tasks);
 }}
 """
 GIVEN = {
@@ -122,7 +124,9 @@ def _launch(
     order = call.order(outputs, lanes)
     spans = {stage: order.span(stage) for stage in call.stages}
     given = call.arrays(outputs, order) | {
-        f"span of {stage.function}": np.array([span.start, len(span), call.state_fields], np.int32)
+        f"span of {stage.function}": np.array(
+            [span.start, stage.tasks, call.state_fields], np.int32
+        )
         for stage, span in spans.items()
     }
     state_floats = max(call.state_fields, 1) * (lanes.stop - lanes.start)
