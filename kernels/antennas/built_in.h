@@ -16,16 +16,26 @@ GRIDPROP_INLINE Lane half_wave_factor(Lane cos_off_wire) {
   return square(sin_acute(90.0f * short_of_end) / (short_of_end * (2.0f - short_of_end)));
 }
 
-// Power in both polarisations, relative to the same dipole's broadside in free space.
-GRIDPROP_INLINE Lane horizontal_dipole_power(Ground ground, Lane height_wavelengths,
-                                             Lane frequency_mhz, Phasor azimuth, Phasor elevation) {
-  const Reflection reflection = reflection_coefficients(ground, frequency_mhz, elevation.sin);
-  const Phasor lag = phasor(-720.0f * height_wavelengths * elevation.sin);
-  const Phasor horizontal = reflection.horizontal * lag, vertical = reflection.vertical * lag;
-  const Lane across = square(azimuth.cos) * norm({1.0f + horizontal.cos, horizontal.sin});
-  const Lane in_plane =
-      square(azimuth.sin * elevation.sin) * norm({1.0f - vertical.cos, vertical.sin});
-  return half_wave_factor(azimuth.sin * elevation.cos) * (across + in_plane);
+// This is what a direction settles of the gain of horizontal wires, whatever the frequency.
+struct HorizontalDirection {
+  Lane sin_elevation;
+  Lane across, in_plane;  // the gain in free space of each polarisation
+};
+
+// The wires have `scale` times the power of one half-wave dipole, whose broadside counts as 1.
+GRIDPROP_INLINE HorizontalDirection horizontal_direction(Lane scale, Phasor azimuth,
+                                                         Phasor elevation) {
+  const Lane power = scale * half_wave_factor(azimuth.sin * elevation.cos);
+  return {elevation.sin, power * square(azimuth.cos), power * square(azimuth.sin * elevation.sin)};
+}
+
+GRIDPROP_INLINE Lane horizontal_gain(Ground ground, Lane height_wavelengths, Lane frequency_mhz,
+                                     const HorizontalDirection& direction) {
+  const Reflections off_ground = reflections(ground, frequency_mhz, direction.sin_elevation);
+  const Phasor lead = phasor(360.0f * height_wavelengths * direction.sin_elevation);
+  // In the plane of the ray the image is reversed, which a further quarter of a turn stands for.
+  return direction.across * power_with_image(off_ground.horizontal, lead) +
+         direction.in_plane * power_with_image(off_ground.vertical, {-lead.sin, lead.cos});
 }
 
 // Power from `count` sources in phase, half a wavelength apart.
@@ -57,11 +67,20 @@ GRIDPROP_INLINE Lane yagi_factor(Phasor azimuth, Phasor elevation) {
          norm({reflector.cos + 1.0f + director.cos, reflector.sin + director.sin});
 }
 
-GRIDPROP_INLINE Lane vertical_gain(Ground ground, Lane frequency_mhz, Phasor elevation) {
+// This is what a direction settles of the gain of a vertical, whatever the frequency.
+struct VerticalDirection {
+  Lane sin_elevation;
+  Phasor direct;  // the field without the image, whose norm is a gain
+};
+
+GRIDPROP_INLINE VerticalDirection vertical_direction(Phasor elevation) {
   const Phasor along = phasor(90.0f * elevation.sin);
-  const Phasor direct = {along.cos, along.sin - elevation.sin};
-  const Phasor image = reflection_coefficients(ground, frequency_mhz, elevation.sin).vertical *
-                       Phasor{direct.cos, -direct.sin};
-  return 0.5f * kHalfWaveDirectivity * norm({direct.cos + image.cos, direct.sin + image.sin}) /
-         max(square(elevation.cos), 1e-6f);
+  const Lane scale = sqrt(0.5f * kHalfWaveDirectivity / max(square(elevation.cos), 1e-6f));
+  return {elevation.sin, {scale * along.cos, scale * (along.sin - elevation.sin)}};
+}
+
+GRIDPROP_INLINE Lane vertical_gain(Ground ground, Lane frequency_mhz,
+                                   const VerticalDirection& direction) {
+  return power_with_image(reflections(ground, frequency_mhz, direction.sin_elevation).vertical,
+                          direction.direct);
 }

@@ -92,9 +92,9 @@ struct Setting {
     return is_digital() || io.option(hf::Option::rx_kind);
   }
 
-  // Edition 14, isotropic antennas, and nothing of single modes.
+  // A plain circuit has edition 14 and an isotropic receiver, and wants nothing of single modes.
   GRIDPROP_INLINE bool is_plain() const {
-    return !(edition_9() || needs_delays() || needs_elevations());
+    return !(edition_9() || needs_mode_powers() || io.wants_any(hf::kModeDetails));
   }
 
   GRIDPROP_INLINE Antenna antenna(hf::Option kind, hf::Input pattern, hf::Table gains,

@@ -19,6 +19,7 @@ struct ModeBands {
 GRIDPROP_STAGE void sweep_modes(const Propagation& p, const Band& band, ModeBands& bands) {
   const ModesHour& hour = *p.short_range;
   const bool plain = p.setting.is_plain(), fitted = p.setting.fitted_losses();
+  const Antenna tx = p.setting.tx_antenna(p.circuit.tx_aim);
   hour.modes.for_each([&](int m) {
     const int n = hops_of(m);
     const Mode& mode = hour.modes.all[m];
@@ -29,9 +30,9 @@ GRIDPROP_STAGE void sweep_modes(const Propagation& p, const Band& band, ModeBand
                   band, [&](int i, Lane sum) { levels_db[i] = scale * sum; });
     if (!plain) return;
     // Eq. (17) and (18).
-    const Lane steady_db = select(
-        mode.within_dmax, mode.steady_db - mode.ray.spreading_db + p.circuit.tx_aim.gain_offset_db,
-        2.0f * kAbsentDb);
+    const Lane steady_db =
+        select(mode.within_dmax, mode.steady_db - mode.ray.spreading_db + tx.gain_offset_db,
+               2.0f * kAbsentDb);
     const Lane inverse_muf = mode.inverse_muf;
     GRIDPROP_UNROLL
     for (int i = 0; i < kBandSize; ++i) {
@@ -41,6 +42,11 @@ GRIDPROP_STAGE void sweep_modes(const Propagation& p, const Band& band, ModeBand
                                        is_e_mode(m), fitted) -
                      levels_db[i];
     }
+    if (tx.isotropic()) return;
+    const Direction direction = hour.directions.tx[m];
+    GRIDPROP_ROLLED
+    for (int i = 0; i < band.count; ++i)
+      levels_db[i] += to_db(tx.pattern_gain(band.frequency_mhz[i], direction));
   });
 }
 
@@ -159,14 +165,17 @@ GRIDPROP_STAGE void find_signals(const Propagation& p, const ModeBands& bands, i
                                        : bands.of_mode[m].db[i];
     const Lane above_muf_db =
         above_muf_loss_db(frequency_mhz * mode.inverse_muf, p.path.distance_km, e_layer, fitted);
-    const Lane tx_gain_dbi =
-        setting.tx_antenna(p.circuit.tx_aim).gain_dbi(frequency_mhz, ray.elevation_deg);
+    const auto gain_dbi = [&](const Antenna& antenna, const Direction& of_hour) {
+      // In edition 9 the ray of an F2 mode changes with the frequency.
+      if (edition_9 && !e_layer) return antenna.gain_dbi(frequency_mhz, ray.elevation_deg);
+      return antenna.gain_dbi(frequency_mhz, of_hour);
+    };
+    const Lane tx_gain_dbi = gain_dbi(setting.tx_antenna(p.circuit.tx_aim), hour.directions.tx[m]);
     const Lane field_db =
         mode.steady_db - ray.spreading_db - above_muf_db + tx_gain_dbi - absorbed_db;
     signals.field_db[m] = select(counts, field_db, kAbsentDb);
     strongest_db = max(strongest_db, signals.field_db[m]);
-    signals.rx_gain_dbi[m] =
-        setting.rx_antenna(p.circuit.rx_aim).gain_dbi(frequency_mhz, ray.elevation_deg);
+    signals.rx_gain_dbi[m] = gain_dbi(setting.rx_antenna(p.circuit.rx_aim), hour.directions.rx[m]);
     signals.elevation_deg[m] = ray.elevation_deg;
     if (!setting.io.wants_any(hf::kLosses)) return;
     signals.spreading_db[m] = 32.45f + 2.0f * to_db(frequency_mhz) + ray.spreading_db;

@@ -304,3 +304,19 @@ GRIDPROP_STAGE void observe_crossings(Month month, const ModeGeometry& geometry,
     absorbers.all[k] = month.read(geometry.crossings[k]).at(now);
   }
 }
+
+// Each mode leaves and arrives in these directions at one hour. An isotropic antenna has none.
+struct ModeDirections {
+  Direction tx[kModes], rx[kModes];
+};
+
+GRIDPROP_STAGE void find_directions(Setting setting, const Circuit& circuit, const Modes& modes,
+                                    ModeDirections& directions) {
+  const Antenna tx = setting.tx_antenna(circuit.tx_aim), rx = setting.rx_antenna(circuit.rx_aim);
+  if (tx.isotropic() && rx.isotropic()) return;
+  modes.for_each([&](int m) {
+    const Lane elevation_deg = modes.all[m].ray.elevation_deg;
+    if (!tx.isotropic()) directions.tx[m] = tx.toward(elevation_deg);
+    if (!rx.isotropic()) directions.rx[m] = rx.toward(elevation_deg);
+  });
+}

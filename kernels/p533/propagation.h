@@ -109,6 +109,7 @@ struct ModesHour {
   const Layers& layers;
   const Modes& modes;
   const Screening& screening;
+  const ModeDirections& directions;
   const Absorbers* absorbers;  // if they are kept
   Month month;
   const Moment& now;

@@ -105,6 +105,8 @@ GRIDPROP_STAGE void modes(const Launch& io, int h) {
       setting.needs_signal()
           ? screening_in(setting, circuit, month.read(month->geometry.distance_km), layers)
           : Screening{};
+  ModeDirections directions;
+  if (setting.needs_signal()) find_directions(setting, circuit, modes, directions);
   Absorbers absorbers;
   // A GPU works them out sooner than it stores them, unless the LUF wants them again and again.
   const bool keeps_absorbers = kWidth > 1 || io.wants(Output::luf);
@@ -115,8 +117,9 @@ GRIDPROP_STAGE void modes(const Launch& io, int h) {
           ? decile_factors(setting, circuit, path, month.read(month->points.middle.control.place),
                            now.hour)
           : e_decile_factors();
-  const ModesHour short_range = {layers, modes, screening, keeps_absorbers ? &absorbers : nullptr,
-                                 month,  now,   f2_deciles};
+  const ModesHour short_range = {
+      layers, modes, screening, directions, keeps_absorbers ? &absorbers : nullptr,
+      month,  now,   f2_deciles};
   put_hour_and_bands(io, propagation_at(setting, month, circuit, path, now, &short_range), now, h);
 }
 
