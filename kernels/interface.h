@@ -41,9 +41,11 @@ namespace hf {
 enum class Input {
   tx_lat, tx_lon, rx_lat, rx_lon, long_path, month, hour, r12, frequency_mhz, power_kw,
   bandwidth_hz, required_snr_db, deciles_below_median, environment, method_losses, atlas_shape,
-  digital, tx_peak_dbi, tx_pattern, tx_aim, rx_pattern, rx_aim
+  digital, tx_peak_dbi, tx_pattern, tx_aim, rx_pattern, rx_aim, threshold_deciles
 };
-enum class Option { edition_9, fitted_losses, digital, tx_kind, rx_kind, calibrated };
+enum class Option {
+  edition_9, fitted_losses, digital, tx_kind, rx_kind, calibrated, threshold_is_median
+};
 constexpr int kStateFields = 1728;
 constexpr int kStateFieldsPerFrequency = 25;
 enum class Table {
@@ -63,7 +65,8 @@ enum class Output {
   support_probability, mode_support_probability, takeoff_angle, transmission_loss,
   spreading_loss, absorption_loss, above_muf_loss, ground_loss, auroral_loss, other_loss,
   mode_transmission_loss, mode_received_power, mode_mirror_height,
-  daily_upper_decile, daily_lower_decile, supported_reliability
+  daily_upper_decile, daily_lower_decile, supported_reliability,
+  reaches_threshold, any_reaches_threshold
 };
 }  // namespace hf
 

@@ -52,6 +52,7 @@ class Outputs:
         self.padded_lanes = in_whole_warps(lanes)
         # If they may, a GPU leaves them there, and `arrays` has nothing for those names.
         self.may_stay = False
+        self.threshold: float | None = None  # see `Decision`, in declare/variables.py
         self.on_card: dict[str, Any] = {}
         # For the product's own use, until an input changes that is not one of its `cheap_inputs`.
         self.memo: dict[str, Any] = {}
@@ -74,7 +75,9 @@ class Outputs:
 
     def alike(self, shapes: Mapping[str, tuple[int, ...]], lanes: int) -> "Outputs":
         """Return new room for a part of the work, whose results are packed as these are."""
-        return Outputs(shapes, lanes, self.resolutions, self.exact.dtype, self.lane_effort_s)
+        part = Outputs(shapes, lanes, self.resolutions, self.exact.dtype, self.lane_effort_s)
+        part.threshold = self.threshold
+        return part
 
     @contextmanager
     def part(self, names: Iterable[str], lanes: Array | None = None) -> Iterator["Outputs"]:

@@ -15,7 +15,7 @@ from gridprop.core.arrays import Array
 from gridprop.declare.all_variables import means_all
 from gridprop.declare.form import Form, Typed
 from gridprop.declare.inputs import REQUIRED, Shape
-from gridprop.declare.variables import Reach, Variable
+from gridprop.declare.variables import Decision, Reach, Variable
 from gridprop.errors import InputError, NoEffectWarning, did_you_mean, warn
 from gridprop.readers.text import to_key
 
@@ -74,6 +74,7 @@ class Product(Form[Typed]):
     cheap_effort: Callable[[Typed, Collection[str]], float] = lambda inputs, names: 0.0
     # It returns more inputs that count as given, when the variables are chosen.
     implied_by: Callable[[Collection[str]], Iterable[str]] = lambda given: ()
+    decision: Decision | None = None
     common_axes: tuple[str, ...] = ()  # axes on which every variable depends
     chart_frequencies: tuple[float, ...] = ()  # the frequencies of the viewer's chart of a place
 
@@ -203,11 +204,10 @@ class Product(Form[Typed]):
 
     def with_ingredients(self, variables: Iterable[Variable]) -> list[Variable]:
         """Return the variables that the backend must compute in order to give these."""
-        names = (
-            name
-            for v in variables
-            for name in (v.derivation.ingredients if v.derivation else [v.name])
-        )
+        names: list[str] = []
+        for each in variables:
+            own = each.threshold.answer if each.threshold else each.name
+            names += each.derivation.ingredients if each.derivation else [own]
         return [self.variable_by_name[name] for name in dict.fromkeys(names)]
 
     def lane_effort_s(self, inputs: Typed, variables: Iterable[Variable]) -> float:
@@ -237,6 +237,19 @@ class Product(Form[Typed]):
         With `may_stay`, a result that needs no more work on the host may be left on the GPU.
         """
         stopping.check()
+        results = {}
+        for each in variables:
+            if each.threshold:
+                answer = self.variable_by_name[each.threshold.answer]
+                shape = {answer.name: self.inner_shape(answer, inputs)}
+                outputs = Outputs(shape, lanes, {}, dtype, self.lane_effort_s(inputs, [answer]))
+                outputs.may_stay = may_stay
+                outputs.threshold = each.threshold.value
+                self.evaluate(backend, inputs, outputs)
+                results[each.name] = outputs.on_card.get(answer.name, outputs.arrays[answer.name])
+        variables = [each for each in variables if not each.threshold]
+        if not variables:
+            return results
         ingredients = self.with_ingredients(
             variable for variable in variables if variable.derivation
         )
@@ -252,7 +265,6 @@ class Product(Form[Typed]):
         outputs.may_stay = may_stay and not (ingredients or resolutions)
         outputs.memo = {} if memo is None else memo
         self.evaluate(backend, inputs, outputs)
-        results = {}
         for variable in variables:
             if derivation := variable.derivation:
                 derived = derivation.function(

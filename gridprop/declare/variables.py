@@ -39,6 +39,28 @@ class Gap(NamedTuple):
     advice: str = ""
 
 
+class Decision(NamedTuple):
+    """A product can say whether this variable reaches a threshold sooner than what its value is.
+
+    The engine then asks for one of two internal variables, which are 1 or 0. The product finds the
+    threshold in `Outputs.threshold`, and is asked for nothing else in that evaluation.
+    """
+
+    variable: str  # it is never NaN
+    span: tuple[float, float]  # its least and its greatest value
+    axis: str
+    of_each: str  # the variable that answers at each value of the axis
+    of_any: str  # the variable that says whether any value of the axis reaches the threshold
+    can_decide: Callable[[Any], bool]  # it says whether the product can do so for these inputs
+
+
+class Threshold(NamedTuple):
+    """This names one of a `Decision`'s two variables, and the threshold that it is for."""
+
+    answer: str
+    value: float
+
+
 @dataclass(frozen=True)
 class Variable:
     name: str
@@ -56,6 +78,7 @@ class Variable:
     costly: bool = False  # a lazy cube computes it apart from the others
     remark: str = ""  # what the title of a picture adds
     gap: Gap | None = None
+    threshold: Threshold | None = None  # the engine sets it, on a copy of a `Decision`'s variable
 
     def labelled_by(self, inputs: Inputs) -> "Variable":
         return replace(self, labels=self.labels_from(inputs)) if self.labels_from else self

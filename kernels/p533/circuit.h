@@ -41,6 +41,8 @@ constexpr auto kModeDetails =
 constexpr auto kSignals = kSnr | kSignalDetails | kDailyDeciles | kModeDetails |
                           set_of(Output::field_strength, Output::received_power);
 constexpr auto kByFrequency = kSignals | kSupport | kNoiseLevels;
+// A launch that wants one of these wants nothing else.
+constexpr auto kReach = set_of(Output::reaches_threshold, Output::any_reaches_threshold);
 
 }  // namespace hf
 
@@ -67,11 +69,17 @@ struct Setting {
   }
 
   GRIDPROP_INLINE bool needs_signal() const {
-    return io.wants_any(hf::kSignals) || io.wants(hf::Output::luf);
+    return io.wants_any(hf::kSignals | hf::kReach) || io.wants(hf::Output::luf);
   }
-  GRIDPROP_INLINE bool needs_noise() const { return io.wants_any(hf::kSnr | hf::kNoiseLevels); }
+  GRIDPROP_INLINE bool needs_noise() const {
+    return io.wants_any(hf::kSnr | hf::kNoiseLevels | hf::kReach);
+  }
+  GRIDPROP_INLINE bool decides() const { return io.wants_any(hf::kReach); }
+  GRIDPROP_INLINE bool decides_at_the_median() const {
+    return io.option(hf::Option::threshold_is_median);
+  }
   GRIDPROP_INLINE bool needs_deciles() const {
-    return io.wants_any(hf::kMufDeciles | hf::kSupport);
+    return io.wants_any(hf::kMufDeciles | hf::kSupport) || (decides() && !decides_at_the_median());
   }
   GRIDPROP_INLINE bool needs_delays() const {
     return is_digital() || io.wants(hf::Output::mode_delay);

@@ -50,7 +50,8 @@ GRIDPROP_STAGE void prepare_tunings(Setting setting, const Circuit& circuit, boo
                 noise_grades(curves, io.get(hf::Input::rx_lat), io.get(hf::Input::rx_lon)));
   }
   GRIDPROP_ROLLED
-  for (int f = 0; io.wants_any(hf::kByFrequency) && f < io.count(hf::Input::frequency_mhz); ++f) {
+  for (int f = 0;
+       io.wants_any(hf::kByFrequency | hf::kReach) && f < io.count(hf::Input::frequency_mhz); ++f) {
     Tuning& tuning = month->tunings()[f];
     const Lane frequency_mhz = io.get(hf::Input::frequency_mhz, f),
                log10_frequency = log10_of(frequency_mhz);

@@ -7,6 +7,7 @@
 
 #include "p533/luf.h"
 #include "p533/outputs.h"
+#include "p533/reach.h"
 
 namespace hf {
 
@@ -63,6 +64,7 @@ GRIDPROP_INLINE void put_band(const Launch& io, const Propagation& p, int h, int
 
 GRIDPROP_INLINE void put_hour_and_bands(const Launch& io, const Propagation& p, const Moment& now,
                                         int h) {
+  if (p.setting.decides()) return put_reach(io, p, h);
   put_hour(io, p, now, h);
   if (io.wants(Output::luf)) io.put(Output::luf, h, lowest_usable_frequency_mhz(p));
   if (!io.wants_any(kByFrequency)) return;
@@ -110,7 +112,7 @@ GRIDPROP_STAGE void modes(const Launch& io, int h) {
   Absorbers absorbers;
   // A GPU works them out sooner than it stores them, unless the LUF wants them again and again.
   const bool keeps_absorbers = kWidth > 1 || io.wants(Output::luf);
-  if (keeps_absorbers && setting.needs_signal() && !setting.edition_9())
+  if (keeps_absorbers && setting.needs_signal() && !setting.edition_9() && !setting.decides())
     observe_crossings(month, month->geometry, modes.fewest_hops, now, absorbers);
   const Deciles f2_deciles =
       setting.needs_deciles()

@@ -67,6 +67,13 @@ def _finished(job: Job, tile: Tile, result: Result, chain: Chain, *, packed: boo
     return values.reshape([len(span) for span in region(job, tile, result)])
 
 
+def _for_every_launch(job: Job) -> list[Variable]:
+    """Return the variables of the whole job, so that a GPU compiles once for all its parts."""
+    if job.questions or not job.whole_variables:
+        return job.asked_variables
+    return [job.product.variable_by_name[name] for name in job.whole_variables]
+
+
 def _compute(job: Job, tile: Tile, backend: Backend, *, packed: bool) -> Outcomes:
     product = job.product
     workspace = backend.workspace
@@ -85,12 +92,10 @@ def _compute(job: Job, tile: Tile, backend: Backend, *, packed: bool) -> Outcome
             moved = {name for name, position in positions.items() if position}
             if not (wanted := [each for each in results if moved <= each.stages[0].keys()]):
                 continue
-            bases = {each.base.name: each.base for each in wanted}
+            bases = {each.name: each for each in map(job.asked_for, wanted)}
             variables = list(bases.values())
             if backend.compiles_for_outputs:
-                variables = [
-                    product.variable_by_name[n] for n in job.whole_variables
-                ] or job.variables
+                variables = _for_every_launch(job)
             inputs = product.complete(job.settled_at(positions.values(), lat, lon))
             arrays = product.compute(
                 backend,
@@ -106,13 +111,13 @@ def _compute(job: Job, tile: Tile, backend: Backend, *, packed: bool) -> Outcome
                 for n, v in bases.items()
             }
             for result in wanted:
-                own = made[result.base.name]
+                own = made[job.asked_for(result).name]
                 key = {
                     name: position
                     for name, position in positions.items()
                     if name in result.stages[0]
                 }
-                chains[result.name].feed(key, workspace.hold(own) if result.steps else own)
+                chains[result.name].start(key, workspace.hold(own) if result.steps else own)
     return {
         each.name: _finished(job, tile, each, chains[each.name], packed=packed) for each in results
     }

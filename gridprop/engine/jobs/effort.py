@@ -19,7 +19,7 @@ def _fixed_seconds(job: Job) -> float:
 
 def _folding_seconds(job: Job) -> float:
     """Return what the statistics take for one place of one evaluation."""
-    folded = (result.base for result in job.results.values() if result.steps)
+    folded = (job.asked_for(result) for result in job.results.values() if result.steps)
     shapes = (job.product.inner_shape(base, job.first_inputs) for base in folded)
     return FOLDED_CELL_S * sum(map(math.prod, shapes))
 

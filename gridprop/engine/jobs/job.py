@@ -18,6 +18,7 @@ from gridprop.declare.product import Product
 from gridprop.declare.variables import Variable
 from gridprop.engine.jobs.axes import Axis, Coordinate, is_list
 from gridprop.engine.jobs.grid import PLACE_ATTRIBUTES, Grid, GridPart
+from gridprop.engine.jobs.questions import Question, questions_of
 from gridprop.engine.jobs.regions import Region
 from gridprop.engine.jobs.statistics import Dimensions, Statistic, as_variable, dimensions_after
 from gridprop.engine.jobs.steps import AREA, Reduce, Step
@@ -172,6 +173,24 @@ class Job:
         """Return the product's variables that must be computed for the results."""
         return list({each.name: each for each in map(self._base, self.names)}.values())
 
+    @cached_property
+    def questions(self) -> dict[str, Question]:
+        """Return the question that the product answers for each result that begins with one."""
+        results = {name: (each.base, each.steps) for name, each in self.results.items()}
+        return questions_of(self.product, results, self.samples)
+
+    def asked_for(self, result: Result) -> Variable:
+        """Return the variable that the product is asked for, to make this result."""
+        question = self.questions.get(result.name)
+        return question.variable if question else result.base
+
+    @cached_property
+    def asked_variables(self) -> list[Variable]:
+        """Return the variables that the product is asked for, to make all the results."""
+        return list(
+            {each.name: each for each in map(self.asked_for, self.results.values())}.values()
+        )
+
     def axes_of(self, variable: Variable) -> list[Axis]:
         own = set(self.product.axes_of(variable))
         return [axis for axis in self.axes if own.intersection(axis.covers) or not axis.covers]
@@ -270,9 +289,9 @@ class Job:
     def efforts(self) -> Efforts:
         """Return what the costliest of the job's evaluations takes."""
         product = self.product
-        names = [variable.name for variable in product.with_ingredients(self.variables)]
+        names = [variable.name for variable in product.with_ingredients(self.asked_variables)]
         return Efforts(
-            max(product.lane_effort_s(inputs, self.variables) for inputs in self.samples),
+            max(product.lane_effort_s(inputs, self.asked_variables) for inputs in self.samples),
             max(product.cheap_effort(inputs, names) for inputs in self.samples),
             max(product.fixed_effort(inputs, names) for inputs in self.samples),
         )

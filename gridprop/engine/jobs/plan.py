@@ -76,7 +76,7 @@ def bytes_per_point(job: Job, *, packed: bool) -> int:
     def item_bytes(variable: Variable) -> int:
         return 2 if packed and variable.resolution and not variable.derivation else 4
 
-    direct = sum(size(variable) * item_bytes(variable) for variable in job.variables)
+    direct = sum(size(variable) * item_bytes(variable) for variable in job.asked_variables)
     derived = 8 * sum(map(size, ingredients))  # deriving makes temporaries of their size
     names = [variable.name for variable in product.with_ingredients(job.variables)]
     working = LANE_BYTES + max(product.working_bytes(inputs, names) for inputs in job.samples)

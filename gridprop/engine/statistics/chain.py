@@ -120,7 +120,14 @@ class Chain:
         }
         self._values: Array | None = None
 
-    def feed(self, key: Key, cells: Any, number: int = 0) -> None:
+    def start(self, key: Key, cells: Any) -> None:
+        """Take what the product gave through the steps that it has not already answered."""
+        question = self._job.questions.get(self._result.name)
+        if question and question.is_inverted:
+            cells = self._workspace.compared(cells, "lt", 0.5)
+        self.feed(key, cells, question.steps if question else 0)
+
+    def feed(self, key: Key, cells: Any, number: int) -> None:
         """Take cells through the steps, starting with the step of this number."""
         if number == len(self._steps):
             self._keep(key, self._workspace.fetch(cells))

@@ -92,7 +92,20 @@ def _range_groups(circuit: Circuit) -> Array:
     return np.maximum(groups, len(RANGE_EDGES_KM) * np.asarray(circuit.long_path, np.uint8))
 
 
-def hf_call(backend: KernelBackend, circuit: Circuit, wanted: Collection[str]) -> Call:
+def _threshold_deciles(percent: float) -> float:
+    """Return how many deciles below its median a quantity is on this share of the days.
+
+    This solves eq. (9) and (10) of P.533, and the same two that give a reliability.
+    """
+    return 80.0 / (130.0 - percent) - 1.0 if percent >= 50.0 else 1.0 - 80.0 / (percent + 30.0)
+
+
+def hf_call(
+    backend: KernelBackend,
+    circuit: Circuit,
+    wanted: Collection[str],
+    threshold: float | None = None,
+) -> Call:
     needs_peak = any(name.startswith("operational_muf") for name in wanted)
     frequencies = np.append(circuit.frequency_mhz, LUF_SWEEP_MHZ if "luf" in wanted else [])
     method = circuit.method
@@ -112,12 +125,14 @@ def hf_call(backend: KernelBackend, circuit: Circuit, wanted: Collection[str]) -
         ),
         "atlas_shape": as_entries(*atlas.nodes.shape[:2], *atlas.r12_levels),
         "tx_peak_dbi": circuit.tx_antenna.peak_gain_dbi if needs_peak else 0.0,
+        "threshold_deciles": None if threshold is None else _threshold_deciles(threshold),
         "digital": as_entries(*circuit.digital) if circuit.digital else None,
     }
     options = {
         "edition_9": int(method.edition_9),
         "fitted_losses": int(method.fitted_losses),
         "calibrated": int(method.calibration_db is not None),
+        "threshold_is_median": int(threshold == 50.0),
         "digital": int(circuit.digital is not None),
     }
     own = {"atlas": atlas.nodes, "atmospheric_noise": noise_table(circuit.month)}

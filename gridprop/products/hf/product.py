@@ -13,12 +13,19 @@ from gridprop.backends.launch import (
 from gridprop.core import stopping
 from gridprop.core.arrays import Array
 from gridprop.declare.product import FixedAxis, Product
+from gridprop.declare.variables import Decision
 from gridprop.p533 import MODE_NAMES
 from gridprop.p533.outputs import OUTPUTS
+from gridprop.p533.prediction import Prediction
 from gridprop.p533.sweep import predictions
 from gridprop.products.hf.call import MOST_TUNED_CHANNELS, hf_call
 from gridprop.products.hf.inputs import HfInputs
-from gridprop.products.hf.variables import REACHES, VARIABLES
+from gridprop.products.hf.variables import (
+    ANY_REACHES_THRESHOLD,
+    REACHES,
+    REACHES_THRESHOLD,
+    VARIABLES,
+)
 
 BY_FREQUENCY = {variable.name for variable in VARIABLES if "frequency" in variable.axes}
 
@@ -32,6 +39,8 @@ def check(inputs: HfInputs, names: Collection[str]) -> None:
 def effort(inputs: HfInputs, names: Collection[str]) -> float:
     waves = 0 if BY_FREQUENCY.isdisjoint(names) else len(inputs.transmitter.frequency_mhz)
     waves += 80 * ("luf" in names)
+    if {REACHES_THRESHOLD, ANY_REACHES_THRESHOLD} & {*names}:
+        waves = len(inputs.transmitter.frequency_mhz) // (2 if REACHES_THRESHOLD in names else 8)
     return 2e-6 + len(inputs.reception.hour) * (1e-7 + 2.5e-8 * waves)
 
 
@@ -60,14 +69,41 @@ def _for_frequencies(backend: Backend, inputs: HfInputs, outputs: Outputs, some:
         array[:, some if name in BY_FREQUENCY else slice(None)] = part.arrays[name]
 
 
+def _in_numpy(name: str, prediction: Prediction, threshold: float | None) -> Array:
+    """Return a variable. A threshold is decided plainly, from the value of every cell."""
+    if threshold is None:
+        return OUTPUTS[name](prediction)
+    percent = OUTPUTS["supported_reliability"](prediction)
+    reaches = percent >= threshold if threshold else percent > 0.0
+    return reaches if name == REACHES_THRESHOLD else reaches.any(axis=1, keepdims=True)
+
+
+def _can_decide(inputs: HfInputs) -> bool:
+    """Return whether kernels/p533/reach.h serves these inputs, and in a single launch."""
+    reception = inputs.reception
+    is_served = not (reception.is_digital or reception.method.edition_9 or reception.numpy_only)
+    return is_served and not _channel_groups(inputs).any()
+
+
+DECISION = Decision(
+    variable="supported_reliability",
+    span=(0.0, 100.0),
+    axis="frequency",
+    of_each=REACHES_THRESHOLD,
+    of_any=ANY_REACHES_THRESHOLD,
+    can_decide=_can_decide,
+)
+
+
 def _at_once(backend: Backend, inputs: HfInputs, outputs: Outputs) -> None:
     if isinstance(backend, KernelBackend):
-        backend.launch(hf_call(backend, inputs.circuit, outputs.arrays), outputs)
+        call = hf_call(backend, inputs.circuit, outputs.arrays, outputs.threshold)
+        backend.launch(call, outputs)
         return
     for block, prediction in predictions(inputs.circuit, outputs.lanes):
         stopping.check()
         for name in outputs.arrays:
-            values = OUTPUTS[name](prediction)
+            values = _in_numpy(name, prediction, outputs.threshold)
             outputs.put(name, values if values.ndim != 3 else values[:, :, None], block)
 
 
@@ -117,6 +153,7 @@ PRODUCT = Product(
     ),
     check=check,
     reaches=REACHES,
+    decision=DECISION,
     effort=effort,
     fixed_effort=lambda inputs, names: 1e-3,
     numpy_only=lambda inputs: inputs.reception.numpy_only,

@@ -22,6 +22,8 @@ HOURLY = ("r12", "month", "hour")
 CELL = (*HOURLY, "frequency")
 FIELD = "dB(uV/m)"
 LEAST_USEFUL_PERCENT = 10.0
+REACHES_THRESHOLD = "reaches_threshold"
+ANY_REACHES_THRESHOLD = "any_reaches_threshold"
 
 
 def _best_frequency(inputs: HfInputs, reliability: Array, snr: Array) -> Array:
@@ -79,6 +81,10 @@ VARIABLES = [
     _percent("bcr", "basic circuit reliability"),
     _percent("ocr", "overall circuit reliability"),
     _percent("supported_reliability", "supported reliability (ours)"),
+    Variable(
+        REACHES_THRESHOLD, "1", "supported_reliability reaches a threshold", CELL, internal=True
+    ),
+    Variable(ANY_REACHES_THRESHOLD, "1", "it does so at any frequency", HOURLY, internal=True),
     _percent("multimode_reliability", "days free of multimode interference"),
     _level("sir", "dB", "signal over the late modes, less amplitude_ratio_db"),
     _percent("scatter_probability", "days with equatorial scatter", HOURLY),
