@@ -265,7 +265,7 @@ def _validate(command: argparse.ArgumentParser) -> None:
         action="store_true",
         help="repeat the fit and the test of p533-14-calibrated",
     )
-    command.add_argument("--sunspot-factor", default="0.6", help="for ionosonde; by default 0.6")
+    command.add_argument("--sunspot-factor", help="for ionosonde; by default 0.6")
     command.add_argument("--method", default="p533-14-fitted", help=METHODS)
     _add_backend(command)
 

@@ -15,11 +15,13 @@ from gridprop.engine.drivers.labels import cube_attributes, first_forecast
 from gridprop.engine.drivers.progress import progress_bar
 from gridprop.engine.jobs.job import Job
 from gridprop.engine.jobs.job_file import JobFile, keyed
+from gridprop.engine.jobs.making import NoPlaceForGridError
 from gridprop.engine.runs.estimates import describe_bytes
 from gridprop.engine.runs.run import Run
+from gridprop.engine.writers import formats
 from gridprop.engine.writers.origin import write_marks_beside
-from gridprop.engine.writers.staging import check_output
-from gridprop.errors import InputError, counted
+from gridprop.engine.writers.staging import check_output, is_zarr
+from gridprop.errors import InputError, counted, require_extra
 from gridprop.products import product_named
 from gridprop.readers.archives import plain_name
 from gridprop.readers.stated_encoding import reading_in
@@ -75,8 +77,11 @@ def _run_reanalysis(file: JobFile, output: Path, arguments: Namespace) -> None:
     if arguments.set or arguments.sort_by or arguments.step:
         raise InputError("--step, --set and --sort-by are not for a reanalysis job.")
     check_backend_name(arguments.backend, "A reanalysis job")
-    result = climatology(file, glance=arguments.dry_run)
+    formats.check_suffix(output, formats.CUBE)
     check_output(output, overwrite=arguments.overwrite or arguments.dry_run)
+    if is_zarr(output):
+        require_extra("zarr", extra="zarr", purpose="Zarr output")
+    result = climatology(file, glance=arguments.dry_run)
     sizes = " × ".join(f"{size} {name}" for name, size in result.sizes.items())
     if arguments.dry_run:
         print(f"refractivity: {sizes}, at most {describe_bytes(result.nbytes)}")
@@ -101,6 +106,18 @@ def _with_spacing(file: JobFile, degrees: str | None) -> JobFile:
     return replace(file, settings=file.settings | {"grid": grid})
 
 
+def _job_of(file: JobFile, arguments: Namespace) -> Job:
+    changes = typed_inputs(product_named(file.settings["product"]), settings(arguments))
+    try:
+        return _with_spacing(file, arguments.step).job(changes)
+    except NoPlaceForGridError:
+        if "grid" in file.settings:
+            raise
+        raise InputError(
+            "--step sets the spacing of a grid, and this job has none: its inputs give every place."
+        ) from None
+
+
 def main(arguments: Namespace) -> None:
     with reading_in(arguments.encoding):
         _run(arguments)
@@ -121,8 +138,7 @@ def _run(arguments: Namespace) -> None:
         return
     if arguments.scheduler and arguments.workers:
         raise InputError("Give --workers or --scheduler, not both: a cluster has its own workers.")
-    file = _with_spacing(file, arguments.step)
-    job = file.job(typed_inputs(product_named(file.settings["product"]), settings(arguments)))
+    job = _job_of(file, arguments)
     run = Run(
         replace(job, precision="float32") if output.suffix.lower() == ".csv" else job,
         output,

@@ -5,7 +5,7 @@ from argparse import Namespace
 import numpy as np
 import pandas as pd
 
-from gridprop.errors import InputError
+from gridprop.errors import InputError, warn
 from gridprop.tasks.validation.calibration import cross_validate
 from gridprop.tasks.validation.d1 import score, score_d1
 from gridprop.tasks.validation.ionosonde import score_ionosondes
@@ -36,6 +36,8 @@ def _cross_validate(arguments: Namespace) -> None:
 
 
 def main(arguments: Namespace) -> None:
+    if arguments.bank != "ionosonde" and arguments.sunspot_factor is not None:
+        warn("--sunspot-factor is not used: it is for ionosonde.")
     if arguments.bank == "ionosonde":
         if arguments.cross_validate:
             raise InputError("--cross-validate is for d1.")

@@ -166,6 +166,18 @@ def _meant(form: Form[Any], name: str, unset: Sequence[str]) -> str | None:
 def _advice(form: Form[Any], name: str, unset: Sequence[str], given: Collection[str]) -> str:
     if to_key(name) in HEMISPHERES or re.search(r"(lat|lon)_[nsew]$", respelt(name)):
         return "Write the hemisphere with its coordinate, as in 73.79W."
+    hour = form.input_by_name.get("hour")
+    if (
+        respelt(name) == DATE
+        and DATE in unset
+        and hour
+        and hour.default is None
+        and "hour" in unset
+    ):
+        return (
+            "With no time of day and no hour, its dates give no solar activity here, although they "
+            "do as cases. To use it, give one date for all rows, or a column r12."
+        )
     meant = _meant(form, name, unset)
     if meant and headings_like(meant) and not unit_named_in(respelt(name)):
         return (

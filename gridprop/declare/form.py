@@ -10,7 +10,7 @@ import numpy as np
 
 from gridprop.declare.inputs import REQUIRED, Input, Inputs, Shape
 from gridprop.declare.kinds import parse_named
-from gridprop.declare.units import without_other_units
+from gridprop.declare.units import UNIT_BY_HEADING, headings_like, without_other_units
 from gridprop.errors import InputError, did_you_mean, warn
 from gridprop.readers.text import to_key
 
@@ -46,6 +46,10 @@ class Form(Generic[Typed]):
         if declared := self.input_by_name.get(to_key(name)):
             return declared
         hint = did_you_mean(name, without_other_units(to_key(name), self.input_by_name))
+        if alike := [each for each in headings_like(to_key(name)) if each in self.input_by_name]:
+            choices = " or ".join(f"{each} in {UNIT_BY_HEADING[each].symbol}" for each in alike)
+            unit = UNIT_BY_HEADING[to_key(name)].symbol
+            hint = f"Convert the value, and give {choices}. Only a table's column may be in {unit}."
         raise InputError(f"{self.name} has no input {name!r}. {hint}")
 
     def parse(self, name: str, value: Any, folder: Path = Path()) -> Any:

@@ -6,7 +6,8 @@ whole columns, for speed. The others are small, and `SmallTable` parses them row
 
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -23,10 +24,11 @@ from gridprop.declare.columns import (
 )
 from gridprop.declare.form import Form, Given
 from gridprop.declare.inputs import REQUIRED, Input
-from gridprop.declare.kinds import parse_named
+from gridprop.declare.kinds import ANY_NUMBER, parse_named
 from gridprop.declare.rows import is_blank
-from gridprop.declare.stamps import DATE
+from gridprop.declare.stamps import DATE, TIME, TimeCellError, TimeColumn
 from gridprop.declare.unit_rows import pass_row_of_units
+from gridprop.declare.units import Converted
 from gridprop.errors import InputError, warn
 from gridprop.readers.delimited import DelimitedFile
 from gridprop.readers.plain_rows import PlainColumn
@@ -71,19 +73,36 @@ def _fault_of(declared: Input, cells: Sequence[Any], folder: Path) -> InputError
     return faults[0] if faults else None
 
 
+def _are_amounts(kind: Converted, cells: Sequence[Any]) -> bool:
+    """Return whether the cells have a number that is meant for the input, in its range or not.
+
+    Decibels that are all below any transmitter's are received levels, which older tables kept.
+    """
+    numbers = [kind.from_text(stamps.text_of(cell)) for cell in cells]
+    least = kind.low if kind.in_decibels else ANY_NUMBER.low
+    return any(number is not None and number >= least for number in numbers)
+
+
 def _are_stamps(date: Input, cells: Sequence[Any]) -> bool:
     """Return whether the cells hold dates. Bare digits may be a count of seconds, and do not."""
     texts = [text for text in map(stamps.text_of, cells) if re.search(r"\d\D+\d", text)]
     return bool(texts) and not _fault_of(date, stamps.DayOrder().settle(texts), Path())
 
 
-def _are_times_of(date: Input, dates: Sequence[Any], times: Sequence[Any]) -> bool:
-    """Return whether these are times of day, beside dates that have days and no times."""
+def _are_times_of(
+    date: Input, dates: Sequence[Any], times: Sequence[Any], *, are_needed: bool
+) -> bool:
+    """Return whether these are times of day, beside dates that have days and no times.
+
+    Times that `are_needed` count even if all are faulty, so that the refusal names their column.
+    """
     if not any(map(stamps.is_clock_time, times)):
         return False
     dates = stamps.DayOrder().settle(dates)
     if _fault_of(date, dates, Path()):
         return True  # The dates will be refused, which says more than that an hour is lacking.
+    if are_needed:
+        times = ["12:00"] * len(dates)
     return not _fault_of(date, stamps.joined(dates, times), Path())
 
 
@@ -150,8 +169,11 @@ class Headings:
                 return False
         elif not declared.passes_if_unreadable or self.rules.columns_override:
             return True
-        if fault := _fault_of(self.declared(name), first_cells(self.columns[name]), folder):
-            shown = heading if is_converted(name, heading) else name
+        shown, cells = self.label(name), first_cells(self.columns[name])
+        as_read = replace(self.declared(name), name=shown)
+        if isinstance(as_read.kind, Converted) and _are_amounts(as_read.kind, cells):
+            return True
+        if fault := _fault_of(as_read, cells, folder):
             message = f"The column {shown} is {self.rules.fate_of_others}, because {fault}"
             warn(message)
         return not fault
@@ -177,7 +199,10 @@ class Headings:
                 continue
             cells = first_cells(i)
             if DATE in self.columns and lacks_hour:
-                if _are_times_of(date, first_cells(self.columns[DATE]), cells):
+                are_needed = self.form.input_by_name["hour"].default is REQUIRED
+                if _are_times_of(
+                    date, first_cells(self.columns[DATE]), cells, are_needed=are_needed
+                ):
                     self.time_column = i
                     return
             elif lacks_date and _are_stamps(date, cells):
@@ -192,6 +217,23 @@ class Headings:
     def declared(self, name: str) -> Input:
         """Return an input as its column gives it, in the unit of the heading."""
         return as_headed(self.form.input_by_name[name], self.header[self.columns[name]])
+
+    def label(self, name: str) -> str:
+        """Return what messages call an input's column. One in another unit keeps its heading."""
+        heading = self.header[self.columns[name]]
+        return heading if is_converted(name, heading) else name
+
+    def position_of(self, name: str) -> int | None:
+        """Return the position of an input's column, or of the column that has the time of day."""
+        if name == TIME:
+            return self.columns.get(DATE) if self.time_column is None else self.time_column
+        return self.columns.get(name)
+
+    @cached_property
+    def _times(self) -> TimeColumn:
+        date = self.form.input_by_name[DATE]
+        heading = self.header[self.time_column or 0]
+        return TimeColumn(heading, lambda text: not _fault_of(date, [text], Path()))
 
     @property
     def used(self) -> set[int]:
@@ -213,7 +255,11 @@ class Headings:
         if name != DATE:
             return own
         dates = self._day_order.settle(list(own) if isinstance(own, PlainColumn) else own)
-        return dates if self.time_column is None else stamps.joined(dates, cells[self.time_column])
+        if self.time_column is None:
+            return dates
+        times = [stamps.text_of(cell) for cell in cells[self.time_column]]
+        self._times.check(times)
+        return stamps.joined(dates, times)
 
 
 @dataclass
@@ -266,7 +312,10 @@ class SmallTable:
         """
         rows = list(islice(self.rows(layout.numeric), most_rows + 1))
         by_column = [[cells[i] for _, cells in rows] for i in range(len(self.header))]
-        columns = {name: layout.cells_of(name, by_column) for name in layout.columns}
+        try:
+            columns = {name: layout.cells_of(name, by_column) for name in layout.columns}
+        except TimeCellError as error:
+            raise InputError(f"{rows[error.row][0]}: {error}") from None
         declared = {name: layout.declared(name) for name in columns}
         parsed: dict[tuple[str, str], Any] = {}  # A cell may name a file, which is read once.
         for number, (where, cells) in enumerate(rows):
@@ -277,7 +326,9 @@ class SmallTable:
                 key = name, cell if isinstance(cell, str) else f"{id(cell)} {cell!r:.99}"
                 if key not in parsed:
                     try:
-                        value = parse_named(name, declared[name].kind, cell, self.folder)
+                        value = parse_named(
+                            layout.label(name), declared[name].kind, cell, self.folder
+                        )
                     except InputError as error:
                         raise InputError(f"{where}: {error}") from None
                     parsed[key] = declared[name].for_all_lanes(value)

@@ -75,7 +75,7 @@ def test_the_encoding_reaches_every_table(tmp_path):
 def test_an_empty_cell_is_refused_by_points_and_is_a_default_elsewhere(tmp_path):
     path = written(tmp_path, "name,tx_lat,tx_lon,frequency_mhz,power_dbw\nA,52.3,-2.1,9.5,")
     of_one_kw = pytest.approx(by_points(CLEAN | {"power_kw": 1}), abs=0.01)
-    with pytest.raises(InputError, match="power_kw is empty"):
+    with pytest.raises(InputError, match="power_dbw is empty"):
         by_points(path, keep="name")
     assert by_cases(path) == of_one_kw
     with pytest.warns(GridpropWarning, match="the power is empty"):

@@ -8,7 +8,7 @@ import numpy as np
 from gridprop.core.arrays import Array
 from gridprop.declare.inputs import Inputs
 from gridprop.declare.product import Product
-from gridprop.declare.stamps import DATE, DayOrder
+from gridprop.declare.stamps import DATE, TIME, DayOrder
 from gridprop.declare.tables import FirstCells, Headings
 from gridprop.engine.drivers.cells import Column, RowError
 from gridprop.engine.drivers.table_origin import TableOrigin
@@ -70,11 +70,13 @@ def _as_column(rules: DateRules, name: str, values: Array) -> Column:
     return Column(values, np.where(np.isnan(values), -1, np.arange(len(values))))
 
 
-def _given_hours(columns: Mapping[str, Column], constants: Mapping[str, Any]) -> Array | None:
-    if "hour" not in columns:
-        return constants.get("hour")
-    values, codes = columns["hour"]
-    return np.append(values, np.nan)[codes]
+def _given_times(columns: Mapping[str, Column], constants: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the hours, days and months that are given beside the dates. An empty cell is NaN."""
+    times = dict(constants)
+    for name in columns.keys() & {"hour", "day_of_year", "month"}:
+        values, codes = columns[name]
+        times[name] = np.append(values, np.nan)[codes]
+    return times
 
 
 def expand_dates(
@@ -92,15 +94,18 @@ def expand_dates(
     if DATE not in given:
         return {}
     rules = DateRules(product)
+    is_column = DATE in columns
     dates = columns.pop(DATE, None) or Column(constants[DATE].T, np.zeros(count, int))
     if (dates.codes < 0).any():
         raise RowError("date is empty.", int(dates.codes.argmin()), DATE)
     stamps = Stamp(*np.reshape(dates.values, (-1, len(Stamp._fields)))[dates.codes].T)
     if rules.needs_time_of_day(given) and (untimed := np.isnan(stamps.hour)).any():
         raise RowError(
-            "date has no time of day. Give one, or an hour.", int(untimed.argmax()), DATE
+            "date has no time of day. Give one, or an hour.", int(untimed.argmax()), TIME
         )
-    for notice in rules.unused_time(stamps, _given_hours(columns, constants)):
+    if is_column and rules.goes_without_hour(stamps, given):
+        warn(rules.notice_of_no_hour)
+    for notice in rules.overridden_parts(stamps, _given_times(columns, constants)):
         warn(notice, NoEffectWarning)
     settings = _settings(product, columns, constants)
     try:

@@ -21,6 +21,7 @@ from gridprop.declare.columns import (
 from gridprop.declare.inputs import Input, Inputs
 from gridprop.declare.kinds import Number, parse_named
 from gridprop.declare.product import Product
+from gridprop.declare.stamps import TIME, TimeCellError
 from gridprop.declare.tables import SAMPLE_ROWS, FirstCells, Headings, Rules, open_table
 from gridprop.declare.variables import Variable
 from gridprop.engine.drivers.cells import Column, RowError, plain_numbers
@@ -182,11 +183,12 @@ class Table:
         return kept
 
     def _parse(self, declared: Input, value: Any) -> Any:
+        label = self.layout.label(declared.name)
         if not declared.shared:
-            return parse_named(declared.name, declared.kind, value, self.folder)
+            return parse_named(label, declared.kind, value, self.folder)
         if (declared.name, value) not in self._parsed:  # It may be a file, which is read once.
             self._parsed[declared.name, value] = parse_named(
-                declared.name, declared.kind, value, self.folder
+                label, declared.kind, value, self.folder
             )
         return self._parsed[declared.name, value]
 
@@ -226,7 +228,7 @@ class Table:
             and not self.product.has_stand_in(declared.name, self.columns)
         ):
             raise RowError(
-                f"{declared.name} is empty. Give {declared.kind.allowed}.",
+                f"{self.layout.label(declared.name)} is empty. Give {declared.kind.allowed}.",
                 int(codes.argmin()),
                 declared.name,
             )
@@ -260,10 +262,13 @@ class Table:
     ) -> tuple[list[tuple[Array, Inputs]], dict[str, Array]]:
         """Return groups of rows with their checked inputs, and the results that dates give."""
         product = self.product
-        columns = {
-            name: self._column(self.layout.declared(name), self.layout.cells_of(name, cells))
-            for name in self.columns
-        }
+        try:
+            columns = {
+                name: self._column(self.layout.declared(name), self.layout.cells_of(name, cells))
+                for name in self.columns
+            }
+        except TimeCellError as error:
+            raise RowError(str(error), error.row, TIME) from None
         of_dates = (
             expand_dates(product, columns, self.constants, count, self.origin)
             if count

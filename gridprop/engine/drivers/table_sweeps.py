@@ -18,6 +18,7 @@ from gridprop.engine.jobs.axes import Axis
 from gridprop.engine.jobs.checking import MOST_COMBINATIONS
 from gridprop.engine.jobs.dimensions import sweep_of
 from gridprop.errors import InputError
+from gridprop.products.solar.stamps import JobDates, names_several_months
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,9 @@ class Sweeps:
 
 
 def _with_months_between(dates: Any) -> Any:
-    """Return a first and a last month with all those between them, as a job has it."""
+    """Return a first and a last month with all those between them, or the months of a season."""
+    if isinstance(dates, str) and names_several_months(dates):
+        return [str(stamp.months) for stamp in JobDates.parse(dates).stamps]
     is_pair = isinstance(dates, list | tuple) and len(dates) == 2
     if not (is_pair and all(re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", str(end)) for end in dates)):
         return dates

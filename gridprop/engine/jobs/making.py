@@ -30,6 +30,10 @@ from gridprop.readers.text import to_key
 PRECISION = Choice({"packed": "packed", "float32": "float32"})
 
 
+class NoPlaceForGridError(InputError):
+    """A job has a grid, although its inputs give every place."""
+
+
 class _Places(NamedTuple):
     moving: str | None
     grid: Grid | GridPart
@@ -43,7 +47,7 @@ def _moving_end(product: Product[Any], given: Collection[str], grid: Grid | None
         raise InputError(f"{product.name} needs one fixed end: {ends}. The grid is the other.")
     if not free and grid is not None:
         prefix = product.places[0]
-        raise InputError(
+        raise NoPlaceForGridError(
             f"The grid supplies {prefix}lat and {prefix}lon. Leave out those, or the grid."
         )
     return free[0] if free else None
@@ -136,6 +140,8 @@ def make_job(
     product = product_named(product_name)
     if not isinstance(grid, Grid | None):
         raise InputError(f"grid = {grid!r} is not a gridprop.Grid.")
+    if "step" in given:
+        raise InputError("step is no input. Give the grid spacing as grid=gridprop.Grid(step=...).")
     named = {
         CASES if to_key(name) == CASES else product.input_named(name).name: value
         for name, value in given.items()

@@ -89,7 +89,7 @@ class Run:
         elif self.sort_by:
             raise InputError("--sort-by needs an output that ends in .csv.")
         else:
-            formats.check_suffix(self.path, formats.CUBE)
+            formats.check_suffix(self.path, formats.CUBE, or_table=True)
         staging.check_output(self.path, overwrite=self.overwrite, inputs=self.job.files)
         if staging.is_zarr(self.path):
             require_extra("zarr", extra="zarr", purpose="Zarr output")

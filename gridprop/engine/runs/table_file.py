@@ -60,7 +60,7 @@ def compute_csv(
         try:
             results = table.compute(batch.columns, len(batch.lines))
         except RowError as error:
-            where = file.where(batch.lines[error.row], table.columns.get(error.column or ""))
+            where = file.where(batch.lines[error.row], table.layout.position_of(error.column or ""))
             raise InputError(f"{where}: {error}") from None
         if batch.plain_rows:
             write_rows(output, [batch.plain_rows], results.values())

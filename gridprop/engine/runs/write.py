@@ -66,7 +66,7 @@ def write(
         warn(message)
     is_table = path.suffix.lower() == ".csv"
     if not is_table:
-        formats.check_suffix(path, formats.CUBE)
+        formats.check_suffix(path, formats.CUBE, or_table=True)
     elif precision == "packed":
         warn("precision is not used: a table is never packed.")
     check_output(path, overwrite=overwrite, inputs=files_behind(dataset))

@@ -43,13 +43,15 @@ OTHERS = [
 KNOWN = {*CUBE, *TABLE, *JOB, *PICTURE, *PAGE, *EXPORTED, *OTHERS}
 
 
-def check_suffix(path: Path, own: tuple[str, ...]) -> None:
-    """Refuse a name whose suffix promises another format. An unknown suffix is allowed."""
+def check_suffix(path: Path, own: tuple[str, ...], *, or_table: bool = False) -> None:
+    """Refuse a name whose suffix promises another format. An unknown suffix is allowed.
+
+    With `or_table`, the advice names .csv too, which the caller writes in another way.
+    """
     suffix = path.suffix.lower()
     if suffix in KNOWN and suffix not in own:
         advice = (
             " gridprop export makes that from a cube." if own == CUBE and suffix in EXPORTED else ""
         )
-        raise InputError(
-            f"{path} would not be a {suffix} file. End its name in {' or '.join(own[:2])}.{advice}"
-        )
+        endings = " or ".join(own[:2]) + (", or in .csv for a table" if or_table else "")
+        raise InputError(f"{path} would not be a {suffix} file. End its name in {endings}.{advice}")

@@ -163,7 +163,33 @@ class DateRules:
             return {}
         return {"hour": float(self._hours(hour))}
 
-    def unused_time(self, stamps: Stamp, hours: Array | None) -> list[str]:
+    def goes_without_hour(self, stamps: Stamp, given: Collection[str]) -> bool:
+        """Return whether a date with no time of day leaves an optional hour unset."""
+        return (
+            "hour" in self.gives(given)
+            and self.product.input_by_name["hour"].default is None
+            and bool(np.isnan(stamps.hour).any())
+        )
+
+    @property
+    def notice_of_no_hour(self) -> str:
+        return (
+            "Where a row's date has no time of day, its day is not used, and the row is computed "
+            f"with no hour ({self.product.input_by_name['hour'].description})."
+        )
+
+    def overridden_parts(self, stamps: Stamp, given: Given) -> list[str]:
+        """Return a notice on each part of the dates in whose place another value is computed."""
+        notices = self._unused_time(stamps, given.get("hour"))
+        for part, name, own in (
+            ("month", "month", stamps.month_of_year),
+            ("day", "day_of_year", stamps.day_of_year),
+        ):
+            if name in given and (np.abs(given[name] - own) > 0).any():
+                notices.append(f"The {part} in date is not used, since {name} is given too.")
+        return notices
+
+    def _unused_time(self, stamps: Stamp, hours: Array | None) -> list[str]:
         """Return a notice if the dates have times of day, and other hours are computed.
 
         `hours` are the hours that the user gave beside the dates, if any.
@@ -188,7 +214,9 @@ class DateRules:
         if DATE not in given:
             return []
         stamp = Stamp(*given[DATE])
-        notices = self.unused_time(stamp, given.get("hour"))
+        notices = self.overridden_parts(stamp, given)
+        if is_row and not np.isnan(stamp.day).all() and self.goes_without_hour(stamp, given):
+            return [*notices, self.notice_of_no_hour]
         takes_day = any(PARTS[name].is_a_day and name not in idle for name in self.gives(given))
         is_usual = is_row and not np.isnan(stamp.hour).all()
         if not (np.isnan(stamp.day).all() or takes_day or is_usual):

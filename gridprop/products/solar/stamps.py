@@ -84,6 +84,12 @@ def _written_stamps(date: Any) -> list[Stamp]:
         return []
 
 
+def names_several_months(text: str) -> bool:
+    """Return whether one text is a season, such as A26, or a first month and a last."""
+    written = _written_stamps(text)
+    return len(written) > 1 and all(np.isnan(each.day) for each in written)
+
+
 class JobDates(NamedTuple):
     """The date of a job: one stamp, a first and a last, a longer list, or a season."""
 

@@ -4,8 +4,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from gridprop.declare.columns import PASSING_MARK
+from gridprop.declare.tables import HOW_TO_MARK
 from gridprop.engine.drivers.table import points
-from gridprop.errors import InputError
+from gridprop.errors import InputError, UnusedColumnsWarning, warn
 from gridprop.readers.delimited import DelimitedFile
 from gridprop.readers.measurements import (
     Omissions,
@@ -19,6 +21,7 @@ from gridprop.readers.text import to_key
 from gridprop.tasks.validation.d1 import score
 
 LIMIT_MB = 256
+PRESCRIBED_FACTOR = "0.6"  # by P.1239
 NEEDED = ("lat", "lon", "year", "month", "hour", "measured_fof2")
 QUANTITIES = ("fof2", "foe", "fof1")
 KNOWN = (*NEEDED, "sunspots_v2", "measured_foe", "measured_fof1")
@@ -43,6 +46,10 @@ def _read(path: Path) -> pd.DataFrame:
     columns = {to_key(name): i for i, name in enumerate(file.header) if to_key(name) in KNOWN}
     if missing := [name for name in NEEDED if name not in columns]:
         raise InputError(f"{path} needs the column {missing[0]}.")
+    others = [name for name in file.header if name and to_key(name) not in KNOWN]
+    if unused := [repr(name) for name in others if not name.startswith(PASSING_MARK)]:
+        message = f"Columns of {path} that are not used: {', '.join(unused)}. {HOW_TO_MARK}"
+        warn(message, UnusedColumnsWarning)
 
     def number(line: int, name: str, cell: str) -> float:
         found = measured_number(cell, ["MHz"] if name.startswith("measured") else [])
@@ -74,14 +81,19 @@ def _usable_rows(path: Path) -> pd.DataFrame:
     return rows
 
 
-def score_ionosondes(path: Path, *, sunspot_factor: str, backend: str = "auto") -> pd.DataFrame:
+def score_ionosondes(
+    path: Path, *, sunspot_factor: str | None = None, backend: str = "auto"
+) -> pd.DataFrame:
     """Score predicted less measured, in MHz, from the date alone and from the file's sunspots."""
     rows = _usable_rows(path)
     dates = [f"{year:g}-{month:g}" for year, month in zip(rows["year"], rows["month"], strict=True)]
     tables = {"the date alone": rows[["lat", "lon", "hour"]].assign(date=dates)}
     if "sunspots_v2" in rows and rows["sunspots_v2"].count():
         given = rows[["lat", "lon", "hour", "month", "sunspots_v2"]].dropna()
-        tables[f"{sunspot_factor} × sunspots_v2"] = given.assign(sunspot_factor=sunspot_factor)
+        factor = PRESCRIBED_FACTOR if sunspot_factor is None else sunspot_factor
+        tables[f"{factor} × sunspots_v2"] = given.assign(sunspot_factor=factor)
+    elif sunspot_factor is not None:
+        warn(f"--sunspot-factor is not used, since {path} has no values of sunspots_v2.")
     scores = []
     for activity, table in tables.items():
         try:
