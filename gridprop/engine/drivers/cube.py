@@ -101,7 +101,7 @@ def cube(
     the cube, and `plot` draws it.
 
     Args:
-        product: "hf" (short-wave circuits), "network" (many transmitters), "ionosphere", "noise",
+        product: "hf" (short-wave circuits), "network" (many stations), "ionosphere", "noise",
             "satellite", "lfmf" (long and medium waves) or "refractivity".
         grid: The `Grid` of places. Without it, that is the world at every degree, unless the inputs
             fix all the places.

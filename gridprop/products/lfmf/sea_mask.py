@@ -1,4 +1,4 @@
-"""This reads the 30″ land mask of the package global-land-mask, which would take 900 MB to import."""
+"""This reads the 30″ mask of the package global-land-mask, which would take 900 MB to import."""
 
 import io
 import struct
