@@ -169,7 +169,8 @@ class Headings:
                 return False
         elif not declared.passes_if_unreadable or self.rules.columns_override:
             return True
-        shown, cells = self.label(name), first_cells(self.columns[name])
+        shown = self.label(name)
+        cells = first_cells(self.columns[name])
         as_read = replace(self.declared(name), name=shown)
         if isinstance(as_read.kind, Converted) and _are_amounts(as_read.kind, cells):
             return True

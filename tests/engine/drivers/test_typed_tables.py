@@ -63,7 +63,6 @@ def test_warnings(cli, command, words):
 @pytest.mark.parametrize(
     ("command", "words"),
     [
-        ("points hf date_and_time.xlsx --set tx=JO22 --set frequency_mhz=14.1", "no time of day"),
         (f"points ionosphere far_row.xlsx {WHEN}", "past Excel's last"),
         ("points ionosphere site_forms.csv --set date=2026-03-04+02:00", "no clear time of day"),
         (f"points ionosphere site_forms.csv {WHEN} --keep form", "no column 'form' to keep"),
@@ -72,6 +71,13 @@ def test_warnings(cli, command, words):
 )
 def test_refusals(refused, command, words):
     assert words in refused(*command.split())
+
+
+def test_a_workbook_may_have_the_date_and_the_time_in_two_columns():
+    circuit = {"tx": "JO22", "frequency_mhz": 14.1, "variables": "snr"}
+    expected = gridprop.points("hf", {"rx": "FN31"}, date="2026-03", hour=15, **circuit)
+    found = gridprop.points("hf", "date_and_time.xlsx", **circuit)
+    assert found.snr.item() == pytest.approx(expected.snr.item())
 
 
 def test_one_warning_names_unused_columns_and_defaults_until_they_are_kept():
