@@ -66,8 +66,13 @@ GRIDPROP_STAGE void prepare_tunings(Setting setting, const Circuit& circuit, boo
     const Lane grade_db = month.read(month->noise_grades.db[b]);
     GRIDPROP_ROLLED
     for (int f = 0; f < io.count(hf::Input::frequency_mhz); ++f) {
-      month.write(month->tunings()[f].atmospheric[b],
-                  own.noise(grade_db, log10_of(io.get(hf::Input::frequency_mhz, f))));
+      Noise& noise = month->tunings()[f].atmospheric[b];
+      const Lane log10_frequency = log10_of(io.get(hf::Input::frequency_mhz, f));
+      if (setting.decides_at_the_median()) {
+        month.write(noise.median, from_db(own.median_db(grade_db, log10_frequency)));
+      } else {
+        month.write(noise, own.noise(grade_db, log10_frequency));
+      }
     }
   }
 }

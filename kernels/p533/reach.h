@@ -43,16 +43,20 @@ GRIDPROP_INLINE Lane highest_supported_mhz(const Propagation& p) {
 GRIDPROP_INLINE Lane needed_field_db(const Propagation& p, const Tuning& tuning,
                                      Lane frequency_mhz) {
   const Month month = p.month;
-  const PowerSum noise = month.read(tuning.steady_noise)
-                             .plus(atmospheric_noise(p.noise_weights, [&](int b) -> decltype(auto) {
-                               return month.read(tuning.atmospheric[b]);
-                             }));
-  const Lane noise_db = to_db(noise.median);
+  Lane median_noise = month.read(tuning.steady_noise.median);
+  p.noise_weights.for_each([&](int b, Lane weight) {
+    median_noise = fma(weight, month.read(tuning.atmospheric[b].median), median_noise);
+  });
+  const Lane noise_db = to_db(median_noise);
   const Lane median_db = p.circuit.required_snr_db + p.circuit.thermal_noise_dbw + noise_db -
                          month.read(tuning.wave.field_to_power_db);
   if (p.setting.decides_at_the_median()) return median_db;
   const float below = threshold_deciles(p.setting);
   const Mask lower(below > 0.0f);
+  const PowerSum noise = month.read(tuning.steady_noise)
+                             .plus(atmospheric_noise(p.noise_weights, [&](int b) -> decltype(auto) {
+                               return month.read(tuning.atmospheric[b]);
+                             }));
   const Lane spread_db2 =
       signal_variance_db2(p, frequency_mhz, lower) + noise_variance_db2(noise, noise_db, lower);
   return fma(root_of_positive(spread_db2), below, median_db);
