@@ -73,10 +73,10 @@ def test_refusals(refused, command, words):
     assert words in refused(*command.split())
 
 
-def test_a_workbook_may_have_the_date_and_the_time_in_two_columns():
+def test_a_workbook_may_have_the_date_and_the_time_in_two_columns(samples, tmp_path):
     circuit = {"tx": "JO22", "frequency_mhz": 14.1, "variables": "snr"}
     expected = gridprop.points("hf", {"rx": "FN31"}, date="2026-03", hour=15, **circuit)
-    found = gridprop.points("hf", "date_and_time.xlsx", **circuit)
+    found = gridprop.points("hf", tmp_path / "date_and_time.xlsx", **circuit)
     assert found.snr.item() == pytest.approx(expected.snr.item())
 
 
