@@ -56,9 +56,12 @@ GRIDPROP_INLINE Lane penetration_below_foe(Lane v) {
              0.53f * k);
 }
 
+GRIDPROP_INLINE Lane penetration_anywhere_above_foe(Lane v) {
+  return select(v <= 2.2f, penetration_above_foe(v), penetration_far_above_foe(v));
+}
+
 GRIDPROP_INLINE Lane penetration_factor(Lane v) {
-  return select(v <= 1.0f, penetration_below_foe(v),
-                select(v <= 2.2f, penetration_above_foe(v), penetration_far_above_foe(v)));
+  return select(v <= 1.0f, penetration_below_foe(v), penetration_anywhere_above_foe(v));
 }
 
 // No greater v has a smaller factor.
@@ -85,9 +88,42 @@ struct BandLevels {
   Lane db[kBandSize];
 };
 
-// Calls keep(i, the sum of eq. 20). Each absorber is loaded once, and the sums stay in registers.
-// Two absorbers share each division, and the choice of which pieces of figure 2 to work out: a
-// piece gives a lane the same value whatever the others need.
+// Calls keep(i, the sum of eq. 20) on a CPU, which has the absorbers in its cache. The pieces of
+// figure 2 that the lanes need are chosen once for each frequency.
+template <class Keep>
+GRIDPROP_INLINE void sum_kept_absorbers(const Absorber* absorbers, int count, Lane cos_incidence,
+                                        const Band& band, Keep keep) {
+  Lane least = absorbers[0].inverse_foe, greatest = least;
+  for (int k = 1; k < count; ++k) {
+    least = min(least, absorbers[k].inverse_foe);
+    greatest = max(greatest, absorbers[k].inverse_foe);
+  }
+  for (int i = 0; i < band.count; ++i) {
+    const Lane f = band.frequency_mhz[i], vertical_mhz = f * cos_incidence;  // (22)
+    const auto sum_with = [&](auto penetration) {
+      Lane sum = 0.0f;
+      for (int k = 0; k < count; ++k) {
+        const Absorber& point = absorbers[k];
+        sum = fma(quotient(point.factor, square(f + point.longitudinal_gyrofrequency_mhz)),
+                  penetration(vertical_mhz * point.inverse_foe), sum);
+      }
+      keep(i, sum);
+    };
+    if (all(vertical_mhz * least > 2.2f)) {
+      sum_with([](Lane v) { return penetration_far_above_foe(v); });
+    } else if (all(vertical_mhz * least > 1.0f)) {
+      sum_with([](Lane v) { return penetration_anywhere_above_foe(v); });
+    } else if (all(vertical_mhz * greatest <= 1.0f)) {
+      sum_with([](Lane v) { return penetration_below_foe(v); });
+    } else {
+      sum_with([](Lane v) { return penetration_factor(v); });
+    }
+  }
+}
+
+// Calls keep(i, the sum of eq. 20) on a GPU. Each absorber is fetched once, and the sums stay in
+// registers. Two absorbers share each division, and the choice of which pieces of figure 2 to work
+// out: a piece gives a lane the same value whatever the others need.
 template <class Fetch, class Keep>
 GRIDPROP_INLINE void sum_absorbers(Fetch absorber, int pairs, Lane cos_incidence, const Band& band,
                                    Keep keep) {

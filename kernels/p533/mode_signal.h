@@ -26,8 +26,13 @@ GRIDPROP_STAGE void sweep_modes(const Propagation& p, const Band& band, ModeBand
     const Lane cos_incidence = mode.ray.cos_incidence;
     const Lane scale = 0.5f * absorption_scale(p.circuit, cos_incidence);
     Lane* levels_db = bands.of_mode[m].db;
-    sum_absorbers([&](int k) { return hour.absorber(first_crossing(n) + k); }, n, cos_incidence,
-                  band, [&](int i, Lane sum) { levels_db[i] = scale * sum; });
+    const auto keep = [&](int i, Lane sum) { levels_db[i] = scale * sum; };
+    if constexpr (kWidth > 1) {
+      sum_kept_absorbers(hour.absorbers->all + first_crossing(n), 2 * n, cos_incidence, band, keep);
+    } else {
+      sum_absorbers([&](int k) { return hour.absorber(first_crossing(n) + k); }, n, cos_incidence,
+                    band, keep);
+    }
     if (!plain) return;
     // Eq. (17) and (18).
     const Lane steady_db =
@@ -93,14 +98,16 @@ GRIDPROP_INLINE bool may_be_screened(const ModesHour& hour, Lane frequency_mhz) 
 }
 
 // Es of a plain circuit, eq. (27), at the band's i-th frequency; NaN with no mode. The powers are
-// relative to the strongest field so far, which itself can be too weak for float32.
+// relative to the strongest field, which itself can be too weak for float32. A CPU keeps the fields
+// until it knows the strongest. A GPU has no registers for them, and rescales its sum as it goes.
 GRIDPROP_INLINE Lane plain_field_db(const Propagation& p, const ModeBands& bands, int i,
                                     Lane frequency_mhz) {
   const ModesHour& hour = *p.short_range;
   const bool screens = may_be_screened(hour, frequency_mhz);
   Mirrors mirrors;
   if (screens) find_mirrors(hour, frequency_mhz, mirrors);
-  Lane strongest_db = kAbsentDb, sum = 1.0f;
+  Lane strongest_db = kAbsentDb, sum = 0.0f, fields_db[kModes];
+  int kept = 0;
   hour.modes.for_each([&](int m) {
     Lane field_db = bands.of_mode[m].db[i];
     if (screens && !is_e_mode(m)) {
@@ -109,10 +116,15 @@ GRIDPROP_INLINE Lane plain_field_db(const Propagation& p, const ModeBands& bands
       field_db = select(ray.passes(kELayerKm, hour.screening.foe_mhz, frequency_mhz), field_db,
                         kAbsentDb);  // (11)
     }
-    const Lane weaker = from_db(-abs(field_db - strongest_db));
-    sum = select(field_db > strongest_db, fma(sum, weaker, 1.0f), sum + weaker);
+    if constexpr (kWidth > 1) {
+      fields_db[kept++] = field_db;
+    } else {
+      const Lane weaker = from_db(-abs(field_db - strongest_db));
+      sum = select(field_db > strongest_db, fma(sum, weaker, 1.0f), sum + weaker);
+    }
     strongest_db = max(strongest_db, field_db);
   });
+  for (int k = 0; k < kept; ++k) sum += from_db(fields_db[k] - strongest_db);
   return or_missing(strongest_db > kAbsentDb, strongest_db + to_db(sum));
 }
 

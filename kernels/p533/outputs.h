@@ -254,17 +254,35 @@ GRIDPROP_STAGE void put_snr_details(const Launch& io, const Propagation& p, Lane
   io.put(Output::supported_reliability, cell, select(support_percent < ocr, support_percent, ocr));
 }
 
-GRIDPROP_INLINE void put_reliability(const Launch& io, const Propagation& p, Lane frequency_mhz,
-                                     Lane power_dbw, const PowerSum& noise, int cell) {
-  const Lane noise_db = to_db(noise.median);
-  const Lane snr_db = signal_to_noise_db(p.circuit, power_dbw, noise_db);
-  io.put(Output::snr, cell, snr_db);
+// This is what the receiver has at one frequency.
+struct Reception {
+  Lane frequency_mhz, power_dbw;
+  PowerSum noise;
+};
+
+// One frequency's reliability is a long chain of results that wait for each other. A CPU overlaps
+// the chains of a band if it takes them a part at a time. A GPU fills the wait with other warps.
+constexpr int kReceptionsTogether = kWidth > 1 ? kBandSize : 1;
+
+GRIDPROP_INLINE void put_reliabilities(const Launch& io, const Propagation& p,
+                                       const Reception* receptions, int count, int first_cell) {
+  Lane noise_db[kReceptionsTogether], margin_db[kReceptionsTogether],
+      spread_db2[kReceptionsTogether];
+  for (int i = 0; i < count; ++i) {
+    noise_db[i] = to_db(receptions[i].noise.median);
+    const Lane snr_db = signal_to_noise_db(p.circuit, receptions[i].power_dbw, noise_db[i]);
+    io.put(Output::snr, first_cell + i, snr_db);
+    margin_db[i] = snr_db - p.circuit.required_snr_db;
+  }
   if (!io.wants(Output::bcr)) return;
-  const Lane margin_db = snr_db - p.circuit.required_snr_db;
-  const Mask lower = margin_db >= 0.0f;
-  const Lane spread_db2 =
-      signal_variance_db2(p, frequency_mhz, lower) + noise_variance_db2(noise, noise_db, lower);
-  io.put(Output::bcr, cell, reliability_percent(margin_db, root_of_positive(spread_db2)));
+  for (int i = 0; i < count; ++i) {
+    const Mask lower = margin_db[i] >= 0.0f;
+    spread_db2[i] = signal_variance_db2(p, receptions[i].frequency_mhz, lower) +
+                    noise_variance_db2(receptions[i].noise, noise_db[i], lower);
+  }
+  for (int i = 0; i < count; ++i)
+    io.put(Output::bcr, first_cell + i,
+           reliability_percent(margin_db[i], root_of_positive(spread_db2[i])));
 }
 
 }  // namespace hf

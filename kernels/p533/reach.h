@@ -132,8 +132,8 @@ GRIDPROP_INLINE Mask modes_reach(const Propagation& p, Lane frequency_mhz, Lane 
   const Modes& modes = p.short_range->modes;
   const Antenna tx = p.setting.tx_antenna(p.circuit.tx_aim),
                 rx = p.setting.rx_antenna(p.circuit.rx_aim);
-  const Lane greatest_db = tx.gain_offset_db + rx.gain_offset_db +
-                           (tx.pattern->greatest_gain_dbi + rx.pattern->greatest_gain_dbi);
+  const float greatest_dbi = tx.pattern->greatest_gain_dbi + rx.pattern->greatest_gain_dbi;
+  const Lane greatest_db = tx.gain_offset_db + rx.gain_offset_db + greatest_dbi;
   ModeBounds bounds;
   bound_modes(p, frequency_mhz, greatest_db - needed_db, bounds);
 
@@ -148,9 +148,9 @@ GRIDPROP_INLINE Mask modes_reach(const Propagation& p, Lane frequency_mhz, Lane 
     Lane share = bounds.own[m];
     if (!any(open_question && share > kNegligibleShare)) continue;
     if (!(tx.isotropic() && rx.isotropic())) {
-      const Lane elevation_deg = modes.all[m].ray.elevation_deg;
-      share *= from_db(tx.gain_dbi(frequency_mhz, elevation_deg) +
-                       rx.gain_dbi(frequency_mhz, elevation_deg) - greatest_db);
+      const ModeDirections& directions = p.short_range->directions;
+      share *= tx.pattern_gain(frequency_mhz, directions.tx[m]) *
+               rx.pattern_gain(frequency_mhz, directions.rx[m]) * from_db(-greatest_dbi);
       if (!any(in_doubt(share + untried) && share > kNegligibleShare)) continue;
     }
     sum = fma(share, from_db(-absorbers.absorption_db(p, m, frequency_mhz)), sum);

@@ -30,6 +30,7 @@ GRIDPROP_INLINE void put_band(const Launch& io, const Propagation& p, int h, int
     sweep_modes(p, band, bands);
   }
 
+  Reception receptions[kReceptionsTogether];
   GRIDPROP_ROLLED
   for (int i = 0; i < count; ++i) {
     const int cell = h * frequencies + first + i;
@@ -57,7 +58,10 @@ GRIDPROP_INLINE void put_band(const Launch& io, const Propagation& p, int h, int
     if (!io.wants_any(kSnr)) continue;
 
     const PowerSum noise = month.read(tunings[i].steady_noise).plus(atmospheric());
-    put_reliability(io, p, f, result.usable_power_dbw, noise, cell);
+    const int waiting = i % kReceptionsTogether;
+    receptions[waiting] = {f, result.usable_power_dbw, noise};
+    if (waiting + 1 == kReceptionsTogether || i + 1 == count)
+      put_reliabilities(io, p, receptions, waiting + 1, cell - waiting);
     if (io.wants_any(kSnrDetails)) put_snr_details(io, p, f, result, noise, support, cell);
   }
 }
