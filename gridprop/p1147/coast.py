@@ -24,6 +24,12 @@ class Coasts(NamedTuple):
     to_sea: Array
 
 
+def _coarser(blocks: Array, scale: int) -> Array:
+    """Return a flag for each square of `scale` by `scale` blocks, set if any of theirs is."""
+    rows = np.logical_or.reduce([blocks[first::scale] for first in range(scale)])
+    return np.logical_or.reduce([rows[:, first::scale] for first in range(scale)])
+
+
 def _grown(blocks: Array) -> Array:
     """A world map of flags, spread by one block's height in every direction."""
     rows = len(blocks)
@@ -68,10 +74,7 @@ class SeaMask:
         some_sea, some_land = strips.max(axis=1) > 0, strips.min(axis=1) < 0xFFFF
         clear = np.zeros(some_sea.shape, dtype=np.uint16)
         for scale in BLOCK_SCALES:
-            sea, land = (
-                b.reshape(rows // scale, scale, -1, scale).any(axis=(1, 3))
-                for b in (some_sea, some_land)
-            )
+            sea, land = _coarser(some_sea, scale), _coarser(some_land, scale)
             uniform = ~(_grown(sea) & _grown(land))
             clear[uniform.repeat(scale, axis=0).repeat(scale, axis=1)] = int(
                 np.pi * RADIUS_KM * scale / rows
