@@ -17,6 +17,13 @@ GRIDPROP_INLINE Lane mix(Lane high, Lane low, Lane x) {
   return fma(select(up, low, high), lesser, select(up, high, low)) / (1.0f + lesser);
 }
 
+// This is `mix` for a steep choice between values of like size, which is nearly always settled.
+GRIDPROP_INLINE Lane steep_mix(Lane high, Lane low, Lane x) {
+  const Mask is_open = abs(x) < 20.0f;
+  const Lane settled = select(x > 0.0f, high, low);
+  return any(is_open) ? select(is_open, mix(high, low, x), settled) : settled;
+}
+
 GRIDPROP_INLINE Lane epstein(Lane x) {
   const Lane decay = exponential(-min(abs(x), 50.0f));
   return decay / square(1.0f + decay);
@@ -101,9 +108,9 @@ GRIDPROP_STAGE void find_lower_layers(Lane foe, Profile& p) {
   p.f1_amplitude = 0.0f;
   // Below foE = 1.9 MHz the switches leave no trace of an F1 layer.
   if (any(foe > 1.9f)) {
-    const Lane by_day = mix(1.4f * foe, 0.0f, 1000.0f * (foe - 2.0f));
-    const Lane above_e = mix(by_day, 0.0f, 1000.0f * (by_day - foe));
-    const Lane fof1 = mix(above_e, 0.85f * above_e, 60.0f * (0.85f * p.fof2_mhz - above_e));
+    const Lane by_day = steep_mix(1.4f * foe, 0.0f, 1000.0f * (foe - 2.0f));
+    const Lane above_e = steep_mix(by_day, 0.0f, 1000.0f * (by_day - foe));
+    const Lane fof1 = steep_mix(above_e, 0.85f * above_e, 60.0f * (0.85f * p.fof2_mhz - above_e));
     const Lane f1_peak = kDensityPerMhz2 * square(max(fof1, 1e-6f));
     const Lane f1_room = left_by_f2(f1_peak, p.f1_peak_km);
     const Lane e_at_f1 = epstein(apart_km * p.e_inverse_top_thickness);
@@ -119,7 +126,7 @@ GRIDPROP_STAGE void find_lower_layers(Lane foe, Profile& p) {
     p.f1_amplitude = only_if(has_f1, f1);
     e = select(has_f1, shared_e, e);
   }
-  p.e_amplitude = mix(e, 0.005f, 60.0f * (e - 0.005f));
+  p.e_amplitude = steep_mix(e, 0.005f, 60.0f * (e - 0.005f));
 }
 
 // The F2 layer. Returns foE, from which `find_lower_layers` finishes the profile.
@@ -151,7 +158,7 @@ GRIDPROP_STAGE Lane find_f2_layer(const Epoch& epoch, const Vector& up, Lane lat
 
 GRIDPROP_STAGE Lane density(Lane foe, Lane height_km, Profile& profile) {
   const Mask below = height_km <= profile.f2_peak_km;
-  const Lane above = profile.topside(height_km);
+  const Lane above = any(!below) ? profile.topside(height_km) : Lane(0.0f);
   if (!any(below)) return above;
   find_lower_layers(foe, profile);
   return select(below, profile.bottomside(height_km), above);

@@ -4,12 +4,17 @@
 #include "p1239/layers.h"
 #include "p1239/numerical_map.h"
 #include "p531/nequick.h"
+#include "p531/quartic.h"
 
 constexpr float kTecuPerDensityKm = 0.01f;
 constexpr float kAbsorbingShellKm = 100.0f, kGreatestSecant = 10.0f, kGrazingKm = 0.01f;
 constexpr int kSlantPanels = 16;
 GRIDPROP_TABLE float kSlantEdgesKm[kSlantPanels + 1] = {
     75, 90, 120, 170, 210, 240, 270, 300, 330, 370, 420, 500, 650, 1000, 2000, 6000, 40000};
+// A run is a series of panels, from one of these edges to the next. Along each of the first runs
+// the layers and the field are interpolated. The others are too long for that.
+constexpr int kSlantRuns = 5, kFittedRuns = 4;
+GRIDPROP_TABLE int kRunEdges[kSlantRuns + 1] = {0, 4, 9, 13, 14, kSlantPanels};
 
 // The rules of 4, 6 and 8 nodes on 0..1. Each is symmetric, so its first half is listed.
 GRIDPROP_TABLE float kGaussNodes[3][4] = {{0.06943184f, 0.33000948f},
@@ -32,35 +37,40 @@ GRIDPROP_INLINE void for_panel(Lane start, Lane stop, int nodes, Visit visit) {
   }
 }
 
-// TEC, and the same integral of Ne B.e in TECU microtesla.
-struct Content {
-  const float* field_model;  // null if the second is not wanted
-  Lane tec, along_field;
+// Returns the field's component along `direction`, or 0 if there is no model of the field.
+GRIDPROP_INLINE Lane field_along_gauss(const float* field_model, const Place& place, Lane height_km,
+                                       const Vector& direction) {
+  if (!field_model) return 0.0f;
+  const Field field = synthesise(field_model, place.lat, place.lon,
+                                 kNeQuickRadiusKm / (kNeQuickRadiusKm + height_km));
+  return dot(place.vector(field.east_gauss, field.north_gauss), direction) -
+         field.down_gauss * dot(place.up(), direction);
+}
 
-  GRIDPROP_INLINE void add(Lane density_km, const Place& place, Lane height_km,
-                           const Vector& direction) {
+// This holds TEC, and the same integral of Ne B.e in TECU microtesla.
+struct Content {
+  Lane tec = 0.0f, along_field = 0.0f;
+
+  GRIDPROP_INLINE void add(Lane density_km, Lane field_gauss) {
     tec = fma(density_km, kTecuPerDensityKm, tec);
-    if (!field_model) return;
-    const Field field = synthesise(field_model, place.lat, place.lon,
-                                   kNeQuickRadiusKm / (kNeQuickRadiusKm + height_km));
-    const Lane gauss = dot(place.vector(field.east_gauss, field.north_gauss), direction) -
-                       field.down_gauss * dot(place.up(), direction);
-    along_field = fma(density_km * gauss, 100.0f * kTecuPerDensityKm, along_field);
+    along_field = fma(density_km * field_gauss, 100.0f * kTecuPerDensityKm, along_field);
   }
 };
 
 GRIDPROP_STAGE Content vertical_content(const Profile& profile, const Place& place, Lane start_km,
                                         Lane top_km, const float* field_model) {
-  Content content = {field_model, 0.0f, 0.0f};
+  Content content;
   const auto clip = [&](Lane height_km) { return max(min(height_km, top_km), start_km); };
   const Lane peak = profile.f2_peak_km;
   const Lane edges[6] = {75.0f, 90.0f, kEPeakKm, profile.f1_peak_km, peak - 20.0f, peak};
-  const Vector up = place.up();
+  const auto field = [&](Lane height_km) {
+    return field_along_gauss(field_model, place, height_km, place.up());
+  };
   GRIDPROP_ROLLED
   for (int i = 0; i < 5; ++i) {
     for_panel(clip(edges[i]), clip(edges[i + 1]), i == 2 || i == 3 ? 6 : 4,
               [&](Lane height, Lane weight) {
-                content.add(weight * profile.bottomside(height), place, height, up);
+                content.add(weight * profile.bottomside(height), field(height));
               });
   }
   // The topside is one panel in tau = ln(1 + (h - hmF2) / c), in which it is smooth.
@@ -70,7 +80,7 @@ GRIDPROP_STAGE Content vertical_content(const Profile& profile, const Place& pla
   };
   for_panel(tau(clip(peak)), tau(clip(top_km)), 8, [&](Lane node, Lane weight) {
     const Lane stretch = c * exponential(node), height = peak + (stretch - c);
-    content.add(weight * stretch * profile.topside(height), place, height, up);
+    content.add(weight * stretch * profile.topside(height), field(height));
   });
   return content;
 }
@@ -151,24 +161,93 @@ GRIDPROP_STAGE Sample sample_path(const Sky& sky, const SlantPath& path, Lane s)
   return sample;
 }
 
+// This is all that the integrands need at a point of a path, but for its height.
+struct Medium {
+  Lane foe_mhz, field_gauss;
+  Profile profile;
+};
+
+GRIDPROP_INLINE Medium medium_at(const Sky& sky, const SlantPath& path, const float* field_model,
+                                 Lane s) {
+  const Sample sample = sample_path(sky, path, s);
+  return {sample.foe_mhz,
+          field_along_gauss(field_model, sample.place, sample.height_km, path.direction),
+          sample.profile};
+}
+
+// The medium changes slowly along a path, though the density does not. So these quartics stand
+// for it along a run, on which x goes from -1 to 1.
+struct FittedMedium {
+  Quartic foe_mhz, field_gauss, fof2_mhz, f2_peak_km, f2_amplitude, f2_inverse_thickness,
+      topside_scale_km;
+
+  GRIDPROP_INLINE void pass_through(int node, const Medium& medium) {
+    foe_mhz.pass_through(node, medium.foe_mhz);
+    field_gauss.pass_through(node, medium.field_gauss);
+    fof2_mhz.pass_through(node, medium.profile.fof2_mhz);
+    f2_peak_km.pass_through(node, medium.profile.f2_peak_km);
+    f2_amplitude.pass_through(node, medium.profile.f2_amplitude);
+    f2_inverse_thickness.pass_through(node, medium.profile.f2_inverse_thickness);
+    topside_scale_km.pass_through(node, medium.profile.topside_scale_km);
+  }
+
+  GRIDPROP_INLINE Medium at(Lane x) const {
+    Medium medium;
+    medium.foe_mhz = foe_mhz.at(x);
+    medium.field_gauss = field_gauss.at(x);
+    medium.profile.fof2_mhz = fof2_mhz.at(x);
+    medium.profile.f2_peak_km = f2_peak_km.at(x);
+    medium.profile.f2_amplitude = f2_amplitude.at(x);
+    medium.profile.f2_inverse_thickness = f2_inverse_thickness.at(x);
+    medium.profile.topside_scale_km = topside_scale_km.at(x);
+    return medium;
+  }
+};
+
+// Adds one run of panels, on the rising side of the perigee if `side` is 1, or else -1.
+GRIDPROP_INLINE void add_run(const Sky& sky, const SlantPath& path, const float* field_model,
+                             float side, int run, Content& content) {
+  const Lane near = max(side > 0.0f ? path.first_km : -path.last_km, 0.0f);
+  const Lane far = select(path.clear, max(side > 0.0f ? path.last_km : -path.first_km, 0.0f), near);
+  const auto edge = [&](int i) {
+    return clamp(path.distance_to_height_km(kSlantEdgesKm[i]), near, far);
+  };
+  const Lane start = edge(kRunEdges[run]), half_km = 0.5f * (edge(kRunEdges[run + 1]) - start);
+  if (!any(half_km > 0.0f)) return;
+  const Lane middle = start + half_km, per_km = 1.0f / max(half_km, 1e-3f);
+  // A line that misses the Earth runs along the layers for too far to be fitted.
+  const Mask misses_earth = path.perigee_km > kNeQuickRadiusKm;
+  const bool is_fitted = run < kFittedRuns && any(!misses_earth);
+  const bool is_sampled = run >= kFittedRuns || any(misses_earth);
+  FittedMedium fitted;
+  GRIDPROP_ROLLED
+  for (int node = 0; is_fitted && node < kQuarticNodes; ++node) {
+    const Lane s = fma(half_km, kChebyshevNodes[node], middle);
+    fitted.pass_through(node, medium_at(sky, path, field_model, side * s));
+  }
+  GRIDPROP_ROLLED
+  for (int panel = kRunEdges[run]; panel < kRunEdges[run + 1]; ++panel) {
+    for_panel(edge(panel), edge(panel + 1), 8, [&](Lane s, Lane weight) {
+      const Lane height_km = hypotenuse(s, path.perigee_km) - kNeQuickRadiusKm;
+      const auto add = [&](Medium medium, Mask taken) {
+        const Lane electrons = weight * density(medium.foe_mhz, height_km, medium.profile);
+        content.add(only_if(taken, electrons), only_if(taken, medium.field_gauss));
+      };
+      if (is_fitted)
+        add(fitted.at(clamp((s - middle) * per_km, -1.0f, 1.0f)), weight > 0.0f && !misses_earth);
+      if (!is_sampled) return;
+      add(medium_at(sky, path, field_model, side * s),
+          is_fitted ? weight > 0.0f && misses_earth : weight > 0.0f);
+    });
+  }
+}
+
 GRIDPROP_STAGE Content slant_content(const Sky& sky, const SlantPath& path,
                                      const float* field_model) {
-  Content content = {field_model, 0.0f, 0.0f};
+  Content content;
   GRIDPROP_ROLLED
-  for (int panel = 0; panel < 2 * kSlantPanels; ++panel) {
-    const bool rising = panel < kSlantPanels;
-    const Lane near = max(rising ? path.first_km : -path.last_km, 0.0f);
-    const Lane far = select(path.clear, max(rising ? path.last_km : -path.first_km, 0.0f), near);
-    const auto edge = [&](int i) {
-      return clamp(path.distance_to_height_km(kSlantEdgesKm[i]), near, far);
-    };
-    for_panel(
-        edge(panel % kSlantPanels), edge(panel % kSlantPanels + 1), 8, [&](Lane s, Lane weight) {
-          Sample sample = sample_path(sky, path, rising ? s : -s);
-          const Lane electrons = weight * density(sample.foe_mhz, sample.height_km, sample.profile);
-          content.add(only_if(weight > 0.0f, electrons), sample.place, sample.height_km,
-                      path.direction);
-        });
+  for (int i = 0; i < 2 * kSlantRuns; ++i) {
+    add_run(sky, path, field_model, i < kSlantRuns ? 1.0f : -1.0f, i % kSlantRuns, content);
   }
   return content;
 }

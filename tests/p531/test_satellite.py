@@ -92,6 +92,28 @@ def test_kernels_give_every_effect_as_numpy_does(kernel_backend, path, by_numpy)
     assert not np.isinf(got).any().any()
 
 
+def test_low_paths_and_occultations_side_by_side_are_as_numpy_has_them(kernel_backend):
+    """NumPy interpolates nothing. The kernels do so on the even rows, which start on the ground."""
+    rng, count = np.random.default_rng(4), 96
+    in_orbit = np.arange(count) % 2
+    paths = pd.DataFrame(
+        {
+            "lat": rng.uniform(-80, 80, count),
+            "lon": rng.uniform(-180, 180, count),
+            "azimuth": rng.uniform(0, 360, count),
+            "height_km": 800.0 * in_orbit,
+            "elevation": np.where(in_orbit, -1, 1) * rng.uniform(1, 25, count),
+        }
+    )
+    inputs = TIME | {"frequency_mhz": 400, "variables": ["tec", "faraday_rotation"]}
+    got, expected = (
+        gridprop.points("satellite", paths, backend=backend, **inputs)
+        for backend in (kernel_backend, "numpy")
+    )
+    np.testing.assert_allclose(got.tec, expected.tec, rtol=1e-3)
+    np.testing.assert_allclose(got.faraday_rotation, expected.faraday_rotation, 1e-3, atol=0.05)
+
+
 def test_a_satellite_below_the_horizon_gives_nan(backend):
     # From the equator, a geostationary satellite sets 81.3° away.
     table = {"lon": [81.2, 81.4, 180]}
