@@ -19,6 +19,7 @@ from gridprop.backends import choose_backend
 
 WORLD_CELLS = 181 * 360 * 12 * 24 * 10
 HOURS_OPEN_TARGETS = {"cpu (avx512)": 25_000, "cpu (avx2)": 20_000}
+HOURS_OPEN_HOST_YARDSTICKS = 1.65  # This is half of what gridprop 0.3.0 takes.
 STEPS = ["bcr", "max over frequency", ">= 50", "sum over hour"]
 SEASON_HOUR_LAUNCHES_BEFORE = 34_853  # by gridprop 0.2.0, for 18 UT on 15 July 2026 of A26, at 1°
 # The job is run twice. The first time compiles, and the second is timed.
@@ -82,9 +83,13 @@ def _on_the_model(settings: dict[str, Any]) -> dict[str, Any]:
 
 
 def _warming(settings: dict[str, Any]) -> dict[str, Any]:
-    """A small grid, and one month, so that the timed run still makes its own atlases."""
-    one_month = {"month": 1} if "month" in settings["inputs"] else {}
-    return settings | {"grid": {"step": 20}, "inputs": settings["inputs"] | one_month}
+    """Return the job on a small grid for one month, so the timed run still makes its atlases."""
+    inputs = dict(settings["inputs"])
+    if "month" in inputs:
+        inputs["month"] = 1
+    if isinstance(inputs.get("date"), list):
+        inputs["date"] = inputs["date"][0]
+    return settings | {"grid": {"step": 20}, "inputs": inputs}
 
 
 def modelled(baseline: Baseline, season: Path | None = None, date: str = "") -> Iterator[Row]:
@@ -104,6 +109,12 @@ def modelled(baseline: Baseline, season: Path | None = None, date: str = "") -> 
     small = sum(count < 100_000 for count in threads)
     result = f"{len(threads):,} launches of {min(threads):,} or more; {small} are too small"
     yield Row("threads in a launch", result, "100,000", not small)
+    cycle = settings_of("hours_open")
+    yield baseline.row(
+        "configs/hours_open.toml: the host's time beyond start-up",
+        lambda: _on_the_model(cycle)["seconds"],
+        HOURS_OPEN_HOST_YARDSTICKS,
+    )
     if season:
         inputs = {"transmitters": str(season.absolute()), "date": date, "hour": 18, "system": "am"}
         hour = _on_the_model({"product": "network", "grid": {"step": 1}, "inputs": inputs})
