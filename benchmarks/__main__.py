@@ -10,7 +10,18 @@ os.environ.update(
     dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 )
 
-from benchmarks import answers, baseline, estimates, hf, planning, products, rows, scale, viewer
+from benchmarks import (
+    answers,
+    baseline,
+    estimates,
+    gains,
+    hf,
+    planning,
+    products,
+    rows,
+    scale,
+    viewer,
+)
 from gridprop.tasks.benchmark.machine import host_lines
 
 SECTIONS = {
@@ -26,7 +37,7 @@ SECTIONS = {
             scale.memory,
         ),
         *(viewer.viewer, rows.tables, rows.decks, planning.network, planning.schedule),
-        *(estimates.estimates, estimates.stopping),
+        *(estimates.estimates, estimates.stopping, gains.gains),
         *(answers.folded, answers.plans, answers.modelled),
         *(
             products.ionosphere,
@@ -50,7 +61,11 @@ def main() -> int:
     )
     parser.add_argument("--season", type=Path, metavar="ZIP", help="an HFCC season, for schedule")
     parser.add_argument("--date", default="2026-07-15", help="a day of it; by default 2026-07-15")
+    parser.add_argument(
+        "--earlier", type=Path, metavar="PYTHON", help="that of an install of 0.3.0, for gains"
+    )
     arguments = parser.parse_args()
+    SECTIONS["gains"] = partial(gains.gains, earlier=arguments.earlier)
     of_season = {"season": arguments.season, "date": arguments.date}
     SECTIONS["plans"] = partial(answers.plans, **of_season)
     SECTIONS["modelled"] = partial(answers.modelled, **of_season)

@@ -99,6 +99,11 @@ def test_the_counts_for_each_cell_of_the_world_job(modelled):
     assert threads >= 12
 
 
+def test_the_instructions_for_each_cell_of_hours_open(modelled):
+    printed = modelled("-m", "tools.gpu_model.counts", "--hours-open", FAKE_EXECUTE=1).stdout
+    assert int(re.search(r"instructions (\d+)", printed)[1]) <= 650
+
+
 def test_a_job_runs_beside_a_busy_card_and_leaves_the_callers_alone(modelled):
     script = """
 import cupy, gridprop

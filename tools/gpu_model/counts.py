@@ -1,9 +1,10 @@
 """Prints what the HF kernels execute for each cell of a strip of the world job.
 
-Run it as `python -m tools.gpu_model.counts`.
+Run it as `python -m tools.gpu_model.counts`. With `--hours-open`, the strip is folded into that.
 """
 
 import re
+import sys
 import tempfile
 from pathlib import Path
 
@@ -13,8 +14,11 @@ from gridprop import cli
 
 from . import install
 
+STORED = 'variables = ["field_strength", "snr", "bcr", "basic_muf"]'
+HOURS_OPEN = """[statistics]
+hours_open = ["supported_reliability", "max over frequency", ">= 50", "sum over hour"]"""
 JOB = """product = "hf"
-variables = ["field_strength", "snr", "bcr", "basic_muf"]
+{results}
 [grid]
 step = 1.0
 lat = [10, 13]
@@ -39,7 +43,8 @@ def is_counted(kernel: str) -> bool:
 def main() -> None:
     machine = install()
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "job.toml").write_text(JOB)
+        results = HOURS_OPEN if "--hours-open" in sys.argv else STORED
+        Path(folder, "job.toml").write_text(JOB.format(results=results))
         flags = ["-o", f"{folder}/out.nc", "--backend", "cuda", "--workers", "1", "-q"]
         if status := cli.main(["run", f"{folder}/job.toml", *flags]):
             raise SystemExit(status)

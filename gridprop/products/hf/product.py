@@ -75,7 +75,7 @@ def _in_numpy(name: str, prediction: Prediction, threshold: float | None) -> Arr
         return OUTPUTS[name](prediction)
     percent = OUTPUTS["supported_reliability"](prediction)
     reaches = percent >= threshold if threshold else percent > 0.0
-    return reaches if name == REACHES_THRESHOLD else reaches.any(axis=1, keepdims=True)
+    return reaches if name == REACHES_THRESHOLD else np.asarray(reaches.any(axis=1, keepdims=True))
 
 
 def _can_decide(inputs: HfInputs) -> bool:
