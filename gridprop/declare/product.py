@@ -21,6 +21,9 @@ from gridprop.readers.text import to_key
 
 LANE_EFFORT_S, VALUE_EFFORT_S = 2e-8, 1e-9
 MOST_VARIABLES_NAMED = 4
+# Under this key a memo may give a number of lanes. The later lanes then repeat those first ones in
+# all but the cheap inputs, so what the product keeps need cover only those.
+MEMO_LANES = "lanes"
 
 
 class UnknownVariableError(InputError):

@@ -187,7 +187,8 @@ def _in_several_tiles(rng, settings, job):
     return settings | {"tile_points": max(math.prod(job.shape) // rng.randint(2, 5), 1)}
 
 
-def _draw(rng, product, focus, folder):
+def draw(rng, product, focus, folder, *, swept=False):
+    """Return the settings of a job that has the input `focus`, as a list if it is `swept`."""
     names = [variable.name for variable in product.public_variables]
     settings = {
         "product": product.name,
@@ -197,6 +198,8 @@ def _draw(rng, product, focus, folder):
         "grid": _grid(rng),
         "inputs": _inputs(rng, product, focus, folder),
     }
+    if swept:
+        settings["inputs"][focus.name] = [_one_value(rng, product, focus, folder) for _ in "abc"]
     job = _accepted(rng, product, settings, focus, folder)
     if rng.random() < 0.6:
         results = [each for each in job.results.values() if each.dimensions]
@@ -227,7 +230,7 @@ def random_job(seed, folder):
     rng = random.Random(seed)
     for _ in range(TRIES):
         try:
-            return _draw(rng, product, focus, folder)
+            return draw(rng, product, focus, folder)
         except gridprop.InputError as error:
             refusal = error
     raise AssertionError(f"No job of {product.name} with {focus.name} was accepted: {refusal}")

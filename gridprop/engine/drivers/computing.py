@@ -1,7 +1,7 @@
 """The results of one tile."""
 
 import itertools
-from collections.abc import Iterator
+import math
 from functools import partial
 from typing import Any
 
@@ -12,10 +12,11 @@ from gridprop.backends.folds import Workspace
 from gridprop.backends.launch import pack
 from gridprop.core.arrays import Array
 from gridprop.declare.inputs import Inputs
+from gridprop.declare.product import MEMO_LANES
 from gridprop.declare.variables import Variable
+from gridprop.engine.drivers.batching import evaluations_in, given_for
 from gridprop.engine.drivers.tiles import Tile, cells_of, region, results_in, spans_of
 from gridprop.engine.jobs.job import Job, Result
-from gridprop.engine.jobs.plan import looped_axes
 from gridprop.engine.statistics.chain import Chain
 
 # By name: an array in the shape of its region, or a `Partial` if the tile cannot finish the result.
@@ -31,19 +32,15 @@ def _places_of(job: Job, tile: Tile, cells: Array) -> tuple[Array, Array]:
     return lat.repeat(len(lon)), np.tile(lon, len(lat))
 
 
-def _positions_of(job: Job, tile: Tile) -> Iterator[dict[str, int]]:
-    """Yield the position along each outer axis, for each of a tile's evaluations in turn."""
-    spans = spans_of(job, tile)
-    looped = looped_axes(job)
-    order = [axis.dimension for axis in (*(a for a in job.outer if a not in looped), *looped)]
-    for positions in itertools.product(*(spans[name] for name in order)):
-        yield {axis.dimension: positions[order.index(axis.dimension)] for axis in job.outer}
-
-
 def _in_the_jobs_terms(
-    job: Job, base: Variable, cells: Any, inputs: Inputs, workspace: Workspace
+    job: Job,
+    base: Variable,
+    cells: Any,
+    inputs: Inputs,
+    workspace: Workspace,
+    lanes: tuple[int, ...],
 ) -> Any:
-    """Return the cells with the job's inner axes and lanes, and with its numbers for labels."""
+    """Return the cells with the job's inner axes and labels, and with lanes of this shape."""
     inner_axes = [axis for axis in job.axes_of(base) if axis in job.inner]
     for axis in inner_axes:
         # An evaluation gives all of a fixed axis, of which a part of a job may want less.
@@ -56,7 +53,7 @@ def _in_the_jobs_terms(
         cells = workspace.fetch(cells)
         known = cells >= 0  # neither NaN nor the fill value
         cells[known] = np.array([numbers[label] for label in own])[cells[known].astype(int)]
-    return cells.reshape(*map(len, inner_axes), -1)
+    return cells.reshape(*map(len, inner_axes), *lanes)
 
 
 def _finished(job: Job, tile: Tile, result: Result, chain: Chain, *, packed: bool) -> Any:
@@ -80,41 +77,41 @@ def _compute(job: Job, tile: Tile, backend: Backend, *, packed: bool) -> Outcome
     results = results_in(job, tile)
     cells = cells_of(job, tile)
     lat, lon = _places_of(job, tile, cells)
-    chains = {
-        each.name: Chain(job, each, workspace, cells, spans_of(job, tile)) for each in results
-    }
+    spans, batch = spans_of(job, tile), dict(tile.batch)
+    chains = {each.name: Chain(job, each, workspace, cells, spans, [*batch]) for each in results}
     costly = [axis.dimension for axis in job.outer if not job.is_cheap(axis)]
-    for _, alike in itertools.groupby(
-        _positions_of(job, tile), lambda at: [at[name] for name in costly]
+    for of_costly, alike in itertools.groupby(
+        evaluations_in(job, spans, batch), lambda covered: [covered[name] for name in costly]
     ):
-        memo: dict[str, Any] = {}
-        for positions in alike:
-            moved = {name for name, position in positions.items() if position}
+        memo: dict[str, Any] = {MEMO_LANES: len(cells) * math.prod(map(len, of_costly))}
+        for covered in alike:
+            moved = {name for name, span in covered.items() if span.start}
             if not (wanted := [each for each in results if moved <= each.stages[0].keys()]):
                 continue
             bases = {each.name: each for each in map(job.asked_for, wanted)}
             variables = list(bases.values())
             if backend.compiles_for_outputs:
                 variables = _for_every_launch(job)
-            inputs = product.complete(job.settled_at(positions.values(), lat, lon))
+            inputs = product.complete(given_for(job, covered, lat, lon))
+            lanes = *(len(covered[name]) for name in batch), len(cells)
             arrays = product.compute(
                 backend,
                 inputs,
                 variables,
-                len(cells),
+                math.prod(lanes),
                 packed=packed and not job.has_statistics,
                 may_stay=job.has_statistics,
                 memo=memo,
             )
             made = {
-                n: _in_the_jobs_terms(job, v, arrays[n], inputs, workspace)
+                n: _in_the_jobs_terms(job, v, arrays[n], inputs, workspace, lanes)
                 for n, v in bases.items()
             }
             for result in wanted:
                 own = made[job.asked_for(result).name]
                 key = {
-                    name: position
-                    for name, position in positions.items()
+                    name: span if name in batch else span.start
+                    for name, span in covered.items()
                     if name in result.stages[0]
                 }
                 chains[result.name].start(key, workspace.hold(own) if result.steps else own)

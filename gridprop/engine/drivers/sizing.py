@@ -11,14 +11,15 @@ from typing import NamedTuple
 from gridprop.backends import Backend, KernelBackend
 from gridprop.backends.launch import LANE_MULTIPLE
 from gridprop.declare.kinds import Number, parse_named
-from gridprop.engine.drivers.tiles import Layout, even_part
+from gridprop.engine.drivers.batching import MOST_TILE_BYTES, Room
+from gridprop.engine.drivers.tiles import Layout
 from gridprop.engine.jobs.effort import seconds_for
 from gridprop.engine.jobs.job import Job
-from gridprop.engine.jobs.plan import bytes_per_point, looped_axes
+from gridprop.engine.jobs.plan import axes_in_turn, bytes_per_point, even_part, looped_axes
 
 TILE_POINTS = Number("points", 1, 2**22, whole=True)
 MOST_TILE_POINTS = 2**16  # a whole 1° map
-MOST_TILE_BYTES = 128 * 2**20
+FEWEST_FILLING_LANES = 4096  # so many outweigh the cost of an evaluation, even in NumPy
 TILE_SECONDS = 1.3
 LONGEST_CARD_TILE_SECONDS = 60.0  # as one core of a CPU would take over it
 # A tile has enough places for their work to be this many times what its evaluations cost anyway.
@@ -42,6 +43,7 @@ class TileSize(NamedTuple):
     points: int
     seconds: float
     slowness: float
+    room: Room  # for the values of a sweep that share an evaluation
 
     def is_exceeded_by(self, layout: Layout) -> bool:
         return layout.tile_seconds(self.slowness) > 2 * self.seconds
@@ -67,9 +69,8 @@ class TileSize(NamedTuple):
 
         If a tile would take too long, it gets fewer values of the outer axes, the slowest first.
         """
-        layout = Layout.of(job, self.points)
-        looped = looped_axes(job)
-        for axis in [*(axis for axis in job.outer if axis not in looped), *looped]:
+        layout = Layout.of(job, self.points, self.room)
+        for axis in axes_in_turn(job):
             if self.is_exceeded_by(layout):
                 shorter = self._shortened(layout, job.outer.index(axis))
                 layout = shorter if shorter.divided_bytes <= MOST_DIVIDED_BYTES else layout
@@ -80,12 +81,14 @@ def tile_size(
     job: Job, backend: Backend | None, *, packed: bool, asked: int | None = None
 ) -> TileSize:
     """Choose the size of a job's tiles. On a cluster `backend` is None, and a CPU is assumed."""
-    slowness = (backend or (Backend if job.numpy_only else KernelBackend)).slowness
+    assumed = backend or (Backend if job.numpy_only else KernelBackend)
+    slowness = assumed.slowness
+    room = Room(max(assumed.lanes_that_fill, FEWEST_FILLING_LANES))
     looped = {axis.dimension: len(axis) for axis in looped_axes(job)}
     maps = math.prod(len(axis) for axis in job.outer if axis.dimension not in looped)
     rows, columns = job.shape
-    overhead_s = seconds_for(job, looped, 0, slowness)
-    point_s = seconds_for(job, looped, 1, slowness) - overhead_s
+    overhead_s = seconds_for(job, looped, 0, slowness, {})
+    point_s = seconds_for(job, looped, 1, slowness, {}) - overhead_s
     point_bytes = bytes_per_point(job, packed=packed)
 
     if backend and stays_on_a_card(job, backend):
@@ -93,6 +96,7 @@ def tile_size(
         seconds = min(max(job_s / FEWEST_TILES, TILE_SECONDS), LONGEST_CARD_TILE_SECONDS)
         most = backend.resident_tile_bytes // point_bytes
         points = backend.lanes_that_fill
+        room = room._replace(tile_bytes=backend.resident_tile_bytes)
     else:
         seconds = TILE_SECONDS
         most = min(MOST_TILE_POINTS, MOST_TILE_BYTES // point_bytes)
@@ -101,9 +105,11 @@ def tile_size(
         efficient = max(WORK_OVER_OVERHEAD * overhead_s / point_s, LANE_MULTIPLE)
         points = int(min(max(seconds / point_s, efficient), shared))
     if asked is not None:
-        return TileSize(int(parse_named("tile_points", TILE_POINTS, asked)), seconds, slowness)
+        return TileSize(
+            int(parse_named("tile_points", TILE_POINTS, asked)), seconds, slowness, room
+        )
 
-    size = TileSize(max(min(points, most), 1), seconds, slowness)
+    size = TileSize(max(min(points, most), 1), seconds, slowness, room)
     # Where no axis can shorten a long tile, places are given up, until the overhead is a third.
     while size.points // 2 * point_s > 2 * overhead_s and _has_few_long_tiles(job, size):
         size = size._replace(points=min(size.points, rows * columns) // 2)

@@ -3,29 +3,28 @@
 import itertools
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from gridprop.backends import Backend, choose_backend, default_workers
 from gridprop.core.arrays import Array
+from gridprop.engine.drivers.batching import Room, batch_for
 from gridprop.engine.jobs.effort import seconds_for
 from gridprop.engine.jobs.job import Job, Result
-from gridprop.engine.jobs.plan import bytes_per_point, looped_axes, state_bytes
+from gridprop.engine.jobs.plan import even_part, looped_axes, state_bytes, tile_bytes
 from gridprop.engine.statistics.chain import first_divided_step
 
-MOST_SWEPT_VALUES = 256
+MOST_SWEPT_VALUES = 256  # in a tile, of those that are each an evaluation of their own
+ROOM_OF_A_CPU = Room()
 
 
 class Tile(NamedTuple):
     spans: tuple[range, ...]  # along the outer axes
     rows: range
     columns: range
-
-
-def even_part(length: int, most: int) -> int:
-    """Return the size of the fewest equal parts of `length` that are no larger than `most`."""
-    return math.ceil(length / math.ceil(length / max(most, 1)))
+    batch: tuple[tuple[str, int], ...] = ()  # how many values of these axes share an evaluation
 
 
 def _spans(length: int, size: int) -> list[range]:
@@ -47,23 +46,37 @@ class Layout:
     counts: tuple[int, ...]
     rows: int
     columns: int
+    room: Room
 
     @classmethod
-    def of(cls, job: Job, points: int) -> "Layout":
+    def of(cls, job: Job, points: int, room: Room = ROOM_OF_A_CPU) -> "Layout":
         rows, columns = job.shape
         looped = looped_axes(job)
         # A tile with room for its grid several times takes several values of a sweep.
-        room = min(points // (rows * columns), MOST_SWEPT_VALUES)
+        maps = points // (rows * columns)
+        evaluations = MOST_SWEPT_VALUES
         counts: list[int] = []
         for axis in reversed(job.outer):
             if axis in looped:
                 counts.insert(0, len(axis))
+                continue
+            if axis.dimension in job.lane_sweeps:
+                counts.insert(0, even_part(len(axis), maps))
             else:
-                counts.insert(0, 1 if axis.covers else even_part(len(axis), room))
-                room //= counts[0]
-        return cls(
-            job, tuple(counts), even_part(rows, points // columns), even_part(columns, points)
-        )
+                counts.insert(0, 1 if axis.covers else even_part(len(axis), min(maps, evaluations)))
+                evaluations //= counts[0]
+            maps //= counts[0]
+        rectangle = even_part(rows, points // columns), even_part(columns, points)
+        return cls(job, tuple(counts), *rectangle, room)
+
+    @property
+    def _count_by_dimension(self) -> dict[str, int]:
+        return {a.dimension: count for a, count in zip(self.job.outer, self.counts, strict=True)}
+
+    @cached_property
+    def batch(self) -> dict[str, int]:
+        """Return how many values share an evaluation, for each axis of which several do."""
+        return batch_for(self.job, self._count_by_dimension, self.rows * self.columns, self.room)
 
     @property
     def _along(self) -> list[list[range]]:
@@ -77,12 +90,8 @@ class Layout:
 
     @property
     def tile_bytes(self) -> int:
-        looped = looped_axes(self.job)
-        counts = (
-            n for axis, n in zip(self.job.outer, self.counts, strict=True) if axis not in looped
-        )
-        points = math.prod(counts) * self.rows * self.columns
-        return points * bytes_per_point(self.job, packed=True) + self.divided_bytes // self.count
+        own = tile_bytes(self.job, self._count_by_dimension, self.rows * self.columns, self.batch)
+        return own + self.divided_bytes // self.count
 
     @property
     def _first_tile(self) -> Tile:
@@ -105,13 +114,12 @@ class Layout:
 
     def tile_seconds(self, slowness: float, places: int | None = None) -> float:
         """Return roughly how long one core takes to compute a tile, or one of so many places."""
-        counts = {a.dimension: count for a, count in zip(self.job.outer, self.counts, strict=True)}
         places = self.rows * self.columns if places is None else places
-        return seconds_for(self.job, counts, places, slowness)
+        return seconds_for(self.job, self._count_by_dimension, places, slowness, self.batch)
 
     def tiles(self) -> list[Tile]:
         return [
-            Tile(tuple(spans), rows, columns)
+            Tile(tuple(spans), rows, columns, tuple(self.batch.items()))
             for *spans, rows, columns in itertools.product(*self._along)
         ]
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -49,7 +50,7 @@ class Axis:
     def __len__(self) -> int:
         return len(self.labels)
 
-    @property
+    @cached_property
     def input_names(self) -> set[str]:
         return {name for given in self.sets for name in given}
 

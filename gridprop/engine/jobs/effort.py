@@ -24,12 +24,22 @@ def _folding_seconds(job: Job) -> float:
     return FOLDED_CELL_S * sum(map(math.prod, shapes))
 
 
-def seconds_for(job: Job, counts: Mapping[str, int], places: float, slowness: float) -> float:
-    """Return the time for so many places, at so many values of each outer axis in `counts`."""
-    evaluations = math.prod(counts.values())
-    whole = math.prod(counts.get(a.dimension, 1) for a in job.outer if not job.is_cheap(a))
+def seconds_for(
+    job: Job, counts: Mapping[str, int], places: float, slowness: float, batch: Mapping[str, int]
+) -> float:
+    """Return the time for so many places, at so many values of each outer axis in `counts`.
+
+    `batch` says how many values of an axis share an evaluation, if more than one do.
+    """
+    costly = [axis.dimension for axis in job.outer if not job.is_cheap(axis)]
+    parts = {name: math.ceil(count / batch.get(name, 1)) for name, count in counts.items()}
+    evaluations = math.prod(parts.values())
+    whole_evaluations = math.prod(parts.get(name, 1) for name in costly)
+    values = math.prod(counts.values())
+    whole = math.prod(counts.get(name, 1) for name in costly)
     effort = job.efforts
-    of_lanes_s = whole * effort.lane_s + (evaluations - whole) * effort.cheap_lane_s
+    of_lanes_s = whole * effort.lane_s + (values - whole) * effort.cheap_lane_s
     # NumPy is not as much slower in its calls as it is in its lanes.
-    fixed_s = evaluations * _fixed_seconds(job) + whole * effort.fixed_s * math.sqrt(slowness)
-    return fixed_s + places * (slowness * of_lanes_s + evaluations * _folding_seconds(job))
+    fixed_s = evaluations * _fixed_seconds(job)
+    fixed_s += whole_evaluations * effort.fixed_s * math.sqrt(slowness)
+    return fixed_s + places * (slowness * of_lanes_s + values * _folding_seconds(job))

@@ -18,6 +18,7 @@ from gridprop.declare.product import Product
 from gridprop.declare.variables import Variable
 from gridprop.engine.jobs.axes import Axis, Coordinate, is_list
 from gridprop.engine.jobs.grid import PLACE_ATTRIBUTES, Grid, GridPart
+from gridprop.engine.jobs.lane_sweeps import LaneSweep, lane_sweep_of
 from gridprop.engine.jobs.questions import Question, questions_of
 from gridprop.engine.jobs.regions import Region
 from gridprop.engine.jobs.statistics import Dimensions, Statistic, as_variable, dimensions_after
@@ -134,10 +135,17 @@ class Job:
         return given
 
     def settled_at(
-        self, positions: Iterable[int], lat: Array | None = None, lon: Array | None = None
+        self,
+        positions: Iterable[int],
+        lat: Array | None = None,
+        lon: Array | None = None,
+        by_lane: Given | None = None,
     ) -> Given:
-        """Return the inputs with what the date gives, for these places or the grid's first."""
-        given = self.given_at(positions)
+        """Return the inputs with what the date gives, for these places or the grid's first.
+
+        The values in `by_lane` take the place of those that the positions give.
+        """
+        given = {**self.given_at(positions), **(by_lane or {})}
         if self.moving is not None:
             given[f"{self.moving}lat"] = self.grid.latitudes[:1] if lat is None else lat
             given[f"{self.moving}lon"] = self.grid.longitudes[:1] if lon is None else lon
@@ -284,6 +292,26 @@ class Job:
 
     def is_cheap(self, axis: Axis) -> bool:
         return axis.input_names <= self.product.cheap_inputs
+
+    @cached_property
+    def lane_sweeps(self) -> dict[str, LaneSweep]:
+        """Return the outer axes whose values can share an evaluation, by their dimensions.
+
+        Every result has them, so that each takes all the lanes. The cheap ones come first, so that
+        the lanes repeat the part that a product keeps in its memo.
+        """
+        found = {}
+        for axis in sorted(self.outer, key=lambda axis: not self.is_cheap(axis)):
+            is_common = all(axis.dimension in each.stages[0] for each in self.results.values())
+            if is_common and (changing := lane_sweep_of(self.product, axis)):
+                found[axis.dimension] = changing
+        return found
+
+    @cached_property
+    def working_bytes(self) -> int:
+        """Return the most that any evaluation holds for a lane, beyond its results."""
+        names = [variable.name for variable in self.product.with_ingredients(self.variables)]
+        return max(self.product.working_bytes(inputs, names) for inputs in self.samples)
 
     @cached_property
     def efforts(self) -> Efforts:

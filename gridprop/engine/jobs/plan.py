@@ -14,6 +14,13 @@ STATE_BYTES = 48  # three float64, and as much again while they are merged
 LANE_BYTES = 400  # a lane's place and inputs, and their copies on the way to a kernel
 STATE_OBJECT_BYTES = 500  # what Python needs for a state, whatever its size
 KEPT_CELL_BYTES = 12  # a median's cell, and its copies for sorting
+# A card's fold lists a batch's cells at one place in four tables, each as large as those cells.
+LISTING_PLACES = 4
+
+
+def even_part(length: int, most: int) -> int:
+    """Return the size of the fewest equal parts of `length` that are no larger than `most`."""
+    return math.ceil(length / math.ceil(length / max(most, 1)))
 
 
 def looped_axes(job: Job) -> list[Axis]:
@@ -37,11 +44,23 @@ def looped_axes(job: Job) -> list[Axis]:
     return costly + cheap + [axis for axis in looped if job.is_cheap(axis)]
 
 
+def axes_in_turn(job: Job) -> list[Axis]:
+    """Return all the outer axes in the order in which a tile goes through them, slowest first."""
+    looped = looped_axes(job)
+    return [*(axis for axis in job.outer if axis not in looped), *looped]
+
+
 def _size(dimensions: Dimensions, names: list[str]) -> int:
     return math.prod(len(dimensions[name].values) for name in names if name in dimensions)
 
 
-def _held_bytes(job: Job, result: Result) -> int:
+def _held_bytes(job: Job, result: Result, batch: Mapping[str, int]) -> int:
+    """Return what a result's steps hold for one place, with this batch of the looped axes."""
+
+    def cells(dimensions: Dimensions, whole: list[str]) -> int:
+        batched = (n for name, n in batch.items() if name in dimensions and name not in whole)
+        return _size(dimensions, whole) * math.prod(batched)
+
     order = []
     for axis in looped_axes(job):
         order += [axis.dimension, *GROUPS] if axis.dimension == "date" else [axis.dimension]
@@ -50,20 +69,21 @@ def _held_bytes(job: Job, result: Result) -> int:
     for number, step in enumerate(result.steps[: result.crossing]):
         before, after = result.stages[number : number + 2]
         if not isinstance(step, Reduce):
-            total += 4 * _size(before, inner_axes)
+            total += 4 * cells(before, inner_axes)
             continue
         slowest = min((order.index(n) for n in step.dimensions if n in order), default=len(order))
         under_way = order[slowest:] + inner_axes
         if isinstance(step.fold, folds.Quantile):
-            total += KEPT_CELL_BYTES * _size(before, under_way)
+            total += KEPT_CELL_BYTES * cells(before, under_way)
         else:
-            total += STATE_BYTES * _size(after, under_way)
+            total += STATE_BYTES * cells(after, under_way)
     if result.crossing is None and (result.steps or order):
         total += 4 * _size(result.stages[-1], list(dict.fromkeys(order + inner_axes)))
     return total
 
 
-def bytes_per_point(job: Job, *, packed: bool) -> int:
+def _lane_bytes(job: Job, *, packed: bool) -> int:
+    """Return what an evaluation holds for each of its lanes."""
     product = job.product
     ingredients = product.with_ingredients(
         variable for variable in job.variables if variable.derivation
@@ -78,9 +98,23 @@ def bytes_per_point(job: Job, *, packed: bool) -> int:
 
     direct = sum(size(variable) * item_bytes(variable) for variable in job.asked_variables)
     derived = 8 * sum(map(size, ingredients))  # deriving makes temporaries of their size
-    names = [variable.name for variable in product.with_ingredients(job.variables)]
-    working = LANE_BYTES + max(product.working_bytes(inputs, names) for inputs in job.samples)
-    return direct + derived + working + sum(_held_bytes(job, r) for r in job.results.values())
+    return direct + derived + LANE_BYTES + job.working_bytes
+
+
+def bytes_per_point(job: Job, *, packed: bool) -> int:
+    held = sum(_held_bytes(job, result, {}) for result in job.results.values())
+    return _lane_bytes(job, packed=packed) + held
+
+
+def tile_bytes(job: Job, counts: Mapping[str, int], places: int, batch: Mapping[str, int]) -> int:
+    """Return the memory of a tile with so many values of each outer axis, and this batch."""
+    looped = {axis.dimension for axis in looped_axes(job)}
+    maps = math.prod(count for name, count in counts.items() if name not in looped)
+    of_looped = {name: size for name, size in batch.items() if name in looped}
+    held = sum(_held_bytes(job, result, of_looped) for result in job.results.values())
+    listing = LISTING_PLACES if batch and job.has_statistics else 0
+    lanes = max(maps * places, math.prod(batch.values()) * (places + listing))
+    return lanes * _lane_bytes(job, packed=True) + maps * places * held
 
 
 def state_bytes(job: Job, result: Result, number: int, parts: Mapping[str, int]) -> int:

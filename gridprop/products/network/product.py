@@ -11,7 +11,7 @@ from gridprop.backends import Backend
 from gridprop.backends.folds import Workspace
 from gridprop.backends.launch import Outputs
 from gridprop.core.arrays import Array
-from gridprop.declare.product import Product
+from gridprop.declare.product import MEMO_LANES, Product
 from gridprop.declare.variables import Variable
 from gridprop.errors import InputError, NoEffectWarning, warn
 from gridprop.p842.interference import Signal, margin_and_reliability, protected_powers
@@ -110,9 +110,12 @@ def _own_signal(
     return signal
 
 
-def _service(inputs: NetworkInputs, others: Others, own: Mapping[str, Array]) -> dict[str, Array]:
+def _service(
+    inputs: NetworkInputs, others: Others, own: Mapping[str, Array], repeats: int
+) -> dict[str, Array]:
     states = {
-        name: tuple(part[:, None] for part in state) for name, state in others.service.items()
+        name: tuple(np.tile(part[:, None], repeats) for part in state)
+        for name, state in others.service.items()
     }
     if (wanted := inputs.protected) and not wanted.is_repeat:
         number = inputs.names.index(wanted.name)
@@ -127,11 +130,14 @@ def _service(inputs: NetworkInputs, others: Others, own: Mapping[str, Array]) ->
     return results
 
 
-def _of_wanted(inputs: NetworkInputs, others: Others, own: Mapping[str, Array]) -> dict[str, Array]:
+def _of_wanted(
+    inputs: NetworkInputs, others: Others, own: Mapping[str, Array], repeats: int
+) -> dict[str, Array]:
     sums = {
         name: np.stack([fold.finish(channel[name]) for channel in others.interference], axis=1)
         for name, fold in INTERFERENCE.items()
     }
+    sums = {name: np.tile(each, repeats) for name, each in sums.items()}
     median_db = sums["median"]
     unwanted = Signal(median_db, sums["upper_decile"] - median_db, median_db - sums["lower_decile"])
     signal = inputs.signal_of(*(own[name] for name in SIGNAL))
@@ -154,14 +160,17 @@ def _evaluate_together(backend: Backend, inputs: NetworkInputs, outputs: Outputs
     of_service = ["field_strength", "snr", inputs.circuit_reliability]
     of_wanted = [*dict.fromkeys([*of_service, *(("bcr", *SIGNAL) if interference else ())])]
     of_others = of_wanted if service or backend.compiles_for_outputs else list(SIGNAL)
+    lanes = outputs.memo.get(MEMO_LANES, outputs.lanes)
     if "others" not in outputs.memo:
+        of_one_plan = inputs if lanes == outputs.lanes else inputs.take(slice(lanes))
         outputs.memo["others"] = fold_others(
-            backend, inputs, of_others, outputs.lanes, service=service, interference=interference
+            backend, of_one_plan, of_others, lanes, service=service, interference=interference
         )
+    others, plans = outputs.memo["others"], outputs.lanes // lanes
     wanted = inputs.protected
     own = _own_signal(backend, inputs, wanted, of_wanted, outputs.lanes) if wanted else {}
-    results = _service(inputs, outputs.memo["others"], own) if service else {}
-    results |= _of_wanted(inputs, outputs.memo["others"], own) if interference else {}
+    results = _service(inputs, others, own, plans) if service else {}
+    results |= _of_wanted(inputs, others, own, plans) if interference else {}
     for name in outputs.arrays:
         outputs.put(name, results[name])
 
