@@ -8,6 +8,7 @@ import warnings
 
 import numpy as np
 import pytest
+import xarray as xr
 from cases import ROOT
 from promises import random_jobs
 
@@ -40,8 +41,13 @@ FOLDS = {
     "typical": ["snr", "median over area and r12", "argmax over power_w"],
     "late": ["snr", "mean over date", "max over lat and power_w"],
 }
+# A date gives the month, and a random job leaves the latitude and longitude of one end to its grid.
 LANE_INPUTS = [
-    (product, each) for product, each in random_jobs.EVERY_INPUT if each.shape is Shape.PER_LANE
+    (product, each)
+    for product, each in random_jobs.EVERY_INPUT
+    if each.shape is Shape.PER_LANE
+    and each.name
+    not in ("date", *(end + part for end in product.places for part in ("lat", "lon")))
 ]
 
 
@@ -62,7 +68,7 @@ def assert_same(found, expected):
 
 def folded_job():
     inputs = SWEEPS | {"date": ["2020-12", "2021-01", "2021-12"]}
-    grid = gridprop.Grid(10, lat=[30, 60], lon=[-10, 30])
+    grid = gridprop.Grid(10, lat=[30, 70], lon=[-30, 40])
     regions = ["ciraf:27", "ciraf:28"]
     return make_job("hf", grid, inputs, variables=["snr"], statistics=FOLDS, regions=regions)
 
@@ -84,22 +90,25 @@ def folder(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize(("counts", "lanes"), [((5, 3, 3), 10**4), ((5, 3, 3), 20), ((3, 2, 2), 40)])
-def test_whole_uneven_and_divided_batches_give_the_same(monkeypatch, backend, counts, lanes):
-    expected = one_by_one(monkeypatch, lambda: lazy_cube(folded_job(), backend).compute())
-    cut_into(monkeypatch, counts, lanes)
-    assert layout_of(folded_job()).batch
-    assert_same(lazy_cube(folded_job(), backend).compute(), expected)
+def stored(backend, path):
+    gridprop.write(lazy_cube(folded_job(), backend), path, workers=1)
+    return xr.load_dataset(path)
+
+
+def test_whole_uneven_and_divided_batches_give_the_same(monkeypatch, tmp_path, kernel_backend):
+    expected = one_by_one(monkeypatch, lambda: stored(kernel_backend, tmp_path / "plain.nc"))
+    for counts, lanes in [((5, 3, 3), 10**4), ((5, 3, 3), 100), ((3, 2, 2), 70)]:
+        cut_into(monkeypatch, counts, lanes)
+        assert layout_of(folded_job()).batch
+        assert_same(stored(kernel_backend, tmp_path / f"{lanes}.nc"), expected)
     some = {"power_w": [4, 0, 2], "r12": slice(1, None), "lon": 2}
-    assert_same(lazy_cube(folded_job(), backend).isel(some).compute(), expected.isel(some))
+    sliced = lazy_cube(folded_job(), kernel_backend)[["kept", "least_power"]].isel(some)
+    assert_same(expected.isel(some), sliced.compute())
 
 
 def test_a_stopped_run_of_batches_resumes(monkeypatch, tmp_path):
-    def cube():
-        return lazy_cube(folded_job(), "cpu")[list(FOLDS)]
-
-    expected = one_by_one(monkeypatch, lambda: cube().compute())
-    cut_into(monkeypatch, (3, 2, 2), 40)
+    expected = one_by_one(monkeypatch, lambda: stored("cpu", tmp_path / "plain.nc"))
+    cut_into(monkeypatch, (3, 2, 2), 70)
     tiles = []
 
     def stopping_once(job, tile, *arguments, **options):
@@ -110,11 +119,9 @@ def test_a_stopped_run_of_batches_resumes(monkeypatch, tmp_path):
 
     monkeypatch.setattr(pipeline, "compute_tile", stopping_once)
     with pytest.raises(KeyboardInterrupt):
-        gridprop.write(cube(), tmp_path / "a.nc", workers=1)
-    gridprop.write(cube(), tmp_path / "a.nc", workers=1)
+        stored("cpu", tmp_path / "a.nc")
+    assert_same(stored("cpu", tmp_path / "a.nc"), expected)
     assert tiles.count(tiles[0]) == 1
-    with gridprop.open(tmp_path / "a.nc") as found:
-        assert_same(found, expected)
 
 
 def random_sweep(product, declared, folder):
@@ -123,31 +130,56 @@ def random_sweep(product, declared, folder):
     for _ in range(40):
         try:
             settings = random_jobs.draw(rng, product, declared, folder, swept=True)
+            if "grid" in settings:
+                settings["grid"] = {"step": 45}
+            sweeps = random_jobs.job_of(settings, folder).lane_sweeps.values()
         except gridprop.InputError:
             continue
-        sweeps = random_jobs.job_of(settings, folder).lane_sweeps.values()
         if any(declared.name in each for each in sweeps):
             return settings
     return None
 
 
-@pytest.mark.parametrize(
-    ("product", "declared"),
-    [
-        pytest.param(*pair, id=f"{pair[0].name}-{pair[1].name}", marks=[pytest.mark.long] * bool(i % 12))
-        for i, pair in enumerate(pair for pair in LANE_INPUTS if pair[1].name != "date")
-    ],
-)
-def test_a_random_job_gives_the_same(monkeypatch, backend, folder, product, declared):
+def random_cases():
+    """Yield every input for the CPU, and a sample of them for the slower backends."""
+    long, gpu = pytest.mark.long, pytest.mark.gpu
+    for number, (product, declared) in enumerate(LANE_INPUTS):
+        marks = {"cpu": [long] if number % 16 else []}
+        marks |= {3: {"numpy": [long]}, 7: {"cuda": [long, gpu]}}.get(number % 12, {})
+        for name, own in marks.items():
+            label = f"{name}-{product.name}-{declared.name}"
+            yield pytest.param(name, product, declared, id=label, marks=own)
+
+
+@pytest.mark.parametrize(("name", "product", "declared"), list(random_cases()))
+def test_a_random_job_gives_the_same(monkeypatch, folder, name, product, declared):
+    if isinstance(reason := backends.probe(name), str):
+        pytest.skip(reason)
     settings = random_sweep(product, declared, folder)
     assert settings
 
     def computed():
         job = random_jobs.job_of(settings, folder)
         with warnings.catch_warnings(action="ignore"):
-            return lazy_cube(job, "numpy" if job.numpy_only else backend).compute()
+            return lazy_cube(job, "numpy" if job.numpy_only else name).compute()
 
     assert_same(computed(), one_by_one(monkeypatch, computed))
+
+
+def test_a_threshold_is_answered_for_a_batch(monkeypatch, kernel_backend):
+    def job():
+        steps = [
+            "supported_reliability",
+            "max over frequency",
+            ">= 50",
+            "sum over hour and power_w",
+        ]
+        return make_job("hf", gridprop.Grid(45), SWEEPS | {"month": 3}, statistics={"open": steps})
+
+    assert job().questions
+    assert layout_of(job()).batch == {"power_w": 5, "r12": 3}
+    expected = one_by_one(monkeypatch, lambda: lazy_cube(job(), kernel_backend).compute())
+    assert_same(lazy_cube(job(), kernel_backend).compute(), expected)
 
 
 def test_a_thousand_powers_take_one_evaluation_a_month(monkeypatch):
@@ -166,13 +198,13 @@ def test_a_thousand_powers_take_one_evaluation_a_month(monkeypatch):
     assert lanes == [1000] * 12
 
 
-def test_plans_share_an_evaluation_and_the_other_transmitters(monkeypatch, backend):
+def test_plans_share_an_evaluation_and_the_other_transmitters(monkeypatch, kernel_backend):
     def job():
         changes = {"frequency_mhz": [13.7, 13.8], "tx_antenna": ["AHR(S)4/4/0.5", "dipole"]}
         changes |= {"r12": [20, 90], "power_kw": [50, 250]}
         return JobFile.read(ROOT / "configs/plans.toml").job(changes)
 
-    expected = one_by_one(monkeypatch, lambda: lazy_cube(job(), backend).compute())
+    expected = one_by_one(monkeypatch, lambda: lazy_cube(job(), kernel_backend).compute())
     lanes, fold_others = [], network.fold_others
 
     def counted(backend, inputs, names, count, **options):
@@ -180,7 +212,7 @@ def test_plans_share_an_evaluation_and_the_other_transmitters(monkeypatch, backe
         return fold_others(backend, inputs, names, count, **options)
 
     monkeypatch.setattr(network, "fold_others", counted)
-    assert_same(lazy_cube(job(), backend).compute(), expected)
+    assert_same(lazy_cube(job(), kernel_backend).compute(), expected)
     assert layout_of(job()).batch == {"power_kw": 2, "tx_bearing": 5, "r12": 2}
     assert sum(lanes) == 2 * len(job().needed_cells)  # once for each r12
 
