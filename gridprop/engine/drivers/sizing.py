@@ -11,7 +11,7 @@ from typing import NamedTuple
 from gridprop.backends import Backend, KernelBackend
 from gridprop.backends.launch import LANE_MULTIPLE
 from gridprop.declare.kinds import Number, parse_named
-from gridprop.engine.drivers.batching import MOST_TILE_BYTES, Room
+from gridprop.engine.drivers.batching import MOST_TILE_BYTES, Room, batch_for
 from gridprop.engine.drivers.tiles import Layout
 from gridprop.engine.jobs.effort import seconds_for
 from gridprop.engine.jobs.job import Job
@@ -92,11 +92,13 @@ def tile_size(
     point_bytes = bytes_per_point(job, packed=packed)
 
     if backend and stays_on_a_card(job, backend):
-        job_s = maps * (overhead_s + rows * columns * point_s)
+        room = room._replace(tile_bytes=backend.resident_tile_bytes)
+        lengths = {axis.dimension: len(axis) for axis in job.outer}
+        batch = batch_for(job, lengths, rows * columns, room)
+        job_s = seconds_for(job, lengths, rows * columns, slowness, batch)
         seconds = min(max(job_s / FEWEST_TILES, TILE_SECONDS), LONGEST_CARD_TILE_SECONDS)
         most = backend.resident_tile_bytes // point_bytes
         points = backend.lanes_that_fill
-        room = room._replace(tile_bytes=backend.resident_tile_bytes)
     else:
         seconds = TILE_SECONDS
         most = min(MOST_TILE_POINTS, MOST_TILE_BYTES // point_bytes)

@@ -31,8 +31,10 @@ def config(name, **changes):
 
 def long_sweep_of_one_place(word):
     inputs = {"site": "JO22", "date": ["1960-01", "2020-12"], "hour": 1}
-    inputs |= {"r12": list(range(50)), "coefficients": ["ccir", "ursi"]}
-    steps = ["fof2", f"{word} over r12 and date and coefficients"]
+    # Cases that give different inputs cannot share an evaluation.
+    cases = [{"r12" if number % 2 else "sunspots_v2": number} for number in range(50)]
+    inputs |= {"cases": cases, "coefficients": ["ccir", "ursi"]}
+    steps = ["fof2", f"{word} over case and date and coefficients"]
     return make_job("ionosphere", None, inputs, statistics={"a": steps})
 
 
