@@ -206,7 +206,7 @@ class Chain:
         for where, state in states.items():
             spans = [at if isinstance(at, range) else range(at, at + 1) for at in where]
             for positions in itertools.product(*spans):
-                index = ..., *(positions[i] - spans[i].start for i in batched), *places
+                index: Any = ..., *(positions[i] - spans[i].start for i in batched), *places
                 partial[positions] = tuple(np.asarray(part)[index] for part in state)
         return partial
 
