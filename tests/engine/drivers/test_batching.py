@@ -127,7 +127,7 @@ def test_a_stopped_run_of_batches_resumes(monkeypatch, tmp_path):
 def random_sweep(product, declared, folder):
     """Return the settings of a random job that sweeps this input on the lanes, if one is found."""
     rng = random.Random(f"{product.name} {declared.name}")
-    for _ in range(40):
+    for _ in range(400):
         try:
             settings = random_jobs.draw(rng, product, declared, folder, swept=True)
             if "grid" in settings:
