@@ -102,7 +102,7 @@ def header(deck: Deck, columns: Sequence[ReportColumn]) -> str:
         ]
         lines += _section(
             "Data Format",
-            [f"ReportColumn {n:02}: {label}" for n, label in enumerate(labels, 1)],
+            [f"Column {n:02}: {label}" for n, label in enumerate(labels, 1)],
             "",
         )
         lines += [f"{'*' * 24} Calculated Parameters {'*' * 28}", ""]

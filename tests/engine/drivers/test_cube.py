@@ -113,4 +113,4 @@ def test_memory_depends_on_the_tile_alone():
 @pytest.mark.parametrize("backend", ["cpu", "numpy"])
 def test_a_month_makes_eight_tiles_or_more_and_costly_ones_are_smaller(backend):
     assert tiles_of(backend, hour=0, frequency_mhz=7).count >= 8
-    assert tiles_of(backend, 0.5, variables="luf").count > 2 * tiles_of(backend, 0.5).count
+    assert tiles_of(backend, 0.25, variables="luf").count > 2 * tiles_of(backend, 0.25).count

@@ -87,9 +87,7 @@ def test_default_layout(reference, report):
         (folder / "all_columns.out").read_text(),
     )
     assert_same_rows(data_rows(ours), data_rows(theirs))
-    assert len(re.findall("^ReportColumn", ours, re.M)) == len(
-        re.findall("^ReportColumn", theirs, re.M)
-    )
+    assert len(re.findall("^Column", ours, re.M)) == len(re.findall("^Column", theirs, re.M))
     assert all(line in ours for line in theirs.splitlines() if "Calculated Parameters" in line)
     assert "not the ITU's program" in ours.splitlines()[1]
     assert "International Telecommunication" not in ours

@@ -231,7 +231,7 @@ def test_bad_requests(refused, arguments, message):
 
 def test_bad_files(refused, tmp_path):
     zipped(tmp_path / "large.zip", padding=bytes(33 * 2**20))
-    assert "The limit is 32 MB" in refused("schedule", "large.zip", "--date", WEDNESDAY)
+    assert "such a file, 32 MB" in refused("schedule", "large.zip", "--date", WEDNESDAY)
     (tmp_path / "cut.zip").write_bytes(zipped(tmp_path / "a.zip").read_bytes()[:300])
     assert "damaged" in refused("schedule", "cut.zip", "--date", WEDNESDAY)
     shutil.copy(SEASON / "A26made_up.txt", tmp_path)
