@@ -52,7 +52,8 @@ def evaluations_in(job: Job, spans: Spans, batch: Mapping[str, int]) -> Iterator
     """Yield the positions that each of a tile's evaluations covers, in turn."""
     parts = {}
     for name in (axis.dimension for axis in axes_in_turn(job)):
-        span, size = spans[name], batch.get(name, 1)
+        span = spans[name]
+        size = batch.get(name, 1)
         parts[name] = [span[start : start + size] for start in range(0, len(span), size)]
     for chosen in itertools.product(*parts.values()):
         covered = dict(zip(parts, chosen, strict=True))

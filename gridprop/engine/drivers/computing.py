@@ -77,7 +77,8 @@ def _compute(job: Job, tile: Tile, backend: Backend, *, packed: bool) -> Outcome
     results = results_in(job, tile)
     cells = cells_of(job, tile)
     lat, lon = _places_of(job, tile, cells)
-    spans, batch = spans_of(job, tile), dict(tile.batch)
+    spans = spans_of(job, tile)
+    batch = dict(tile.batch)
     chains = {each.name: Chain(job, each, workspace, cells, spans, [*batch]) for each in results}
     costly = [axis.dimension for axis in job.outer if not job.is_cheap(axis)]
     for of_costly, alike in itertools.groupby(

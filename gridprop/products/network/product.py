@@ -166,7 +166,8 @@ def _evaluate_together(backend: Backend, inputs: NetworkInputs, outputs: Outputs
         outputs.memo["others"] = fold_others(
             backend, of_one_plan, of_others, lanes, service=service, interference=interference
         )
-    others, plans = outputs.memo["others"], outputs.lanes // lanes
+    others = outputs.memo["others"]
+    plans = outputs.lanes // lanes
     wanted = inputs.protected
     own = _own_signal(backend, inputs, wanted, of_wanted, outputs.lanes) if wanted else {}
     results = _service(inputs, others, own, plans) if service else {}

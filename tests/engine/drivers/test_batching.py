@@ -132,6 +132,14 @@ def random_sweep(product, declared, folder):
             settings = random_jobs.draw(rng, product, declared, folder, swept=True)
             if "grid" in settings:
                 settings["grid"] = {"step": 45}
+            job = random_jobs.job_of(settings, folder)
+            if "variables" in settings:  # One that lacks a sweep would keep it off the lanes.
+                outer = {axis.dimension for axis in job.outer}
+                settings["variables"] = [
+                    name
+                    for name in settings["variables"]
+                    if name in job.results and outer <= job.results[name].sizes.keys()
+                ]
             sweeps = random_jobs.job_of(settings, folder).lane_sweeps.values()
         except gridprop.InputError:
             continue
