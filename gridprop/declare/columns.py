@@ -9,7 +9,7 @@ from typing import Any
 from gridprop.declare.form import Form
 from gridprop.declare.inputs import REQUIRED, Input
 from gridprop.declare.kinds import Number
-from gridprop.declare.stamps import DATE, TIME_HEADING
+from gridprop.declare.stamps import DATE, DAY, TIME_HEADING
 from gridprop.declare.units import (
     UNIT_BY_HEADING,
     UNIT_WORDS,
@@ -166,6 +166,8 @@ def _meant(form: Form[Any], name: str, unset: Sequence[str]) -> str | None:
 def _advice(form: Form[Any], name: str, unset: Sequence[str], given: Collection[str]) -> str:
     if to_key(name) in HEMISPHERES or re.search(r"(lat|lon)_[nsew]$", respelt(name)):
         return "Write the hemisphere with its coordinate, as in 73.79W."
+    if respelt(name) == DAY and DAY in unset:
+        return "It gives a calendar day only where there is no date and no month."
     hour = form.input_by_name.get("hour")
     if (
         respelt(name) == DATE

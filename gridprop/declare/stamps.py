@@ -1,4 +1,4 @@
-"""A table's dates and times of day, as the time stamps that the input `date` reads."""
+"""A table's dates and times of day, as the time stamps that `date` and `day` read."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -10,6 +10,8 @@ from gridprop.errors import InputError
 from gridprop.readers.text import SLASHED_DATE
 
 DATE = "date"
+DAY = "day"
+DATED = (DATE, DAY)  # Either of these inputs says when, and makes a dimension of its own name.
 TIME = "time"  # It is no input, but a column that completes the dates.
 # A heading with another word, such as `local_time` or `end_time`, leaves the meaning open.
 TIME_HEADING = re.compile(r"(utc?_|gmt_)?(date_?)?time(_?stamp)?(_utc?|_gmt|_z)?|utc?|gmt")

@@ -26,7 +26,7 @@ from gridprop.declare.form import Form, Given
 from gridprop.declare.inputs import REQUIRED, Input
 from gridprop.declare.kinds import ANY_NUMBER, parse_named
 from gridprop.declare.rows import is_blank
-from gridprop.declare.stamps import DATE, TIME, TimeCellError, TimeColumn
+from gridprop.declare.stamps import DATE, DATED, DAY, TIME, TimeCellError, TimeColumn
 from gridprop.declare.unit_rows import pass_row_of_units
 from gridprop.declare.units import Converted
 from gridprop.errors import InputError, warn
@@ -153,6 +153,8 @@ class Headings:
         for name in list(columns):
             if not layout._is_meant_as_input(name, first_cells, folder, passing):
                 del columns[name]
+        if not {DATE, "month"}.isdisjoint([*columns, *constants]):
+            columns.pop(DAY, None)  # Older tables had a column of this name for their own ends.
         if DATE in form.input_by_name and DATE not in passing:
             layout._find_times(first_cells, constants, variables, passing)
         return layout
@@ -192,6 +194,7 @@ class Headings:
         lacks_hour = "hour" in self.form.input_by_name and "hour" not in given
         lacks_date = (
             DATE not in given
+            and DAY not in constants
             and not all(is_set(self.form, name, given) for name in self._required_of_a_time)
             and date.counts_as_column(given | {DATE}, variables)
         )
@@ -199,16 +202,20 @@ class Headings:
             if heading in passing or not stamps.TIME_HEADING.fullmatch(respelt(heading)):
                 continue
             cells = first_cells(i)
-            if DATE in self.columns and lacks_hour:
-                are_needed = self.form.input_by_name["hour"].default is REQUIRED
-                if _are_times_of(
-                    date, first_cells(self.columns[DATE]), cells, are_needed=are_needed
-                ):
-                    self.time_column = i
-                    return
-            elif lacks_date and _are_stamps(date, cells):
+            if lacks_date and _are_stamps(date, cells):
+                self.columns.pop(DAY, None)
                 self.columns[DATE] = i
+                self.time_column = None
                 return
+            if self._date_column is not None and self.time_column is None and lacks_hour:
+                are_needed = self.form.input_by_name["hour"].default is REQUIRED
+                dates = first_cells(self._date_column)
+                if _are_times_of(date, dates, cells, are_needed=are_needed):
+                    self.time_column = i
+
+    @property
+    def _date_column(self) -> int | None:
+        return self.columns.get(DATE, self.columns.get(DAY))
 
     @property
     def _required_of_a_time(self) -> list[str]:
@@ -227,7 +234,7 @@ class Headings:
     def position_of(self, name: str) -> int | None:
         """Return the position of an input's column, or of the column that has the time of day."""
         if name == TIME:
-            return self.columns.get(DATE) if self.time_column is None else self.time_column
+            return self._date_column if self.time_column is None else self.time_column
         return self.columns.get(name)
 
     @cached_property
@@ -253,7 +260,7 @@ class Headings:
     def cells_of(self, name: str, cells: Sequence[Any] | Mapping[int, Any]) -> Any:
         """Return an input's cells, out of those of every column. Dates come as time stamps."""
         own = cells[self.columns[name]]
-        if name != DATE:
+        if name not in DATED:
             return own
         dates = self._day_order.settle(list(own) if isinstance(own, PlainColumn) else own)
         if self.time_column is None:

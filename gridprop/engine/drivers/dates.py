@@ -13,14 +13,16 @@ from gridprop.declare.tables import FirstCells, Headings
 from gridprop.engine.drivers.cells import Column, RowError
 from gridprop.engine.drivers.table_origin import TableOrigin
 from gridprop.errors import InputError, NoEffectWarning, warn
-from gridprop.products.solar.dates import SERIES_SETTINGS, DateRules
+from gridprop.products.solar.dates import SERIES_SETTINGS, DateRules, dated_by
 from gridprop.products.solar.stamps import Stamp
 
 SOURCE = "solar_source"
 
 
 def inputs_from_dates(product: Product, given: Collection[str]) -> list[str]:
-    return DateRules(product).gives(given)
+    rules = DateRules(product)
+    rules.check_day(given)
+    return rules.gives(given)
 
 
 def pass_plain_days(layout: Headings, constants: Collection[str], first_cells: FirstCells) -> None:
@@ -91,27 +93,28 @@ def expand_dates(
     Return the results that say which solar activity each of the `count` rows took.
     """
     given = [*columns, *constants]
-    if DATE not in given:
+    if not (dated := dated_by(given)):
         return {}
     rules = DateRules(product)
-    is_column = DATE in columns
-    dates = columns.pop(DATE, None) or Column(constants[DATE].T, np.zeros(count, int))
+    is_column = dated in columns
+    dates = columns.pop(dated, None) or Column(np.transpose(constants[dated]), np.zeros(count, int))
     if (dates.codes < 0).any():
-        raise RowError("date is empty.", int(dates.codes.argmin()), DATE)
+        raise RowError(f"{dated} is empty.", int(dates.codes.argmin()), dated)
     stamps = Stamp(*np.reshape(dates.values, (-1, len(Stamp._fields)))[dates.codes].T)
     if rules.needs_time_of_day(given) and (untimed := np.isnan(stamps.hour)).any():
         raise RowError(
-            "date has no time of day. Give one, or an hour.", int(untimed.argmax()), TIME
+            f"{dated} has no time of day. Give one, or an hour.", int(untimed.argmax()), TIME
         )
     if is_column and rules.goes_without_hour(stamps, given):
         warn(rules.notice_of_no_hour)
-    for notice in rules.overridden_parts(stamps, _given_times(columns, constants)):
+    times = _given_times(columns, constants) | {dated: stamps}
+    for notice in rules.overridden_parts(stamps, times):
         warn(notice, NoEffectWarning)
     settings = _settings(product, columns, constants)
     try:
         values, activity = rules.resolve(stamps, rules.gives(given), settings)
     except InputError as error:
-        raise RowError(str(error), getattr(error, "position", 0), DATE) from None
+        raise RowError(str(error), getattr(error, "position", 0), dated) from None
     columns |= {name: _as_column(rules, name, each) for name, each in values.items()}
     if activity is None:
         return {}

@@ -10,7 +10,7 @@ import numpy as np
 
 from gridprop.core.arrays import Array
 from gridprop.declare.inputs import Inputs
-from gridprop.declare.stamps import DATE
+from gridprop.declare.stamps import DATED
 from gridprop.earth import crs
 from gridprop.engine.jobs.attributes import with_own
 from gridprop.engine.jobs.axes import Coordinate
@@ -21,7 +21,7 @@ from gridprop.engine.jobs.statistics import groups_of
 from gridprop.engine.jobs.steps import Reduce
 from gridprop.products.solar import inputs as solar
 from gridprop.products.solar.activity import Activity, Forecast
-from gridprop.products.solar.dates import ACTIVITY_INPUTS, SERIES_SETTINGS, DateRules
+from gridprop.products.solar.dates import ACTIVITY_INPUTS, SERIES_SETTINGS, DateRules, dated_by
 from gridprop.version import FORMAT_VERSION, __version__
 
 if TYPE_CHECKING:
@@ -96,7 +96,7 @@ def solar_coordinates(job: Job) -> Coordinates:
     """Return the coordinates of solar activity, along the axes that change it."""
     causes = {*ACTIVITY_INPUTS, *SERIES_SETTINGS}
     if any(_activities(job)):
-        causes.add(DATE)
+        causes.update(DATED)
     axes = [axis for axis in job.outer if axis.input_names & causes]
     dimensions = tuple(axis.dimension for axis in axes)
     positions = (range(len(axis) if axis.dimension in dimensions else 1) for axis in job.outer)
@@ -123,16 +123,16 @@ def _groups(job: Job, dimensions: Collection[str]) -> list[str]:
 
 
 def _dates(job: Job) -> Array:
-    return next(axis.labels for axis in job.outer if axis.dimension == "date")
+    return next(axis.labels for axis in job.outer if axis.dimension in DATED)
 
 
 def _forecast_after_folds(job: Job, before: Labelled, dimensions: Collection[str]) -> Labelled:
     """Return the mark of a forecast along the dimensions left: 1 if any folded value had it."""
     names, marks, attributes = before
     groups = _groups(job, dimensions)
-    if "date" in names and "date" not in dimensions and groups:
+    if (dated := dated_by(names)) and dated not in dimensions and groups:
         labels, group_of_date = groups_of(_dates(job), groups[0])
-        axis = names.index("date")
+        axis = names.index(dated)
         parts = [marks.compress(group_of_date == i, axis).max(axis) for i in range(len(labels))]
         marks = np.stack(parts, axis)
         names = (*names[:axis], groups[0], *names[axis + 1 :])
@@ -168,7 +168,7 @@ def coordinates_of(job: Job) -> Coordinates:
         others["forecast"] = _forecast_after_folds(job, others["forecast"], dimensions)
     for axis in job.axes:
         others |= {name: ((axis.dimension,), *each) for name, each in axis.coordinates.items()}
-    if "date" not in dimensions and (groups := _groups(job, dimensions)):
+    if not dated_by(dimensions) and (groups := _groups(job, dimensions)):
         others["time"] = time_of_groups(groups[0], *dimensions[groups[0]])
     if {*PLACE} <= dimensions.keys():
         others[crs.NAME] = crs.COORDINATE
@@ -183,12 +183,12 @@ def coordinates_of(job: Job) -> Coordinates:
 
 def _activities(job: Job) -> Iterator[Activity]:
     """Yield the solar activity of each evaluation that takes it from a date."""
-    if DATE not in {*job.constants, *(name for axis in job.outer for name in axis.input_names)}:
+    if not dated_by({*job.constants, *(name for axis in job.outer for name in axis.input_names)}):
         return
     set_throughout = (set.intersection(*map(set, axis.sets)) for axis in job.outer)
     if set(job.constants).union(*set_throughout).intersection(solar.INDICES):
         return  # the user's own index wins everywhere
-    causes = {DATE, *ACTIVITY_INPUTS}
+    causes = {*DATED, *ACTIVITY_INPUTS}
     along = (range(len(axis) if axis.input_names & causes else 1) for axis in job.outer)
     for positions in itertools.product(*along):
         given = job.given_at(list(positions))
@@ -263,7 +263,7 @@ def empty_cube(job: Job, backend_name: str) -> "Dataset":
     for name, coordinate in cube.variables.items():
         coordinate.encoding["_FillValue"] = None  # CF allows none on a coordinate
         # xarray reads characters back as objects, against which it would not plot a series.
-        if coordinate.dtype.kind == "U" and name != "date":
+        if coordinate.dtype.kind == "U" and name not in DATED:
             coordinate.encoding["dtype"] = "S1"  # CF takes labels as arrays of characters
         if name == "time":
             coordinate.encoding |= TIME_ENCODING | {"dtype": "int32"}

@@ -21,7 +21,7 @@ from gridprop.declare.columns import (
 from gridprop.declare.inputs import Input, Inputs
 from gridprop.declare.kinds import Number, parse_named
 from gridprop.declare.product import Product
-from gridprop.declare.stamps import TIME, TimeCellError
+from gridprop.declare.stamps import DAY, TIME, TimeCellError
 from gridprop.declare.tables import SAMPLE_ROWS, FirstCells, Headings, Rules, open_table
 from gridprop.declare.variables import Variable
 from gridprop.engine.drivers.cells import Column, RowError, plain_numbers
@@ -184,7 +184,7 @@ class Table:
 
     def _parse(self, declared: Input, value: Any) -> Any:
         label = self.layout.label(declared.name)
-        if not declared.shared:
+        if not declared.shared or declared.name == DAY:  # Time stamps are too many to keep.
             return parse_named(label, declared.kind, value, self.folder)
         if (declared.name, value) not in self._parsed:  # It may be a file, which is read once.
             self._parsed[declared.name, value] = parse_named(

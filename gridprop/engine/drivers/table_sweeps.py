@@ -13,12 +13,17 @@ import numpy as np
 from gridprop.core.arrays import Array
 from gridprop.declare.form import Given
 from gridprop.declare.product import Product
-from gridprop.declare.stamps import DATE
+from gridprop.declare.stamps import DATE, DAY
 from gridprop.engine.jobs.axes import Axis
 from gridprop.engine.jobs.checking import MOST_COMBINATIONS
 from gridprop.engine.jobs.dimensions import sweep_of
 from gridprop.errors import InputError
-from gridprop.products.solar.stamps import JobDates, names_several_months
+from gridprop.products.solar.stamps import (
+    JobDates,
+    JobDays,
+    names_several_days,
+    names_several_months,
+)
 
 
 @dataclass(frozen=True)
@@ -75,6 +80,8 @@ def constants_and_sweeps(
             continue
         name = product.input_named(typed).name
         listed = _with_months_between(value) if name == DATE else value
+        if name == DAY and names_several_days(value):
+            listed = [str(stamp.days) for stamp in JobDays.parse(value).stamps]
         if axis := sweep_of(product, name, listed, Path()):
             axes[name] = axis
             constants |= axis.sets[0]

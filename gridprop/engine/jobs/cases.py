@@ -11,6 +11,7 @@ from gridprop.declare.form import Given
 from gridprop.declare.kinds import Number, RefusedError, plain_value, to_path
 from gridprop.declare.product import Product
 from gridprop.declare.rows import is_blank, records_of
+from gridprop.declare.stamps import DAY
 from gridprop.declare.tables import HOW_TO_MARK, Headings, Rules, SmallTable
 from gridprop.declare.units import without_other_units
 from gridprop.engine.jobs.axes import (
@@ -42,6 +43,8 @@ def _account_for_unused(layout: Headings, of_job: Collection[str], *, is_typed: 
     product = layout.form
     unused = [heading for heading in layout.unused if to_key(heading) != NAME]
     if is_typed and (keys := [key for key in unused if not key.startswith(PASSING_MARK)]):
+        if to_key(keys[0]) == DAY and DAY in product.input_by_name:
+            raise InputError("cases has a day, so neither it nor the job may have a date or month.")
         known = without_other_units(to_key(keys[0]), [NAME, *product.input_by_name])
         hint = did_you_mean(keys[0], known)
         raise InputError(f"{keys[0]!r} in cases is no input of {product.name}. {hint}")

@@ -6,14 +6,13 @@ from collections.abc import Iterable, Sequence
 
 from gridprop.declare.form import Given
 from gridprop.declare.inputs import Inputs
-from gridprop.declare.stamps import DATE
 from gridprop.engine.jobs.axes import Axis, label_of
 from gridprop.engine.jobs.job import Job
 from gridprop.engine.jobs.plan import bytes_per_point, gathered_bytes
 from gridprop.engine.jobs.statistics import REGION
 from gridprop.engine.jobs.steps import Reduce
 from gridprop.errors import InputError, NoEffectWarning, warn
-from gridprop.products.solar.dates import DateRules
+from gridprop.products.solar.dates import DateRules, dated_by
 
 MOST_CELLS = 10**12
 MOST_COMBINATIONS = 100_000  # of the values of swept inputs that have no axis of their own
@@ -99,11 +98,10 @@ def _where(job: Job, positions: Sequence[int]) -> str:
 
 
 def _warn_of_unused_date(job: Job, given: Given, inputs: Inputs) -> None:
-    if DATE not in given:
+    if not dated_by(given):
         return
     idle = job.product.idle(inputs, [variable.name for variable in job.variables])
-    is_row = all(axis.dimension != DATE for axis in job.outer)
-    for notice in DateRules(job.product).unused_parts(given, idle, is_row=is_row):
+    for notice in DateRules(job.product).unused_parts(given, idle, is_row=job.is_dated_by_rows):
         warn(notice, NoEffectWarning)
 
 

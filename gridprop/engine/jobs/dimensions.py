@@ -10,7 +10,7 @@ from typing import Any
 from gridprop.declare.inputs import Input, Shape
 from gridprop.declare.kinds import parse_named, plain_value
 from gridprop.declare.product import Product
-from gridprop.declare.stamps import DATE
+from gridprop.declare.stamps import DATE, DAY
 from gridprop.engine.jobs.axes import (
     EVERY,
     MOST_VALUES,
@@ -22,9 +22,9 @@ from gridprop.engine.jobs.axes import (
     listed_range,
 )
 from gridprop.engine.jobs.cases import Cases, case_axis, warn_of_overridden
-from gridprop.engine.jobs.dates import date_axis, on_the_scale_of_r12
+from gridprop.engine.jobs.dates import date_axis, day_axis, on_the_scale_of_r12
 from gridprop.errors import InputError
-from gridprop.products.solar.dates import DateRules
+from gridprop.products.solar.dates import DateRules, dated_by
 from gridprop.readers.text import to_key
 
 CASES = "cases"
@@ -99,8 +99,8 @@ def constants_and_axes(
         has_one = each.shape is Shape.PER_ENTRY and not each.axis_only_for_list
         if has_one and isinstance(each.default, int | float) and each.name not in by_cases:
             inputs.setdefault(each.name, each.default)
-    if DATE in inputs and DATE not in by_cases:
-        inputs |= DateRules(product).hour_of_job(inputs[DATE], [*inputs, *by_cases])
+    if (dated := dated_by(inputs)) and dated not in by_cases:
+        inputs |= DateRules(product).hour_of_job(dated, inputs[dated], [*inputs, *by_cases])
     untouched = product.overridden(inputs, by_cases).keys() - by_cases.keys()
 
     constants: dict[str, Any] = {}
@@ -114,6 +114,8 @@ def constants_and_axes(
             fallbacks[name] = product.parse(name, value, folder)
         elif name == DATE:
             axes[name] = date_axis(product, value, [*inputs, *by_cases])
+        elif name == DAY:
+            axes[name] = day_axis(product, value, [*written, *by_cases])
         elif axis := _axis_of(product, name, value, folder):
             axes[name] = axis
         else:

@@ -15,6 +15,7 @@ from gridprop.core.arrays import Array
 from gridprop.declare.form import Given
 from gridprop.declare.inputs import Inputs
 from gridprop.declare.product import Product
+from gridprop.declare.stamps import DATE
 from gridprop.declare.variables import Variable
 from gridprop.engine.jobs.axes import Axis, Coordinate, is_list
 from gridprop.engine.jobs.grid import PLACE_ATTRIBUTES, Grid, GridPart
@@ -115,6 +116,11 @@ class Job:
         return () if self.moving is None else PLACE
 
     @property
+    def is_dated_by_rows(self) -> bool:
+        """Return whether any date is that of a case, and not a month of the dimension `date`."""
+        return all(axis.dimension != DATE for axis in self.outer)
+
+    @property
     def region_names(self) -> tuple[str, ...]:
         return tuple(region.name for region in self.regions)
 
@@ -149,7 +155,7 @@ class Job:
         if self.moving is not None:
             given[f"{self.moving}lat"] = self.grid.latitudes[:1] if lat is None else lat
             given[f"{self.moving}lon"] = self.grid.longitudes[:1] if lon is None else lon
-        return DateRules(self.product).settled(given)
+        return DateRules(self.product).settled(given, is_row=self.is_dated_by_rows)
 
     def positions_along(self, axes: Iterable[Axis]) -> Iterator[list[int]]:
         """Yield the positions of the first evaluation, and then those along each axis alone."""

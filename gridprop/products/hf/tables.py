@@ -1,13 +1,13 @@
 """The tables of P.533, as the `hf` kernel reads them."""
 
 import threading
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from cachetools import LRUCache, cached
 
 from gridprop import data
-from gridprop.backends import KernelBackend, probe
+from gridprop.backends import Backend, KernelBackend, probe
 from gridprop.backends.interface import Kernel
 from gridprop.backends.launch import (
     TABLE_PADDING,
@@ -19,6 +19,7 @@ from gridprop.core.arrays import Array
 from gridprop.p1239 import Atlas
 from gridprop.p1239.atlas import ATLAS_SHAPE, atlas_places
 from gridprop.p1239.atlas import build_atlas as in_numpy
+from gridprop.p1239.blending import blended_atlas
 from gridprop.products.ionosphere.tables import decile_table, f2_map_tables
 
 ATLAS_KERNEL = Kernel("atlas", "p1239/atlas.h")
@@ -38,10 +39,16 @@ def constant_tables() -> dict[str, Array]:
     }
 
 
-def atlas_for(backend: KernelBackend, month: int) -> Atlas:
+def atlas_for(backend: Backend, month: int) -> Atlas:
     """The host makes it, since a card would have to send all 11 MB back to be reordered."""
     maker = probe("cpu") if backend.name == "cuda" else backend
     return build_atlas(maker, month) if isinstance(maker, KernelBackend) else in_numpy(month)
+
+
+@cached(LRUCache(4), condition=threading.Condition())
+def day_atlas(backend: Backend, day: float) -> Atlas:
+    """Return the built-in atlas of a day since 1970, with the two nearest months blended."""
+    return blended_atlas(partial(atlas_for, backend), day)
 
 
 @cached(LRUCache(12), condition=threading.Condition())

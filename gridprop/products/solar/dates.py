@@ -13,11 +13,11 @@ from gridprop.core.arrays import Array
 from gridprop.declare.form import Form, Given
 from gridprop.declare.inputs import REQUIRED
 from gridprop.declare.kinds import RefusedError
-from gridprop.declare.stamps import DATE
+from gridprop.declare.stamps import DATE, DATED, DAY
 from gridprop.errors import InputError
 from gridprop.products.solar.activity import Activity, activity_in
 from gridprop.products.solar.inputs import INDICES, DateInputs
-from gridprop.products.solar.stamps import JobDates, Stamp, to_stamp
+from gridprop.products.solar.stamps import JobDates, JobDays, Stamp, to_stamp
 
 SERIES = "sunspot_file"
 # With a date, these inputs decide its solar activity. The file serves a whole table.
@@ -38,6 +38,7 @@ PARTS = {
     "month": Part(("month", "day_of_year"), lambda stamp: stamp.month_of_year),
     "day_of_year": Part(("month", "day_of_year"), lambda stamp: stamp.day_of_year, is_a_day=True),
     "on_air_date": Part(("on_air_date",), lambda stamp: stamp.day, is_a_day=True),
+    DAY: Part((), lambda stamp: stamp.day),
     "hour": Part(("hour",), lambda stamp: stamp.hour),
     "year": Part(("year",), lambda stamp: stamp.field_epoch),
     "r12": Part(INDICES),  # it is looked up in a series
@@ -51,6 +52,16 @@ class Resolved(NamedTuple):
 
 def _without(given: Mapping[str, Any], *names: str) -> dict[str, Any]:
     return {name: value for name, value in given.items() if name not in names}
+
+
+def dated_by(given: Collection[str]) -> str | None:
+    """Return which of `day` and `date` is among the names of these inputs, if either is."""
+    return DAY if DAY in given else DATE if DATE in given else None
+
+
+def job_stamps(name: str, value: Any) -> list[Stamp]:
+    """Return the stamps of a job's `date` or `day`, as it is written."""
+    return (JobDays.parse(value) if name == DAY else JobDates.parse(value)).stamps
 
 
 def _has_time_of_day(cell: Any) -> bool:
@@ -71,13 +82,22 @@ class DateRules:
     def _group(self) -> type[DateInputs]:
         return self.product.inputs_type.nested(DateInputs) or DateInputs
 
-    def gives(self, given: Collection[str]) -> list[str]:
-        """Return the inputs that the date gives, when the inputs of these names are given."""
+    def _is_real_day(self, given: Collection[str], *, is_row: bool) -> bool:
+        """Return whether the product is told the day, and not only its month."""
+        is_measured = any(name in given for name in self._group.MEASUREMENTS)
+        return DAY in given or (is_row and is_measured)
+
+    def gives(self, given: Collection[str], *, is_row: bool = True) -> list[str]:
+        """Return the inputs that the date or day gives, when the inputs of these names are given.
+
+        `is_row` is false for the date of a whole job, which stands for a month.
+        """
         return [
             name
             for name, part in PARTS.items()
-            if DATE in given
+            if dated_by(given)
             and name in self.product.input_by_name
+            and (name != DAY or self._is_real_day(given, is_row=is_row))
             and not any(other in given for other in part.yields_to)
         ]
 
@@ -105,8 +125,21 @@ class DateRules:
         is_whole = getattr(self.product.input_by_name["hour"].kind, "whole", False)
         return self._group.whole_hours(hours) if is_whole else hours
 
+    def on_the_hour(self, stamps: Stamp, names: Collection[str]) -> Stamp:
+        """Return the stamps, with a time that is rounded up to midnight moved to the next day."""
+        if not {DAY, "hour"} <= {*names}:
+            return stamps
+        is_late = (stamps.hour > 23.0) & (self._hours(stamps.hour) == 0.0)
+        midnight = Stamp.of_days(np.nan_to_num(stamps.day) + 1.0, 0.0)
+        return Stamp(*(np.where(is_late, *parts) for parts in zip(midnight, stamps, strict=True)))
+
+    def _stamp(self, given: Given) -> Stamp:
+        """Return the date or day of one evaluation, with one value in each part."""
+        return Stamp(*np.reshape(given[dated_by(given) or DATE], (len(Stamp._fields), -1)))
+
     def resolve(self, stamps: Stamp, names: Collection[str], given: Given) -> Resolved:
         """Return the values that the dates give to `names`, which are those that `gives` found."""
+        stamps = self.on_the_hour(stamps, names)
         values = {
             name: np.asarray(of_stamp(stamps))
             for name in names
@@ -123,42 +156,50 @@ class DateRules:
 
     def activity(self, given: Given) -> Activity | None:
         """Return the solar activity of one evaluation's date, unless the user's own index wins."""
-        if DATE not in given or given.keys() & INDICES:
+        if not dated_by(given) or given.keys() & INDICES:
             return None
         if "r12" not in self.product.input_by_name and SERIES not in given:
             return None
-        return activity_in(Stamp(*given[DATE]).months, given)
+        return activity_in(self.on_the_hour(self._stamp(given), self.gives(given)).months, given)
 
-    def settled(self, given: Given) -> Given:
+    def settled(self, given: Given, *, is_row: bool) -> Given:
         """Return the inputs of one evaluation of a job, with what the date gives in its place."""
-        if DATE not in given:
+        if not (dated := dated_by(given)):
             if SERIES in given:
                 raise InputError(f"{SERIES} needs a date.")
             return given
         # The user's index wins over the built-in series. Beside a file, it must be a mistake.
         if SERIES in given and (indices := [name for name in INDICES if name in given]):
-            raise InputError(f"Give date or {indices[0]}, not both.")
-        values = self.resolve(Stamp(*given[DATE]), self.gives(given), given).values
+            raise InputError(f"Give {dated} or {indices[0]}, not both.")
+        self.check_day(given)
+        values = self.resolve(self._stamp(given), self.gives(given, is_row=is_row), given).values
         of_date = {
             name: self.as_shared(name, value) if self.product.input_by_name[name].shared else value
             for name, value in values.items()
             if not np.isnan(value).any()
         }
-        return of_date | _without(given, DATE)
+        return of_date | _without(given, *DATED)
 
     def as_shared(self, name: str, value: Any) -> int | float:
         """Return one resolved value as the plain number that a shared input holds."""
         is_whole = getattr(self.product.input_by_name[name].kind, "whole", False)
         return int(value.item()) if is_whole else value.item()
 
+    def check_day(self, given: Collection[str]) -> None:
+        """Refuse a date or a month beside a day, which gives both."""
+        for rival in (DATE, "month"):
+            if DAY in given and rival in given:
+                raise InputError(f"Give day or {rival}, not both.")
+
     def check_job(self, given: Collection[str]) -> None:
         """Refuse a month beside a job's date, since a cube has one dimension for the two."""
+        self.check_day(given)
         if "month" in given:
             raise InputError("Give date or month, not both.")
 
-    def hour_of_job(self, date: Any, given: Collection[str]) -> dict[str, float]:
+    def hour_of_job(self, name: str, date: Any, given: Collection[str]) -> dict[str, float]:
         """Return the hour that a job's time stamp gives, so that it can make its dimension."""
-        hour = np.asarray(JobDates.parse(date).stamps[0].hour)
+        hour = np.asarray(job_stamps(name, date)[0].hour)
         if "hour" not in self.gives(given) or np.isnan(hour):
             return {}
         return {"hour": float(self._hours(hour))}
@@ -180,7 +221,7 @@ class DateRules:
 
     def overridden_parts(self, stamps: Stamp, given: Given) -> list[str]:
         """Return a notice on each part of the dates in whose place another value is computed."""
-        notices = self._unused_time(stamps, given.get("hour"))
+        notices = self._unused_time(dated_by(given) or DATE, stamps, given.get("hour"))
         for part, name, own in (
             ("month", "month", stamps.month_of_year),
             ("day", "day_of_year", stamps.day_of_year),
@@ -189,7 +230,7 @@ class DateRules:
                 notices.append(f"The {part} in date is not used, since {name} is given too.")
         return notices
 
-    def _unused_time(self, stamps: Stamp, hours: Array | None) -> list[str]:
+    def _unused_time(self, name: str, stamps: Stamp, hours: Array | None) -> list[str]:
         """Return a notice if the dates have times of day, and other hours are computed.
 
         `hours` are the hours that the user gave beside the dates, if any.
@@ -203,7 +244,8 @@ class DateRules:
             reason = "hour is given too"
         else:
             return []
-        return [f"The time of day in date is not used, since {reason}."] if is_unused.any() else []
+        notice = f"The time of day in {name} is not used, since {reason}."
+        return [notice] if is_unused.any() else []
 
     def unused_parts(self, given: Given, idle: Collection[str], *, is_row: bool) -> list[str]:
         """Return notices on the parts of one evaluation's date that are not used.
@@ -211,17 +253,27 @@ class DateRules:
         `idle` are the inputs that have no effect in it. In a row of a table, a whole time stamp is
         the usual way to give a month and an hour, so its day is not remarked on.
         """
-        if DATE not in given:
+        if not dated_by(given):
             return []
-        stamp = Stamp(*given[DATE])
+        stamp = self._stamp(given)
         notices = self.overridden_parts(stamp, given)
+        if DAY in self.gives(given, is_row=is_row):
+            return notices
         if is_row and not np.isnan(stamp.day).all() and self.goes_without_hour(stamp, given):
             return [*notices, self.notice_of_no_hour]
         takes_day = any(PARTS[name].is_a_day and name not in idle for name in self.gives(given))
         is_usual = is_row and not np.isnan(stamp.hour).all()
         if not (np.isnan(stamp.day).all() or takes_day or is_usual):
-            notices.append("The day in date is not used. Only its year and month count here.")
+            notices.append(
+                f"The day in date is not used. Only its year and month count here.{self.day_advice}"
+            )
         return notices
+
+    @property
+    def day_advice(self) -> str:
+        """Return a sentence that points to `day`, if the product takes one."""
+        has_day = DAY in self.product.input_by_name
+        return " For the ionosphere of that day, give day in place of date." if has_day else ""
 
     def unused_in_table(
         self, given: Collection[str], constants: Collection[str], idle: Collection[str]
@@ -237,9 +289,9 @@ class DateRules:
 
     def _activity_left_behind(self, given: Mapping[str, Any]) -> dict[str, float]:
         """Return the R12 of the first date, unless there is an index already."""
-        if DATE not in given or "r12" not in self.gives(given):
+        if not (name := dated_by(given)) or "r12" not in self.gives(given):
             return {}
-        first = JobDates.parse(given[DATE]).stamps[0]
+        first = job_stamps(name, given[name])[0]
         return {"r12": round(activity_in(first.months, {}).indices["r12"].item(), 1)}
 
     def changed(
@@ -247,17 +299,17 @@ class DateRules:
     ) -> dict[str, Any]:
         """Return a job's inputs as written, without those whose place the `changes` take.
 
-        A date and a month replace each other, and an index replaces other indices and a series.
+        A day, a date and a month replace each other. An index replaces other indices and a series.
         `in_a_form`, a new date also brings its own solar activity, and a date that gives way to a
         month leaves its activity behind, so that a single edit always makes a whole job.
         """
         kept = dict(given)
-        if DATE in changes:
-            kept = _without(kept, "month", *(INDICES if in_a_form else ()))
+        if dated_by(changes):
+            kept = _without(kept, "month", *DATED, *(INDICES if in_a_form else ()))
         if "month" in changes:
             if in_a_form:
                 kept = _without(kept, SERIES) | self._activity_left_behind(kept)
-            kept = _without(kept, DATE)
+            kept = _without(kept, *DATED)
         if changes.keys() & INDICES:
             kept = _without(kept, *(name for name in ACTIVITY_INPUTS if name not in changes))
         return self.product.overridden(kept, changes)

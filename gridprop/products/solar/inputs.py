@@ -1,4 +1,4 @@
-"""The group of inputs that say when: a month or a date, and the solar activity.
+"""The group of inputs that say when: a month, a date or a day, and the solar activity.
 
 A product nests one of these groups, or a subclass that redeclares what it takes differently.
 `dates.py` turns a date into the inputs that it gives, so a product never computes from one.
@@ -6,7 +6,7 @@ A product nests one of these groups, or a subclass that redeclares what it takes
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 
@@ -31,7 +31,7 @@ from gridprop.p1239.solar import (
 )
 from gridprop.products import common
 from gridprop.products.solar.activity import Series, scaled
-from gridprop.products.solar.stamps import to_stamp
+from gridprop.products.solar.stamps import to_day, to_stamp
 from gridprop.products.solar.sunspots import SunspotSeries, read_solar_file
 
 INDICES = ("r12", "sunspots_v2", "f107")
@@ -76,6 +76,8 @@ MAPS_CEILING = Ceiling(
 
 
 def _lacks_what_a_date_gives(given: Collection[str], variables: Collection[str] | None) -> bool:
+    if any(name in given for name in SolarInputs.MEASUREMENTS):
+        return True  # Only the date says which day's measurements count.
     return not {"month", "hour"} <= {*given} or not any(name in given for name in INDICES)
 
 
@@ -99,13 +101,26 @@ def series_input(is_needed: ColumnTest = _lacks_what_a_date_gives) -> Input:
             is_file=True,
         ),
         None,
-        counts_as_column=lambda given, variables: "date" in given and is_needed(given, variables),
+        counts_as_column=lambda given, variables: (
+            ("date" in given or "day" in given) and is_needed(given, variables)
+        ),
     )
+
+
+DAY = Input(
+    "a calendar day, in place of date; the maps of the two nearest months are blended",
+    Custom("`2027-01-15`, or a time stamp; in a job, also a first and a last", to_day),
+    None,
+    counts_as_column=unless("date", "month"),
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class DateInputs(Inputs):
     """The group for a product that does not depend on the solar activity."""
+
+    # Beside any of these inputs, a time stamp in a row's `date` gives that row's `day`.
+    MEASUREMENTS: ClassVar[tuple[str, ...]] = ()
 
     month: Annotated[int, common.MONTH]
     date: Annotated[PerLane | None, date_input()]
@@ -137,6 +152,9 @@ class SunspotInputs(DateInputs):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SolarInputs(SunspotInputs):
-    """The whole group, which takes the solar activity as a flux too."""
+    """The whole group, which takes a calendar day, and the solar activity as a flux too."""
 
+    MEASUREMENTS: ClassVar[tuple[str, ...]] = ("ionosondes", "tec_maps")
+
+    day: Annotated[float | None, DAY]  # A product sees whole days since 1970.
     f107: Annotated[PerLane | None, F107]

@@ -1,4 +1,4 @@
-"""Dates as people write them: a month, a day, a time stamp, or a run of months."""
+"""Dates as people write them: a month, a day, a time stamp, or a run of months or of days."""
 
 import re
 from collections.abc import Sequence
@@ -18,6 +18,7 @@ from gridprop.readers.text import in_iso_order
 MISREAD_AS_TIME = re.compile(r"(\d{4}-\d\d-\d\d|\d{8})([-+]|\D\d\d(:?\d\d)?[.,])")
 # These months lie mostly within a season of the HFCC. January counts as 0.
 SEASON_MONTHS = {"A": range(3, 10), "B": range(10, 15)}
+MOST_DAYS = 4096
 
 
 class Stamp(NamedTuple):
@@ -26,6 +27,15 @@ class Stamp(NamedTuple):
     months_since_1970: Any
     hour: Any = np.nan  # UT; NaN if the date has no time of day
     day: Any = np.nan  # since 1970; NaN if the date is only a month
+
+    @classmethod
+    def of_days(cls, day: Any, hour: Any = np.nan) -> "Stamp":
+        days = np.asarray(day).astype(int).astype("datetime64[D]")
+        return cls(days.astype("datetime64[M]").astype(int)[()], hour, day)
+
+    @property
+    def days(self) -> Array:
+        return np.asarray(self.day).astype(int).astype("datetime64[D]")
 
     @property
     def months(self) -> Array:
@@ -69,6 +79,16 @@ def to_stamp(value: Any, folder: Path = Path()) -> Stamp:
     hour = time.hour + time.minute / 60 + time.second / 3600 if len(text) > 10 else np.nan
     day = np.nan if month else (time.date() - datetime(1970, 1, 1).date()).days
     return Stamp(12 * (time.year - 1970) + time.month - 1, hour, day)
+
+
+def to_day(value: Any, folder: Path = Path()) -> Stamp:
+    try:
+        stamp = to_stamp(value)
+    except RefusedError as refusal:
+        raise RefusedError(str(refusal).replace('"2027-01"', '"2027-01-15"')) from None
+    if np.isnan(stamp.day):
+        raise RefusedError('is a month. Give a day such as "2027-01-15", or give it as date.')
+    return stamp
 
 
 def _written_stamps(date: Any) -> list[Stamp]:
@@ -118,3 +138,45 @@ class JobDates(NamedTuple):
     @property
     def drops_days(self) -> bool:
         return len(self.written) > 1 and any(not np.isnan(each.day) for each in self.written)
+
+
+def names_several_days(day: Any) -> bool:
+    """Return whether this is a first day and a last, neither of which has a time of day."""
+    written = _written_stamps(day)
+    return len(written) == 2 and all(np.isnan(s.hour) and not np.isnan(s.day) for s in written)
+
+
+class JobDays(NamedTuple):
+    """The day of a job: one stamp, a first and a last, or a longer list."""
+
+    written: Sequence[Stamp]
+
+    @classmethod
+    def parse(cls, day: Any) -> "JobDays":
+        written = _written_stamps(day)
+        runs_backward = len(written) == 2 and written[1].day < written[0].day
+        has_months = any(np.isnan(each.day) for each in written)
+        if not written or runs_backward or has_months:
+            raise InputError(
+                f'day = {day!r:.80} must be a day, "2026-06-21", or a first and a last: '
+                f'["2026-06-01", "2026-06-30"].{" For whole months, give date." * has_months}'
+            )
+        if (count := len(cls(written)._days)) > MOST_DAYS:
+            raise InputError(f"day has {count:,} days. The limit is {MOST_DAYS}.")
+        return cls(written)
+
+    @property
+    def _days(self) -> Sequence[int]:
+        days = [each.day for each in self.written]
+        return range(days[0], days[1] + 1) if len(days) == 2 else sorted(set(days))
+
+    @property
+    def stamps(self) -> list[Stamp]:
+        """Return a stamp for each day. Only a day that stands alone keeps its time."""
+        if len(self.written) == 1:
+            return list(self.written)
+        return [Stamp.of_days(day) for day in self._days]
+
+    @property
+    def drops_times(self) -> bool:
+        return len(self.written) > 1 and any(each.hour > 0 for each in self.written)
