@@ -2,6 +2,7 @@
 
 import importlib.util
 import json
+import math
 import os
 import subprocess
 import sys
@@ -13,12 +14,12 @@ from typing import Any
 
 import tomli_w
 
-from benchmarks.baseline import CELLS_PER_YARDSTICK, Baseline
+from benchmarks.baseline import Baseline
 from benchmarks.measure import CONFIGS, GRIDPROP, Row, memory_row, process, run_job, settings_of
 from gridprop.backends import choose_backend
 
-WORLD_CELLS = 181 * 360 * 12 * 24 * 10
-HOURS_OPEN_TARGETS = {"cpu (avx512)": 25_000, "cpu (avx2)": 20_000}
+# A threshold skips cells, so these targets are times, and no ratios to another program.
+HOURS_OPEN_YARDSTICKS = {"cpu (avx512)": 8.9, "cpu (avx2)": 11.1}
 HOURS_OPEN_HOST_YARDSTICKS = 1.65  # This is half of what gridprop 0.3.0 takes.
 STEPS = ["bcr", "max over frequency", ">= 50", "sum over hour"]
 SEASON_HOUR_LAUNCHES_BEFORE = 34_853  # by gridprop 0.2.0, for 18 UT on 15 July 2026 of A26, at 1°
@@ -56,14 +57,8 @@ def folded(baseline: Baseline) -> Iterator[Row]:
         pairs.append((run_job(_hours_open(), *flags), run_job(settings_of("world"), *flags)))
         return pairs[-1][0].cpu_s
 
-    ratio = WORLD_CELLS / baseline.in_yardsticks(seconds)[1] / CELLS_PER_YARDSTICK
-    target = HOURS_OPEN_TARGETS.get(choose_backend("cpu").description)
-    yield Row(
-        "hours open: times ITURHFProp, per core",
-        f"{ratio:,.0f}",
-        f"{target:,}" if target else "",
-        target and ratio >= target,
-    )
+    most = HOURS_OPEN_YARDSTICKS.get(choose_backend("cpu").description, math.inf)
+    yield baseline.row("a year of hours open", seconds, most)
     share = median(ours.cpu_s / world.cpu_s for ours, world in pairs)
     yield Row("hours open, against the world job's CPU time", f"{share:.2f}", "0.65", share <= 0.65)
     year = max((ours for ours, _ in pairs), key=lambda usage: usage.peak_mib)

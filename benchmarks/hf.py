@@ -47,7 +47,7 @@ def _whole(job: Job, backend: Backend) -> dict[str, Array]:
 def _agreement(name: str, got: dict[str, Array], expected: dict[str, Array]) -> Row:
     share = min(np.mean(np.abs(got[v].astype(np.int32) - expected[v]) <= 1) for v in expected)
     return Row(
-        f"{name}: cells within one packing step of NumPy",
+        f"{name}: cells that equal NumPy's within the resolution",
         f"{share:.4%}",
         f"{AGREEING_SHARE:.1%}",
         bool(share >= AGREEING_SHARE),

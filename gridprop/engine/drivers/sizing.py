@@ -57,9 +57,8 @@ class TileSize(NamedTuple):
 
         one_s, two_s = (with_count(count).tile_seconds(self.slowness) for count in (1, 2))
         each_s = two_s - one_s
-        shared_s = (
-            one_s - each_s
-        )  # the values of a cheap axis share this, and every tile repeats it
+        # The values of a cheap axis share this time, and every tile repeats it.
+        shared_s = one_s - each_s
         count = int(max(self.seconds - shared_s, 2 * shared_s) / each_s)
         length = len(layout.job.outer[position])
         return with_count(even_part(length, min(count, layout.counts[position])))
