@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from typing import Annotated, NamedTuple, Protocol, Self
+from typing import Annotated, Self
 
 from gridprop.core import ranges
 from gridprop.core.arrays import Values
@@ -12,10 +12,10 @@ from gridprop.errors import InputError
 from gridprop.p372 import Environment
 from gridprop.p533 import METHODS, Circuit, DigitalSystem, Method
 from gridprop.p533.methods import DEFAULT_METHOD
-from gridprop.p1239 import Atlas
 from gridprop.products import common
 from gridprop.products.hf.antenna_inputs import AntennaInputs
 from gridprop.products.hf.atlas_file import read_atlas
+from gridprop.products.hf.background import Atlases, LoadedAtlas, own_atlas
 from gridprop.products.solar import inputs as solar
 
 # Bandwidth in Hz and required SNR in dB. docs/hf.md gives the basis of each.
@@ -73,19 +73,6 @@ PERCENT_DAYS = Input(
 )
 
 
-class Atlases(Protocol):
-    def month(self, month: int) -> Atlas: ...
-
-
-class LoadedAtlas(NamedTuple):
-    """It holds the one month of an atlas that an evaluation needs, so that it is read once."""
-
-    atlas: Atlas
-
-    def month(self, month: int) -> Atlas:
-        return self.atlas
-
-
 @dataclass(frozen=True, kw_only=True, eq=False)
 class TransmitterInputs(common.AtTransmitter):
     long_path: Annotated[PerLane, Input("go the long way round", Flag(), False)]
@@ -126,11 +113,11 @@ class ReceptionInputs(common.AtReceiver):
     @property
     def credits(self) -> list[str]:
         maps = "the job's own atlas" if self.atlas else "the CCIR maps of ITU-R P.1239"
-        return [f"foF2 and M(3000)F2 are from {maps}.", common.NOISE_SOURCE]
+        return [f"foF2 and M(3000)F2 are from {maps}.", *self.when.credits, common.NOISE_SOURCE]
 
     def with_atlas_loaded(self) -> Self:
         return (
-            replace(self, atlas=LoadedAtlas(self.atlas.month(self.when.month)))
+            replace(self, atlas=LoadedAtlas(own_atlas(self.atlas, self.when)))
             if self.atlas
             else self
         )
@@ -180,5 +167,5 @@ class HfInputs(Inputs):
             rx_antenna=reception.antenna.built,
             digital=reception.digital,
             method=reception.method,
-            atlas=reception.atlas.month(reception.when.month) if reception.atlas else None,
+            atlas=own_atlas(reception.atlas, reception.when) if reception.atlas else None,
         )

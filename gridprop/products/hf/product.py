@@ -18,6 +18,7 @@ from gridprop.p533 import MODE_NAMES
 from gridprop.p533.outputs import OUTPUTS
 from gridprop.p533.prediction import Prediction
 from gridprop.p533.sweep import predictions
+from gridprop.products.hf.background import background_atlas
 from gridprop.products.hf.call import MOST_TUNED_CHANNELS, hf_call
 from gridprop.products.hf.inputs import HfInputs
 from gridprop.products.hf.variables import (
@@ -96,11 +97,14 @@ DECISION = Decision(
 
 
 def _at_once(backend: Backend, inputs: HfInputs, outputs: Outputs) -> None:
+    reception = inputs.reception
+    atlas = background_atlas(backend, reception.atlas, reception.when)
+    circuit = replace(inputs.circuit, atlas=atlas)
     if isinstance(backend, KernelBackend):
-        call = hf_call(backend, inputs.circuit, outputs.arrays, outputs.threshold)
+        call = hf_call(backend, circuit, outputs.arrays, outputs.threshold)
         backend.launch(call, outputs)
         return
-    for block, prediction in predictions(inputs.circuit, outputs.lanes):
+    for block, prediction in predictions(circuit, outputs.lanes):
         stopping.check()
         for name in outputs.arrays:
             values = _in_numpy(name, prediction, outputs.threshold)

@@ -23,6 +23,7 @@ from gridprop.p1239.blending import blended_atlas
 from gridprop.products.ionosphere.tables import decile_table, f2_map_tables
 
 ATLAS_KERNEL = Kernel("atlas", "p1239/atlas.h")
+KEPT_DAYS = 4  # Tiles of neighbouring days are computed at once.
 
 
 @cache
@@ -45,7 +46,7 @@ def atlas_for(backend: Backend, month: int) -> Atlas:
     return build_atlas(maker, month) if isinstance(maker, KernelBackend) else in_numpy(month)
 
 
-@cached(LRUCache(4), condition=threading.Condition())
+@cached(LRUCache(KEPT_DAYS), condition=threading.Condition())
 def day_atlas(backend: Backend, day: float) -> Atlas:
     """Return the built-in atlas of a day since 1970, with the two nearest months blended."""
     return blended_atlas(partial(atlas_for, backend), day)

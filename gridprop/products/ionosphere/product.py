@@ -27,6 +27,7 @@ from gridprop.p1239.ionosphere import characteristics
 from gridprop.p1239.numerical_map import built_in_map
 from gridprop.products import common
 from gridprop.products.common import DEGREE_RESOLUTION, MHZ_RESOLUTION
+from gridprop.products.ionosphere.blend import evaluate_blended, months_of
 from gridprop.products.ionosphere.coefficients import WHERE_TO_GET, CoefficientFolder
 from gridprop.products.ionosphere.tables import decile_table, map_table
 from gridprop.products.solar import inputs as solar
@@ -68,7 +69,7 @@ def _maps(inputs: IonosphereInputs) -> dict[str, NumericalMap]:
 
 
 def check(inputs: IonosphereInputs, names: Collection[str]) -> None:
-    maps = _maps(inputs)
+    maps = set.intersection(*(set(_maps(each)) for each in months_of(inputs)))
     if missing := [name for name in HEIGHTS if name in names and name not in maps]:
         raise InputError(
             f"{missing[0]} needs the ITU's COEFFmmW.txt files: "
@@ -91,7 +92,7 @@ def _call(inputs: IonosphereInputs) -> Call:
     return Call(KERNEL, place_inputs(inputs.place) | given, tables)
 
 
-def evaluate(backend: Backend, inputs: IonosphereInputs, outputs: Outputs) -> None:
+def _evaluate_month(backend: Backend, inputs: IonosphereInputs, outputs: Outputs) -> None:
     if isinstance(backend, KernelBackend):
         backend.launch(_call(inputs), outputs)
         return
@@ -108,6 +109,10 @@ def evaluate(backend: Backend, inputs: IonosphereInputs, outputs: Outputs) -> No
         )
         for name, values in found.items():
             outputs.put(name, values, block)
+
+
+def evaluate(backend: Backend, inputs: IonosphereInputs, outputs: Outputs) -> None:
+    evaluate_blended(_evaluate_month, backend, inputs, outputs)
 
 
 def _peak_km(inputs: IonosphereInputs, fof2: Array, foe: Array, m3000: Array) -> Array:
@@ -164,7 +169,7 @@ PRODUCT = Product(
     inputs_type=IonosphereInputs,
     variables=VARIABLES,
     evaluate=evaluate,
-    credits=_credits,
+    credits=lambda inputs: [*_credits(inputs), *inputs.when.credits],
     inner_axes=("hour",),
     cube_defaults=("fof2", "m3000", "muf4000", "foe", "fof1", "foes"),
     table_defaults=tuple(
@@ -179,5 +184,5 @@ PRODUCT = Product(
             " ".join([*BUILT_IN, *HEIGHTS, "fof2_lower", "fof2_upper", "muf4000"]),
         )
     ],
-    effort=lambda inputs, names: 8e-8 + 1.5e-8 * len(inputs.hour),
+    effort=lambda inputs, names: (8e-8 + 1.5e-8 * len(inputs.hour)) * len(months_of(inputs)),
 )

@@ -21,6 +21,7 @@ from gridprop.p531.nequick import GREATEST_FLUX
 from gridprop.p531.tec import FARADAY_FIELD_DEGREE, StraightPath
 from gridprop.products import common
 from gridprop.products.satellite import equatorial
+from gridprop.products.satellite.blend import evaluate_blended, months_evaluated
 from gridprop.products.satellite.call import satellite_call
 from gridprop.products.satellite.effects import EFFECTS, FURTHER_EFFECTS, PATH
 from gridprop.products.satellite.inputs import CAPPED, SatelliteInputs
@@ -115,6 +116,7 @@ def _credits(inputs: SatelliteInputs) -> list[str]:
     return [
         "Electron density is NeQuick 2's, on the CCIR maps, and the magnetic field is IGRF-14.",
         f"TEC is along a {kind} path to {end}.",
+        *inputs.when.credits,
         *([f"{CAPPED} That happens here."] if np.any(inputs.flux > GREATEST_FLUX) else []),
     ]
 
@@ -139,7 +141,8 @@ def effort(inputs: SatelliteInputs, names: Collection[str]) -> float:
         "tec_rate" in names
     )
     belt_s = 8e-8 * any(name in equatorial.NAMES for name in names)
-    return len(inputs.hour) * len(inputs.height_km) * (integral_s * integrals + belt_s)
+    cells = len(inputs.hour) * len(inputs.height_km) * months_evaluated(inputs)
+    return cells * (integral_s * integrals + belt_s)
 
 
 def _on_kernels(backend: KernelBackend, inputs: SatelliteInputs, outputs: Outputs) -> None:
@@ -161,7 +164,7 @@ def _on_kernels(backend: KernelBackend, inputs: SatelliteInputs, outputs: Output
             )
 
 
-def _evaluate_path(backend: Backend, inputs: SatelliteInputs, outputs: Outputs) -> None:
+def _path_in_a_month(backend: Backend, inputs: SatelliteInputs, outputs: Outputs) -> None:
     if isinstance(backend, KernelBackend):
         _on_kernels(backend, inputs, outputs)
         return
@@ -169,6 +172,14 @@ def _evaluate_path(backend: Backend, inputs: SatelliteInputs, outputs: Outputs) 
         results = _on_numpy(some.path, outputs.arrays, some.year)
         for name in outputs.arrays:
             outputs.put(name, results[name], block)
+
+
+def _evaluate_path(backend: Backend, inputs: SatelliteInputs, outputs: Outputs) -> None:
+    evaluate_blended(_path_in_a_month, backend, inputs, outputs)
+
+
+def _evaluate_belt(backend: Backend, inputs: SatelliteInputs, outputs: Outputs) -> None:
+    evaluate_blended(equatorial.evaluate, backend, inputs, outputs)
 
 
 def _tec_rate(backend: Backend, inputs: SatelliteInputs, outputs: Outputs) -> Array:
@@ -192,7 +203,7 @@ def _tec_rate(backend: Backend, inputs: SatelliteInputs, outputs: Outputs) -> Ar
 def evaluate(backend: Backend, inputs: SatelliteInputs, outputs: Outputs) -> None:
     of_belt = [name for name in outputs.arrays if name in equatorial.NAMES]
     of_path = [name for name in outputs.arrays if name not in (*of_belt, "tec_rate")]
-    for names, fill in ((of_path, _evaluate_path), (of_belt, equatorial.evaluate)):
+    for names, fill in ((of_path, _evaluate_path), (of_belt, _evaluate_belt)):
         if names:
             with outputs.part(names) as part:
                 fill(backend, inputs, part)

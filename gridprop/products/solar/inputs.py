@@ -158,3 +158,8 @@ class SolarInputs(SunspotInputs):
 
     day: Annotated[float | None, DAY]  # A product sees whole days since 1970.
     f107: Annotated[PerLane | None, F107]
+
+    @property
+    def credits(self) -> list[str]:
+        blend = "For each day, the two nearest months are blended, which is gridprop's own method."
+        return [] if self.day is None else [blend]
