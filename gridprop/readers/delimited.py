@@ -80,9 +80,13 @@ class DelimitedFile:
         numeric: Collection[str],
         limit_mb: int,
         encoding: str | None = None,
+        content: Path | None = None,
     ) -> "DelimitedFile":
-        """Open a file. Its header is the early line that names most of the `known` columns."""
-        text = readable(path, limit_mb)
+        """Open a file. Its header is the early line that names most of the `known` columns.
+
+        If the file is already unpacked to `content`, `path` only names it in messages.
+        """
+        text = content or readable(path, limit_mb)
         copy = None
         if workbook.is_workbook(text, path):
             copy = Scratch()

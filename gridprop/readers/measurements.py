@@ -94,7 +94,8 @@ Locator = Callable[[Breach], tuple[Any, str]]
 
 def first_in_table(breach: Breach) -> tuple[int, str]:
     line = breach.impossible.first_valid_index()
-    return line, f"line {line}: {breach.rule.quantity} = {breach.impossible[line]:g}"
+    counts = breach.impossible.index.name or "line"
+    return line, f"{counts} {line}: {breach.rule.quantity} = {breach.impossible[line]:g}"
 
 
 def described(breach: Breach, locate: Locator) -> str:
