@@ -11,7 +11,8 @@ from gridprop.readers.files import as_path
 from gridprop.version import __version__
 
 METHODS = "p533-14-fitted, p533-14-calibrated, p533-14, p533-9 or iturhfprop"
-SELECTORS = ("month", "date", "hour", "frequency", "r12", "f107", "height", "percent", "mode")
+SELECTORS: tuple[str, ...] = ("month", "date", "day", "hour", "frequency", "r12", "f107")
+SELECTORS += ("height", "percent", "mode")
 # Of the functions that the selectors are handed to.
 KEYWORDS = {"cube", "variable", "path", "limits", "levels", "at", "at_least", "projection"}
 

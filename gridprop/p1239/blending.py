@@ -56,7 +56,14 @@ def blended_atlas(atlas_of_month: Callable[[int], Atlas], day: float) -> Atlas:
     """Return the atlas of a day, from monthly atlases that share their grid and levels of R12."""
     (month, weight), *others = month_weights(day, np.arange(24)).items()
     own = atlas_of_month(month)
-    nodes = own.nodes * weight.astype(np.float32)
+
+    def along_a_row(by_hour: Array) -> Array:
+        return np.tile(by_hour.astype(np.float32), (*own.nodes.shape[1:-1], 1))
+
+    nodes = own.nodes * along_a_row(weight)
     for month, weight in others:
-        nodes += atlas_of_month(month).nodes * weight.astype(np.float32)
+        of_a_row = along_a_row(weight)
+        # A row at a time stays in the cache.
+        for row, other in zip(nodes, atlas_of_month(month).nodes, strict=True):
+            row += other * of_a_row
     return Atlas(nodes, own.r12_levels)

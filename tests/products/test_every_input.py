@@ -68,6 +68,7 @@ SUNSPOTS = ROOT / "tests/products/solar/inputs/SW-made-up.csv"
 CHANGES = {
     "lat": 20, "lon": 9, "tx": "IN70", "rx": "KP20", "site": "KP20", "long_path": True,
     "month": 11, "hour": 3, "r12": 30, "sunspots_v2": 30, "f107": 80, "sunspot_factor": 0.9,
+    "day": "2022-06-29",
     "date": "2023-02", "sunspot_file": SUNSPOTS, "year": 1960, "day_of_year": 30,
     "frequency_mhz": (14.2, 900), "frequency_khz": (250, 1400), "power_kw": 7, "power_w": 50,
     "antenna": "AHR2/2/0.5", "bearing": 77, "gain_db": 4, "height_m": 21, "ground": "sea",

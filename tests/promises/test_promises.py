@@ -176,7 +176,7 @@ def check_marks(folder):
         assert [word for word in words if word not in text] == [], f"{suffix} lacks marks"
     if "forecast" in cube.attrs:
         assert "forecast" in pd.read_csv(folder / "whole.csv", nrows=1), "CSV lacks the forecast"
-        if "cell_methods" in values.attrs and "date" in values.attrs["long_name"]:
+        if "cell_methods" in values.attrs and re.search(r"date|(over|and) day\b", values.long_name):
             assert "forecast" in pd.read_csv(folder / "exported.csv", nrows=1)
 
 

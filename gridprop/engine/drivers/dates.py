@@ -110,6 +110,8 @@ def expand_dates(
     times = _given_times(columns, constants) | {dated: stamps}
     for notice in rules.overridden_parts(stamps, times):
         warn(notice, NoEffectWarning)
+    for notice in rules.seams(stamps, given):
+        warn(notice)
     settings = _settings(product, columns, constants)
     try:
         values, activity = rules.resolve(stamps, rules.gives(given), settings)

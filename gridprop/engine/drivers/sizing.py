@@ -11,6 +11,7 @@ from typing import NamedTuple
 from gridprop.backends import Backend, KernelBackend
 from gridprop.backends.launch import LANE_MULTIPLE
 from gridprop.declare.kinds import Number, parse_named
+from gridprop.declare.stamps import DAY
 from gridprop.engine.drivers.batching import MOST_TILE_BYTES, Room, batch_for
 from gridprop.engine.drivers.tiles import Layout
 from gridprop.engine.jobs.effort import seconds_for
@@ -101,7 +102,8 @@ def tile_size(
     else:
         seconds = TILE_SECONDS
         most = min(MOST_TILE_POINTS, MOST_TILE_BYTES // point_bytes)
-        bands = math.ceil(FEWEST_TILES / maps)
+        # Each tile of a fold over days makes their atlases anew, so it is better cut along them.
+        bands = math.ceil(FEWEST_TILES / (maps * looped.get(DAY, 1)))
         shared = max(math.ceil(rows / bands) * columns, SMALLEST_SHARED_TILE_POINTS)
         efficient = max(WORK_OVER_OVERHEAD * overhead_s / point_s, LANE_MULTIPLE)
         points = int(min(max(seconds / point_s, efficient), shared))

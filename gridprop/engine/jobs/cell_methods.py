@@ -11,7 +11,7 @@ METHODS = {"min": "minimum", "max": "maximum", "std": "standard_deviation"}
 METHODS |= {"mean": "mean", "median": "median", "sum": "sum", "share": "mean"}
 # Section 7.3.4 lets a standard name stand for a dimension that is gone.
 NAMES = {AREA: "area", "lat": "latitude", "lon": "longitude"}
-NAMES |= dict.fromkeys(("date", "year", "month", "day_of_year", "hour"), "time")
+NAMES |= dict.fromkeys(("date", "day", "year", "month", "day_of_year", "hour"), "time")
 WITHIN_A_MONTH = "method_within_a_month"  # the attribute that marks a climatology
 FIRST_YEARS, LAST_YEARS = "first_years", "last_years"  # attributes of a climatology's months
 
@@ -31,6 +31,15 @@ def _last_folds(steps: tuple[Step, ...]) -> dict[str, Reduce]:
     return folds
 
 
+def _method_within_a_month(by_month: Reduce, of_hours: list[str]) -> str | None:
+    """Return CF's method for what each year's month gives to a climatology, if there is one."""
+    if by_month.grouped == "day":  # Only these folds can be taken within years, and then over them.
+        is_nested = by_month.word in ("mean", "min", "max", "sum")
+        return METHODS[by_month.word] if is_nested and {*of_hours} <= {by_month.word} else None
+    # The methods predict a month's median.
+    return METHODS.get(of_hours[0]) if of_hours else "median"
+
+
 def statistic_attributes(steps: tuple[Step, ...]) -> dict[str, str]:
     """Return the attributes that say what a statistic did.
 
@@ -46,8 +55,7 @@ def statistic_attributes(steps: tuple[Step, ...]) -> dict[str, str]:
         attributes["cell_methods"] = f"{' '.join(methods)} ({said})"
     if "time" in folds and folds["time"].by == "month":
         of_hours = [s.word for s in steps if isinstance(s, Reduce) and "hour" in s.over]
-        # The methods predict a month's median.
-        if within := METHODS.get(of_hours[0]) if of_hours else "median":
+        if within := _method_within_a_month(folds["time"], of_hours):
             attributes[WITHIN_A_MONTH] = within
     return attributes
 

@@ -4,8 +4,11 @@ import itertools
 import math
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
 from gridprop.declare.form import Given
 from gridprop.declare.inputs import Inputs
+from gridprop.declare.stamps import DATE, DAY
 from gridprop.engine.jobs.axes import Axis, label_of
 from gridprop.engine.jobs.job import Job
 from gridprop.engine.jobs.plan import bytes_per_point, gathered_bytes
@@ -13,6 +16,7 @@ from gridprop.engine.jobs.statistics import REGION
 from gridprop.engine.jobs.steps import Reduce
 from gridprop.errors import InputError, NoEffectWarning, warn
 from gridprop.products.solar.dates import DateRules, dated_by
+from gridprop.products.solar.stamps import Stamp
 
 MOST_CELLS = 10**12
 MOST_COMBINATIONS = 100_000  # of the values of swept inputs that have no axis of their own
@@ -71,6 +75,9 @@ def _positions_to_check(axis: Axis) -> Iterable[int]:
     """
     if not axis.covers:
         return range(len(axis))
+    if axis.dimension == DAY:  # One day stands for all that blend the same months.
+        halves = [(label[5:7], np.sign(int(label[8:]) - 15)) for label in axis.labels]
+        return sorted({half: position for position, half in enumerate(halves)}.values())
     return range(min(len(axis), 12)) if "month" in axis.covers else sorted({0, len(axis) - 1})
 
 
@@ -108,7 +115,12 @@ def _warn_of_unused_date(job: Job, given: Given, inputs: Inputs) -> None:
 def check_cases(job: Job) -> None:
     """Let the product look at the rows of `cases` together, as it does at those of a table."""
     product = job.product
-    if product.check_cases and (cases := [axis for axis in job.outer if axis.dimension == "case"]):
+    cases = [axis for axis in job.outer if axis.dimension == "case"]
+    if dates := [row[DATE] for axis in cases for row in axis.sets if DATE in row]:
+        given = {*job.constants, *(name for axis in job.axes for name in axis.input_names)}
+        for notice in DateRules(product).seams(Stamp(*np.concatenate(dates, axis=-1)), given):
+            warn(notice)
+    if product.check_cases and cases:
         rows = [product.complete(job.settled_at(each)) for each in job.positions_along(cases)]
         product.check_cases(rows, [variable.name for variable in job.variables])
 

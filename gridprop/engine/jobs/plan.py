@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 
 from gridprop.backends import folds
+from gridprop.declare.stamps import DATED
 from gridprop.declare.variables import Variable
 from gridprop.engine.jobs.axes import Axis
 from gridprop.engine.jobs.job import Job, Result
@@ -63,7 +64,7 @@ def _held_bytes(job: Job, result: Result, batch: Mapping[str, int]) -> int:
 
     order = []
     for axis in looped_axes(job):
-        order += [axis.dimension, *GROUPS] if axis.dimension == "date" else [axis.dimension]
+        order += [axis.dimension, *GROUPS] if axis.dimension in DATED else [axis.dimension]
     inner_axes = [axis.dimension for axis in job.inner]
     total = 0
     for number, step in enumerate(result.steps[: result.crossing]):

@@ -10,12 +10,14 @@ import numpy as np
 from gridprop.backends import folds
 from gridprop.core.arrays import Array
 from gridprop.declare.product import Product
+from gridprop.declare.stamps import DATED
 from gridprop.declare.variables import Variable
 from gridprop.engine.jobs.axes import Coordinate
 from gridprop.engine.jobs.cell_methods import years_of_each_month
 from gridprop.engine.jobs.steps import AREA, Compare, Reduce, Step, parse_step
 from gridprop.errors import InputError, warn
 from gridprop.products import common
+from gridprop.products.solar.dates import dated_by
 
 MOST_STATISTICS, MOST_STEPS = 100, 20
 NAME = re.compile(r"[A-Za-z]\w{0,99}", re.ASCII)
@@ -47,7 +49,7 @@ def dimensions_after(step: Step, before: Dimensions, regions: tuple[str, ...]) -
         return before
     after = {}
     for name, coordinate in before.items():
-        if name == "date" and step.by:
+        if step.by and name == step.grouped:
             labels, _ = groups_of(coordinate.values, step.by)
             spans = years_of_each_month(coordinate.values) if step.by == "month" else {}
             after[step.by] = Coordinate(labels, {**GROUP_ATTRIBUTES[step.by], **spans})
@@ -102,7 +104,8 @@ def _with_known_dimensions(
     for name in step.dimensions:
         if name not in left:
             has = f"It has {', '.join(left)}." if left else "It has none."
-            hint = ' Say "over date".' if name in GROUP_ATTRIBUTES and "date" in left else ""
+            dated = dated_by(left) if name in (*GROUP_ATTRIBUTES, *DATED) else None
+            hint = f' Say "over {dated}".' if dated else ""
             raise InputError(f"there is no dimension {name!r} left. {has}{hint}")
         if step.dimensions.count(name) > 1:
             raise InputError(f"it has {name} twice.")

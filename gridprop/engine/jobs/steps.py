@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from gridprop.backends import folds
 from gridprop.backends.folds import Fold
+from gridprop.declare.stamps import DATED
 from gridprop.errors import InputError, did_you_mean
 from gridprop.readers.text import TYPOGRAPHY, to_key, to_number
 
@@ -48,6 +49,11 @@ class Reduce(NamedTuple):
         return f"{self.word} over {' and '.join(self.over)}" + (f" by {self.by}" if self.by else "")
 
     @property
+    def grouped(self) -> str:
+        """Return the dimension whose values are grouped, if the step has a `by`."""
+        return next(name for name in self.over if name in DATED)
+
+    @property
     def dimensions(self) -> tuple[str, ...]:
         return tuple(
             each for name in self.over for each in (("lat", "lon") if name == AREA else [name])
@@ -87,6 +93,6 @@ def parse_step(typed: object) -> Step:
         raise InputError('it is neither a comparison, as ">= 50", nor a fold, as "max over hour".')
     word = match[1].replace("_", " ")
     over = tuple(to_key(name) for name in re.split(r" ?,(?: and | ?)| and ", match[2]))
-    if match[3] and (match[3] not in GROUPS or "date" not in over):
-        raise InputError("only date can be grouped, by month or by year.")
+    if match[3] and (match[3] not in GROUPS or set(DATED).isdisjoint(over)):
+        raise InputError("only date or day can be grouped, by month or by year.")
     return Reduce(word, _fold_named(word), over, match[3])

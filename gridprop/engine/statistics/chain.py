@@ -55,12 +55,12 @@ class _Fold:
         self._of_cells = [name for name in names if name in before]
         self.axes: Axes = tuple(i for i, n in enumerate(self._of_cells) if n in step.dimensions)
         self._keys = [name for name in keyed_dimensions(job, before) if name in step.dimensions]
-        self._group = groups_of(before["date"].values, step.by)[1] if step.by else None
+        self._group = groups_of(before[step.grouped].values, step.by)[1] if step.by else None
 
     def key_after(self, key: Key) -> Key:
         after: dict[str, int | range] = {}
         for name, index in key.items():
-            if name == "date" and self.step.by and self._group is not None:
+            if self.step.by and name == self.step.grouped and self._group is not None:
                 after[self.step.by] = int(self._group[index])
             elif name not in self._keys:
                 after[name] = index
@@ -70,7 +70,8 @@ class _Fold:
         """Return how many positions are folded into the `key_after` of this key."""
         sizes = {name: len(self.before[name].values) for name in self._keys}
         if self._group is not None:
-            sizes["date"] = int(np.count_nonzero(self._group == self._group[key["date"]]))
+            name = self.step.grouped
+            sizes[name] = int(np.count_nonzero(self._group == self._group[key[name]]))
         return math.prod(sizes.values())
 
     def parts_in(self, key: Key) -> int:

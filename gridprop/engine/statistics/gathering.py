@@ -29,8 +29,8 @@ def _taken(step: Step, values: Array, dimensions: Dimensions) -> Array:
 
     if not step.by:
         return folded(values, labels)
-    along = names.index("date")
-    found, group = groups_of(dimensions["date"].values, step.by)
+    along = names.index(step.grouped)
+    found, group = groups_of(dimensions[step.grouped].values, step.by)
     answers = [
         folded(values.compress(group == number, along), labels.compress(group == number, along))
         for number in range(len(found))

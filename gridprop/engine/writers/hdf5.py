@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from gridprop.declare.stamps import DATED
 from gridprop.engine.writers.header import Blank, Entry, Header
 from gridprop.engine.writers.storable import for_netcdf
 
@@ -77,7 +78,7 @@ def _add_entry(file: Any, name: str, entry: Entry) -> None:
     sizes = dict(zip(dimensions, values.shape, strict=True))
     if values.dtype.kind not in "SUO":
         _add(file, name, sizes, attributes, dtype=values.dtype, data=values)
-    elif name == "date":  # xarray reads characters as objects, and plots no series against those
+    elif name in DATED:  # xarray reads characters as objects, and plots no series against those
         _add(file, name, sizes, attributes, dtype=h5py.string_dtype(), data=values.astype(object))
     else:  # CF takes labels as arrays of characters
         if values.dtype.kind != "S":

@@ -275,6 +275,20 @@ class DateRules:
         has_day = DAY in self.product.input_by_name
         return " For the ionosphere of that day, give day in place of date." if has_day else ""
 
+    def seams(self, stamps: Stamp, given: Collection[str]) -> list[str]:
+        """Return a notice if rows' time stamps run across a month's end, where results jump."""
+        gives = self.gives(given)
+        if not self.day_advice or DAY in gives or "month" not in gives:
+            return []
+        days = np.unique(stamps.day[~np.isnan(stamps.hour)])
+        months = Stamp.of_days(days).months
+        crosses = (np.diff(days) == 1) & (months[1:] != months[:-1])
+        return [
+            f"The time stamps in date cross the end of {month}, where the results jump from one "
+            "month's maps to the next. To blend the months, give them as day in place of date."
+            for month in months[:-1][crosses][:1]
+        ]
+
     def unused_in_table(
         self, given: Collection[str], constants: Collection[str], idle: Collection[str]
     ) -> list[str]:

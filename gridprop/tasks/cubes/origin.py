@@ -10,7 +10,7 @@ import xarray as xr
 from gridprop.declare.product import Product
 from gridprop.declare.variables import Gap
 from gridprop.engine.drivers.labels import forecast_of_groups
-from gridprop.engine.jobs.dates import FORECAST_ATTRIBUTES
+from gridprop.engine.jobs.dates import FORECAST_ATTRIBUTES, LABEL_ATTRIBUTES
 from gridprop.engine.jobs.job_file import JobFile
 from gridprop.engine.jobs.statistics import GROUPED_FROM, base_of, typed_statistics
 from gridprop.engine.jobs.steps import Reduce, Step, parse_step
@@ -82,6 +82,11 @@ def statistic_steps(values: xr.DataArray, cube: xr.Dataset) -> list[Step]:
 def is_calendar_year(year: xr.DataArray) -> bool:
     """Return whether a coordinate holds the years of dates, and not the magnetic field's epoch."""
     return year.attrs.get(GROUPED_FROM) == "date"
+
+
+def is_calendar_day(day: xr.DataArray) -> bool:
+    """Return whether a coordinate holds a job's days, and not another program's numbers."""
+    return day.attrs.get("long_name") == LABEL_ATTRIBUTES["day"]["long_name"]
 
 
 def with_calendar_year_marked(cube: xr.Dataset) -> xr.Dataset:

@@ -1,5 +1,6 @@
 """How the coordinates of a map are put into words."""
 
+import datetime
 import json
 
 import numpy as np
@@ -9,7 +10,7 @@ from gridprop.data.flux import UNDATED
 from gridprop.earth.sphere import wrap_longitude_deg
 from gridprop.engine.drivers.labels import class_names
 from gridprop.readers.text import MONTH_NAMES
-from gridprop.tasks.cubes.origin import is_calendar_year, is_statistic, product_of
+from gridprop.tasks.cubes.origin import is_calendar_day, is_calendar_year, is_statistic, product_of
 
 TYPED_LENGTH = 9  # characters
 
@@ -56,7 +57,10 @@ def describe(values: xr.DataArray) -> str:
     parts = [_named(name, each) for name, each in single.items() if "input" in each.attrs]
     if "year" in single and is_calendar_year(single["year"]):
         parts.append(labels_of(single["year"])[0])
-    if "month" in single:
+    if "day" in single and is_calendar_day(single["day"]):
+        day = datetime.date.fromisoformat(single["day"].item())
+        parts.append(f"{day.day} {MONTH_NAMES[day.month - 1].capitalize()} {day.year}")
+    elif "month" in single:
         year = f" {single['date'].item()[:4]}" if "date" in single else ""
         parts.append(MONTH_NAMES[int(single["month"]) - 1].capitalize() + year)
     if "hour" in single:

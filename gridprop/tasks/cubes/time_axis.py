@@ -1,4 +1,4 @@
-"""A cube's dates or months and its hours as one axis of time, as CDO needs; and back again."""
+"""A cube's days, dates or months and its hours as one axis of time, as CDO needs; and back."""
 
 from typing import Any
 
@@ -7,16 +7,17 @@ import xarray as xr
 
 from gridprop.core.arrays import Array
 from gridprop.engine.jobs.cell_methods import middles_of_groups
-from gridprop.engine.jobs.dates import TIME_ATTRIBUTES
+from gridprop.engine.jobs.dates import DAY_TIME_ATTRIBUTES, LABEL_ATTRIBUTES, TIME_ATTRIBUTES
 from gridprop.engine.jobs.statistics import GROUP_ATTRIBUTES
 from gridprop.products import common
+from gridprop.products.solar.dates import dated_by
 from gridprop.tasks.cubes.climatological_time import BOUNDS, years_in
-from gridprop.tasks.cubes.origin import is_calendar_year
+from gridprop.tasks.cubes.origin import is_calendar_day, is_calendar_year
 
 NOMINAL_YEAR = 2001  # for a month of no particular year
 MADE_FROM = "made_from"  # the attribute of time that names what it stands for
 ATTRIBUTES = {
-    "date": {"long_name": "year and month"},
+    **LABEL_ATTRIBUTES,
     "hour": common.HOUR.attributes,
     **GROUP_ATTRIBUTES,
 }
@@ -27,15 +28,18 @@ def _calendar_of(cube: xr.Dataset) -> list[str]:
 
     A month that belongs to a case does not count.
     """
-    for name in ("date", "month", "year"):
+    tests = {"day": is_calendar_day, "year": is_calendar_year}
+    for name in ("day", "date", "month", "year"):
         is_own = name in cube.coords and cube[name].dims in ((), (name,))
-        if is_own and (name != "year" or is_calendar_year(cube[name])):
+        if is_own and (name not in tests or tests[name](cube[name])):
             return [name]
     return []
 
 
 def _days(name: str, labels: Array) -> Array:
-    """Return a day for each label: the 15th of a month, or the middle of a year."""
+    """Return a day for each label: itself, the 15th of a month, or the middle of a year."""
+    if name == "day":
+        return labels.astype("datetime64[D]")
     if name == "year":
         return (labels - 1970).astype("datetime64[Y]") + np.timedelta64(182, "D")
     january = np.datetime64(f"{NOMINAL_YEAR}-01")
@@ -78,6 +82,8 @@ def _stacked(cube: xr.Dataset, names: list[str], calendar: list[str]) -> xr.Data
 def _labels(name: str, times: Array) -> Array:
     if name == "hour":
         return (times - times.astype("datetime64[D]")) / np.timedelta64(1, "h")
+    if name == "day":
+        return times.astype("datetime64[D]").astype("U10")
     if name == "date":
         return times.astype("datetime64[M]").astype("U7")
     years, months = np.divmod(times.astype("datetime64[M]").astype(np.int32), 12)
@@ -111,11 +117,11 @@ def without_time_axis(cube: xr.Dataset) -> xr.Dataset:
     plain = cube.drop_dims("time").assign_coords({n: (n, labels[n], ATTRIBUTES[n]) for n in names})
     if "month" in names:
         plain["month"].attrs = {**plain["month"].attrs, **years_in(cube["time"])}
-    if "date" in names:
-        days = _days("date", labels["date"]).astype("datetime64[s]")
+    if dated := dated_by(names):
+        days = _days(dated, labels[dated]).astype("datetime64[s]")
         plain = plain.assign_coords(
-            time=("date", days, TIME_ATTRIBUTES),
-            month=("date", _labels("month", days), ATTRIBUTES["month"]),
+            time=(dated, days, DAY_TIME_ATTRIBUTES if dated == "day" else TIME_ATTRIBUTES),
+            month=(dated, _labels("month", days), ATTRIBUTES["month"]),
         )
     plain = plain.assign_coords({name: unstacked(name) for name in timed if name in cube.coords})
     plain = plain.assign({name: unstacked(name) for name in timed if name not in cube.coords})

@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from gridprop.core.arrays import Array
 from gridprop.declare.kinds import ANY_NUMBER, parse_named
+from gridprop.declare.stamps import DATED
 from gridprop.engine.drivers.cube import lazy_cube
 from gridprop.engine.drivers.labels import class_names
 from gridprop.engine.jobs.making import make_job
@@ -37,7 +39,7 @@ from gridprop.tasks.plots import marks
 from gridprop.tasks.plots.colours import Scale
 from gridprop.tasks.plots.files import STILL_FORMATS, picture_path, save_still
 
-TIME_AXES = {"date": "date", "year": "year", "month": "month", "hour": "hour UT"}
+TIME_AXES = {"day": "day", "date": "date", "year": "year", "month": "month", "hour": "hour UT"}
 MOST_LINES = 10
 CURVES = {"basic_muf": ("basic MUF", "#e8112d", "-"), "luf": ("LUF", "#1f6feb", "--")}
 
@@ -123,7 +125,7 @@ def _draw_series(
     threshold: float | None,
 ) -> None:
     axes = figure.axes[0]
-    x = values["time" if along == "date" else along].values
+    x = values["time" if along in DATED and "time" in values.coords else along].values
     others = [name for name in values.dims if name != along]
     closed = marks.unsupported(circuit, values)
     classes = class_names(values)
@@ -160,6 +162,9 @@ def _draw_series(
         axes.set_yticks(shown, [classes[i] for i in shown], parse_math=False)
     if along in ("hour", "month", "year"):
         axes.xaxis.set_major_locator(MaxNLocator(12, integer=True, steps=[1, 2, 3, 6, 10]))
+    if along == "day" and x.dtype.kind == "M":  # Whole dates would overlap.
+        locator = AutoDateLocator(minticks=1, maxticks=12)
+        axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
     axes.set(xlabel=TIME_AXES.get(along, along), ylim=limits)
     for text in axes.get_xticklabels():
         text.set_parse_math(False)

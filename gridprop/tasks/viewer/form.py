@@ -13,6 +13,7 @@ from gridprop.declare.form import idle_notice
 from gridprop.declare.inputs import REQUIRED, Input, Inputs
 from gridprop.declare.kinds import Custom, Frequency, refusing_paths
 from gridprop.declare.product import Product
+from gridprop.declare.stamps import DATED
 from gridprop.engine.jobs.dimensions import constants_and_axes
 from gridprop.engine.jobs.job import place_names, site_name
 from gridprop.errors import InputError
@@ -25,7 +26,8 @@ LABELS = {
     "tx": "Station", "rx": "Receiver", "wanted": "Wanted station", "power_w": "Power, W",
     "system": "Mode", "tx_antenna": "Antenna", "tx_height_m": "Height, m",
     "tx_bearing": "Bearing, °", "noise": "Noise there", "frequency_mhz": "Bands",
-    "frequency_khz": "Frequency, kHz", "date": "Month", "r12": "Sunspots, R12",
+    "frequency_khz": "Frequency, kHz", "date": "Month", "day": "Day",
+    "r12": "Sunspots, R12",
 }  # fmt: skip
 BAND_SETS = {
     name: [band.usual_mhz for band in bands]
@@ -46,6 +48,8 @@ def today() -> str:
 def _value(declared: Input, text: str) -> Any:
     if declared.name == "date" and text.lower() in ("today", "now"):
         return today()
+    if declared.name == "day" and text.lower() in ("today", "now"):
+        return datetime.datetime.now(datetime.UTC).date().isoformat()
     if isinstance(declared.kind, Frequency) and text.lower() in BAND_SETS:
         return BAND_SETS[text.lower()]
     if declared.name in ("tx", "rx") and not any(map(str.isdigit, text)):
@@ -112,7 +116,7 @@ class InputPanel:
 
     def _shown(self, name: str, given: Mapping[str, Any]) -> str:
         value = given.get(name, "")
-        if name == "date" and isinstance(value, list) and len(value) == 2:
+        if name in DATED and isinstance(value, list) and len(value) == 2:
             return " to ".join(map(str, value))
         return next((n for n, bands in BAND_SETS.items() if bands == value), text_of(value))
 

@@ -23,7 +23,8 @@ function captionOf(packet, name, title) {
   const { dimensions } = packet.layers[name];
   const labels = dimensions.map((key) => {
     const text = labelText(packet, key, state.at[key]);
-    return ["hour", "month", "date", "frequency", "case"].includes(key) ? text : `${key} ${text}`;
+    const isClear = ["hour", "month", "date", "day", "frequency", "case"].includes(key);
+    return isClear ? text : `${key} ${text}`;
   });
   return [title, labels.toReversed().join(", "), packet.caption, summaryOf(packet.form).join(", ")]
     .filter(Boolean)

@@ -39,8 +39,9 @@ export function pathOf(from, to, isLong) {
 
 // The sun of the month on show, if there is one.
 export function sunOf(packet, at) {
-  const { date, month } = packet.dimensions;
-  const number = (date && Number(at.date.slice(5))) || (month && Number(at.month)) || packet.month;
+  const { date, day, month } = packet.dimensions;
+  const dated = (date && at.date) || (day && at.day);
+  const number = (dated && Number(dated.slice(5, 7))) || (month && Number(at.month)) || packet.month;
   return scene.suns[number - 1];
 }
 
