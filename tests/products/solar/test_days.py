@@ -87,7 +87,9 @@ def test_a_network_has_the_day_of_its_circuits():
     station = {"tx": "JO22", "frequency_mhz": 9.5}
     network = gridprop.cube("network", transmitters=[station | {"name": "a"}], **when)
     circuit = gridprop.cube("hf", **station, **when)
-    assert network.best_field_strength.values.item() == pytest.approx(circuit.field_strength.values.item(), 1e-4)
+    assert network.best_field_strength.values.item() == pytest.approx(
+        circuit.field_strength.values.item(), 1e-4
+    )
 
 
 def test_an_atlas_of_ones_own_is_blended_and_needs_both_months(tmp_path):
@@ -106,7 +108,7 @@ def test_an_atlas_of_ones_own_is_blended_and_needs_both_months(tmp_path):
 @pytest.mark.parametrize("day", ["Monday", 5, "2020-08-01"])
 @pytest.mark.parametrize(
     "when",
-    [{"month": 3, "hour": 1, "r12": 9}, {"date": "2024-03-05 1:00"}, {"time": "2024-03-05 1:00"}],,
+    [{"month": 3, "hour": 1, "r12": 9}, {"date": "2024-03-05 1:00"}, {"time": "2024-03-05 1:00"}],
 )
 def test_a_column_day_passes_through_beside_a_month_or_a_date(when, day):
     expected = gridprop.points("hf", when, **HF).snr[0]
