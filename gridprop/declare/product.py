@@ -61,6 +61,8 @@ class Product(Form[Typed]):
     effort: Callable[[Typed, Collection[str]], float] = lambda inputs, names: 0.0
     # It returns the seconds that an evaluation costs the product, whatever its number of lanes.
     fixed_effort: Callable[[Typed, Collection[str]], float] = lambda inputs, names: 0.0
+    # It returns the seconds that making a day's atlas takes. That day's evaluations share it.
+    day_effort: Callable[[Typed], float] = lambda inputs: 0.0
     # It returns the most bytes that `evaluate` holds for a lane beyond its results.
     working_bytes: Callable[[Typed, Collection[str]], int] = lambda inputs, names: 0
     # It returns the attributes that the product adds to its cubes.

@@ -11,12 +11,14 @@ import shutil
 import tomllib
 import warnings
 
+import numpy as np
 import tomli_w
 from cases import ROOT
 
 import gridprop
 from gridprop.declare.inputs import REQUIRED
 from gridprop.declare.kinds import Number
+from gridprop.declare.stamps import DATED
 from gridprop.engine.jobs.job_file import JobFile
 from gridprop.engine.jobs.steps import COMPARISONS, FOLDS
 from gridprop.products import PRODUCTS
@@ -31,6 +33,7 @@ SPARE_VALUES = [
     *(3, 12, 35, 140),
     *("JO22", "KP20", "GG66", "PM95"),
     *("2019-11", "2031-03", "2026-07-15", ["2025-11", "2026-02"]),
+    *(["2025-12-30", "2026-01-02"], ["2020-02-14", "2020-02-16"]),
     [[0, 0], [180, -9]],
     "sunspots.txt",
 ]
@@ -56,7 +59,7 @@ def job_of(settings, folder):
 def _is_readable(product, declared, value, folder):
     try:
         with warnings.catch_warnings(action="ignore"):
-            is_span = declared.name == "date" and isinstance(value, list)
+            is_span = declared.name in DATED and isinstance(value, list)
             product.parse(declared.name, value[0] if is_span else value, folder)
     except gridprop.InputError:
         return False
@@ -91,7 +94,7 @@ def can_be_drawn(product, declared, folder):
 
 
 def _value_or_list(rng, product, declared, folder):
-    is_list = rng.random() < (0.7 if declared.axis else 0.25) and declared.name != "date"
+    is_list = rng.random() < (0.7 if declared.axis else 0.25) and declared.name not in DATED
     count = rng.randint(2, 6 if declared.axis == "hour" else 3)
     values = [_one_value(rng, product, declared, folder) for _ in range(count)]
     return values if is_list else values[0]
@@ -118,7 +121,9 @@ def _inputs(rng, product, focus, folder):
     inputs = {}
     for each in chosen:
         inputs = product.overridden(inputs, {each.name: _value_or_list(rng, product, each, folder)})
-    if "date" in inputs and focus.name != "month":
+    if "day" in inputs:
+        inputs.pop("day" if focus.name in ("date", "month") else "date", None)
+    if inputs.keys() & DATED and focus.name != "month":
         inputs.pop("month", None)
         if focus.name != "r12" and rng.random() < 0.8:
             inputs.pop("r12", None)
@@ -144,7 +149,7 @@ def _steps(rng, dimensions):
         over = rng.sample(left, 1 if "arg" in word else rng.randint(1, min(2, len(left))))
         if {"lat", "lon"} <= {*left} and "arg" not in word and rng.random() < 0.3:
             over = [*(name for name in over if name not in ("lat", "lon")), "area"]
-        by = rng.choice(["", " by month", " by year"]) if "date" in over else ""
+        by = rng.choice(["", " by month", " by year"]) if {*DATED} & {*over} else ""
         steps.append(f"{word} over {' and '.join(over)}{by}")
         folded = {*over, *(("lat", "lon") if "area" in over else ())}
         left = [name for name in left if name not in folded]
@@ -237,6 +242,8 @@ def random_job(seed, folder):
 
 
 def _shortened(name, value):
+    if name == "day" and isinstance(value, list):
+        return [value[0], str(np.datetime64(value[0]) + np.timedelta64(1, "D"))]
     if name == "date" and isinstance(value, list):
         return [value[0], f"{int(value[0][:4]) + 1}-02"]
     if isinstance(value, dict) and "stop" in value:

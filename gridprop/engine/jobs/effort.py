@@ -6,6 +6,7 @@ The constants are from an AMD EPYC with AVX2. `python -m benchmarks estimates` c
 import math
 from collections.abc import Mapping
 
+from gridprop.declare.stamps import DAY
 from gridprop.engine.jobs.job import Job
 
 EVALUATION_S = 4e-4  # what the engine spends on an evaluation, whatever its number of places
@@ -42,4 +43,5 @@ def seconds_for(
     # NumPy is not as much slower in its calls as it is in its lanes.
     fixed_s = evaluations * _fixed_seconds(job)
     fixed_s += whole_evaluations * effort.fixed_s * math.sqrt(slowness)
+    fixed_s += effort.day_s * (whole_evaluations if counts.get(DAY, 1) > 1 else 1)
     return fixed_s + places * (slowness * of_lanes_s + values * _folding_seconds(job))

@@ -69,6 +69,7 @@ class Efforts(NamedTuple):
     lane_s: float
     cheap_lane_s: float  # if only cheap inputs have changed since the last evaluation
     fixed_s: float  # whatever the number of lanes
+    day_s: float  # if the day has changed since the last evaluation
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -328,6 +329,7 @@ class Job:
             max(product.lane_effort_s(inputs, self.asked_variables) for inputs in self.samples),
             max(product.cheap_effort(inputs, names) for inputs in self.samples),
             max(product.fixed_effort(inputs, names) for inputs in self.samples),
+            max(map(product.day_effort, self.samples)),
         )
 
     @cached_property

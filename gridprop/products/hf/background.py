@@ -12,6 +12,8 @@ from gridprop.p1239.blending import blended_atlas, month_of_day
 from gridprop.products.hf.tables import KEPT_DAYS, atlas_for, day_atlas
 from gridprop.products.solar.inputs import SolarInputs
 
+BLEND_S = 7e-3
+
 
 class Atlases(Protocol):
     def month(self, month: int) -> Atlas: ...
@@ -42,6 +44,11 @@ def own_atlas(atlases: Atlases, when: SolarInputs) -> Atlas:
     if when.day is None or isinstance(atlases, LoadedAtlas):
         return atlases.month(when.month)
     return _own_day_atlas(atlases, when.day)
+
+
+def blend_effort(when: SolarInputs) -> float:
+    """Return roughly how many seconds it takes to blend the atlas of the day, if there is one."""
+    return 0.0 if when.day is None else BLEND_S
 
 
 def background_atlas(backend: Backend, atlases: Atlases | None, when: SolarInputs) -> Atlas:

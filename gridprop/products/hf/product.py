@@ -18,7 +18,7 @@ from gridprop.p533 import MODE_NAMES
 from gridprop.p533.outputs import OUTPUTS
 from gridprop.p533.prediction import Prediction
 from gridprop.p533.sweep import predictions
-from gridprop.products.hf.background import background_atlas
+from gridprop.products.hf.background import background_atlas, blend_effort
 from gridprop.products.hf.call import MOST_TUNED_CHANNELS, hf_call
 from gridprop.products.hf.inputs import HfInputs
 from gridprop.products.hf.variables import (
@@ -159,6 +159,7 @@ PRODUCT = Product(
     reaches=REACHES,
     decision=DECISION,
     effort=effort,
+    day_effort=lambda inputs: blend_effort(inputs.reception.when),
     fixed_effort=lambda inputs, names: 1e-3,
     numpy_only=lambda inputs: inputs.reception.numpy_only,
     credits=lambda inputs: inputs.reception.credits,

@@ -16,6 +16,7 @@ from gridprop.declare.variables import Variable
 from gridprop.errors import InputError, NoEffectWarning, warn
 from gridprop.p842.interference import Signal, margin_and_reliability, protected_powers
 from gridprop.p842.protection import OFFSETS_KHZ
+from gridprop.products.hf.background import blend_effort
 from gridprop.products.network.batches import predict
 from gridprop.products.network.inputs import SIGNAL, NetworkInputs
 from gridprop.products.network.others import INTERFERENCE, SERVICE, Others, fold_others, served_by
@@ -242,6 +243,7 @@ PRODUCT = Product(
     numpy_only=lambda inputs: inputs.reception.numpy_only,
     attributes=lambda inputs: _sites(inputs) | _captions(inputs),
     places=("rx_",),
+    day_effort=lambda inputs: blend_effort(inputs.reception.when),
     fixed_effort=fixed_effort,
     working_bytes=working_bytes,
     folds_on_the_card=True,

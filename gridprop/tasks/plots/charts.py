@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, DayLocator
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
@@ -163,7 +163,7 @@ def _draw_series(
     if along in ("hour", "month", "year"):
         axes.xaxis.set_major_locator(MaxNLocator(12, integer=True, steps=[1, 2, 3, 6, 10]))
     if along == "day" and x.dtype.kind == "M":  # Whole dates would overlap.
-        locator = AutoDateLocator(minticks=1, maxticks=12)
+        locator = AutoDateLocator() if np.ptp(x) > np.timedelta64(7, "D") else DayLocator()
         axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
     axes.set(xlabel=TIME_AXES.get(along, along), ylim=limits)
     for text in axes.get_xticklabels():
