@@ -258,7 +258,7 @@ def _validate(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "bank",
         choices=["d1", "ionosonde"],
-        help="CCIR data bank D1, or a CSV file of monthly medians",
+        help="CCIR data bank D1, or the soundings or monthly medians of ionosondes",
     )
     command.add_argument("file", type=_path, metavar="FILE")
     command.add_argument(
@@ -266,7 +266,15 @@ def _validate(command: argparse.ArgumentParser) -> None:
         action="store_true",
         help="repeat the fit and the test of p533-14-calibrated",
     )
-    command.add_argument("--sunspot-factor", help="for ionosonde; by default 0.6")
+    trials = command.add_mutually_exclusive_group()
+    trials.add_argument(
+        "--leave-out", action="store_true", help="estimate each sounding from the other stations"
+    )
+    trials.add_argument(
+        "--lead", type=int, metavar="HOURS", help="forecast each station from its own soundings"
+    )
+    command.add_argument("--sunspot-factor", help="for monthly medians; by default 0.6")
+    _add_output(command, "a picture of the scores; not for d1", metavar="PICTURE")
     command.add_argument("--method", default="p533-14-fitted", help=METHODS)
     _add_backend(command)
 

@@ -79,7 +79,7 @@ def month_start(months: Values) -> Array:
     return np.asarray(months, np.int64).astype("M8[M]").astype("M8[h]").astype(float)
 
 
-def _one_an_hour(soundings: Soundings) -> Soundings:
+def one_an_hour(soundings: Soundings) -> Soundings:
     """Return each station's sounding that is nearest to each hour, by station and then by time."""
     stations, hours = soundings.station_numbers(), np.floor(soundings.time + 0.5)
     off_the_hour = np.abs(soundings.time - hours)
@@ -121,7 +121,7 @@ def select(soundings: Soundings, day: float) -> Selection:
         is_stale = (time <= end - WINDOW_HOURS) | (time < 24.0 * day - REACH_HOURS)
     is_timely = ~is_later & ~is_stale
     candidates = soundings.take(is_timely & is_sound)
-    used = _thinned(_one_an_hour(candidates))
+    used = _thinned(one_an_hour(candidates))
     return Selection(
         used,
         doubtful=int((is_timely & ~is_sound).sum()),
