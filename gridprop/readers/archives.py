@@ -1,26 +1,25 @@
-"""Unpack zipped and gzipped files, which are known by their first bytes and not by their names."""
+"""Unpack zip, gzip and `.Z` files, which are known by their first bytes and not by their names."""
 
 import gzip
 import io
 import lzma
 import re
+import shutil
 import threading
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path, PurePath
-from typing import IO
+from typing import Any
 
-from gridprop.errors import InputError
+from gridprop.errors import InputError, require_extra
 from gridprop.readers.scratch import Scratch
 
 MEGABYTE = 2**20
 ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")  # The second starts an empty zip.
 GZIP_SIGNATURE = b"\x1f\x8b"
-# To read another compression of a single file, add its first bytes here and its suffix below.
-DECOMPRESSORS: dict[bytes, Callable[[Path], io.BufferedIOBase]] = {GZIP_SIGNATURE: gzip.GzipFile}
-PACKED_SUFFIXES = (".gz", ".zip")
+UNIX_COMPRESS_SIGNATURE = b"\x1f\x9d"
+PACKED_SUFFIXES = (".gz", ".zip", ".z")
 MOST_WRAPPINGS = 3
 DEFLATE_GREATEST_RATIO = 1032
 PAPERWORK = re.compile(r"(read_?me|licen[cs]e|thumbs\.db|desktop\.ini)(\.\w+)?", re.IGNORECASE)
@@ -81,14 +80,45 @@ def _stated_gzip_size(file: Path) -> int:
     return size if size <= DEFLATE_GREATEST_RATIO * packed_size else 0
 
 
-@contextmanager
-def _opened(file: Path, member: str) -> Iterator[IO[bytes] | io.BufferedIOBase]:
+class _LimitedCopy(io.BufferedWriter):
+    """This file refuses to grow past a limit, since the size that an archive states may lie."""
+
+    def __init__(self, path: Path, original: Path, limit_mb: int) -> None:
+        super().__init__(io.FileIO(path, "w"))
+        self.original = original
+        self.limit_mb = limit_mb
+
+    def write(self, block: Any) -> int:
+        _check_size(self.original, self.tell() + len(block), self.limit_mb)
+        return super().write(block)
+
+
+def _gunzip(file: Path, output: _LimitedCopy) -> None:
+    with gzip.GzipFile(file) as stream:
+        shutil.copyfileobj(stream, output, MEGABYTE)
+
+
+def _uncompress(file: Path, output: _LimitedCopy) -> None:
+    require_extra("ncompress", extra="compress", purpose=f"Unpacking {output.original}")
+    import ncompress
+
+    with file.open("rb") as stream:
+        ncompress.decompress(stream, output)
+
+
+# To read another compression of a single file, add it here, and its suffix to PACKED_SUFFIXES.
+DECOMPRESSORS: dict[bytes, Callable[[Path, _LimitedCopy], None]] = {
+    GZIP_SIGNATURE: _gunzip,
+    UNIX_COMPRESS_SIGNATURE: _uncompress,
+}
+
+
+def _unpack(file: Path, member: str, output: _LimitedCopy) -> None:
     if signature := _compression_of(file):
-        with DECOMPRESSORS[signature](file) as stream:
-            yield stream
+        DECOMPRESSORS[signature](file, output)
     else:
         with zipfile.ZipFile(file) as archive, archive.open(member) as entry:
-            yield entry
+            shutil.copyfileobj(entry, output, MEGABYTE)
 
 
 def _compression_of(file: Path) -> bytes | None:
@@ -102,10 +132,8 @@ def _written_out(file: Path, name: Path, member: str, limit_mb: int) -> Scratch:
     suffix = plain_name(PurePath(member)).suffix
     copy = Scratch(suffix if re.fullmatch(r"\.\w{1,12}", suffix, re.ASCII) else "")
     try:
-        with _opened(file, member) as stream, copy.path.open("wb") as output:
-            while block := stream.read(MEGABYTE):
-                _check_size(name, output.tell() + len(block), limit_mb)  # A stated size may lie.
-                output.write(block)
+        with _LimitedCopy(copy.path, name, limit_mb) as output:
+            _unpack(file, member, output)
     except InputError:
         raise
     except (
@@ -154,7 +182,7 @@ def _wrapped_member(file: Path, name: Path, limit_mb: int) -> str | None:
 
 
 def unpacked(file: Path, name: Path, limit_mb: int) -> Path:
-    """Return the file itself or, if it is a gzip or a zip of one file, a copy of what it holds.
+    """Return the file itself or, if it is compressed or a zip of one file, a copy of what it holds.
 
     A zip of several files may be a format of its own, such as a workbook, a season or a shapefile,
     so it stays a zip. `name` stands for the file in messages.
