@@ -42,6 +42,7 @@ SECTIONS = {
         *(
             products.ionosphere,
             products.satellite,
+            products.tec_maps,
             products.scintillation,
             products.lfmf,
             products.refractivity,

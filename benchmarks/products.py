@@ -2,9 +2,11 @@
 
 import datetime
 import sys
+import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial, wraps
 from importlib.util import find_spec
+from pathlib import Path
 
 import numpy as np
 
@@ -22,6 +24,7 @@ from benchmarks.measure import (
 from gridprop.engine.jobs.job import Job
 from gridprop.engine.jobs.making import make_job
 from gridprop.products.refractivity.maps import RefractivityMaps
+from tools.made_up_ionex import ionex_text
 
 Section = Callable[[Baseline], Iterator[Row]]
 
@@ -118,6 +121,29 @@ def _ratio_in_memory(*jobs_and_backends: tuple[Job, str]) -> float:
     sides = [partial(compute_tiles, *each) for each in jobs_and_backends]
     first, second = np.median([[cpu_seconds(side, 1) for side in sides] for _ in range(5)], axis=0)
     return float(first / second)
+
+
+def tec_maps(baseline: Baseline) -> Iterator[Row]:
+    """Time the correction by made-up maps of the usual size: hourly, at 2.5° by 5°."""
+    with tempfile.TemporaryDirectory() as folder:
+        for day in np.arange("2024-03-13", "2024-03-21", dtype="datetime64[D]"):
+            hours = day + np.arange(25).astype("timedelta64[h]")
+            text = ionex_text(dict.fromkeys(hours, 30.0), lat=(87.5, -87.5, -2.5), lon_spacing=5)
+            Path(folder, f"{day}.ionex").write_text(text)
+        for what, day, pattern in (
+            ("that day's maps", "2024-03-20", "*20.ionex"),
+            ("the maps of the 7 days before", "2024-03-20", "*1?.ionex"),
+        ):
+            plain = {"product": "satellite", "variables": ["tec"], "grid": {"step": 1.0}}
+            plain["inputs"] = inputs = {"day": day, "hour": "all"}
+            corrected = plain | {"inputs": inputs | {"tec_maps": str(Path(folder, pattern))}}
+            with_maps, without = (
+                median_of(3, partial(run_job, each)).cpu_s for each in (corrected, plain)
+            )
+            yield Row(
+                f"24 hours of vertical TEC at 1°, whole process, with {what}",
+                f"{with_maps:.2f} s, against {without:.2f} s without",
+            )
 
 
 def scintillation(baseline: Baseline) -> Iterator[Row]:

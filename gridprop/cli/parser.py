@@ -257,8 +257,8 @@ def _iturhfprop(command: argparse.ArgumentParser) -> None:
 def _validate(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "bank",
-        choices=["d1", "ionosonde"],
-        help="CCIR data bank D1, or the soundings or monthly medians of ionosondes",
+        choices=["d1", "ionosonde", "tec"],
+        help="CCIR data bank D1, the soundings or monthly medians of ionosondes, or IONEX maps",
     )
     command.add_argument("file", type=_path, metavar="FILE")
     command.add_argument(
@@ -272,6 +272,9 @@ def _validate(command: argparse.ArgumentParser) -> None:
     )
     trials.add_argument(
         "--lead", type=int, metavar="HOURS", help="forecast each station from its own soundings"
+    )
+    command.add_argument(
+        "--arcs", type=_path, metavar="CSV", help="for tec: score these slant measurements"
     )
     command.add_argument("--sunspot-factor", help="for monthly medians; by default 0.6")
     _add_output(command, "a picture of the scores; not for d1", metavar="PICTURE")

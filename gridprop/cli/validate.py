@@ -5,6 +5,7 @@ from argparse import Namespace
 import numpy as np
 import pandas as pd
 
+from gridprop.cli import validate_tec
 from gridprop.errors import InputError, warn
 from gridprop.products.ionosphere.ionosonde_files import as_soundings, read_rows
 from gridprop.tasks.validation.calibration import cross_validate
@@ -23,7 +24,8 @@ BANKS_BY_FLAG = {
     "cross_validate": ("d1",),
     "leave_out": ("ionosonde",),
     "lead": ("ionosonde",),
-    "output": ("ionosonde",),
+    "arcs": ("tec",),
+    "output": ("ionosonde", "tec"),
 }
 
 
@@ -145,6 +147,8 @@ def main(arguments: Namespace) -> None:
     _check_flags(arguments)
     if arguments.bank == "ionosonde":
         _ionosonde(arguments)
+    elif arguments.bank == "tec":
+        validate_tec.main(arguments)
     elif arguments.cross_validate:
         _cross_validate(arguments)
     else:

@@ -47,7 +47,10 @@ class Nodes(NamedTuple):
     def _reach_deg(self) -> tuple[float, float]:
         """Return the southern and the northern limit of the latitudes that the map serves."""
         south, north = self.latitudes.min(), self.latitudes.max()
-        return -90.0 if south <= -POLAR_ROW_DEG else south, 90.0 if north >= POLAR_ROW_DEG else north
+        return (
+            -90.0 if south <= -POLAR_ROW_DEG else south,
+            90.0 if north >= POLAR_ROW_DEG else north,
+        )
 
     @property
     def is_global(self) -> bool:
@@ -102,7 +105,8 @@ def neighbours(epochs: Array, time_s: Array) -> Iterator[tuple[Array, Array]]:
         # A map of midnight may close the day before, so alone it does not speak for a new day.
         is_of_the_day = (epoch // DAY_S == time_s // DAY_S) & (epoch % DAY_S > 0)
         is_held = np.abs(time_s - epoch) <= np.where(is_of_the_day, LONGEST_HOLD_S, 0.0)
-        yield own, np.where(is_between, np.abs(epochs[other] - time_s) / np.maximum(gap, 1), is_held)
+        held = is_held * np.where(before == after, 0.5, 1.0)  # At either end, one map is both.
+        yield own, np.where(is_between, np.abs(epochs[other] - time_s) / np.maximum(gap, 1), held)
 
 
 def age_days(epochs: Array, time_s: Array) -> Array:

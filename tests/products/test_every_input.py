@@ -49,6 +49,7 @@ SETTINGS = {
     "satellite": [
         VERSION_2,
         DATED | {"s4": 0.1, "s4_frequency_mhz": 1500, "azimuth": 9, "elevation": 40},
+        {"month": None, "r12": None, "day": "2024-03-20", "hour": 14},
         {"sat_lat": 9, "sat_lon": -25, "sat_height_km": 2000},
     ],
     "lfmf": [
@@ -88,6 +89,7 @@ CHANGES = {
     "mast_height_wavelengths": 0.5, "pattern": [[0, 3]], "sea_gain": True, "land_fraction": 0.9,
     "sea_gain_curve": [[0, 1]], "vertical_gain_curve": [[0, 1]], "solar_factor": 3,
     "reflection_km": 220, "dip": 5, "declination": 40, "sea_km": 0, "land_km": 2,
+    "tec_maps": ROOT / "configs/made_up_tec.ionex",
     "mixed_path": True, "s4_threshold": 0.1, "fade_db": 1,
 }  # fmt: skip
 OPTIONAL = ("ground", "percent", "fade_db")  # variables that "all" leaves out work without these

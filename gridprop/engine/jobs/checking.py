@@ -16,6 +16,7 @@ from gridprop.engine.jobs.statistics import REGION
 from gridprop.engine.jobs.steps import Reduce
 from gridprop.errors import InputError, NoEffectWarning, warn
 from gridprop.products.solar.dates import DateRules, dated_by
+from gridprop.products.solar.inputs import SolarInputs
 from gridprop.products.solar.stamps import Stamp
 
 MOST_CELLS = 10**12
@@ -130,7 +131,11 @@ def check_evaluations(job: Job) -> None:
     product = job.product
     names = [variable.name for variable in job.variables]
     typed = {*job.constants, *(name for axis in job.axes for name in axis.input_names)}
-    for positions in _evaluations_to_check(job):
+    # Measurements may reach some days of a run and not others.
+    is_measured = not typed.isdisjoint(SolarInputs.MEASUREMENTS)
+    days = [axis for axis in job.outer if axis.dimension == DAY and is_measured]
+    each_day = job.positions_along(days) if days else ()
+    for positions in itertools.chain(_evaluations_to_check(job), each_day):
         try:
             inputs = product.complete(job.settled_at(positions))
             product.check(inputs, names)

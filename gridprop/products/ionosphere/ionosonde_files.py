@@ -1,6 +1,5 @@
 """Find, unpack and screen the files of ionosondes, whatever their layout."""
 
-import glob
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -14,6 +13,7 @@ from gridprop.errors import InputError
 from gridprop.p1239.soundings import UNKNOWN_CONFIDENCE, Soundings
 from gridprop.products.ionosphere.ionosonde_layouts import giro_rows, kc2g_rows, table_rows
 from gridprop.readers import archives, workbook
+from gridprop.readers.file_sets import files_named
 from gridprop.readers.files import MEGABYTE, readable
 from gridprop.readers.measurements import (
     Omissions,
@@ -64,22 +64,9 @@ class _PlainFile(NamedTuple):
 
 def _named_paths(value: Any, folder: Path) -> list[Path]:
     """Return the files that a name, a folder, a pattern or a list of those stands for."""
-    paths = []
-    for each in value if isinstance(value, list | tuple) and value else [value]:
-        path = parse_named("ionosondes", Custom("", to_path), each, folder)
-        if path.is_dir():
-            pattern = Path(glob.escape(str(path)), "*")
-        elif not path.exists() and re.search(r"[*?[]", str(each)):
-            pattern = to_path(each, Path(glob.escape(str(folder))))
-        else:
-            paths.append(path)
-            continue
-        matches = map(Path, sorted(glob.glob(str(pattern))))  # noqa: PTH207 (it may be absolute)
-        files = [p for p in matches if p.is_file() and not archives.PAPERWORK.fullmatch(p.name)]
-        if not files:
-            raise InputError(f"No file of ionosondes is found at {path}.")
-        paths += files
-    return list({path.absolute(): path for path in paths}.values())
+    names = value if isinstance(value, list | tuple) and value else [value]
+    paths = [parse_named("ionosondes", Custom("", to_path), name, folder) for name in names]
+    return files_named(paths, "ionosondes", MOST_FILES)
 
 
 def _check_limits(count: int, size: int) -> None:

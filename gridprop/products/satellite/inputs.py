@@ -9,14 +9,16 @@ import numpy as np
 from gridprop import p531
 from gridprop.core import ranges
 from gridprop.core.arrays import Array
-from gridprop.declare.inputs import Group, Input, PerEntry, PerLane, for_variables
+from gridprop.declare.inputs import Group, Input, PerEntry, PerLane, for_variables, only_with
 from gridprop.declare.kinds import (
+    Custom,
     Number,
 )
 from gridprop.earth.sphere import Place
 from gridprop.p531.nequick import GREATEST_FLUX
 from gridprop.p1239.solar import flux_from_r12
 from gridprop.products import common
+from gridprop.products.satellite.tec_maps import TecMaps, to_tec_maps
 from gridprop.products.solar import inputs as solar
 
 DEFAULT_TOP_KM = 20200.0
@@ -118,6 +120,18 @@ FADE = Input(
     3,
     counts_as_column=for_variables("equatorial_fade_occurrence"),
 )
+TEC_MAPS = Input(
+    "measured maps of TEC, which correct that of a day",
+    Custom(
+        "an IONEX file, a folder, a pattern such as `ionex/*.gz`, or a list of those",
+        to_tec_maps,
+        takes_list=True,
+        joins_files=True,
+        is_file=True,
+    ),
+    None,
+    counts_as_column=only_with("day", "date"),
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -133,6 +147,7 @@ class SatelliteInputs(common.AtOnePlace):
     height_km: Annotated[PerEntry, START_HEIGHT]
     when: Annotated[SatelliteDate, Group()]
     hour: Annotated[PerEntry, common.HOUR]
+    tec_maps: Annotated[TecMaps | None, TEC_MAPS]
     top_km: Annotated[PerLane | None, TOP]
     azimuth: Annotated[PerLane | None, AZIMUTH]
     elevation: Annotated[PerLane | None, ELEVATION]

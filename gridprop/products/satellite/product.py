@@ -20,7 +20,7 @@ from gridprop.p531 import effects
 from gridprop.p531.nequick import GREATEST_FLUX
 from gridprop.p531.tec import FARADAY_FIELD_DEGREE, StraightPath
 from gridprop.products import common
-from gridprop.products.satellite import equatorial
+from gridprop.products.satellite import correction, equatorial
 from gridprop.products.satellite.blend import evaluate_blended, months_evaluated
 from gridprop.products.satellite.call import satellite_call
 from gridprop.products.satellite.effects import EFFECTS, FURTHER_EFFECTS, PATH
@@ -32,6 +32,14 @@ AURORAL_SHARE = ranges.Range("%", effects.AURORAL_PERCENT[0], effects.AURORAL_PE
 # Most of these span many decades, so they are never packed.
 VARIABLES = [
     Variable("tec", "1e16 m-2", "total electron content along the path, in TECU", PATH),
+    Variable(
+        "tec_background",
+        "1e16 m-2",
+        "tec without tec_maps",
+        PATH,
+        default_with=("tec_maps",),
+        needs=("tec_maps",),
+    ),
     Variable("electron_density", "m-3", "electron density at height_km", PATH),
     Variable(
         "elevation",
@@ -65,6 +73,7 @@ RATE_STEP_HOURS = 0.05
 REACHES = [
     # One of these two is required, whatever the variables are.
     Reach("r12 f107", " ".join(variable.name for variable in VARIABLES)),
+    Reach("tec_maps", " ".join(correction.CORRECTED)),
     Reach("absorption_30mhz_db", "absorption"),
     Reach("s4 s4_frequency_mhz", "scintillation_index fade_depth"),
     Reach("s4_threshold", "equatorial_s4_occurrence"),
@@ -93,7 +102,8 @@ def check(inputs: SatelliteInputs, names: Collection[str]) -> None:
         )
     if any(aimed) and np.any(inputs.end_km <= inputs.height_km):
         raise InputError("A path by azimuth and elevation needs a top_km above height_km.")
-    if inputs.top_km is not None and "tec" in names and np.any(inputs.top_km < inputs.height_km):
+    has_tec = "tec" in names or "tec_background" in names
+    if inputs.top_km is not None and has_tec and np.any(inputs.top_km < inputs.height_km):
         raise InputError("top_km is below height_km.")
     if inputs.frequency_mhz is None and (
         tuned := [v.name for v in VARIABLES if "frequency" in v.axes and v.name in names]
@@ -106,6 +116,7 @@ def check(inputs: SatelliteInputs, names: Collection[str]) -> None:
         require_extra("scipy", extra="scintillation", purpose=name)
     if "auroral_absorption" in names:
         AURORAL_SHARE.checked("For auroral_absorption, percent", inputs.percent)
+    correction.check(inputs)
     warn_of_motion([inputs], names)
 
 
@@ -117,6 +128,7 @@ def _credits(inputs: SatelliteInputs) -> list[str]:
         "Electron density is NeQuick 2's, on the CCIR maps, and the magnetic field is IGRF-14.",
         f"TEC is along a {kind} path to {end}.",
         *inputs.when.credits,
+        *([inputs.tec_maps.credit] if inputs.tec_maps else []),
         *([f"{CAPPED} That happens here."] if np.any(inputs.flux > GREATEST_FLUX) else []),
     ]
 
@@ -137,12 +149,13 @@ def _on_numpy(path: StraightPath, names: Collection[str], year: Array) -> dict[s
 
 def effort(inputs: SatelliteInputs, names: Collection[str]) -> float:
     integral_s = 4e-7 if inputs.sat_lat is None and inputs.azimuth is None else 8e-6
-    integrals = (1.5 if "field_content" in names else 1 if "tec" in names else 0.1) + 3 * (
+    has_tec = "tec" in names or "tec_background" in names
+    integrals = (1.5 if "field_content" in names else 1 if has_tec else 0.1) + 3 * (
         "tec_rate" in names
     )
     belt_s = 8e-8 * any(name in equatorial.NAMES for name in names)
     cells = len(inputs.hour) * len(inputs.height_km) * months_evaluated(inputs)
-    return cells * (integral_s * integrals + belt_s)
+    return cells * (integral_s * integrals + belt_s + correction.effort_s(inputs, names))
 
 
 def _on_kernels(backend: KernelBackend, inputs: SatelliteInputs, outputs: Outputs) -> None:
@@ -182,6 +195,10 @@ def _evaluate_belt(backend: Backend, inputs: SatelliteInputs, outputs: Outputs) 
     evaluate_blended(equatorial.evaluate, backend, inputs, outputs)
 
 
+def _corrected_path(backend: Backend, inputs: SatelliteInputs, outputs: Outputs) -> None:
+    correction.evaluate(_evaluate_path, backend, inputs, outputs)
+
+
 def _tec_rate(backend: Backend, inputs: SatelliteInputs, outputs: Outputs) -> Array:
     """From a parabola through three moments, all of one day: NeQuick's sun jumps at 0 UT."""
     middle = np.clip(inputs.hour, RATE_STEP_HOURS, 24.0 - 1.01 * RATE_STEP_HOURS)
@@ -191,7 +208,7 @@ def _tec_rate(backend: Backend, inputs: SatelliteInputs, outputs: Outputs) -> Ar
         moment = Outputs(
             {"tec": shape}, outputs.lanes, {}, backend.table_dtype, outputs.lane_effort_s
         )
-        _evaluate_path(backend, replace(inputs, hour=middle + steps * RATE_STEP_HOURS), moment)
+        _corrected_path(backend, replace(inputs, hour=middle + steps * RATE_STEP_HOURS), moment)
         tec.append(moment.arrays["tec"])
     before, now, after = tec
     off = common.on_axis(inputs.hour - middle, 0, 3) / RATE_STEP_HOURS
@@ -203,7 +220,7 @@ def _tec_rate(backend: Backend, inputs: SatelliteInputs, outputs: Outputs) -> Ar
 def evaluate(backend: Backend, inputs: SatelliteInputs, outputs: Outputs) -> None:
     of_belt = [name for name in outputs.arrays if name in equatorial.NAMES]
     of_path = [name for name in outputs.arrays if name not in (*of_belt, "tec_rate")]
-    for names, fill in ((of_path, _evaluate_path), (of_belt, _evaluate_belt)):
+    for names, fill in ((of_path, _corrected_path), (of_belt, _evaluate_belt)):
         if names:
             with outputs.part(names) as part:
                 fill(backend, inputs, part)
@@ -219,6 +236,7 @@ PRODUCT = Product(
     variables=VARIABLES,
     evaluate=evaluate,
     credits=_credits,
+    attributes=lambda inputs: inputs.tec_maps.attributes if inputs.tec_maps else {},
     inner_axes=("hour", "frequency", "height"),
     cube_defaults=("tec", "penetration_frequency", *DEFAULT_EFFECTS),
     table_defaults=(
