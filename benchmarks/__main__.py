@@ -16,6 +16,7 @@ from benchmarks import (
     estimates,
     gains,
     hf,
+    ionosondes,
     planning,
     products,
     rows,
@@ -38,6 +39,7 @@ SECTIONS = {
         ),
         *(viewer.viewer, rows.tables, rows.decks, planning.network, planning.schedule),
         *(estimates.estimates, estimates.stopping, gains.gains),
+        ionosondes.ionosondes,
         *(answers.folded, answers.plans, answers.modelled),
         *(
             products.ionosphere,

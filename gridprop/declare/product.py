@@ -39,6 +39,13 @@ class FixedAxis(NamedTuple):
     labels: tuple[str, ...]
 
 
+class Setup(NamedTuple):
+    """What a product spends once on each day or month, however many tiles share it."""
+
+    seconds: float = 0.0
+    bytes: int = 0  # This is the most that all the days hold at once.
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Product(Form[Typed]):
     title: str
@@ -65,6 +72,11 @@ class Product(Form[Typed]):
     day_effort: Callable[[Typed], float] = lambda inputs: 0.0
     # It returns the most bytes that `evaluate` holds for a lane beyond its results.
     working_bytes: Callable[[Typed, Collection[str]], int] = lambda inputs, names: 0
+    setup: Callable[[Typed], Setup] = lambda inputs: Setup()
+    # These two see the evaluations of all the days, if there are measurements. They return what
+    # the user is told of those, and the attributes that record them.
+    measurement_notices: Callable[[Iterable[Typed]], Iterable[str]] = lambda evaluations: ()
+    measurement_attributes: Callable[[Iterable[Typed]], Mapping[str, Any]] = lambda evaluations: {}
     # It returns the attributes that the product adds to its cubes.
     attributes: Callable[[Typed], Mapping[str, Any]] = lambda inputs: {}
     marked_sites: tuple[str, ...] = ()  # each NAME for which `attributes` has NAME_lat and NAME_lon

@@ -86,11 +86,6 @@ class Interpolation:
             inverse -= rows.T @ np.linalg.solve(inner, rows)
         return cls(measured, inverse @ departures, inverse, is_contradicted)
 
-    @cached_property
-    def _daily_waves(self) -> Array:
-        points = self.measured.points
-        return waves(local_angle(points.time, points.lon))
-
     def r12_change(self, time: Array) -> Array:
         """Return how far the effective R12 is from that of the background, at any times."""
         times, positions = np.unique(time, return_inverse=True)
@@ -102,7 +97,7 @@ class Interpolation:
         ]
         return np.array(changes)[positions].reshape(np.shape(time))
 
-    def _by_station(self, time: float) -> tuple[float, float, Array, Array]:
+    def _by_station(self, time: float, daily_waves: Array) -> tuple[float, float, Array, Array]:
         """Sum the weights over time, since space tells only the stations apart.
 
         The results multiply the target's slope, 1, each station's `near`, and each station's
@@ -110,7 +105,7 @@ class Interpolation:
         """
         points, starts = self.measured.points, self.measured.starts
         terms = self.measured.covariance.terms(np.abs(time - points.time))
-        daily = np.add.reduceat((self.weights * terms.daily)[:, None] * self._daily_waves, starts)
+        daily = np.add.reduceat((self.weights * terms.daily)[:, None] * daily_waves, starts)
         cos, sin = np.split(daily * daily_spectrum(), 2, axis=1)
         turn_cos, turn_sin = np.split(waves(local_angle(time, 0.0)), 2)
         wide = np.hstack([cos * turn_cos + sin * turn_sin, sin * turn_cos - cos * turn_sin])
@@ -133,7 +128,8 @@ class Interpolation:
                 found.flat[block] = self.measured.covariances(_some(targets, block)) @ self.weights
             return found
         stations = self.measured.stations
-        sums = [self._by_station(each) for each in time[:, 0]]
+        daily_waves = waves(local_angle(self.measured.points.time, self.measured.points.lon))
+        sums = [self._by_station(each, daily_waves) for each in time[:, 0]]
         lons, columns = np.unique(lon, return_inverse=True)
         lon_waves = waves(np.radians(lons)).astype(np.float32)
         for block in _blocks(len(lat), max(len(stations.lat_deg), lon_waves.shape[1])):

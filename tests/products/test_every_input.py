@@ -25,6 +25,8 @@ PLAINEST = {
     "refractivity": PLACE,
 }
 WINDOWS = {"amplitude_ratio_db": 15, "time_window_ms": 3, "frequency_window_hz": 3}
+SOUNDED = {"month": None, "day": "2026-09-09"}
+MEDIANS = {"month": 6, "medians_date": "1985-06", "ionosondes": "medians"}
 DATED = {"month": None, "r12": None, "date": "2022-08", "hour": 22}
 VERSION_2 = {"r12": None, "sunspots_v2": 100}
 CURTAINS = {f"{end}_antenna": "AHR(S)4/4/0.5" for end in ("tx", "rx")}
@@ -36,15 +38,17 @@ SEASON = {"transmitters": ROOT / "configs/season", "on_air_date": "2026-04-06", 
 COAST = {"tx_sea_km": 1, "tx_land_km": 9, "rx_sea_km": 1, "rx_land_km": 9}
 # Each brings more of a product's inputs into play. None takes an input away.
 SETTINGS = {
-    "hf": [{}, CURTAINS | DIGITAL, DIPOLES | VERSION_2, DATED],
+    "hf": [{}, CURTAINS | DIGITAL, DIPOLES | VERSION_2, DATED, SOUNDED, MEDIANS],
     "network": [
         {},
         {"wanted": "Zwei é", "hour": 19} | DIPOLES | VERSION_2,
         {"wanted": "Radio One", "hour": 19, "circuit_reliability": "ocr"} | CURTAINS | DIGITAL,
         {"wanted": "=three", "hour": 19, "transmitters": TRANSMITTERS + DRM} | DATED,
         SEASON | {"system": "am"},
+        SOUNDED | {"hour": 19},
+        MEDIANS | {"hour": 19},
     ],
-    "ionosphere": [{}, VERSION_2, DATED],
+    "ionosphere": [{}, VERSION_2, DATED, SOUNDED, MEDIANS],
     "noise": [{}],
     "satellite": [
         VERSION_2,
@@ -69,7 +73,8 @@ SUNSPOTS = ROOT / "tests/products/solar/inputs/SW-made-up.csv"
 CHANGES = {
     "lat": 20, "lon": 9, "tx": "IN70", "rx": "KP20", "site": "KP20", "long_path": True,
     "month": 11, "hour": 3, "r12": 30, "sunspots_v2": 30, "f107": 80, "sunspot_factor": 0.9,
-    "day": "2022-06-29",
+    "day": "2022-06-29", "medians_date": "1986-06",
+    "ionosondes": ROOT / "configs/made_up_network.csv",
     "date": "2023-02", "sunspot_file": SUNSPOTS, "year": 1960, "day_of_year": 30,
     "frequency_mhz": (14.2, 900), "frequency_khz": (250, 1400), "power_kw": 7, "power_w": 50,
     "antenna": "AHR2/2/0.5", "bearing": 77, "gain_db": 4, "height_m": 21, "ground": "sea",
@@ -109,7 +114,13 @@ def own_files(tmp_path_factory):
         if name != "v13_nwet_annual_50.npz":
             (folder / "maps" / name).symlink_to(path)
     np.savez(folder / "maps/v13_nwet_annual_50.npz", np.full((241, 481), 7.0))
-    return {"atlas": folder / "atlas.nc", "maps": folder / "maps"}
+    rows = "station,lat,lon,year,month,hour,measured_fof2\nA,45,5,1985,6,20,4\nA,45,5,1986,6,20,9\n"
+    (folder / "medians.csv").write_text(rows)
+    return {
+        "medians": folder / "medians.csv",
+        "atlas": folder / "atlas.nc",
+        "maps": folder / "maps",
+    }
 
 
 def outcome(product, inputs, names):
@@ -166,6 +177,8 @@ def test_each_input_changes_a_result(product, own_files):
     beyond_reach = {}
     for more in SETTINGS[product]:
         inputs = {n: value for n, value in (PLAINEST[product] | more).items() if value is not None}
+        if "ionosondes" in inputs:
+            inputs["ionosondes"] = own_files[inputs["ionosondes"]]
         not_yet_shown = [name for name in declared.input_by_name if name not in shown]
         for name, changed, was_told in trials(product, inputs, own_files, not_yet_shown):
             if changed:

@@ -252,6 +252,7 @@ def cube_attributes(job: Job, backend_name: str) -> dict[str, Any]:
         if not all(np.array_equal(value, other.get(name, ())) for other in others)
     }
     attributes |= {name: v for name, v in first.items() if name.rpartition("_")[0] not in moved}
+    attributes |= product.measurement_attributes(job.measured_evaluations)
     return with_own(attributes, job.attributes)
 
 

@@ -303,6 +303,8 @@ class Table:
         """Check all the rows, and then compute them with the constants as they are."""
         product = self.product
         work, of_dates = self._work(cells, count)
+        for notice in product.measurement_notices(inputs for _, inputs in work):
+            warn(notice)
         effort_s = sum(
             len(rows) * product.lane_effort_s(each, self.variables) for rows, each in work
         )

@@ -146,3 +146,5 @@ def check_evaluations(job: Job) -> None:
             raise
     for positions in job.positions_along(job.outer):
         product.warn_of_values(job.settled_at(positions))
+    for notice in product.measurement_notices(job.measured_evaluations):
+        warn(notice)

@@ -15,7 +15,7 @@ from gridprop.core.arrays import Array
 from gridprop.declare.form import Given
 from gridprop.declare.inputs import Inputs
 from gridprop.declare.product import Product
-from gridprop.declare.stamps import DATE
+from gridprop.declare.stamps import DATE, DATED
 from gridprop.declare.variables import Variable
 from gridprop.engine.jobs.axes import Axis, Coordinate, is_list
 from gridprop.engine.jobs.grid import PLACE_ATTRIBUTES, Grid, GridPart
@@ -26,6 +26,7 @@ from gridprop.engine.jobs.statistics import Dimensions, Statistic, as_variable, 
 from gridprop.engine.jobs.steps import AREA, Reduce, Step
 from gridprop.products import product_named
 from gridprop.products.solar.dates import DateRules
+from gridprop.products.solar.inputs import SolarInputs
 from gridprop.version import FORMAT_VERSION
 
 PLACE = ("lat", "lon")
@@ -169,6 +170,16 @@ class Job:
     def samples(self) -> list[Inputs]:
         """Return the inputs of enough evaluations to show every method, antenna and label."""
         positions = self.positions_along(axis for axis in self.outer if not axis.covers)
+        return [self.product.complete(self.settled_at(each)) for each in positions]
+
+    @cached_property
+    def measured_evaluations(self) -> list[Inputs]:
+        """Return the inputs of each day, case and file of a job with measurements, or else none."""
+        names = {*self.constants, *(name for axis in self.outer for name in axis.input_names)}
+        if names.isdisjoint(SolarInputs.MEASUREMENTS):
+            return []
+        causes = {*DATED, *SolarInputs.MEASUREMENTS, "medians_date"}
+        positions = self.positions_along(a for a in self.outer if a.input_names & causes)
         return [self.product.complete(self.settled_at(each)) for each in positions]
 
     @property

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from gridprop.backends import Backend
+from gridprop.declare.product import Setup
 from gridprop.engine.drivers.joining import in_passes
 from gridprop.engine.drivers.sizing import stays_on_a_card
 from gridprop.engine.drivers.tiles import Layout
@@ -36,6 +37,11 @@ class Estimates:
     is_table: bool
 
     @property
+    def _setups(self) -> list[Setup]:
+        job = self.layout.job
+        return [job.product.setup(inputs) for inputs in job.measured_evaluations]
+
+    @property
     def cube_bytes(self) -> float:
         results = self.layout.job.results.values()
         sizes = ((math.prod(result.shape), 2 if result.resolution else 4) for result in results)
@@ -59,7 +65,8 @@ class Estimates:
         passes = (sum(gathered_bytes(layout.job, r) for r in each) for each in in_passes(layout))
         joining = max(passes, default=0) + 2 * layout.divided_bytes
         table = table_bytes(layout.job) if self.is_table else 0
-        return BASE_MEMORY_BYTES + max(computing + waiting, joining, table)
+        setup = max((each.bytes for each in self._setups), default=0)
+        return BASE_MEMORY_BYTES + setup + max(computing + waiting, joining, table)
 
     @property
     def card_bytes(self) -> int:
@@ -80,4 +87,5 @@ class Estimates:
         arrays_s = layout.count * (layout.tile_seconds(slowness) - overhead_s)
         arrays_s += STORED_VALUE_SECONDS * sum(math.prod(r.shape) for r in job.results.values())
         table_s = TABLE_BYTE_SECONDS * table_bytes(job) if self.is_table else 0.0
+        python_s += sum(each.seconds for each in self._setups)
         return START_SECONDS + python_s + arrays_s / min(cores, layout.count) + table_s

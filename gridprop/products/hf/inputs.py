@@ -4,18 +4,25 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Annotated, Self
 
+from gridprop.backends import Backend
 from gridprop.core import ranges
 from gridprop.core.arrays import Values
 from gridprop.declare.inputs import Group, Input, Inputs, PerEntry, PerLane, idle_if
 from gridprop.declare.kinds import Choice, Custom, Flag, Frequency, Hour, Number, to_path
+from gridprop.declare.product import Setup
 from gridprop.errors import InputError
 from gridprop.p372 import Environment
 from gridprop.p533 import METHODS, Circuit, DigitalSystem, Method
 from gridprop.p533.methods import DEFAULT_METHOD
+from gridprop.p1239 import Atlas
 from gridprop.products import common
 from gridprop.products.hf.antenna_inputs import AntennaInputs
 from gridprop.products.hf.atlas_file import read_atlas
-from gridprop.products.hf.background import Atlases, LoadedAtlas, own_atlas
+from gridprop.products.hf.background import Atlases, LoadedAtlas, background_atlas, own_atlas
+from gridprop.products.hf.corrected_atlas import ATLAS_SECONDS, corrected_atlas
+from gridprop.products.ionosphere import corrections
+from gridprop.products.ionosphere.corrections import CorrectedDay
+from gridprop.products.ionosphere.ionosondes import IonosondeInputs
 from gridprop.products.solar import inputs as solar
 
 # Bandwidth in Hz and required SNR in dB. docs/hf.md gives the basis of each.
@@ -99,6 +106,24 @@ class ReceptionInputs(common.AtReceiver):
     time_window_ms: Annotated[PerLane | None, TIME_WINDOW]
     frequency_window_hz: Annotated[PerLane | None, FREQUENCY_WINDOW]
     atlas: Annotated[Atlases | None, Input("your own foF2 and M(3000)F2", ATLAS, None)]
+    measured: Annotated[IonosondeInputs, Group()]
+
+    @property
+    def corrected_day(self) -> CorrectedDay | None:
+        if not self.measured.ionosondes:
+            return None
+        return CorrectedDay.of(self.measured, self.when, "ccir")
+
+    @property
+    def setup(self) -> Setup:
+        seconds, held = corrections.setup(self.measured, self.when)
+        return Setup(seconds + ATLAS_SECONDS * self.measured.corrects(self.when), held)
+
+    def atlas_on(self, backend: Backend) -> Atlas:
+        """Return the atlas for lanes that share a correction, or that have none."""
+        if (day := self.corrected_day) and self.measured.corrects(self.when):
+            return corrected_atlas(backend, day)
+        return background_atlas(backend, self.atlas, self.when)
 
     @property
     def digital(self) -> DigitalSystem | None:
@@ -113,7 +138,11 @@ class ReceptionInputs(common.AtReceiver):
     @property
     def credits(self) -> list[str]:
         maps = "the job's own atlas" if self.atlas else "the CCIR maps of ITU-R P.1239"
-        return [f"foF2 and M(3000)F2 are from {maps}.", *self.when.credits, common.NOISE_SOURCE]
+        return [
+            f"foF2 and M(3000)F2 are from {maps}.",
+            *self.measured.credits(self.when),
+            common.NOISE_SOURCE,
+        ]
 
     def with_atlas_loaded(self) -> Self:
         return (
@@ -133,6 +162,11 @@ class ReceptionInputs(common.AtReceiver):
         needed = self.digital._asdict() if self.digital else {}
         if missing := [name for name, value in needed.items() if value is None]:
             raise InputError(f"Digital modulation needs {' and '.join(missing)}.")
+        if self.atlas and self.measured.ionosondes:
+            raise InputError(
+                "Give atlas or ionosondes, not both: ionosondes correct the CCIR maps."
+            )
+        self.measured.check(self.when)
         self.with_atlas_loaded()
         self.antenna.warn(frequency_mhz)
 

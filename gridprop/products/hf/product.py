@@ -18,7 +18,7 @@ from gridprop.p533 import MODE_NAMES
 from gridprop.p533.outputs import OUTPUTS
 from gridprop.p533.prediction import Prediction
 from gridprop.p533.sweep import predictions
-from gridprop.products.hf.background import background_atlas, blend_effort
+from gridprop.products.hf.background import blend_effort
 from gridprop.products.hf.call import MOST_TUNED_CHANNELS, hf_call
 from gridprop.products.hf.inputs import HfInputs
 from gridprop.products.hf.variables import (
@@ -27,6 +27,7 @@ from gridprop.products.hf.variables import (
     REACHES_THRESHOLD,
     VARIABLES,
 )
+from gridprop.products.ionosphere import account
 
 BY_FREQUENCY = {variable.name for variable in VARIABLES if "frequency" in variable.axes}
 
@@ -83,6 +84,7 @@ def _can_decide(inputs: HfInputs) -> bool:
     """Return whether kernels/p533/reach.h serves these inputs, and in a single launch."""
     reception = inputs.reception
     is_served = not (reception.is_digital or reception.method.edition_9 or reception.numpy_only)
+    is_served &= not reception.measured.lanes_by_r12(reception.when)
     return is_served and not _channel_groups(inputs).any()
 
 
@@ -97,9 +99,7 @@ DECISION = Decision(
 
 
 def _at_once(backend: Backend, inputs: HfInputs, outputs: Outputs) -> None:
-    reception = inputs.reception
-    atlas = background_atlas(backend, reception.atlas, reception.when)
-    circuit = replace(inputs.circuit, atlas=atlas)
+    circuit = replace(inputs.circuit, atlas=inputs.reception.atlas_on(backend))
     if isinstance(backend, KernelBackend):
         call = hf_call(backend, circuit, outputs.arrays, outputs.threshold)
         backend.launch(call, outputs)
@@ -112,13 +112,14 @@ def _at_once(backend: Backend, inputs: HfInputs, outputs: Outputs) -> None:
 
 
 def evaluate(backend: Backend, inputs: HfInputs, outputs: Outputs) -> None:
-    """A launch has one pattern for each end, and a bounded number of tables of it."""
+    """A launch has one atlas, one pattern for each end, and a bounded number of its tables."""
     channel_groups = _channel_groups(inputs)
     tx_turns, rx_turns = (antenna.must_turn for antenna in inputs.antennas)
+    by_r12 = inputs.reception.measured.lanes_by_r12(inputs.reception.when)
     if len(frequencies := _alike(channel_groups[:, 0])) > 1:
         for some in frequencies:
             _for_frequencies(backend, inputs, outputs, some)
-    elif len(lanes := _alike(4 * channel_groups[0] + 2 * tx_turns + rx_turns)) > 1:
+    elif len(lanes := by_r12 or _alike(4 * channel_groups[0] + 2 * tx_turns + rx_turns)) > 1:
         for some in lanes:
             with outputs.part(outputs.arrays, some) as part:
                 evaluate(backend, inputs.take(some), part)
@@ -161,6 +162,9 @@ PRODUCT = Product(
     effort=effort,
     day_effort=lambda inputs: blend_effort(inputs.reception.when),
     fixed_effort=lambda inputs, names: 1e-3,
+    setup=lambda inputs: inputs.reception.setup,
+    measurement_notices=lambda all_: account.notices(i.reception.corrected_day for i in all_),
+    measurement_attributes=lambda all_: account.attributes(i.reception.corrected_day for i in all_),
     numpy_only=lambda inputs: inputs.reception.numpy_only,
     credits=lambda inputs: inputs.reception.credits,
     fixed_axes={"mode": FixedAxis("propagation mode", MODE_NAMES)},

@@ -200,7 +200,10 @@ REACHES = [
     Reach("power_kw tx_gain_db", _OF_FIELD),
     Reach(antenna_inputs("tx_"), f"{_OF_FIELD} {_OF_MODES}"),
     Reach("percent_days", "field_strength_exceeded received_power_exceeded snr_exceeded"),
-    Reach("atlas", " ".join(v.name for v in VARIABLES if v.name not in _NOT_OF_THE_MAPS)),
+    Reach(
+        "atlas ionosondes medians_date",
+        " ".join(v.name for v in VARIABLES if v.name not in _NOT_OF_THE_MAPS),
+    ),
     Reach("long_path", " ".join(v.name for v in VARIABLES if not v.name.startswith("noise_"))),
     Reach("method", " ".join(v.name for v in VARIABLES if v.axes)),
 ]

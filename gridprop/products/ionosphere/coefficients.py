@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -73,7 +73,7 @@ class CoefficientFolder:
     """The maps of each month that has a file there."""
 
     path: Path
-    months: dict[int, dict[str, NumericalMap]]
+    months: dict[int, dict[str, NumericalMap]] = field(hash=False)
 
     @classmethod
     def read(cls, path: Path) -> "CoefficientFolder":

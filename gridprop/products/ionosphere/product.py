@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -27,8 +28,17 @@ from gridprop.p1239.ionosphere import characteristics
 from gridprop.p1239.numerical_map import built_in_map
 from gridprop.products import common
 from gridprop.products.common import DEGREE_RESOLUTION, MHZ_RESOLUTION
+from gridprop.products.ionosphere import account, corrections
 from gridprop.products.ionosphere.blend import evaluate_blended, months_of
 from gridprop.products.ionosphere.coefficients import WHERE_TO_GET, CoefficientFolder
+from gridprop.products.ionosphere.corrected import (
+    CORRECTED,
+    WITH_IONOSONDES,
+    correction_effort,
+    evaluate_corrected,
+)
+from gridprop.products.ionosphere.corrections import CorrectedDay
+from gridprop.products.ionosphere.ionosondes import IonosondeInputs
 from gridprop.products.ionosphere.tables import decile_table, map_table
 from gridprop.products.solar import inputs as solar
 from gridprop.readers.text import to_key
@@ -57,6 +67,13 @@ class IonosphereInputs(common.AtOnePlace):
     coefficients: Annotated[
         str | CoefficientFolder, Input("source of the maps", COEFFICIENTS, "ccir")
     ]
+    measured: Annotated[IonosondeInputs, Group()]
+
+    @property
+    def corrected_day(self) -> CorrectedDay | None:
+        if not self.measured.ionosondes:
+            return None
+        return CorrectedDay.of(self.measured, self.when, self.coefficients)
 
 
 def _maps(inputs: IonosphereInputs) -> dict[str, NumericalMap]:
@@ -69,6 +86,7 @@ def _maps(inputs: IonosphereInputs) -> dict[str, NumericalMap]:
 
 
 def check(inputs: IonosphereInputs, names: Collection[str]) -> None:
+    inputs.measured.check(inputs.when)
     maps = set.intersection(*(set(_maps(each)) for each in months_of(inputs)))
     if missing := [name for name in HEIGHTS if name in names and name not in maps]:
         raise InputError(
@@ -112,7 +130,7 @@ def _evaluate_month(backend: Backend, inputs: IonosphereInputs, outputs: Outputs
 
 
 def evaluate(backend: Backend, inputs: IonosphereInputs, outputs: Outputs) -> None:
-    evaluate_blended(_evaluate_month, backend, inputs, outputs)
+    evaluate_corrected(partial(evaluate_blended, _evaluate_month), backend, inputs, outputs)
 
 
 def _peak_km(inputs: IonosphereInputs, fof2: Array, foe: Array, m3000: Array) -> Array:
@@ -146,6 +164,18 @@ VARIABLES = [
         "virtual_height_f2", "km", "least virtual height h'F,F2", HOURLY, 0.1, needs=OWN_FILES
     ),
     Variable(
+        "fof2_background",
+        "MHz",
+        "foF2 without the ionosondes",
+        HOURLY,
+        0.001,
+        default_with=("ionosondes",),
+        needs=("ionosondes",),
+    ),
+    Variable(
+        "effective_r12", "1", "the R12 that fits the ionosondes", HOURLY, 0.1, needs=("ionosondes",)
+    ),
+    Variable(
         "nmf2",
         "m-3",
         "peak electron density of the F2 layer",
@@ -169,20 +199,31 @@ PRODUCT = Product(
     inputs_type=IonosphereInputs,
     variables=VARIABLES,
     evaluate=evaluate,
-    credits=lambda inputs: [*_credits(inputs), *inputs.when.credits],
+    credits=lambda inputs: [*_credits(inputs), *inputs.measured.credits(inputs.when)],
     inner_axes=("hour",),
     cube_defaults=("fof2", "m3000", "muf4000", "foe", "fof1", "foes"),
     table_defaults=tuple(
         variable.name
         for variable in VARIABLES
-        if variable.name not in HEIGHTS and not variable.derivation
+        if variable.name not in (*HEIGHTS, *WITH_IONOSONDES) and not variable.derivation
     ),
     check=check,
     reaches=[
         Reach(
             "coefficients",
-            " ".join([*BUILT_IN, *HEIGHTS, "fof2_lower", "fof2_upper", "muf4000"]),
-        )
+            " ".join(
+                [*BUILT_IN, *HEIGHTS, "fof2_lower", "fof2_upper", "muf4000", *WITH_IONOSONDES]
+            ),
+        ),
+        Reach("ionosondes medians_date", " ".join(CORRECTED)),
     ],
-    effort=lambda inputs, names: (8e-8 + 1.5e-8 * len(inputs.hour)) * len(months_of(inputs)),
+    effort=lambda inputs, names: (
+        (8e-8 + 1.5e-8 * len(inputs.hour)) * len(months_of(inputs))
+        + correction_effort(inputs, names)
+    ),
+    working_bytes=lambda inputs, names: 64 * len(inputs.hour) * bool(inputs.measured.ionosondes),
+    setup=lambda inputs: corrections.setup(inputs.measured, inputs.when),
+    measurement_notices=lambda all_: account.notices(each.corrected_day for each in all_),
+    measurement_attributes=lambda all_: account.attributes(each.corrected_day for each in all_),
+    marked_sites=("ionosondes",),
 )

@@ -17,6 +17,7 @@ from gridprop.errors import InputError, NoEffectWarning, warn
 from gridprop.p842.interference import Signal, margin_and_reliability, protected_powers
 from gridprop.p842.protection import OFFSETS_KHZ
 from gridprop.products.hf.background import blend_effort
+from gridprop.products.ionosphere import account
 from gridprop.products.network.batches import predict
 from gridprop.products.network.inputs import SIGNAL, NetworkInputs
 from gridprop.products.network.others import INTERFERENCE, SERVICE, Others, fold_others, served_by
@@ -240,6 +241,9 @@ PRODUCT = Product(
     reaches=REACHES,
     marked_sites=("transmitters",),
     effort=effort,
+    setup=lambda inputs: inputs.reception.setup,
+    measurement_notices=lambda all_: account.notices(i.reception.corrected_day for i in all_),
+    measurement_attributes=lambda all_: account.attributes(i.reception.corrected_day for i in all_),
     numpy_only=lambda inputs: inputs.reception.numpy_only,
     attributes=lambda inputs: _sites(inputs) | _captions(inputs),
     places=("rx_",),

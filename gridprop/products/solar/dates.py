@@ -39,6 +39,7 @@ PARTS = {
     "day_of_year": Part(("month", "day_of_year"), lambda stamp: stamp.day_of_year, is_a_day=True),
     "on_air_date": Part(("on_air_date",), lambda stamp: stamp.day, is_a_day=True),
     DAY: Part((), lambda stamp: stamp.day),
+    "medians_date": Part(("medians_date",), lambda stamp: stamp.months.astype(float)),
     "hour": Part(("hour",), lambda stamp: stamp.hour),
     "year": Part(("year",), lambda stamp: stamp.field_epoch),
     "r12": Part(INDICES),  # it is looked up in a series
@@ -98,6 +99,7 @@ class DateRules:
             if dated_by(given)
             and name in self.product.input_by_name
             and (name != DAY or self._is_real_day(given, is_row=is_row))
+            and (name != "medians_date" or "ionosondes" in given)
             and not any(other in given for other in part.yields_to)
         ]
 

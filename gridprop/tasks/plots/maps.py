@@ -95,6 +95,7 @@ class Painter:
     projection: PlateCarree | Azimuthal
     scale: Scale
     sites: tuple[Place, str, str] | None
+    stations: Place | None = None
 
     @cached_property
     def _pixels(self) -> tuple[Place, Array, Array, Array]:
@@ -182,6 +183,9 @@ class Painter:
                 markeredgecolor="white",
                 markersize=22 * line_width,
             )
+        if self.stations:
+            places = self.projection.project(self.stations)
+            axes.plot(*places, markersize=11 * line_width, **marks.STATION)
         axes.set(xlim=extent[:2], ylim=extent[2:])
         self.projection.frame(axes)
 
@@ -219,6 +223,8 @@ class Painter:
         if self.sites:
             _, marker, name = self.sites
             key.append(Line2D([], [], marker=marker, linestyle="", color="#e8112d", label=name))
+        if self.stations:
+            key.append(Line2D([], [], label="ionosonde", **marks.STATION))
         if _has_a_moment(values):
             key.append(Line2D([], [], marker="o", linestyle="", color="#ff9d00", label="sun"))
             key.append(Line2D([], [], label="day/night line", **marks.NIGHT_LINE))
@@ -297,6 +303,7 @@ def plot(
         _projection(values, fixed_end and fixed_end[0], azimuthal=azimuthal),
         Scale.suiting(values, dataset, limits),
         _marked_sites(dataset, values),
+        marks.stations_of(dataset),
     )
     if file and animated:
         frames = list(values.transpose("hour", ...)) if "hour" in values.dims else [values]

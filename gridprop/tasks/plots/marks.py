@@ -12,6 +12,7 @@ from matplotlib.patheffects import withStroke
 
 from gridprop import data
 from gridprop.core.arrays import Array
+from gridprop.earth.sphere import Place
 from gridprop.products.hf.variables import LEAST_USEFUL_PERCENT
 from gridprop.tasks.cubes.origin import is_statistic
 from gridprop.tasks.plots.colours import MISSING_COLOUR
@@ -27,6 +28,19 @@ NIGHT_LINE: dict[str, Any] = {
     "color": "white",
     "path_effects": [withStroke(linewidth=2.8, foreground="black")],
 }
+STATION: dict[str, Any] = {
+    "marker": "^",
+    "linestyle": "",
+    "color": "white",
+    "markeredgecolor": "black",
+}
+
+
+def stations_of(cube: xr.Dataset) -> Place | None:
+    """Return the ionosondes that corrected a cube of `ionosphere`, if any did."""
+    if cube.attrs.get("product") != "ionosphere" or "ionosondes_lat" not in cube.attrs:
+        return None
+    return Place(*(np.atleast_1d(cube.attrs[f"ionosondes_{name}"]) for name in ("lat", "lon")))
 
 
 def wrapped(title: str, figure: Figure) -> str:

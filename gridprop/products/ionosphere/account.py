@@ -1,0 +1,108 @@
+"""What a job says, and what its cube records, of the measurements that it used."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from gridprop.errors import counted
+from gridprop.p1239.solar import R12_SATURATION
+from gridprop.p1239.soundings import REACH_HOURS, Selection
+from gridprop.products.ionosphere.corrections import CorrectedDay, solving_seconds, weights_of
+from gridprop.products.ionosphere.ionosondes import selection_of
+
+MOST_WAITING_S = 3.0  # Contradictions show only in a solution, and a job should start soon.
+MOST_NAMED = 3
+
+
+def _label(day: CorrectedDay) -> str:
+    date = np.datetime64(int(day.day), "D")
+    return str(date.astype("M8[M]") if day.ionosondes.soundings.are_medians else date)
+
+
+def _minute(time: float) -> str:
+    return f"{np.datetime64(round(60.0 * time), 'm')}Z"
+
+
+def _selections(days: Iterable[CorrectedDay | None]) -> dict[CorrectedDay, Selection]:
+    """Return the selection of each day once, though a sweep may correct that day many times."""
+    distinct: dict[object, CorrectedDay] = {}
+    for day in filter(None, days):
+        distinct.setdefault((day.ionosondes, day.day), day)
+    return {day: selection_of(day.ionosondes, day.day) for day in distinct.values()}
+
+
+def _none_in_reach(missed: dict[CorrectedDay, Selection]) -> str:
+    first, selection = next(iter(missed.items()))
+    labels = ", ".join(map(_label, list(missed)[:MOST_NAMED]))
+    more = f" and {len(missed) - MOST_NAMED:,} more" if len(missed) > MOST_NAMED else ""
+    if first.ionosondes.soundings.are_medians:
+        rule = "Medians count only in their own year and month."
+    else:
+        rule = f"Soundings count from their own day until {REACH_HOURS / 24:g} days later."
+    return (
+        f"No measurement in ionosondes is in reach of {labels}{more}, so the result there is the "
+        f"background. {rule} For {_label(first)}, {selection.stale:,} stale, "
+        f"{selection.doubtful:,} doubtful and {selection.later:,} after the day were left out."
+    )
+
+
+def _contradicted(corrected: dict[CorrectedDay, Selection]) -> str:
+    waits_s = np.cumsum([solving_seconds(len(each.used)) for each in corrected.values()])
+    solved = list(corrected)[: max(int((waits_s <= MOST_WAITING_S).sum()), 1)]
+    count = sum(int(weights_of(day, "fof2").is_contradicted.sum()) for day in solved)
+    where = f" in the first {counted(len(solved), 'day')}" if len(solved) < len(corrected) else ""
+    return f"Of those used, {count:,} contradicted by the others{where}, and given less weight."
+
+
+def _counts(corrected: dict[CorrectedDay, Selection]) -> str:
+    first = next(iter(corrected))
+    used = [each.used for each in corrected.values()]
+    stations = counted(len({code for each in used for code in each.station}), "station")
+    _, *left_out = zip(*corrected.values(), strict=True)
+    doubtful, stale, later, thinned = map(sum, left_out)
+    are_medians = first.ionosondes.soundings.are_medians
+    period = counted(len(used), "month" if are_medians else "day")
+    opening = f"Summed over {period}" if len(used) > 1 else f"For {_label(first)}"
+    if are_medians:
+        return (
+            f"{opening}, ionosondes gave {counted(sum(map(len, used)), 'median')} of {stations}, "
+            f"each for a whole month. Left out: {stale:,} stale (of other months), "
+            f"{doubtful:,} doubtful and {thinned:,} repeated."
+        )
+    last = used[0].time.max()
+    r12 = min(first.r12, R12_SATURATION) + weights_of(first, "fof2").r12_change(np.array(last))
+    return (
+        f"{opening}, {counted(sum(map(len, used)), 'sounding')} of {stations} used, until "
+        f"{_minute(max(each.time.max() for each in used))}. Left out: {stale:,} stale, "
+        f"{doubtful:,} doubtful, {later:,} after the day and {thinned:,} thinned. "
+        f"{_contradicted(corrected)} The effective R12 at {_minute(last)} is {r12:.0f}, "
+        f"against {first.r12:.0f}."
+    )
+
+
+def notices(days: Iterable[CorrectedDay | None]) -> list[str]:
+    """Return what the user is told of the measurements for all of these days."""
+    selections = _selections(days)
+    corrected = {day: each for day, each in selections.items() if len(each.used)}
+    missed = {day: each for day, each in selections.items() if day not in corrected}
+    return [say(some) for say, some in ((_counts, corrected), (_none_in_reach, missed)) if some]
+
+
+def attributes(days: Iterable[CorrectedDay | None]) -> dict[str, Any]:
+    """Return the files, the count of distinct measurements used, the last time and the stations."""
+    if not (selections := _selections(days)):
+        return {}
+    files = dict.fromkeys(name for day in selections for name in day.ionosondes.files)
+    used = [each.used for each in selections.values()]
+    rows = np.concatenate([np.stack([each.lat, each.lon, each.time], axis=1) for each in used])
+    codes = np.unique(np.concatenate([each.station for each in used]), return_inverse=True)[1]
+    found: dict[str, Any] = {
+        "ionosonde_files": ", ".join(files),
+        "ionosonde_count": len(np.unique(np.column_stack([rows, codes]), axis=0)),
+    }
+    if len(rows):
+        lat, lon = np.unique(rows[:, :2], axis=0).T
+        found |= {"ionosonde_last_time": _minute(rows[:, 2].max())}
+        found |= {"ionosondes_lat": lat.copy(), "ionosondes_lon": lon.copy()}
+    return found
