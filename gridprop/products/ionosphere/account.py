@@ -52,7 +52,7 @@ def _contradicted(corrected: dict[CorrectedDay, Selection]) -> str:
     solved = list(corrected)[: max(int((waits_s <= MOST_WAITING_S).sum()), 1)]
     count = sum(int(weights_of(day, "fof2").is_contradicted.sum()) for day in solved)
     where = f" in the first {counted(len(solved), 'day')}" if len(solved) < len(corrected) else ""
-    return f"Of those used, {count:,} contradicted by the others{where}, and given less weight."
+    return f"Given less weight{where}: {count:,} contradicted by the others."
 
 
 def _counts(corrected: dict[CorrectedDay, Selection]) -> str:
