@@ -97,7 +97,8 @@ def neighbours(epochs: Array, time_s: Array) -> Iterator[tuple[Array, Array]]:
     The weights are linear in time. Both are 0 where the maps do not cover the time.
     """
     following = np.searchsorted(epochs, time_s, "right")
-    before, after = np.maximum(following - 1, 0), np.minimum(following, len(epochs) - 1)
+    before = np.maximum(following - 1, 0)
+    after = np.minimum(following, len(epochs) - 1)
     gap = epochs[after] - epochs[before]
     is_between = (gap > 0) & (gap <= LONGEST_GAP_S)
     for own, other in ((before, after), (after, before)):

@@ -158,7 +158,8 @@ def _added_tecu(background: _Background, inputs: SatelliteInputs, plain: Array) 
     added = np.zeros(plain.shape, plain.dtype)
     for height in np.flatnonzero(is_corrected.any(axis=1)):
         chosen = np.flatnonzero(is_corrected[height])
-        some, shell = inputs.take(chosen), (lat[height, chosen], lon[height, chosen])
+        some = inputs.take(chosen)
+        shell = (lat[height, chosen], lon[height, chosen])
         vertical = (
             plain[:, 0, height, chosen] if is_whole_column else background.above(some, *shell)
         )
