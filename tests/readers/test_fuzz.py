@@ -22,6 +22,7 @@ from gridprop.errors import InputError
 from gridprop.p533 import METHODS
 from gridprop.products.hf.antenna_file import read_antenna_file
 from gridprop.products.ionosphere.coefficients import ARRAY_NAMES, read_coefficient_file
+from gridprop.products.ionosphere.ionosonde_files import read_ionosondes
 from gridprop.products.network.hfcc import read_season
 from gridprop.products.network.transmitter_table import read_transmitter_table
 from gridprop.products.refractivity.sounding import read_soundings
@@ -43,6 +44,17 @@ WRITTEN = {
     ),
     "swpc.json": '[{"time-tag": "2019-12", "smoothed_ssn": 1.8}]',
     "sounding.csv": "height_m,pressure_hpa,temperature_c,dew_point_c\n9,1000,20,15\n900,900,19,0\n",
+    "giro.txt": (
+        "# Location: GEO ( 22.5 S 315.0 E ), URSI-Code XX001\n# Distance D: 3000 km\n"
+        "# Time CS foF2 QD MUFD QD\n2020-03-01T12:00:00.000Z 90 6.125 // 19.6 //\n"
+        "2020-03-01T12:30:00.000Z -1 6.500 // --- __\n"
+    ),
+    "stations.json": (
+        '[{"station": {"code": "A", "latitude": "50", "longitude": "315"}, "cs": 90, "md": null,'
+        ' "time": "2020-03-01T12:00:00", "fof2": 6.1, "mufd": 19.6},'
+        ' {"station": {"latitude": "50.1", "longitude": "-45"}, "md": "3.1", "fof2": 6}]'
+    ),
+    "fof2.csv": "lat,lon,date,time,fof2,m3000,cs\n50N,9,14/3/2020,1200,6,3,90\n5,9,1/3/2020,0,4",
     "d1.txt": (
         "TABLE 1\n 1 A B 9.5 52.08N 4.38E 40.00N 20.00E 1790\n"
         f"TABLE 2\n 1 80 1{' 12' * 24}\nTABLE 3\n1980{' 150' * 12}\n"
@@ -66,6 +78,7 @@ PARSERS = {
     "tables": (lambda path: gridprop.points("hf", path, variables="basic_muf"), "table.csv"),
     "jobs": (lambda path: JobFile.read(path).job(), "circuit.toml hours_open.toml"),
     "decks": (lambda path: read_deck(path, METHODS["p533-14"]), "digital_no_windows.in"),
+    "ionosondes": (read_ionosondes, "giro.txt stations.json fof2.csv made_up_ionosonde.csv"),
     "d1": (read_d1, "d1.txt"),
     "coefficients": (read_coefficient_file, "COEFF01W.txt"),
 }
