@@ -266,6 +266,9 @@ def _validate(command: argparse.ArgumentParser) -> None:
         action="store_true",
         help="repeat the fit and the test of p533-14-calibrated",
     )
+    command.add_argument(
+        "--ionosondes", type=_path, metavar="FILE", help="for d1: monthly medians to correct it by"
+    )
     trials = command.add_mutually_exclusive_group()
     trials.add_argument(
         "--leave-out", action="store_true", help="estimate each sounding from the other stations"

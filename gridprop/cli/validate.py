@@ -24,6 +24,7 @@ BANKS_BY_FLAG = {
     "cross_validate": ("d1",),
     "leave_out": ("ionosonde",),
     "lead": ("ionosonde",),
+    "ionosondes": ("d1",),
     "arcs": ("tec",),
     "output": ("ionosonde", "tec"),
 }
@@ -36,6 +37,8 @@ def _print(title: str, scores: pd.DataFrame) -> None:
 
 
 def _cross_validate(arguments: Namespace) -> None:
+    if arguments.ionosondes:
+        raise InputError("Give --cross-validate or --ionosondes, not both.")
     (a, b), errors = cross_validate(arguments.file)
     long = errors[errors["site"] >= 0]
     scores = [
@@ -123,10 +126,14 @@ def _ionosonde(arguments: Namespace) -> None:
 
 def _d1(arguments: Namespace) -> None:
     scores, without_mode = score_d1(
-        arguments.file, method=arguments.method, backend=arguments.backend
+        arguments.file,
+        method=arguments.method,
+        backend=arguments.backend,
+        ionosondes=arguments.ionosondes,
     )
+    method = f"{arguments.method} with ionosondes," if arguments.ionosondes else arguments.method
     _print(
-        f"{arguments.method} on data bank D1: predicted less measured field strength, in dB",
+        f"{method} on data bank D1: predicted less measured field strength, in dB",
         scores,
     )
     if without_mode:

@@ -1,6 +1,7 @@
 """Score an HF method against measured field strengths."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,9 +29,12 @@ def score(group: str, errors: pd.Series) -> dict[str, object]:
     }
 
 
-def score_d1(path: Path, *, method: str, backend: str = "auto") -> tuple[pd.DataFrame, int]:
+def score_d1(
+    path: Path, *, method: str, backend: str = "auto", ionosondes: Path | None = None
+) -> tuple[pd.DataFrame, int]:
     """Return predicted less measured in dB by group, and the count of cases with no mode."""
-    measurements = read_d1(path)
+    measurements = read_d1(path, dated=ionosondes is not None)
+    corrections: dict[str, Any] = {"ionosondes": ionosondes} if ionosondes else {}
     cases = points(
         "hf",
         measurements,
@@ -38,6 +42,7 @@ def score_d1(path: Path, *, method: str, backend: str = "auto") -> tuple[pd.Data
         variables=["field_strength", "distance_km"],
         method=method,
         backend=backend,
+        **corrections,
     )
     errors = cases["field_strength"].astype(float) - cases["measured"]
     scores = [score("all", errors), score("to 7000 km", errors[cases["distance_km"] <= 7000])]

@@ -51,13 +51,17 @@ def _circuit(row: re.Match[str]) -> dict[str, Any]:
     }
 
 
-def read_d1(path: Path) -> list[dict[str, Any]]:
-    """Return a record for each measurement: the inputs of `hf`, and `measured` in dB(µV/m)."""
+def read_d1(path: Path, *, dated: bool = False) -> list[dict[str, Any]]:
+    """Return a record for each measurement: the inputs of `hf`, and `measured` in dB(µV/m).
+
+    A `dated` record has a `date` in place of its `month`. Either way, R12 is the data bank's own.
+    """
     circuit_rows, measurement_rows, sunspot_rows = _tables(path)
     circuits = {int(row[1]): _circuit(row) for _, row in circuit_rows}
     sunspots = {
         int(row[1]) % 100: [int(word) for word in row[2].split()] for _, row in sunspot_rows
     }
+    full_years = {int(row[1]) % 100: int(row[1]) for _, row in sunspot_rows}
     records = []
     for number, row in measurement_rows:
         circuit, year, month = int(row[1]), int(row[2]), int(row[3])
@@ -66,7 +70,10 @@ def read_d1(path: Path) -> list[dict[str, Any]]:
                 f"{path}, line {number}: circuit {circuit} is not in table 1, or year "
                 f"{year} not in table 3."
             )
-        shared = circuits[circuit] | {"month": month, "r12": sunspots[year][month - 1]}
+        when: dict[str, Any] = (
+            {"date": f"{full_years[year]}-{month:02}"} if dated else {"month": month}
+        )
+        shared = circuits[circuit] | when | {"r12": sunspots[year][month - 1]}
         fields = enumerate(map(int, re.findall(r"-?\d+", row[4])), 1)
         records += [
             shared | {"hour": hour, "measured": field}

@@ -39,3 +39,11 @@ def test_the_calibration_is_repeated_and_cross_validated(shared, cli):
     assert [float(row[2]) for row in rows] == pytest.approx([10.64, 9.48, 9.19, 8.82], abs=0.015)
     assert "16 sites: a = 7.2 dB, b = 92 dB" in printed
     assert "7 of the 9" in printed
+
+
+@pytest.mark.long
+def test_the_medians_of_two_ionosondes_lower_the_error(shared, cli):
+    medians = shared / "data/ionosondes/ionosonde_slough_stanley.csv"
+    printed = cli("validate", "d1", shared / "data/d1/dbank_d1.txt", "--ionosondes", medians).out
+    # A separate prototype gained 0.31 dB on the 92 % of D1 that has medians: 9.19 becomes 8.90.
+    assert float(printed.splitlines()[3].split()[-1]) == pytest.approx(8.90, abs=0.07)
