@@ -41,6 +41,8 @@ class Recipe(Reader):
     asked_tile_points: int | None
     tile_size: TileSize
     token: str
+    # Variables that are computed together share a layout, which is slow to make for a long sweep.
+    whole_layouts: dict[tuple[str, ...], Layout] = field(default_factory=dict, repr=False)
 
     @property
     def backend(self) -> Backend:
@@ -126,7 +128,12 @@ class Part:
 
     @cached_property
     def _group_layout(self) -> Layout:
-        return self._layout(self.recipe.computed_with(self.name))
+        group = tuple(self.recipe.computed_with(self.name))
+        if self.selection:
+            return self._layout(group)
+        if group not in self.recipe.whole_layouts:
+            self.recipe.whole_layouts[group] = self._layout(group)
+        return self.recipe.whole_layouts[group]
 
     @property
     def chunks(self) -> tuple[tuple[int, ...], ...]:

@@ -113,6 +113,15 @@ def _warn_of_unused_date(job: Job, given: Given, inputs: Inputs) -> None:
         warn(notice, NoEffectWarning)
 
 
+def _crosses_lane_sweeps(job: Job, positions: Sequence[int]) -> bool:
+    """Return whether two sweeps of plain numbers are both past their first values.
+
+    Such evaluations are most of a long job's, and show no idle input that the others do not.
+    """
+    along = zip(job.outer, positions, strict=True)
+    return sum(position > 0 and axis.dimension in job.lane_sweeps for axis, position in along) > 1
+
+
 def check_cases(job: Job) -> None:
     """Let the product look at the rows of `cases` together, as it does at those of a table."""
     product = job.product
@@ -139,8 +148,9 @@ def check_evaluations(job: Job) -> None:
         try:
             inputs = product.complete(job.settled_at(positions))
             product.check(inputs, names)
-            product.warn_of_idle(inputs, names, typed)
-            _warn_of_unused_date(job, job.given_at(positions), inputs)
+            if not _crosses_lane_sweeps(job, positions):
+                product.warn_of_idle(inputs, names, typed)
+                _warn_of_unused_date(job, job.given_at(positions), inputs)
         except InputError as error:
             error.args = (f"{_where(job, positions)}{error}",)
             raise

@@ -20,7 +20,7 @@ from gridprop.engine.drivers import sizing
 from gridprop.engine.drivers.batching import Room
 from gridprop.engine.drivers.computing import compute_tile
 from gridprop.engine.drivers.cube import lazy_cube
-from gridprop.engine.drivers.sizing import tile_size
+from gridprop.engine.drivers.sizing import TileSize, tile_size
 from gridprop.engine.drivers.tiles import Layout
 from gridprop.engine.jobs import job as job_module
 from gridprop.engine.jobs.job_file import JobFile
@@ -246,3 +246,15 @@ def test_a_batch_stays_within_the_memory_of_a_tile():
     layout = Layout.of(job, 1, Room(tile_bytes=2**20))
     by_hand = layout.batch["power_w"] * 24 * 28 * 4  # the float32 of one evaluation
     assert by_hand < layout.tile_bytes <= 2**20
+
+
+def test_variables_that_are_computed_together_are_laid_out_once(monkeypatch):
+    laid_out = []
+    layout = TileSize.layout
+    monkeypatch.setattr(
+        TileSize, "layout", lambda size, job: laid_out.append(job.names) or layout(size, job)
+    )
+    names = ["snr", "bcr", "field_strength"]
+    inputs = {"tx": "IO91", "rx": "FN31", "month": 3, "r12": 100, "hour": 0, "frequency_mhz": 7}
+    gridprop.cube("hf", variables=names, power_w=[1, 2, 3], **inputs)
+    assert len(laid_out) == 2  # once to size the tiles, and once for the three variables
