@@ -22,7 +22,7 @@ R12_SPREAD = 20.0
 SPHERE_KM = 6371.0
 WIDE_KM_AND_DEG = (3000.0, 14.0)
 NEAR_KM_AND_DEG = (2000.0, 10.0)
-DAILY_HARMONICS = 18  # They give `daily` to a millionth.
+DAILY_HARMONICS = 15  # They give `daily` to about 0.00001.
 
 
 class Points(NamedTuple):
@@ -36,17 +36,18 @@ class Points(NamedTuple):
 
 def wide_and_near(first: Place, second: Place, dtype: type = np.float64) -> tuple[Array, Array]:
     """Return the two correlations in space, with a row for each of the first places."""
-
-    def squares(a: Array, b: Array) -> Array:
-        return np.square(np.subtract.outer(a.astype(dtype), b.astype(dtype)))
-
-    x, y, z = (squares(a, b) for a, b in zip(first.up, second.up, strict=True))
-    chord_squared = x + y + z
-    north_squared = squares(np.asarray(first.lat_deg), np.asarray(second.lat_deg))
+    lat_a, lat_b = (np.asarray(each.lat_deg, float) for each in (first, second))
+    # With these, one product of matrices gives each sum of the squared distances.
+    rows = np.stack([*first.up, lat_a**2, lat_a, np.ones_like(lat_a)], axis=1)
 
     def matern(km: float, degrees: float) -> Array:
-        q = np.sqrt(3.0 * (SPHERE_KM / km) ** 2 * chord_squared + 3.0 / degrees**2 * north_squared)
-        return (1.0 + q) * np.exp(-q)
+        chord, north = 6.0 * (SPHERE_KM / km) ** 2, 3.0 / degrees**2
+        of_latitude = [np.full_like(lat_b, north), -2.0 * north * lat_b, north * lat_b**2 + chord]
+        q = (rows @ np.stack([*(-chord * each for each in second.up), *of_latitude])).astype(dtype)
+        np.sqrt(np.abs(q, out=q), out=q)
+        falling = np.exp(-q)
+        q += 1.0
+        return np.multiply(q, falling, out=q)
 
     return matern(*WIDE_KM_AND_DEG), matern(*NEAR_KM_AND_DEG)
 

@@ -97,22 +97,31 @@ class Interpolation:
         ]
         return np.array(changes)[positions].reshape(np.shape(time))
 
-    def _by_station(self, time: float, daily_waves: Array) -> tuple[float, float, Array, Array]:
-        """Sum the weights over time, since space tells only the stations apart.
+    def _by_station(self, times: Array) -> Iterator[tuple[float, float, Array, Array]]:
+        """Yield the sums of the weights for each time, since space tells only the stations apart.
 
-        The results multiply the target's slope, 1, each station's `near`, and each station's
-        `wide` with the waves of the target's longitude.
+        They multiply the target's slope, 1, each station's `near`, and each station's `wide` with
+        the waves of the target's longitude.
         """
         points, starts = self.measured.points, self.measured.starts
-        terms = self.measured.covariance.terms(np.abs(time - points.time))
-        daily = np.add.reduceat((self.weights * terms.daily)[:, None] * daily_waves, starts)
-        cos, sin = np.split(daily * daily_spectrum(), 2, axis=1)
-        turn_cos, turn_sin = np.split(waves(local_angle(time, 0.0)), 2)
-        wide = np.hstack([cos * turn_cos + sin * turn_sin, sin * turn_cos - cos * turn_sin])
-        wide[:, 0] += np.add.reduceat(self.weights * terms.wide, starts)
-        near = np.add.reduceat(self.weights * terms.near, starts)
-        solar = (self.weights * points.slope) @ terms.solar
-        return solar, self.weights @ terms.everywhere, near, wide
+        spectra = np.split(
+            waves(local_angle(points.time, points.lon)) * daily_spectrum(), starts[1:]
+        )
+        for block in _blocks(len(times), len(self.weights)):
+            terms = self.measured.covariance.terms(np.abs(times[block, None] - points.time))
+            of_stations = np.split(self.weights * terms.daily, starts[1:], axis=1)
+            daily = np.stack([a @ b for a, b in zip(of_stations, spectra, strict=True)], axis=1)
+            cos, sin = np.split(daily, 2, axis=2)
+            turn_cos, turn_sin = np.split(waves(local_angle(times[block, None], 0.0)), 2, axis=2)
+            wide = np.dstack([cos * turn_cos + sin * turn_sin, sin * turn_cos - cos * turn_sin])
+            wide[..., 0] += np.add.reduceat(self.weights * terms.wide, starts, axis=1)
+            yield from zip(
+                (terms.solar @ (self.weights * points.slope)).tolist(),
+                (terms.everywhere @ self.weights).tolist(),
+                np.add.reduceat(self.weights * terms.near, starts, axis=1).astype(np.float32),
+                wide.astype(np.float32),
+                strict=True,
+            )
 
     def departure(self, lat: Array, lon: Array, time: Array, slope: Array) -> Array:
         """Return ln(estimate / background), as `slope` is laid out: by time and then by place.
@@ -128,16 +137,15 @@ class Interpolation:
                 found.flat[block] = self.measured.covariances(_some(targets, block)) @ self.weights
             return found
         stations = self.measured.stations
-        daily_waves = waves(local_angle(self.measured.points.time, self.measured.points.lon))
-        sums = [self._by_station(each, daily_waves) for each in time[:, 0]]
+        sums = list(self._by_station(time[:, 0]))
         lons, columns = np.unique(lon, return_inverse=True)
         lon_waves = waves(np.radians(lons)).astype(np.float32)
         for block in _blocks(len(lat), max(len(stations.lat_deg), lon_waves.shape[1])):
             wide, near = wide_and_near(Place(lat[block], lon[block]), stations, np.float32)
             own_waves = lon_waves[columns[block]]
             for row, (solar, everywhere, of_near, of_wide) in enumerate(sums):
-                local = np.einsum("ij,ij->i", wide @ of_wide.astype(np.float32), own_waves)
-                local += near @ of_near.astype(np.float32)
+                local = np.einsum("ij,ij->i", wide @ of_wide, own_waves)
+                local += near @ of_near
                 found[row, block] = solar * slope[row, block] + everywhere + local
         return found
 
