@@ -54,7 +54,8 @@ class Correction:
 
     @cached_property
     def m3000(self) -> Interpolation:
-        used, (low, high) = self.selection.used, PLAUSIBLE_M3000
+        used = self.selection.used
+        (low, high) = PLAUSIBLE_M3000
         return self._solved("m3000", used.take((used.m3000 >= low) & (used.m3000 <= high)))
 
     @property

@@ -41,7 +41,8 @@ def wide_and_near(first: Place, second: Place, dtype: type = np.float64) -> tupl
     rows = np.stack([*first.up, lat_a**2, lat_a, np.ones_like(lat_a)], axis=1)
 
     def matern(km: float, degrees: float) -> Array:
-        chord, north = 6.0 * (SPHERE_KM / km) ** 2, 3.0 / degrees**2
+        chord = 6.0 * (SPHERE_KM / km) ** 2
+        north = 3.0 / degrees**2
         of_latitude = [np.full_like(lat_b, north), -2.0 * north * lat_b, north * lat_b**2 + chord]
         q = (rows @ np.stack([*(-chord * each for each in second.up), *of_latitude])).astype(dtype)
         np.sqrt(np.abs(q, out=q), out=q)

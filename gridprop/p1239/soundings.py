@@ -81,7 +81,8 @@ def month_start(months: Values) -> Array:
 
 def one_an_hour(soundings: Soundings) -> Soundings:
     """Return each station's sounding that is nearest to each hour, by station and then by time."""
-    stations, hours = soundings.station_numbers(), np.floor(soundings.time + 0.5)
+    stations = soundings.station_numbers()
+    hours = np.floor(soundings.time + 0.5)
     off_the_hour = np.abs(soundings.time - hours)
     order = np.lexsort((soundings.fof2, -soundings.confidence, off_the_hour, hours, stations))
     is_first = (np.diff(stations[order], prepend=-1) != 0) | (np.diff(hours[order], prepend=0) != 0)
@@ -92,7 +93,8 @@ def _thinned(hourly: Soundings) -> Soundings:
     """Return few enough soundings to solve for, with wider gaps before the last 24 hours."""
     if len(hourly) <= THINNED_ABOVE:
         return hourly
-    stations, hours = hourly.station_numbers(), np.floor(hourly.time + 0.5)
+    stations = hourly.station_numbers()
+    hours = np.floor(hourly.time + 0.5)
     age = hours.max() - hours
     ends_a_station = np.diff(stations, append=-1) != 0
     for recent, older in THINNED_SPACINGS_HOURS:

@@ -79,7 +79,8 @@ def evaluate_corrected(
     uncorrected: Evaluate, backend: Backend, inputs: "IonosphereInputs", outputs: Outputs
 ) -> None:
     """Fill the outputs, with the correction by any ionosondes that are in reach."""
-    measured, names = inputs.measured, outputs.arrays.keys()
+    measured = inputs.measured
+    names = outputs.arrays.keys()
     if groups := measured.lanes_by_r12(inputs.when):
         for lanes in groups:
             with outputs.part(names, lanes) as part:
@@ -107,7 +108,8 @@ def correction_effort(inputs: "IonosphereInputs", names: Collection[str]) -> flo
     selection = inputs.measured.selection(inputs.when)
     if selection is None or {*names}.isdisjoint(CORRECTED):
         return 0.0
-    count, stations = len(selection.used), len(np.unique(selection.used.station))
+    count = len(selection.used)
+    stations = len(np.unique(selection.used.station))
     cell_s = 1e-7 + 3e-9 * stations
     if not ({*names}.isdisjoint(DECILES) or inputs.measured.are_medians):
         cell_s += 5e-8 * stations + 2e-8 * count + 5e-11 * count**2
