@@ -75,7 +75,7 @@ def weights_of(day: CorrectedDay, name: str) -> Interpolation:
 
 def solving_seconds(count: int) -> float:
     """Return roughly how long one quantity of so many soundings takes to solve."""
-    return 5e-3 + 2.5e-8 * count**2 + 3e-11 * count**3
+    return 5e-3 + 2.5e-8 * count**2 + 6e-11 * count**3
 
 
 def setup(given: IonosondeInputs, when: SolarInputs) -> Setup:
