@@ -72,6 +72,7 @@ class Product(Form[Typed]):
     day_effort: Callable[[Typed], float] = lambda inputs: 0.0
     # It returns the most bytes that `evaluate` holds for a lane beyond its results.
     working_bytes: Callable[[Typed, Collection[str]], int] = lambda inputs, names: 0
+    # It returns what a day's measurements cost a process, which keeps the result for every tile.
     setup: Callable[[Typed], Setup] = lambda inputs: Setup()
     # These two see the evaluations of all the days, if there are measurements. They return what
     # the user is told of those, and the attributes that record them.
