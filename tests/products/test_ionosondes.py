@@ -53,6 +53,13 @@ def test_a_job_counts_and_records_its_soundings(tmp_path):
     assert sorted(marked[0].get_ydata()) == [40.8, 50.1]
 
 
+def test_a_run_of_days_counts_each_sounding_once(tmp_path):
+    file = written(tmp_path, HEADER + WORKED + "OLD,10,10,2020-01-01T00:00,5,100\n")
+    days = ["2026-09-09", "2026-09-10", "2026-09-11"]
+    with pytest.warns(gridprop.GridpropWarning, match="3 days, 2 soundings .*09-09: 1 stale"):
+        gridprop.cube("ionosphere", EUROPE, day=days, hour=12, ionosondes=file)
+
+
 def test_a_day_out_of_reach_is_named_and_is_the_background():
     inputs = {"day": ["2026-09-08", "2026-09-09"], "hour": 12, "variables": "fof2"}
     with pytest.warns(gridprop.GridpropWarning) as caught:

@@ -7,7 +7,7 @@ import numpy as np
 
 from gridprop.errors import counted
 from gridprop.p1239.solar import R12_SATURATION
-from gridprop.p1239.soundings import REACH_HOURS, Selection
+from gridprop.p1239.soundings import REACH_HOURS, Selection, Soundings
 from gridprop.products.ionosphere.corrections import CorrectedDay, solving_seconds, weights_of
 from gridprop.products.ionosphere.ionosondes import selection_of
 
@@ -55,26 +55,33 @@ def _contradicted(corrected: dict[CorrectedDay, Selection]) -> str:
     return f"Given less weight{where}: {count:,} contradicted by the others."
 
 
+def _distinct(used: Iterable[Soundings]) -> int:
+    """Return how many measurements there are, counting once those that several days use."""
+    rows = (zip(each.station, each.lat, each.lon, each.time, strict=True) for each in used)
+    return len(set().union(*rows))
+
+
 def _counts(corrected: dict[CorrectedDay, Selection]) -> str:
     first = next(iter(corrected))
     used = [each.used for each in corrected.values()]
     stations = counted(len({code for each in used for code in each.station}), "station")
-    _, *left_out = zip(*corrected.values(), strict=True)
-    doubtful, stale, later, thinned = map(sum, left_out)
+    # What one day leaves out another may use, so a sum over the days would mislead.
+    _, doubtful, stale, later, thinned = corrected[first]
+    left_out = f"Left out for {_label(first)}" if len(used) > 1 else "Left out"
     are_medians = first.ionosondes.soundings.are_medians
     period = counted(len(used), "month" if are_medians else "day")
-    opening = f"Summed over {period}" if len(used) > 1 else f"For {_label(first)}"
+    opening = f"Over {period}" if len(used) > 1 else f"For {_label(first)}"
     if are_medians:
         return (
-            f"{opening}, ionosondes gave {counted(sum(map(len, used)), 'median')} of {stations}, "
-            f"each for a whole month. Left out: {stale:,} stale (of other months), "
+            f"{opening}, ionosondes gave {counted(_distinct(used), 'median')} of {stations}, "
+            f"each for a whole month. {left_out}: {stale:,} stale (of other months), "
             f"{doubtful:,} doubtful and {thinned:,} repeated."
         )
     last = used[0].time.max()
     r12 = min(first.r12, R12_SATURATION) + weights_of(first, "fof2").r12_change(np.array(last))
     return (
-        f"{opening}, {counted(sum(map(len, used)), 'sounding')} of {stations} used, until "
-        f"{_minute(max(each.time.max() for each in used))}. Left out: {stale:,} stale, "
+        f"{opening}, {counted(_distinct(used), 'sounding')} of {stations} used, until "
+        f"{_minute(max(each.time.max() for each in used))}. {left_out}: {stale:,} stale, "
         f"{doubtful:,} doubtful, {later:,} after the day and {thinned:,} thinned. "
         f"{_contradicted(corrected)} The effective R12 at {_minute(last)} is {r12:.0f}, "
         f"against {first.r12:.0f}."
@@ -96,10 +103,9 @@ def attributes(days: Iterable[CorrectedDay | None]) -> dict[str, Any]:
     files = dict.fromkeys(name for day in selections for name in day.ionosondes.files)
     used = [each.used for each in selections.values()]
     rows = np.concatenate([np.stack([each.lat, each.lon, each.time], axis=1) for each in used])
-    codes = np.unique(np.concatenate([each.station for each in used]), return_inverse=True)[1]
     found: dict[str, Any] = {
         "ionosonde_files": ", ".join(files),
-        "ionosonde_count": len(np.unique(np.column_stack([rows, codes]), axis=0)),
+        "ionosonde_count": _distinct(used),
     }
     if len(rows):
         lat, lon = np.unique(rows[:, :2], axis=0).T
