@@ -1,5 +1,6 @@
 """The values of `--set`, as a job file would have them."""
 
+import glob
 import os
 import re
 import tomllib
@@ -33,6 +34,15 @@ def _single(text: str) -> Any:
     # A job's paths start at its own folder, and a command's where it is typed.
     is_file = bool(Path(text).suffix or "/" in text) and os.path.exists(text)  # noqa: PTH110 (it never raises)
     return str(Path(text).absolute()) if is_file else text
+
+
+def _from_here(value: Any) -> Any:
+    """Return a folder or a pattern as a whole path, if it is found where the command is typed."""
+    if isinstance(value, list):
+        return [_from_here(each) for each in value]
+    text = str(value)  # A folder may be named by a year.
+    is_found = os.path.isdir(text) or next(glob.iglob(text, recursive=True), None)  # noqa: PTH112, PTH207
+    return str(Path(text).absolute()) if is_found else value
 
 
 def _as_typed(value: Any) -> Any:
@@ -84,6 +94,8 @@ def typed_inputs(product: Product[Any], settings: Mapping[str, str]) -> dict[str
         declared = None if to_key(typed) == CASES else product.input_named(typed)
         name = declared.name if declared else CASES
         inputs[name] = _value(name, text, declared)
+        if declared and declared.kind.joins_files:
+            inputs[name] = _from_here(inputs[name])
     return inputs
 
 

@@ -225,7 +225,7 @@ def refusing_paths() -> Iterator[None]:
 
 
 def to_path(value: Any, folder: Path) -> Path:
-    if not isinstance(value, str | os.PathLike) or "\0" in str(value):
+    if not isinstance(value, str | os.PathLike) or "\0" in str(value) or not str(value).strip():
         raise RefusedError("is not a path.")
     if not _may_name_files.get():
         raise RefusedError("is not known. A file can be named in a job, but not here.")

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from gridprop.errors import InputError
+from gridprop.errors import InputError, warn
 from gridprop.readers.archives import PAPERWORK
 
 WILDCARD = re.compile(r"[*?[]")
@@ -14,7 +14,12 @@ WILDCARD = re.compile(r"[*?[]")
 def _matches(path: Path) -> Iterator[Path]:
     """Yield a folder's or a pattern's files, without hidden ones and notes such as a README."""
     if path.is_dir():
-        found = path.iterdir()
+        found = iter(entries := sorted(path.iterdir()))
+        if inner := [each.name for each in entries if each.is_dir() and each.name[0] not in "._"]:
+            warn(
+                f"The folders within {path}, such as {inner[0]}, are not read. "
+                f"To read them too, give the pattern {path / '**' / '*'}."
+            )
     else:  # A folder that exists is taken as it is spelled, even with brackets in its name.
         folder = next(parent for parent in path.parents if parent.exists())
         found = folder.glob(str(path.relative_to(folder)))

@@ -126,3 +126,10 @@ def test_what_cannot_be_corrected_is_refused(tmp_path):
             hour=1,
             **NETWORK | {"ionosondes": written(tmp_path, HEADER + rows)},
         )
+
+
+def test_medians_date_cannot_overrule_a_date(tmp_path):
+    file = written(tmp_path, HEADER + WORKED)
+    dates = {"date": "1990-03", "medians_date": "1985-03"}
+    with pytest.raises(gridprop.InputError, match="date or medians_date, not both"):
+        gridprop.cube("ionosphere", EUROPE, hour=12, ionosondes=file, **dates)

@@ -137,7 +137,11 @@ def _usable(given: pd.DataFrame, omissions: Omissions) -> pd.DataFrame:
 def _rows_of(files: list[_PlainFile]) -> pd.DataFrame:
     """Return the usable rows of all the files. A file with none is left out, if others have any."""
     omissions = {file: Omissions(file.name) for file in files}
-    tables = {file: _usable(_parsed(file), omissions[file]) for file in files}
+    blank = [file for file in files if len(files) > 1 and not file.content.stat().st_size]
+    tables = {
+        file: pd.DataFrame() if file in blank else _usable(_parsed(file), omissions[file])
+        for file in files
+    }
     usable = {file: rows for file, rows in tables.items() if len(rows)}
     if not usable:
         raise omissions[files[0]].refusal("has no measurements")

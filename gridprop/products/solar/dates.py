@@ -173,6 +173,8 @@ class DateRules:
         # The user's index wins over the built-in series. Beside a file, it must be a mistake.
         if SERIES in given and (indices := [name for name in INDICES if name in given]):
             raise InputError(f"Give {dated} or {indices[0]}, not both.")
+        if "medians_date" in given:
+            raise InputError(f"Give {dated} or medians_date, not both.")
         self.check_day(given)
         values = self.resolve(self._stamp(given), self.gives(given, is_row=is_row), given).values
         of_date = {

@@ -137,6 +137,8 @@ def score_arcs(maps: TecMaps, path: Path, backend: str = "auto") -> pd.DataFrame
     table = _read_arcs(path)
     rows = table[["lat", "lon", "azimuth", "elevation", "time"]].rename(columns={"time": "day"})
     errors = _errors(rows, table["stec"], tec_maps=maps, backend=backend)
+    if np.allclose(errors["corrected"], errors["background"], atol=1e-3, equal_nan=True):
+        raise InputError(f"The maps run {maps.span}, and correct none of the paths in {path}.")
     highest = table.groupby(["station", "arc"])["elevation"].transform("idxmax")
     errors = (errors - errors.loc[highest].to_numpy())[highest != table.index]
     if errors.empty:
