@@ -60,7 +60,7 @@ class Correction:
 
     @property
     def contradicted(self) -> int:
-        """Return how many of the used soundings count for less, as the others contradict them."""
+        """Return how many soundings the background and the others contradict."""
         return int(self.fof2.is_contradicted.sum())
 
     def effective_r12(self, time: Array) -> Array:

@@ -18,6 +18,7 @@ from gridprop.products.ionosphere import ionosonde_files
 from gridprop.products.ionosphere.ionosonde_files import parse_ionosondes, read_ionosondes
 from gridprop.readers.files import recording
 
+pytestmark = pytest.mark.filterwarnings(r"ignore:M\(3000\)F2 is not used")
 NOON = datetime(2020, 3, 1, 12, tzinfo=UTC).timestamp() / 3600
 OLDER = """\
 # Location: GEO -22.5N 315.0E, URSI-Code XX001 MADE UP
@@ -154,12 +155,23 @@ def test_limits_and_names_are_checked_before_anything_is_parsed(tmp_path, monkey
         (KC2G[:-9], "line 1, column"),
         (KC2G.replace('"3.2"', '"high"'), "entry 1, md"),
         ("[[]]", "entry 1 is not a sounding"),
+        ("lat,lon,time,fof2,m3000\n0,0,2020-03-01 12:00,,3", "no foF2, which each sounding needs"),
         ("[]", "no measurements"),
     ],
 )
 def test_a_damaged_or_absurd_file_is_refused_with_its_line(text, message):
     with pytest.raises(InputError, match=message):
         parsed(text)
+
+
+@pytest.mark.parametrize(
+    ("cells", "reason"),
+    [(",2.6,", "no foF2"), (",,20", "no foF2"), ("9,4.8,", "a factor outside"), ("9,,45", "a MUF")],
+)
+def test_a_factor_that_cannot_serve_is_named(cells, reason):
+    rows = f"0,0,2020-03-01 11:00,9,,27\n0,0,2020-03-01 12:00,{cells}"
+    with pytest.warns(GridpropWarning, match=rf"from 1 row with {reason}[^;]*in, line 3\)\.$"):
+        assert parsed(f"lat,lon,time,fof2,m3000,mufd\n{rows}").m3000[0] == 3
 
 
 def test_an_impossible_value_is_missing():

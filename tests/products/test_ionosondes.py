@@ -9,6 +9,7 @@ from cases import ROOT, TRANSMITTERS
 import gridprop
 from gridprop.p1239.interpolation import Interpolation
 from gridprop.products.ionosphere.ionosondes import Ionosondes
+from gridprop.tasks.cubes.text import correction_line
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(ionosondes gave|soundings? of)")
 NETWORK = {"day": "2026-09-09", "ionosondes": ROOT / "configs/made_up_network.csv"}
@@ -133,3 +134,28 @@ def test_medians_date_cannot_overrule_a_date(tmp_path):
     dates = {"date": "1990-03", "medians_date": "1985-03"}
     with pytest.raises(gridprop.InputError, match="date or medians_date, not both"):
         gridprop.cube("ionosphere", EUROPE, hour=12, ionosondes=file, **dates)
+
+
+def test_a_lone_storm_sounding_is_named_once_as_contradicted(tmp_path):
+    file = written(tmp_path, HEADER + "DB049,50.1,4.6,2026-09-09T16:45,2,95\n")
+    said = r"1 contradicted by the background .*\(DB049 at 2026-09-09T16:45Z\). A real storm"
+    with pytest.warns(gridprop.GridpropWarning, match=said):
+        gridprop.cube(
+            "ionosphere", EUROPE, day=["2026-09-09", "2026-09-10"], ionosondes=file, hour=1
+        )
+
+
+def test_two_cases_of_one_day_are_not_two_days(tmp_path):
+    cases = [{"ionosondes": str(written(tmp_path, HEADER + WORKED))}]
+    cases.append({"ionosondes": str(NETWORK["ionosondes"])})
+    said = r"^For 2026-09-09, .* Left out for 2026-09-09 \(own.csv\)"
+    with pytest.warns(gridprop.GridpropWarning, match=said):
+        gridprop.cube("ionosphere", EUROPE, day="2026-09-09", hour=12, cases=cases)
+
+
+def test_only_a_corrected_variable_says_so_in_its_title(tmp_path):
+    inputs = NETWORK | {"ionosondes": written(tmp_path, HEADER + WORKED), "hour": 12}
+    cube = gridprop.cube("ionosphere", EUROPE, variables="fof2,nmf2,fof2_background,foe", **inputs)
+    assert [name for name in cube if correction_line(cube[name], cube)] == ["fof2", "nmf2"]
+    title = gridprop.plot(cube, "fof2").get_suptitle()
+    assert "\nCorrected by ionosondes where in reach (2 measurements in the job)\n" in title

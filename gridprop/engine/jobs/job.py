@@ -178,7 +178,7 @@ class Job:
         names = {*self.constants, *(name for axis in self.outer for name in axis.input_names)}
         if names.isdisjoint(SolarInputs.MEASUREMENTS):
             return []
-        causes = {*DATED, *SolarInputs.MEASUREMENTS, "medians_date"}
+        causes = {*DATED, *SolarInputs.MEASUREMENTS, "medians_date", "hour"}
         positions = self.positions_along(a for a in self.outer if a.input_names & causes)
         return [self.product.complete(self.settled_at(each)) for each in positions]
 

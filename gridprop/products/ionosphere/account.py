@@ -1,23 +1,29 @@
 """What a job says, and what its cube records, of the measurements that it used."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import numpy as np
 
-from gridprop.errors import counted
+from gridprop.errors import counted, first_few
 from gridprop.p1239.solar import R12_SATURATION
 from gridprop.p1239.soundings import REACH_HOURS, Selection, Soundings
 from gridprop.products.ionosphere.corrections import CorrectedDay, solving_seconds, weights_of
 from gridprop.products.ionosphere.ionosondes import selection_of
 
 MOST_WAITING_S = 3.0  # Contradictions show only in a solution, and a job should start soon.
-MOST_NAMED = 3
 
 
 def _label(day: CorrectedDay) -> str:
     date = np.datetime64(int(day.day), "D")
     return str(date.astype("M8[M]") if day.ionosondes.soundings.are_medians else date)
+
+
+def _names(days: Collection[CorrectedDay]) -> dict[CorrectedDay, str]:
+    """Return each day's label, with its files if the days differ in those, as cases may."""
+    if len({day.ionosondes for day in days}) == 1:
+        return {day: _label(day) for day in days}
+    return {day: f"{_label(day)} ({first_few(day.ionosondes.files)})" for day in days}
 
 
 def _minute(time: float) -> str:
@@ -32,17 +38,16 @@ def _selections(days: Iterable[CorrectedDay | None]) -> dict[CorrectedDay, Selec
     return {day: selection_of(day.ionosondes, day.day) for day in distinct.values()}
 
 
-def _none_in_reach(missed: dict[CorrectedDay, Selection]) -> str:
+def _none_in_reach(missed: dict[CorrectedDay, Selection], names: dict[CorrectedDay, str]) -> str:
     first, selection = next(iter(missed.items()))
-    labels = ", ".join(map(_label, list(missed)[:MOST_NAMED]))
-    more = f" and {len(missed) - MOST_NAMED:,} more" if len(missed) > MOST_NAMED else ""
+    labels = first_few(names[day] for day in missed)
     if first.ionosondes.soundings.are_medians:
         rule = "Medians count only in their own year and month."
     else:
         rule = f"Soundings count from their own day until {REACH_HOURS / 24:g} days later."
     return (
-        f"No measurement in ionosondes is in reach of {labels}{more}, so the result there is the "
-        f"background. {rule} For {_label(first)}, {selection.stale:,} stale, "
+        f"No measurement in ionosondes is in reach of {labels}, so the result there is the "
+        f"background. {rule} For {names[first]}, {selection.stale:,} stale, "
         f"{selection.doubtful:,} doubtful and {selection.later:,} after the day were left out."
     )
 
@@ -50,9 +55,20 @@ def _none_in_reach(missed: dict[CorrectedDay, Selection]) -> str:
 def _contradicted(corrected: dict[CorrectedDay, Selection]) -> str:
     waits_s = np.cumsum([solving_seconds(len(each.used)) for each in corrected.values()])
     solved = list(corrected)[: max(int((waits_s <= MOST_WAITING_S).sum()), 1)]
-    count = sum(int(weights_of(day, "fof2").is_contradicted.sum()) for day in solved)
-    where = f" in the first {counted(len(solved), 'day')}" if len(solved) < len(corrected) else ""
-    return f"Given less weight{where}: {count:,} contradicted by the others."
+    doubted = (corrected[day].used.take(weights_of(day, "fof2").is_contradicted) for day in solved)
+    found = sorted({row for each in doubted for row in zip(each.time, each.station, strict=True)})
+    where = ""
+    if len(solved) < len(corrected):
+        is_by_day = len(set(map(_label, corrected))) == len(corrected)
+        where = f" in the first {counted(len(solved), 'day' if is_by_day else 'correction')}"
+    opening = f"Given less weight{where}: {len(found):,} contradicted"
+    if not found:
+        return f"{opening}."
+    named = first_few(f"{station} at {_minute(time)}" for time, station in found)
+    return (
+        f"{opening} by the background and any other soundings ({named}). A real storm can look "
+        "so, and the result then misses most of it."
+    )
 
 
 def _distinct(used: Iterable[Soundings]) -> int:
@@ -61,16 +77,17 @@ def _distinct(used: Iterable[Soundings]) -> int:
     return len(set().union(*rows))
 
 
-def _counts(corrected: dict[CorrectedDay, Selection]) -> str:
+def _counts(corrected: dict[CorrectedDay, Selection], names: dict[CorrectedDay, str]) -> str:
     first = next(iter(corrected))
     used = [each.used for each in corrected.values()]
     stations = counted(len({code for each in used for code in each.station}), "station")
     # What one day leaves out another may use, so a sum over the days would mislead.
     _, doubtful, stale, later, thinned = corrected[first]
-    left_out = f"Left out for {_label(first)}" if len(used) > 1 else "Left out"
+    left_out = f"Left out for {names[first]}" if len(used) > 1 else "Left out"
     are_medians = first.ionosondes.soundings.are_medians
-    period = counted(len(used), "month" if are_medians else "day")
-    opening = f"Over {period}" if len(used) > 1 else f"For {_label(first)}"
+    periods = len(set(map(_label, corrected)))
+    period = counted(periods, "month" if are_medians else "day")
+    opening = f"Over {period}" if periods > 1 else f"For {_label(first)}"
     if are_medians:
         return (
             f"{opening}, ionosondes gave {counted(_distinct(used), 'median')} of {stations}, "
@@ -93,7 +110,9 @@ def notices(days: Iterable[CorrectedDay | None]) -> list[str]:
     selections = _selections(days)
     corrected = {day: each for day, each in selections.items() if len(each.used)}
     missed = {day: each for day, each in selections.items() if day not in corrected}
-    return [say(some) for say, some in ((_counts, corrected), (_none_in_reach, missed)) if some]
+    names = _names(selections)
+    kinds = ((_counts, corrected), (_none_in_reach, missed))
+    return [say(some, names) for say, some in kinds if some]
 
 
 def attributes(days: Iterable[CorrectedDay | None]) -> dict[str, Any]:

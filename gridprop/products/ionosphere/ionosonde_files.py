@@ -11,6 +11,11 @@ import pandas as pd
 from gridprop.declare.kinds import Custom, parse_named, to_path
 from gridprop.errors import InputError
 from gridprop.p1239.soundings import UNKNOWN_CONFIDENCE, Soundings
+from gridprop.products.ionosphere.ionosonde_factors import (
+    has_factor,
+    warn_of_unused_factors,
+    with_factor_from_muf,
+)
 from gridprop.products.ionosphere.ionosonde_layouts import giro_rows, kc2g_rows, table_rows
 from gridprop.readers import archives, workbook
 from gridprop.readers.file_sets import files_named
@@ -113,8 +118,8 @@ def _parsed(file: _PlainFile) -> pd.DataFrame:
     return table_rows(content, name, LIMIT_MB)
 
 
-def _usable(given: pd.DataFrame, omissions: Omissions) -> pd.DataFrame:
-    """Return the rows that have a place, a time and a measurement, without impossible values."""
+def _placed(given: pd.DataFrame, omissions: Omissions) -> pd.DataFrame:
+    """Return the rows that have a place and a time, without impossible values."""
     kept, breaches = screened({column: given[column] for column in given.columns}, RULES)
     for breach in breaches:
         if breach.suggests_another_unit(breach.impossible.count()):
@@ -130,21 +135,28 @@ def _usable(given: pd.DataFrame, omissions: Omissions) -> pd.DataFrame:
         for line in rows.index[is_absurd]:
             omissions.leave_out(f"{counts} {line} is dated outside 1900 to 2200")
         rows = rows[~is_absurd]
-    is_placed = rows.filter(PLACE_AND_TIME).notna().all(axis=1)
-    return rows[is_placed & rows.filter(MEASURED).notna().any(axis=1)]
+    return rows[rows.filter(PLACE_AND_TIME).notna().all(axis=1)]
+
+
+def _refusal(placed: pd.DataFrame, omissions: Omissions) -> InputError:
+    """Return the error for a file in which no row is usable."""
+    if has_factor(placed).any():
+        return omissions.refusal("has M(3000)F2 or the MUF, but no foF2, which each sounding needs")
+    return omissions.refusal("has no measurements")
 
 
 def _rows_of(files: list[_PlainFile]) -> pd.DataFrame:
     """Return the usable rows of all the files. A file with none is left out, if others have any."""
     omissions = {file: Omissions(file.name) for file in files}
     blank = [file for file in files if len(files) > 1 and not file.content.stat().st_size]
-    tables = {
-        file: pd.DataFrame() if file in blank else _usable(_parsed(file), omissions[file])
+    placed = {
+        file: pd.DataFrame() if file in blank else _placed(_parsed(file), omissions[file])
         for file in files
     }
+    tables = {f: rows[rows.filter(MEASURED).notna().any(axis=1)] for f, rows in placed.items()}
     usable = {file: rows for file, rows in tables.items() if len(rows)}
     if not usable:
-        raise omissions[files[0]].refusal("has no measurements")
+        raise _refusal(placed[files[0]], omissions[files[0]])
     by_kind = {"time" in rows: file.name for file, rows in usable.items()}
     if len(by_kind) > 1:
         raise InputError(
@@ -156,9 +168,10 @@ def _rows_of(files: list[_PlainFile]) -> pd.DataFrame:
         if file in usable:
             omissions[file].warn()
         else:
-            empty.leave_out(str(omissions[file].refusal("has no measurements")))
+            empty.leave_out(str(_refusal(placed[file], omissions[file])))
     empty.warn()
-    rows = pd.concat(usable.values())
+    warn_of_unused_factors({file.name: placed[file] for file in usable})
+    rows = with_factor_from_muf(pd.concat(usable.values()))
     rows["lon"] = rows["lon"].where(rows["lon"] <= 180, (rows["lon"] - 360).round(10))
     unnamed = rows["station"] == ""
     places = zip(rows["lat"][unnamed], rows["lon"][unnamed], strict=True)

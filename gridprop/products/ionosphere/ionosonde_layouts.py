@@ -34,7 +34,6 @@ OTHER_SPELLINGS = {
     "measured_fo_f1": "measured_fof1", "measured_fo_e": "measured_foe",
 }  # fmt: skip
 SIDES = {"lat": "NS", "lon": "EW"}
-LIKELY_M3000 = (2.0, 4.5)
 MUF_DISTANCE_KM = 3000
 SAME_SITE_DEG = 0.15
 LONGEST_CODE = 40
@@ -91,13 +90,8 @@ def _value(column: str, cell: str, where: Callable[[], str]) -> str | float:
 
 
 def _as_soundings(rows: pd.DataFrame) -> pd.DataFrame:
-    """Return the columns of soundings, with M(3000)F2 from the MUF where it is not given.
-
-    One station sends M(3000)F2 as its MUF, so the ratio to foF2 counts only if it is likely.
-    """
+    """Return all the columns of soundings and the MUF, with NaN in those that are not given."""
     numbers = rows.reindex(columns=[*SOUNDING_COLUMNS[1:], "mufd"]).astype(float)
-    ratio = numbers.pop("mufd") / numbers["fof2"]
-    numbers["m3000"] = numbers["m3000"].fillna(ratio.where(ratio.between(*LIKELY_M3000)))
     return numbers.assign(station=rows.get("station", ""))
 
 

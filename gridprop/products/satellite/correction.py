@@ -1,7 +1,7 @@
 """Apply `tec_maps` to the paths of an evaluation. The backend gives NeQuick's part."""
 
 import threading
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -12,7 +12,7 @@ from gridprop.backends import Backend
 from gridprop.backends.launch import Outputs, by_entry
 from gridprop.core import stopping
 from gridprop.core.arrays import Array
-from gridprop.errors import InputError, warn
+from gridprop.errors import InputError, first_few, warn
 from gridprop.p531 import tec_correction
 from gridprop.p531.tec_correction import DAY_S, HOUR_S, MOST_DAYS_BEFORE, SHELL_KM, RatioMap
 from gridprop.products.satellite.inputs import SatelliteInputs
@@ -39,7 +39,7 @@ def _times_s(inputs: SatelliteInputs) -> Array:
 
 
 def check(inputs: SatelliteInputs) -> None:
-    """Refuse maps without a day, and warn of the paths and times that they serve badly or not."""
+    """Refuse maps without a day, and warn of the paths that they do not correct."""
     if (maps := inputs.tec_maps) is None:
         return
     if inputs.when.day is None:
@@ -49,17 +49,34 @@ def check(inputs: SatelliteInputs) -> None:
             f"tec_maps corrects only paths from a height of {HIGHEST_START_KM:g} km or less to "
             f"{LOWEST_END_KM:,.0f} km or more. The other paths here are not corrected."
         )
-    age_days = tec_correction.age_days(maps.epochs, _times_s(inputs))
-    if np.isinf(age_days).any():
-        warn(
-            f"For some times, tec_maps has no map of that day or of the {MOST_DAYS_BEFORE} days "
-            f"before. They get the background, uncorrected. Its maps run {maps.span}."
-        )
-    if np.any(np.isfinite(age_days) & (age_days > MOST_DAYS_UNWARNED)):
-        warn(
-            f"For some times, the latest map in tec_maps is more than {MOST_DAYS_UNWARNED} days "
-            f"old, so the correction is worth less. Its maps run {maps.span}."
-        )
+
+
+def notices(evaluations: Iterable[SatelliteInputs]) -> list[str]:
+    """Return sentences that name the days which the maps serve badly, or not at all."""
+    missed: dict[str, set[str]] = {}  # Both hold the days for each span of maps.
+    aged: dict[str, set[str]] = {}
+    for inputs in evaluations:
+        if (maps := inputs.tec_maps) is None or inputs.when.day is None:
+            continue
+        day = str(np.datetime64(int(inputs.when.day), "D"))
+        age_days = tec_correction.age_days(maps.epochs, _times_s(inputs))
+        if np.isinf(age_days).any():
+            missed.setdefault(maps.span, set()).add(day)
+        if np.any(np.isfinite(age_days) & (age_days > MOST_DAYS_UNWARNED)):
+            aged.setdefault(maps.span, set()).add(day)
+    no_map = (
+        f"tec_maps has no map of that day or of the {MOST_DAYS_BEFORE} days before. They get the "
+        "background, uncorrected."
+    )
+    old_map = (
+        f"the latest map in tec_maps is more than {MOST_DAYS_UNWARNED} days old, so the "
+        "correction is worth less."
+    )
+    return [
+        f"For times on {first_few(sorted(days))}, {fault} Its maps run {span}."
+        for fault, by_span in ((no_map, missed), (old_map, aged))
+        for span, days in by_span.items()
+    ]
 
 
 def effort_s(inputs: SatelliteInputs, names: Collection[str]) -> float:

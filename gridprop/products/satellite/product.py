@@ -247,6 +247,7 @@ PRODUCT = Product(
         *DEFAULT_EFFECTS,
     ),
     check=check,
+    measurement_notices=correction.notices,
     check_cases=warn_of_motion,
     reaches=REACHES,
     effort=effort,

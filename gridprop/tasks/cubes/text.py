@@ -9,10 +9,22 @@ import xarray as xr
 from gridprop.data.flux import UNDATED
 from gridprop.earth.sphere import wrap_longitude_deg
 from gridprop.engine.drivers.labels import class_names
+from gridprop.errors import counted
 from gridprop.readers.text import MONTH_NAMES
-from gridprop.tasks.cubes.origin import is_calendar_day, is_calendar_year, is_statistic, product_of
+from gridprop.tasks.cubes.origin import (
+    base_name_of,
+    is_calendar_day,
+    is_calendar_year,
+    is_statistic,
+    product_of,
+)
 
 TYPED_LENGTH = 9  # characters
+# Each input of measurements has the attribute that counts them, its name in a title, and its unit.
+MEASUREMENTS = {
+    "ionosondes": ("ionosonde_count", "ionosondes", "measurement"),
+    "tec_maps": ("tec_maps_count", "maps of TEC", "map"),
+}
 
 
 def labels_of(coordinate: xr.DataArray) -> list[str]:
@@ -86,6 +98,19 @@ def title_of(values: xr.DataArray, cube: xr.Dataset) -> str:
     if variable and "wanted" in variable.needs and "wanted_caption" in cube.attrs:
         name += f", for {cube.attrs['wanted_caption']}"
     return f"{name[:1].upper()}{name[1:]}"
+
+
+def correction_line(values: xr.DataArray, cube: xr.Dataset) -> str:
+    """Return a further line for a title if measurements correct the variable, or else nothing.
+
+    The count is that of the whole job, whose measurements need not reach every day and path.
+    """
+    product = product_of(cube)
+    for name, (attribute, what, noun) in MEASUREMENTS.items():
+        count = int(cube.attrs.get(attribute, 0))
+        if product and count and base_name_of(str(values.name), cube) in product.reached_by(name):
+            return f"\nCorrected by {what} where in reach ({counted(count, noun)} in the job)"
+    return ""
 
 
 def captioned(values: xr.DataArray, cube: xr.Dataset) -> xr.DataArray:

@@ -34,7 +34,7 @@ from gridprop.tasks.cubes.selection import (
     variable_of,
     warn_of_unused,
 )
-from gridprop.tasks.cubes.text import captioned, describe, site_text, title_of
+from gridprop.tasks.cubes.text import captioned, correction_line, describe, site_text, title_of
 from gridprop.tasks.plots import marks
 from gridprop.tasks.plots.colours import Scale
 from gridprop.tasks.plots.files import STILL_FORMATS, picture_path, save_still
@@ -272,6 +272,7 @@ def chart(
         _draw_series(figure, values, kept[0], circuit, limits, threshold)
     if title is None:
         title = ", ".join([title_of(values, dataset), *_ends(values, dataset)])
+        title += correction_line(values, dataset)
     axes.set_title(
         marks.wrapped(f"{title}\n{describe(values)}", figure), fontsize=11, parse_math=False
     )

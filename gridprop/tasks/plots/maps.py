@@ -28,7 +28,7 @@ from gridprop.tasks.cubes.selection import (
     variable_of,
     warn_of_unused,
 )
-from gridprop.tasks.cubes.text import captioned, describe, title_of
+from gridprop.tasks.cubes.text import captioned, correction_line, describe, title_of
 from gridprop.tasks.plots import marks
 from gridprop.tasks.plots.colours import Scale
 from gridprop.tasks.plots.files import STILL_FORMATS, picture_path, save_animation, save_still
@@ -298,7 +298,9 @@ def plot(
     painter = Painter(
         values,
         marks.unsupported(dataset, values),
-        title_of(values, dataset) if title is None else str(title),
+        title_of(values, dataset) + correction_line(values, dataset)
+        if title is None
+        else str(title),
         None if threshold is None else parse_named("threshold", ANY_NUMBER, threshold),
         _projection(values, fixed_end and fixed_end[0], azimuthal=azimuthal),
         Scale.suiting(values, dataset, limits),

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import gridprop
 from gridprop import GridpropWarning, InputError
 from gridprop.p531.tec_correction import DAY_S, HOUR_S, Nodes, RatioMap, added_tecu, log_ratio
+from gridprop.tasks.cubes.text import correction_line
 from tools.made_up_ionex import ionex_text
 
 NODES = Nodes(87.5, -2.5, 71, -180, 5, 73)
@@ -150,3 +151,11 @@ def test_old_maps_are_warned_of_on_any_day_of_a_run(maps, tmp_path):
 def test_maps_need_a_day(maps):
     with pytest.raises(InputError, match="tec_maps needs a day"):
         gridprop.cube("satellite", tec_maps=maps, date="2024-03", hour=12)
+
+
+def test_the_days_without_a_map_are_named_and_titles_tell_of_the_maps(maps):
+    days = [f"2024-03-{day}" for day in range(15, 21)]
+    with pytest.warns(GridpropWarning, match="on 2024-03-15, 2024-03-16, 2024-03-17 and 2 more, "):
+        cube = gridprop.cube("satellite", tec_maps=maps, day=days, hour=12, **PLACE)
+    assert "maps of TEC where in reach (7 maps" in correction_line(cube.tec, cube)
+    assert not correction_line(cube.tec_background, cube)
