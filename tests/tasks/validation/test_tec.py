@@ -58,11 +58,7 @@ def test_slant_arcs_reach_their_target(cli, shared):
 def test_arcs_that_no_map_reaches_are_not_scored(cli, tmp_path):
     rows = [f"A,2012-01-01T12:0{n},50,4,180,{40 + n},20\n" for n in range(3)]
     (tmp_path / "arcs.csv").write_text("arc,time,lat,lon,azimuth,elevation,stec\n" + "".join(rows))
-    maps = (
-        ROOT
-        / "configs"
-        / tomllib.loads((ROOT / "configs/tec_maps.toml").read_text())["inputs"]["tec_maps"]
-    )
+    maps = ROOT / "configs/made_up_tec.ionex"
     done = cli("validate", "tec", maps, "--arcs", "arcs.csv")
     assert done.status
     assert "correct none of the paths" in done.err
