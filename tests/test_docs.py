@@ -126,11 +126,12 @@ def test_links(page):
 
 
 def test_each_header_of_physics_has_its_python_twin():
-    entry_only = {"p531/satellite"}
+    # These are an entry, and two shortcuts that are tested against the plain way.
+    without_twin = {"p531/satellite", "p531/quartic", "p533/reach"}
     headers = {
         h.relative_to(kernel_folder()).with_suffix("").as_posix()
         for h in kernel_folder().glob("*/*.h")
     }
-    physics = {name for name in headers if not name.startswith(("lanes", "cpu"))} - entry_only
+    physics = {name for name in headers if not name.startswith(("lanes", "cpu"))} - without_twin
     assert len(physics) > 25
     assert [name for name in physics if not (ROOT / f"gridprop/{name}.py").exists()] == []

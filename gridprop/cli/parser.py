@@ -10,6 +10,7 @@ from gridprop.errors import InputError
 from gridprop.readers.files import as_path
 from gridprop.version import __version__
 
+SUNSPOT_FACTOR = "0.6"
 METHODS = "p533-14-fitted, p533-14-calibrated, p533-14, p533-9 or iturhfprop"
 SELECTORS: tuple[str, ...] = ("month", "date", "day", "hour", "frequency", "r12", "f107")
 SELECTORS += ("height", "percent", "mode")
@@ -279,7 +280,11 @@ def _validate(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--arcs", type=_path, metavar="CSV", help="for tec: score these slant measurements"
     )
-    command.add_argument("--sunspot-factor", help="for monthly medians; by default 0.6")
+    command.add_argument(
+        "--sunspot-factor",
+        default=SUNSPOT_FACTOR,
+        help="for monthly medians; by default %(default)s",
+    )
     _add_output(command, "a picture of the scores; not for d1", metavar="PICTURE")
     command.add_argument("--method", default="p533-14-fitted", help=METHODS)
     _add_backend(command)

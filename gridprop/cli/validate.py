@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gridprop.cli import validate_tec
+from gridprop.cli.parser import SUNSPOT_FACTOR
 from gridprop.errors import InputError, warn
 from gridprop.products.ionosphere.ionosonde_files import as_soundings, read_rows
 from gridprop.tasks.validation.calibration import cross_validate
@@ -151,6 +152,8 @@ def _check_flags(arguments: Namespace) -> None:
 
 
 def main(arguments: Namespace) -> None:
+    if arguments.sunspot_factor == SUNSPOT_FACTOR:
+        arguments.sunspot_factor = None  # Only another factor than the default can be unused.
     _check_flags(arguments)
     if arguments.bank == "ionosonde":
         _ionosonde(arguments)

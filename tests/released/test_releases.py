@@ -68,7 +68,13 @@ def test_a_stored_cube_opens_and_its_job_gives_it_again(cli, path):
         else:
             declared = PRODUCTS[stored.attrs["product"]].variable_by_name.get(name)
             step = (declared and declared.resolution) or 0  # a statistic is stored as it is
-            np.testing.assert_allclose(new[name], values, rtol=1e-4, atol=1.1 * step, err_msg=name)
+            rtol, atol = 1e-4, 1.1 * step
+            if stored.attrs["product"] == "satellite":
+                # The kernel interpolates along a slant path, within the manual's 0.16 %.
+                # For what passes through zero, that is a share of the peak.
+                rtol = 1.6e-3
+                atol += rtol * float(abs(values).max()) * bool(values.min() < 0 < values.max())
+            np.testing.assert_allclose(new[name], values, rtol=rtol, atol=atol, err_msg=name)
     assert stored.attrs["product"] in cli("info", path).out
     assert cli("plot", path, next(iter(stored.data_vars)), "-o", "old.png").status == 0
 

@@ -62,6 +62,7 @@ SCALES: dict[str, dict[str, Legend]] = {
     "ms": {"": Legend(0, 40)},
     "1": {
         "m3000": Legend(2, 4),
+        "r12": Legend(0, 200),
         "scintillation|s4": Legend(0, 1),
         "servers": Legend(0, 10, "signal"),
         "polar|outside": Legend(0, 1),

@@ -47,7 +47,9 @@ def test_each_step_is_a_job_of_its_own(product, name, values, variables, tmp_pat
     assert not own[0].equals(own[1])
     for variable in swept:
         assert swept[variable].dims[0] == name
-        np.testing.assert_array_equal(swept[variable], [each[variable] for each in own])
+        # The field of several years is worked out in float64, and that of one by the kernel.
+        rtol = 1e-5 if (product, name) == ("lfmf", "year") else 0
+        np.testing.assert_allclose(swept[variable], [each[variable] for each in own], rtol=rtol)
 
 
 def hf(**changes):

@@ -226,7 +226,9 @@ def test_a_bad_row_of_sunspots_is_named(tmp_path):
 )
 def test_every_sample_job_is_valid(cli, tmp_path, job):
     result = cli("run", job, "--dry-run")
-    assert (result.status, result.err) == (0, "")
+    # A job always counts its soundings.
+    warnings = [line for line in result.err.splitlines() if " soundings of " not in line]
+    assert (result.status, warnings) == (0, [])
     assert all(word in result.out for word in ("cells", "tile", "size", "memory"))
     assert ("187,660,800 cells" in result.out) == (job.stem == "world")
     assert not list(tmp_path.iterdir())

@@ -21,8 +21,13 @@ def monthly(cli, samples):
     return run
 
 
+def test_the_fields_are_never_replaced_by_the_output(refused, monthly):
+    monthly("whole_of_cut3u.nc")
+    assert "is an input too" in refused("run", "job.toml", "-o", "whole_of_cut3u.nc", "--overwrite")
+
+
 def test_a_file_cut_short_and_a_zip(refused, monthly):
-    assert "incomplete" in refused("run", "cut3u.toml")
+    assert "incomplete" in refused("run", "cut3u.toml", "-o", "out.nc")
     with zipfile.ZipFile("download.nc", "w") as archive:
         archive.write("whole_of_cut3u.nc")
     whole = monthly("whole_of_cut3u.nc")
