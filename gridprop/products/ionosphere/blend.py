@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from gridprop.backends import Backend
 from gridprop.backends.launch import Outputs
+from gridprop.core.arrays import Array
 from gridprop.p1239.blending import month_weights
 from gridprop.p1239.layers import muf4000_mhz
 
@@ -43,7 +44,7 @@ def evaluate_blended(
         of_month(backend, inputs, outputs)
         return
     dtype = outputs.exact.dtype
-    months = []
+    months: list[dict[str, Array]] = []
     for each in months_of(inputs):
         part = Outputs(
             mapped if months else shapes, outputs.lanes, {}, dtype, outputs.lane_effort_s

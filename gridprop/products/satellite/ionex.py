@@ -189,7 +189,7 @@ def _screen(maps: Sequence[TecMap], line_numbers: Sequence[Array], omissions: Om
     if breaches[0].suggests_another_unit(omissions.impossible_count):
         raise InputError(f"{omissions.file}, {described(breaches[0], locate)}")
     for each, values in zip(maps, kept["TEC"].to_numpy().reshape(len(maps), -1), strict=True):
-        each.tecu.flat = values
+        each.tecu.flat[:] = values
 
 
 def _maps(lines: Sequence[_Line], omissions: Omissions) -> list[TecMap]:

@@ -41,10 +41,11 @@ def _digest(path: Path) -> str:
     return hashlib.sha256(readable(path, LIMIT_MB).read_bytes()).hexdigest()
 
 
-@cached(
-    LRUCache(CACHED_BYTES, lambda read: sum(each.tecu.nbytes for each in read[0])),
-    condition=threading.Condition(),
-)
+def _bytes_of(read: tuple[list[TecMap], Omissions]) -> int:
+    return sum(each.tecu.nbytes for each in read[0])
+
+
+@cached(LRUCache(CACHED_BYTES, _bytes_of), condition=threading.Condition())
 def _read(file: MapFile) -> tuple[list[TecMap], Omissions]:
     if _digest(file.path) != file.digest:
         raise InputError(f"{file.path} has changed since the job began. Run the job again.")

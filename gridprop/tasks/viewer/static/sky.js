@@ -41,7 +41,8 @@ export function pathOf(from, to, isLong) {
 export function sunOf(packet, at) {
   const { date, day, month } = packet.dimensions;
   const dated = (date && at.date) || (day && at.day);
-  const number = (dated && Number(dated.slice(5, 7))) || (month && Number(at.month)) || packet.month;
+  const number =
+    (dated && Number(dated.slice(5, 7))) || (month && Number(at.month)) || packet.month;
   return scene.suns[number - 1];
 }
 
