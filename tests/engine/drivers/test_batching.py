@@ -42,6 +42,7 @@ FOLDS = {
     "late": ["snr", "mean over date", "max over lat and power_w"],
 }
 # A date gives the month, and a random job leaves the latitude and longitude of one end to its grid.
+MOST_EVALUATIONS = 60  # The expected values take one each, which is slow on NumPy.
 LANE_INPUTS = [
     (product, each)
     for product, each in random_jobs.EVERY_INPUT
@@ -143,7 +144,8 @@ def random_sweep(product, declared, folder):
             sweeps = random_jobs.job_of(settings, folder).lane_sweeps.values()
         except gridprop.InputError:
             continue
-        if any(declared.name in each for each in sweeps):
+        is_small = np.prod([len(axis) for axis in job.outer]) <= MOST_EVALUATIONS
+        if is_small and any(declared.name in each for each in sweeps):
             return settings
     return None
 
@@ -153,7 +155,7 @@ def random_cases():
     long, gpu = pytest.mark.long, pytest.mark.gpu
     for number, (product, declared) in enumerate(LANE_INPUTS):
         marks = {"cpu": [long] if number % 16 else []}
-        marks |= {3: {"numpy": [long]}, 7: {"cuda": [long, gpu]}}.get(number % 12, {})
+        marks |= {3: {"numpy": [long]}, 7: {"cuda": [gpu]}}.get(number % 12, {})
         for name, own in marks.items():
             label = f"{name}-{product.name}-{declared.name}"
             yield pytest.param(name, product, declared, id=label, marks=own)
