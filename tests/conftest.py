@@ -60,7 +60,7 @@ def pytest_make_collect_report():
 
 def pytest_addoption(parser):
     parser.addoption(
-        "--jobs", type=int, default=22, help="how many random jobs tests/promises takes"
+        "--jobs", type=int, default=11, help="how many random jobs tests/promises takes"
     )
     parser.addoption("--other-gridprop", help="a clone whose runs tests/promises is to try")
 

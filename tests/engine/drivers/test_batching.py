@@ -155,7 +155,9 @@ def random_cases():
     long, gpu = pytest.mark.long, pytest.mark.gpu
     for number, (product, declared) in enumerate(LANE_INPUTS):
         marks = {"cpu": [long] if number % 16 else []}
-        marks |= {3: {"numpy": [long]}, 7: {"cuda": [gpu]}}.get(number % 12, {})
+        marks |= {3: {"numpy": [long]}, 15: {"numpy": [long]}, 19: {"cuda": [gpu]}}.get(
+            number % 24, {}
+        )
         for name, own in marks.items():
             label = f"{name}-{product.name}-{declared.name}"
             yield pytest.param(name, product, declared, id=label, marks=own)

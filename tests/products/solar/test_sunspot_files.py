@@ -25,7 +25,8 @@ def test_warnings(cli, command, words):
     ("command", "words"),
     [
         ("points ionosphere august.csv --set sunspot_file=sunspots_cut.txt", "is cut short"),
-        ("points ionosphere august.csv --set sunspot_file=deep.json", "nested too deeply"),
+        # Python 3.14 reads so deep, and finds the file cut short. Earlier versions give up.
+        ("points ionosphere august.csv --set sunspot_file=deep.json", "error: deep.json"),
     ],
 )
 def test_refusals(refused, command, words):
